@@ -1,0 +1,57 @@
+import { z } from 'zod';
+import { idSchema } from '../primitives.js';
+import { derSchema } from './der.js';
+import { concentrationSchema, pmuSchema, zoneMeteringShape } from './metering.js';
+import { controlSchema, detectionSchema, policySchema } from './policy.js';
+
+/** In shadow, decisions are made and recorded, and nothing is sent. */
+export const standingModeSchema = z.enum(['automatic', 'shadow']);
+export type StandingMode = z.infer<typeof standingModeSchema>;
+
+export const zoneSchema = z.strictObject({
+  id: idSchema.describe('Unique in its feeder'),
+  ...zoneMeteringShape,
+  der: derSchema,
+});
+export type ZoneConfig = z.infer<typeof zoneSchema>;
+
+export const feederSchema = z.strictObject({
+  id: idSchema,
+  policy: policySchema.default('adaptive'),
+  mode: standingModeSchema.default('shadow').describe('Holds until an operator sets another'),
+  detection: detectionSchema.prefault({}),
+  control: controlSchema.prefault({}),
+  zones: z.array(zoneSchema).min(1),
+});
+export type FeederConfig = z.infer<typeof feederSchema>;
+
+export const siteSchema = z.strictObject({
+  version: z.literal(1).default(1),
+  topicPrefix: z
+    .string()
+    .regex(/^[\w.-]+(\/[\w.-]+)*$/, 'must be MQTT topic levels without wildcards, as in sunkeel/v1')
+    .default('sunkeel/v1'),
+  leaseSeconds: z
+    .int()
+    .min(6)
+    .max(86_400)
+    .default(120)
+    .describe('How long a command holds without a renewal'),
+  concentration: concentrationSchema.prefault({}),
+  pmus: z.array(pmuSchema).default([]),
+  feeders: z.array(feederSchema).min(1),
+});
+export type Site = z.infer<typeof siteSchema>;
+export type SiteInput = z.input<typeof siteSchema>;
+
+export interface DerPlace {
+  feeder: FeederConfig;
+  zone: ZoneConfig;
+}
+
+/** Where each DER sits, by its id. */
+export function placesOf(site: Site): Map<string, DerPlace> {
+  return new Map(
+    site.feeders.flatMap((feeder) => feeder.zones.map((zone) => [zone.der.id, { feeder, zone }])),
+  );
+}

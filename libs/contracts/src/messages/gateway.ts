@@ -1,0 +1,77 @@
+import { z } from 'zod';
+import { MAX_WINDOW_SECONDS, windowSecondsSchema } from '../config/policy.js';
+import { idSchema, instantSchema, textSchema } from '../primitives.js';
+import { powerSchema } from './samples.js';
+
+const commandIdSchema = textSchema(200).min(1);
+const counterSchema = z.int32().min(0);
+
+export const commandActionSchema = z.enum(['smooth', 'stop']);
+export type CommandAction = z.infer<typeof commandActionSchema>;
+
+export const reasonSchema = z.object({
+  code: z.string().describe('A short, stable word for programs'),
+  text: z.string().describe('The same for people'),
+});
+export type Reason = z.infer<typeof reasonSchema>;
+
+export const commandMessageSchema = z.object({
+  id: commandIdSchema,
+  der: idSchema,
+  sequence: counterSchema.min(1).describe("Rises with each of this DER's commands"),
+  renewal: counterSchema.describe('0 at first; rises each time the same command extends its lease'),
+  issuedAt: instantSchema,
+  expiresAt: instantSchema.describe('The end of the lease'),
+  action: commandActionSchema.describe('`stop` holds the battery at 0 kW until a later command'),
+  windowSeconds: windowSecondsSchema.describe('W of equation 22; 1 means no smoothing'),
+  reason: reasonSchema,
+});
+export type CommandMessage = z.infer<typeof commandMessageSchema>;
+
+export const refusalSchema = z.enum(['expired', 'repeated', 'older', 'retained', 'unable']);
+export type Refusal = z.infer<typeof refusalSchema>;
+
+export const ackMessageSchema = z.object({
+  id: commandIdSchema.describe("The command's"),
+  sequence: counterSchema,
+  renewal: counterSchema,
+  time: instantSchema,
+  status: z.enum(['applied', 'refused']),
+  refusal: refusalSchema
+    .optional()
+    .describe('`repeated` says that the gateway already holds this very command'),
+  windowSeconds: windowSecondsSchema.optional().describe('The window taken, after local limits'),
+  detail: textSchema(500).optional(),
+});
+export type AckMessage = z.infer<typeof ackMessageSchema>;
+
+/** What the gateway's window rests on. `monitoring` writes nothing to the battery. */
+export const gatewayStateSchema = z.enum([
+  'monitoring',
+  'initial',
+  'leased',
+  'fallback',
+  'stopped',
+]);
+export type GatewayState = z.infer<typeof gatewayStateSchema>;
+
+export const telemetryMessageSchema = z.object({
+  time: instantSchema.describe('The start of the second that the values hold for'),
+  state: gatewayStateSchema,
+  sequence: counterSchema.nullable().describe('Of the command in force'),
+  windowSeconds: z.int().min(1).max(MAX_WINDOW_SECONDS),
+  pvKw: powerSchema.nullable().describe('Null when unknown'),
+  batteryKw: powerSchema.nullable().describe('Measured; positive when discharging'),
+  setpointKw: powerSchema.nullable().describe('What the battery was told; null when nothing'),
+  soc: z.number().min(0).max(1).nullable(),
+  limitedBy: textSchema(40).nullable().describe('The limit that bound the set-point'),
+  fault: textSchema(500)
+    .nullable()
+    .describe('Why the battery is not doing as told: no link, local control, a wrong power'),
+});
+export type TelemetryMessage = z.infer<typeof telemetryMessageSchema>;
+
+export const statusMessageSchema = z.object({
+  online: z.boolean().describe("Retained; false is also the gateway's last will"),
+});
+export type StatusMessage = z.infer<typeof statusMessageSchema>;

@@ -1,0 +1,17 @@
+import { z } from 'zod';
+
+export const checkResultSchema = z.object({
+  name: z.string(),
+  ok: z.boolean(),
+  detail: z.string().optional().describe('What is wrong'),
+});
+export type CheckResult = z.infer<typeof checkResultSchema>;
+
+export const serviceHealthSchema = z.object({
+  service: z.string(),
+  instance: z.string(),
+  ok: z.boolean(),
+  checks: z.array(checkResultSchema),
+  counters: z.record(z.string(), z.number()).describe('Totals since the service started'),
+});
+export type ServiceHealth = z.infer<typeof serviceHealthSchema>;

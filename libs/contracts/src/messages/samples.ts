@@ -1,0 +1,31 @@
+import { z } from 'zod';
+import { idSchema, instantSchema } from '../primitives.js';
+
+/** Samples are stored as whole watts in 32 bits. */
+export const MAX_POWER_KW = 2_000_000;
+
+export const powerSchema = z.number().min(-MAX_POWER_KW).max(MAX_POWER_KW);
+
+/** `bridged`: a short gap or a spike was filled in. `missing`: the power is unknown, never zero. */
+export const sampleQualitySchema = z.enum(['good', 'bridged', 'missing']);
+export type SampleQuality = z.infer<typeof sampleQualitySchema>;
+
+export const zoneSampleSchema = z.object({
+  time: instantSchema.describe('The start of the reporting period that the sample averages'),
+  quality: sampleQualitySchema,
+  pKw: powerSchema.nullable().describe('Positive into the zone'),
+  qKvar: powerSchema.nullable(),
+  batteryKw: powerSchema.nullable().describe('From telemetry; positive when discharging'),
+  pvKw: powerSchema.nullable().describe('From telemetry'),
+  soc: z.number().min(0).max(1).nullable().describe('From telemetry'),
+  windowSeconds: z.int().nullable().describe('From telemetry'),
+});
+
+export const zoneSampleMessageSchema = zoneSampleSchema.extend({
+  feeder: idSchema,
+  zone: idSchema,
+});
+export type ZoneSampleMessage = z.infer<typeof zoneSampleMessageSchema>;
+
+/** A zone's sample inside the services, where time is Unix milliseconds. */
+export type ZoneSample = Omit<ZoneSampleMessage, 'time'> & { timeMs: number };

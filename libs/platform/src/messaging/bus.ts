@@ -1,0 +1,201 @@
+import { readFileSync } from 'node:fs';
+import type { Socket } from 'node:net';
+import {
+  Inject,
+  Injectable,
+  type OnApplicationBootstrap,
+  type OnApplicationShutdown,
+} from '@nestjs/common';
+import { connect, type IClientOptions, type MqttClient } from 'mqtt';
+import {
+  type Address,
+  messageOf,
+  type Payload,
+  required,
+  type TopicName,
+  topicOf,
+  TOPICS,
+} from '@sunkeel/contracts';
+import { Health } from '../observation/health.js';
+import { Log } from '../observation/log.js';
+import { Metrics } from '../observation/metrics.js';
+import { ServiceContext } from '../service/context.js';
+import { addressIn, decodePayload } from './decoding.js';
+
+const KEEPALIVE_SECONDS = 5;
+const RECONNECT_MS = 1000;
+const CONNECT_TIMEOUT_MS = 5000;
+const CLOSE_TIMEOUT_MS = 1000;
+const MAX_UNSENT_BYTES = 16 * 1024 * 1024;
+
+export const LAST_WILL = Symbol('LastWill');
+
+/** The broker marks this DER's gateway offline when the connection dies. */
+export interface LastWill {
+  der: string;
+}
+
+export interface Delivery<Name extends TopicName> {
+  address: Address<Name>;
+  /** The broker kept the message from earlier; it was not just sent. */
+  retained: boolean;
+}
+
+export type Handler<Name extends TopicName> = (
+  payload: Payload<Name>,
+  delivery: Delivery<Name>,
+) => Promise<void> | void;
+
+interface Subscription {
+  filter: string;
+  qos: 0 | 1;
+  receive(topic: string, bytes: Buffer, retained: boolean): void;
+}
+
+/**
+ * The service's MQTT connection. It connects in the background and for ever. Nothing is kept to be
+ * sent later: what matters is in Postgres, and its owner publishes it again.
+ */
+@Injectable()
+export class Bus implements OnApplicationBootstrap, OnApplicationShutdown {
+  private readonly client: MqttClient;
+  private readonly prefix: string;
+  private readonly subscriptions: Subscription[] = [];
+  private readonly connectListeners: (() => void)[] = [];
+  private readonly refused;
+  private readonly dropped;
+  private problem: string | null = 'not connected yet';
+
+  constructor(
+    { site, env }: ServiceContext,
+    @Inject(LAST_WILL) will: LastWill | null,
+    private readonly log: Log,
+    metrics: Metrics,
+    health: Health,
+  ) {
+    this.prefix = site.topicPrefix;
+    this.refused = metrics.counter('messages_refused_total', 'Malformed MQTT messages', ['topic']);
+    this.dropped = metrics.counter('messages_dropped_total', 'MQTT messages not sent', ['topic']);
+    this.client = connect(required(env, 'SUNKEEL_MQTT_URL'), {
+      clientId: `sunkeel-${health.service}-${health.instance}`,
+      manualConnect: true,
+      keepalive: KEEPALIVE_SECONDS,
+      reconnectPeriod: RECONNECT_MS,
+      reconnectOnConnackError: true,
+      connectTimeout: CONNECT_TIMEOUT_MS,
+      resubscribe: false,
+      queueQoSZero: false,
+      ca: env.SUNKEEL_MQTT_CA_FILE && readFileSync(env.SUNKEEL_MQTT_CA_FILE),
+      will: will ? this.offlineNotice(will) : undefined,
+    });
+    this.client.on('connect', () => void this.resume());
+    this.client.on('close', () => this.forgetUnsent());
+    this.client.on('error', (error) => this.fail(messageOf(error)));
+    this.client.on('message', (topic, bytes, { retain }) => {
+      for (const subscription of this.subscriptions) subscription.receive(topic, bytes, retain);
+    });
+    health.check('broker', () => this.problem);
+  }
+
+  /** Connected, with every subscription in place. */
+  get ready(): boolean {
+    return this.problem === null;
+  }
+
+  onApplicationBootstrap(): void {
+    this.client.connect();
+  }
+
+  async onApplicationShutdown(): Promise<void> {
+    const deadline = setTimeout(() => this.client.stream.destroy(), CLOSE_TIMEOUT_MS);
+    await this.client.endAsync(!this.client.connected);
+    clearTimeout(deadline);
+  }
+
+  /** Called after each connect, once the subscriptions are in place. */
+  onConnect(listener: () => void): void {
+    this.connectListeners.push(listener);
+    if (this.ready) listener();
+  }
+
+  /** False when the message was dropped because the broker is away or not reading. */
+  publish<Name extends TopicName>(
+    name: Name,
+    address: Address<Name>,
+    payload: Payload<Name>,
+  ): boolean {
+    if (!this.client.connected || this.client.stream.writableLength > MAX_UNSENT_BYTES) {
+      this.dropped.inc({ topic: name });
+      return false;
+    }
+    const { qos, retain } = TOPICS[name];
+    const topic = topicOf(this.prefix, name, address);
+    this.client.publish(topic, JSON.stringify(payload), { qos, retain }, (error) => {
+      if (error) this.dropped.inc({ topic: name });
+    });
+    return true;
+  }
+
+  /** A level left out of `address` matches anything. Malformed messages are counted and refused. */
+  subscribe<Name extends TopicName>(
+    name: Name,
+    address: Partial<Address<Name>>,
+    handler: Handler<Name>,
+  ): void {
+    const filter = topicOf(this.prefix, name, address);
+    const match = addressIn(this.prefix, name, address);
+    const receive = async (topic: string, bytes: Buffer, retained: boolean): Promise<void> => {
+      const found = match(topic);
+      if (!found) return;
+      const decoded = decodePayload(name, bytes);
+      if (!decoded.ok) return this.refuse(name, decoded.cause, topic);
+      try {
+        await handler(decoded.payload, { address: found, retained });
+      } catch (error) {
+        this.log.warn(`could not handle a ${name} message`, { topic, cause: messageOf(error) });
+      }
+    };
+    this.subscriptions.push({ filter, qos: TOPICS[name].qos, receive });
+    if (this.client.connected) this.client.subscribe(filter, { qos: TOPICS[name].qos }, () => {});
+  }
+
+  /** Counts a message that is well formed and still unusable, such as one for an unknown zone. */
+  refuse(name: TopicName, cause: string, topic?: string): void {
+    this.refused.inc({ topic: name });
+    this.log.warn(`refused a ${name} message`, { topic, cause });
+  }
+
+  private offlineNotice({ der }: LastWill): IClientOptions['will'] {
+    const payload: Payload<'status'> = { online: false };
+    const topic = topicOf(this.prefix, 'status', { der });
+    return { topic, payload: JSON.stringify(payload), qos: 1, retain: true };
+  }
+
+  private async resume(): Promise<void> {
+    // Nagle's algorithm would add some 40 ms to each hop.
+    (this.client.stream as Socket).setNoDelay(true);
+    const wanted = Object.fromEntries(
+      this.subscriptions.map(({ filter, qos }) => [filter, { qos }]),
+    );
+    try {
+      if (this.subscriptions.length > 0) await this.client.subscribeAsync(wanted);
+    } catch (error) {
+      return this.fail(`could not subscribe: ${messageOf(error)}`);
+    }
+    this.problem = null;
+    this.log.info('connected to the broker');
+    for (const listener of this.connectListeners) listener();
+  }
+
+  /** The client would send unconfirmed messages again after a reconnect, by when they are stale. */
+  private forgetUnsent(): void {
+    this.problem ??= 'connection lost';
+    for (const id of Object.keys(this.client.outgoing))
+      this.client.removeOutgoingMessage(Number(id));
+  }
+
+  private fail(cause: string): void {
+    this.problem = cause;
+    this.log.warn('no connection to the broker', { cause });
+  }
+}

@@ -1,0 +1,77 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Provider } from '@nestjs/common';
+import { DataSource } from 'typeorm';
+import { messageOf, required } from '@sunkeel/contracts';
+import { Health } from '../observation/health.js';
+import { Log } from '../observation/log.js';
+import { ServiceContext } from '../service/context.js';
+import { ENTITIES, MIGRATIONS } from './schema.js';
+
+const START_PATIENCE_MS = 60_000;
+const RETRY_MS = 500;
+const MIGRATION_LOCK = 0x53_4b_4c_01;
+
+/** Postgres is not there yet, or is still starting: waiting may help. */
+const TRANSIENT_CODES = new Set(['ECONNREFUSED', 'ECONNRESET', 'EAI_AGAIN', 'ENOTFOUND', '57P03']);
+
+/** Connects and brings the schema up to date. */
+export async function openDatabase(url: string, log: Log): Promise<DataSource> {
+  const source = await connect(url, log);
+  try {
+    await migrate(source);
+  } catch (error) {
+    await source.destroy();
+    throw error;
+  }
+  return source;
+}
+
+async function connect(url: string, log: Log): Promise<DataSource> {
+  const deadlineMs = performance.now() + START_PATIENCE_MS;
+  for (;;) {
+    const source = new DataSource({
+      type: 'postgres',
+      url,
+      entities: ENTITIES,
+      migrations: MIGRATIONS,
+      installExtensions: false,
+      poolSize: 6,
+      connectTimeoutMS: 10_000,
+      extra: { keepAlive: true },
+      poolErrorHandler: (error) => log.warn('lost Postgres', { cause: messageOf(error) }),
+    });
+    try {
+      return await source.initialize();
+    } catch (error) {
+      const transient = TRANSIENT_CODES.has((error as NodeJS.ErrnoException).code ?? '');
+      if (!transient || performance.now() > deadlineMs) {
+        const message = `Cannot connect to Postgres at ${new URL(url).host}: ${messageOf(error)}`;
+        throw new Error(message, { cause: error });
+      }
+      log.warn('waiting for Postgres', { cause: messageOf(error) });
+      await sleep(RETRY_MS);
+    }
+  }
+}
+
+/** Services start together, so they take turns. */
+async function migrate(source: DataSource): Promise<void> {
+  const holder = source.createQueryRunner();
+  try {
+    await holder.query('SELECT pg_advisory_lock($1)', [MIGRATION_LOCK]);
+    await source.runMigrations({ transaction: 'all' });
+  } finally {
+    await holder.query('SELECT pg_advisory_unlock_all()').finally(() => holder.release());
+  }
+}
+
+/** TypeORM's DataSource, migrated, watched by a health check and closed with the service. */
+export const databaseProvider: Provider = {
+  provide: DataSource,
+  inject: [ServiceContext, Log, Health],
+  useFactory: async ({ env }: ServiceContext, log: Log, health: Health): Promise<DataSource> => {
+    const source = await openDatabase(required(env, 'SUNKEEL_DATABASE_URL'), log);
+    health.check('database', () => source.query('SELECT 1').then(() => null));
+    return Object.assign(source, { onApplicationShutdown: () => source.destroy() });
+  },
+};
