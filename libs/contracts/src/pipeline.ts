@@ -1,5 +1,15 @@
 import { z } from 'zod';
+import type { DerConfig } from './config/der.js';
+import type { ControlSettings, DetectionSettings, Policy } from './config/policy.js';
 import { idSchema } from './primitives.js';
+
+/** The part of a feeder's configuration that detection and control read. */
+export interface FeederPolicy {
+  policy: Policy;
+  detection: DetectionSettings;
+  control: ControlSettings;
+  zones: readonly { id: string; der: DerConfig }[];
+}
 
 /** `der` events drive control. The others are kept and labelled. */
 export const eventCauseSchema = z.enum(['der', 'load', 'fault', 'alarm']);
@@ -16,7 +26,7 @@ export const zoneEventSchema = z.object({
   keyMs: z.int(),
   startMs: z.int(),
   peakMs: z.int(),
-  /** Null while the event is open. */
+  /** The end of its last sample. Null while the event is open. */
   endMs: z.int().nullable(),
   detectedAtMs: z.int(),
   score: z.number().min(0).max(1),
@@ -60,7 +70,7 @@ export const zoneIntervalFeaturesSchema = z.object({
   zone: idSchema,
   status: intervalStatusSchema.describe('`insufficient`: too little data to analyse'),
   coverage: z.number().describe('The share of samples present'),
-  eventCount: z.int(),
+  eventCount: z.int().describe('The DER events that overlap the interval'),
   meanDurationSeconds: z.number().describe('Equation 19'),
 });
 export type ZoneIntervalFeatures = z.infer<typeof zoneIntervalFeaturesSchema>;

@@ -31,3 +31,8 @@ export const derSchema = z
   })
   .refine((der) => der.minSoc < der.maxSoc, { path: ['minSoc'], error: 'must be below maxSoc' });
 export type DerConfig = z.infer<typeof derSchema>;
+
+/** The most that a DER's output may move within a minute. */
+export function rampLimitKw(der: DerConfig): number {
+  return (der.pvKw * der.rampLimitPercentPerMinute) / 100;
+}

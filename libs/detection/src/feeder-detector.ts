@@ -1,0 +1,74 @@
+import {
+  type DetectorReport,
+  type FeederPolicy,
+  floorTo,
+  isoTime,
+  toMs,
+  type ZoneEvent,
+} from '@sunkeel/contracts';
+import type { FeederFrame, ZoneReading } from './frame.js';
+import { PaperDetector } from './paper-detector.js';
+import type { ZoneDetector, ZoneMemory } from './zone-detector.js';
+
+/** How often `adaptive` reports with nothing to tell, so that the controller sees time pass. */
+const TICK_MS = 10_000;
+
+/** Plain JSON. Only the detector reads its parts. */
+export interface DetectorState {
+  version: 1;
+  zones: Record<string, ZoneMemory>;
+}
+
+/** Finds the events of one feeder. It wants every frame in order, from an interval's start. */
+export class FeederDetector {
+  private readonly zones: ZoneDetector[];
+  private readonly periodMs: number;
+  private readonly intervalMs: number;
+  private nextMs: number | null = null;
+
+  constructor(
+    private readonly feeder: FeederPolicy,
+    _state?: DetectorState,
+  ) {
+    this.periodMs = toMs(feeder.detection.reportingSeconds);
+    this.intervalMs = toMs(feeder.detection.intervalSeconds);
+    this.zones = feeder.zones.map(({ id }) => new PaperDetector(id, feeder.detection));
+  }
+
+  step({ timeMs, readings }: FeederFrame): DetectorReport | null {
+    const startMs = floorTo(timeMs, this.intervalMs);
+    const dueMs = this.nextMs ?? startMs;
+    if (timeMs !== dueMs) {
+      throw new RangeError(`The frame of ${isoTime(dueMs)} is due, not that of ${isoTime(timeMs)}`);
+    }
+    const throughMs = timeMs + this.periodMs;
+    this.nextMs = throughMs;
+
+    const events: ZoneEvent[] = [];
+    const k = (timeMs - startMs) / this.periodMs;
+    for (let n = 0; n < this.zones.length; n++) {
+      this.zones[n].take(k, timeMs, usable(readings[n]), events);
+    }
+
+    if (throughMs - startMs >= this.intervalMs) {
+      const zones = this.zones.map((zone) => zone.closeInterval(startMs, throughMs));
+      return { throughMs, events, interval: { startMs, endMs: throughMs, zones } };
+    }
+    const ticks = this.feeder.policy === 'adaptive' && floorTo(throughMs, TICK_MS) > timeMs;
+    return ticks || events.length > 0 ? { throughMs, events, interval: null } : null;
+  }
+
+  /** Call it between intervals: the samples of an open one are not part of it. */
+  snapshot(): DetectorState {
+    const zones: DetectorState['zones'] = {};
+    this.feeder.zones.forEach(({ id }, n) => {
+      const memory = this.zones[n].memory();
+      if (memory !== null) zones[id] = memory;
+    });
+    return { version: 1, zones };
+  }
+}
+
+function usable(reading: ZoneReading | null | undefined): ZoneReading | null {
+  return reading && Number.isFinite(reading.pKw) && Number.isFinite(reading.qKvar) ? reading : null;
+}

@@ -1,0 +1,17 @@
+export interface ZoneReading {
+  /** Into the zone, as its PMUs see it. */
+  pKw: number;
+  qKvar: number;
+  /** From the gateway's telemetry; null when there is none. */
+  batteryKw: number | null;
+  pvKw: number | null;
+  /** A relay or SCADA alarm covers this sample. */
+  alarmed: boolean;
+}
+
+export interface FeederFrame {
+  /** The start of the sample's period. */
+  timeMs: number;
+  /** In the order of the feeder's zones; null where a zone has no sample. */
+  readings: readonly (ZoneReading | null)[];
+}

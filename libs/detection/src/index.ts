@@ -1,0 +1,3 @@
+export { estimate } from './estimate.js';
+export { type DetectorState, FeederDetector } from './feeder-detector.js';
+export type { FeederFrame, ZoneReading } from './frame.js';

@@ -1,0 +1,4 @@
+declare module 'jstat' {
+  const jStat: { erf(x: number): number };
+  export default jStat;
+}

@@ -1,0 +1,43 @@
+import { type DetectionSettings, toMs } from '@sunkeel/contracts';
+import { stLop } from './st-lop.js';
+
+/** One zone's samples of the open interval (equation 5). NaN marks a missing sample. */
+export class LocalDataset {
+  readonly p: Float64Array;
+  readonly q: Float64Array;
+  readonly alarmed: Uint8Array;
+  private present = 0;
+
+  constructor(private readonly settings: DetectionSettings) {
+    const length = Math.round(toMs(settings.intervalSeconds) / toMs(settings.reportingSeconds));
+    this.p = new Float64Array(length).fill(NaN);
+    this.q = new Float64Array(length).fill(NaN);
+    this.alarmed = new Uint8Array(length);
+  }
+
+  get coverage(): number {
+    return this.present / this.p.length;
+  }
+
+  get sufficient(): boolean {
+    return this.coverage >= this.settings.minCoverage;
+  }
+
+  set(k: number, pKw: number, qKvar: number, alarmed: boolean): void {
+    this.p[k] = pKw;
+    this.q[k] = qKvar;
+    this.alarmed[k] = Number(alarmed);
+    this.present++;
+  }
+
+  scores(): Float64Array {
+    return stLop(this.p, this.q, this.settings.significance);
+  }
+
+  clear(): void {
+    this.p.fill(NaN);
+    this.q.fill(NaN);
+    this.alarmed.fill(0);
+    this.present = 0;
+  }
+}

@@ -1,0 +1,4 @@
+export { Battery, derOutputKw, pvPowerKw } from './der-plant.js';
+export { Random } from './random.js';
+export { REFERENCE_ZONES, type ReferenceZone } from './reference-site.js';
+export { type LoadProfile, type Power, ZoneLoad } from './zone-load.js';

@@ -1,0 +1,2 @@
+export { createSmoother } from './create-smoother.js';
+export type { Setpoint, Smoother, SmootherInput } from './smoother.js';
