@@ -1,0 +1,1 @@
+export { PmuServer, type PmuServerOptions } from './pmu-server.js';
