@@ -1,0 +1,51 @@
+import { createRequire } from 'node:module';
+import type { SingleBar } from 'cli-progress';
+import type { ReadOptions } from '@sunkeel/recordings';
+
+/** A pass that ends sooner needs no bar. */
+const QUIET_MS = 300;
+
+function startBar(totalBytes: number, bytesRead: number): SingleBar {
+  const library = createRequire(import.meta.url)('cli-progress') as typeof import('cli-progress');
+  const bar = new library.SingleBar(
+    {
+      format: 'Reading {bar} {percentage}% ({eta_formatted} left)',
+      stream: process.stderr,
+      clearOnComplete: true,
+      linewrap: true,
+    },
+    library.Presets.shades_classic,
+  );
+  bar.start(totalBytes, bytesRead);
+  return bar;
+}
+
+/** Prints each warning once and, on a terminal, a bar for each long pass over a file. */
+export function terminalReporter(): Required<Pick<ReadOptions, 'onWarning' | 'onProgress'>> {
+  const warned = new Set<string>();
+  let bar: SingleBar | undefined;
+  let passStartMs: number | undefined;
+  const clearBar = (): void => {
+    bar?.stop();
+    bar = undefined;
+  };
+  return {
+    onWarning(message) {
+      if (warned.has(message)) return;
+      warned.add(message);
+      clearBar();
+      process.stderr.write(`warning: ${message}\n`);
+    },
+    onProgress(bytesRead, totalBytes) {
+      if (!process.stderr.isTTY) return;
+      if (bytesRead >= totalBytes) {
+        passStartMs = undefined;
+        return clearBar();
+      }
+      passStartMs ??= performance.now();
+      if (performance.now() - passStartMs < QUIET_MS) return;
+      bar ??= startBar(totalBytes, bytesRead);
+      bar.update(bytesRead);
+    },
+  };
+}

@@ -1,0 +1,72 @@
+import type { DecimalMark } from '../read-options.js';
+import { lineError, quoted } from '../wording.js';
+import type { Layout } from './layout.js';
+import { bodyRecords } from './layout.js';
+import { type NumberStyle, possibleMarks } from './numbers.js';
+import type { TableRecord } from './records.js';
+
+/** Looks for a number that only one mark can explain, and remembers those that both can. */
+class MarkEvidence {
+  proven: DecimalMark | undefined;
+  doubtful: { line: number; cell: string } | undefined;
+  private readonly withMark = new Set<number>();
+  private readonly withoutMark = new Set<number>();
+
+  constructor(private readonly columns: number[]) {}
+
+  /** "987" beside "1.234" is how grouped whole numbers look. */
+  get looksGrouped(): boolean {
+    return [...this.withMark].some((column) => this.withoutMark.has(column));
+  }
+
+  weigh(records: TableRecord[]): void {
+    const votes = { point: 0, comma: 0 };
+    for (const { line, cells } of records) {
+      for (const column of this.columns) {
+        const cell = cells[column] ?? '';
+        if (!/[.,]/.test(cell)) {
+          if (/[1-9]/.test(cell)) this.withoutMark.add(column);
+          continue;
+        }
+        const marks = possibleMarks(cell);
+        if (marks.length === 1) votes[marks[0]]++;
+        if (marks.length === 2) {
+          this.doubtful ??= { line, cell: cell.trim() };
+          this.withMark.add(column);
+        }
+      }
+    }
+    if (votes.point + votes.comma > 0) this.proven = votes.comma > votes.point ? 'comma' : 'point';
+  }
+}
+
+/** Reads as far into the file as it takes to know its decimal mark. */
+export async function findNumberStyle(layout: Layout): Promise<NumberStyle> {
+  const { file, options, delimiter, columns, sample } = layout;
+  if (options.decimalMark) return { mark: options.decimalMark, isCertain: true };
+  const evidence = new MarkEvidence(
+    columns.filter(({ kind }) => kind === 'number' || kind === 'empty').map(({ index }) => index),
+  );
+  evidence.weigh(sample);
+  const hasComma = (): boolean => evidence.doubtful?.cell.includes(',') ?? false;
+  if (!evidence.proven && (delimiter !== ',' || hasComma())) {
+    for await (const records of bodyRecords(layout)) {
+      evidence.weigh(records);
+      if (evidence.proven) break;
+    }
+  }
+  const { proven, doubtful } = evidence;
+  if (proven) return { mark: proven, isCertain: true };
+  if (!doubtful) return { mark: 'point', isCertain: false };
+  // Semicolons are what a spreadsheet writes where the comma is the decimal mark.
+  if (hasComma() && delimiter === ';') return { mark: 'comma', isCertain: false };
+  if (!hasComma() && (delimiter === ',' || !evidence.looksGrouped)) {
+    return { mark: 'point', isCertain: false };
+  }
+  throw lineError(
+    file,
+    doubtful.line,
+    `${quoted(doubtful.cell)} could have a decimal mark or a thousands separator, and no other ` +
+      'number tells which. Add --decimal-mark point or --decimal-mark comma.',
+  );
+}

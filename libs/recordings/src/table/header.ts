@@ -1,0 +1,96 @@
+import { distinct } from '../names.js';
+import { parseTitle, parseUnit, type Title, wordsOf } from '../units.js';
+
+const MAX_HEADER_ROWS = 6;
+const TIME_NAME =
+  /\b(time|timestamps?|datetime|stamp|date|utc|epoch|elapsed|zeit|zeitstempel|uhrzeit|datum|temps|heure|horodatage|tiempo|fecha|hora)\b|^(t|ts|soc|secs?|seconds?)$/;
+
+export interface Heading extends Title {
+  /** The cell as the file has it. */
+  title: string;
+  /** What the columns of one terminal share, where a second row tells them apart. */
+  group?: string;
+}
+
+export function isTimeName(name: string): boolean {
+  return TIME_NAME.test(wordsOf(name));
+}
+
+function unitInCell(cell: string): string | null {
+  const text = cell.replace(/^[([](.*)[)\]]$/, '$1').trim();
+  return parseUnit(text)?.symbol ?? (/^-?$/.test(text) ? null : text);
+}
+
+function filledCount(row: string[]): number {
+  return row.filter((cell) => cell !== '').length;
+}
+
+/** The share of a row's cells that are units. */
+function unitShare(row: string[]): number {
+  const isUnit = (cell: string): boolean =>
+    /^(\(.*\)|\[.*\]|-)$/.test(cell) || parseUnit(cell) !== undefined;
+  return row.filter(isUnit).length / Math.max(1, filledCount(row));
+}
+
+function hasRepeats(names: string[]): boolean {
+  return new Set(names.filter((name) => name !== '')).size < filledCount(names);
+}
+
+/** A merged cell leaves its name in the first of its columns only. */
+function filledRight(row: string[]): string[] {
+  let last = '';
+  return row.map((cell) => (last = cell || last));
+}
+
+/** Of the rows that could name the columns: one that names a time, with distinct names if any. */
+function findNamesRow(rows: string[][], dataColumns: number): string[] | undefined {
+  const widest = Math.max(...rows.map(filledCount));
+  const wide = rows.filter((row) => filledCount(row) >= Math.max(widest - 1, dataColumns / 2));
+  const wordy = wide.filter((row) => unitShare(row) < 0.5);
+  const candidates = wordy.length > 0 ? wordy : wide.slice(0, 1);
+  const timed = candidates.filter((row) => row.some((cell) => isTimeName(parseTitle(cell).stem)));
+  return timed.findLast((row) => !hasRepeats(row)) ?? timed[0] ?? candidates.at(-1);
+}
+
+/** Names and units from the rows above the data, among which may be titles and export details. */
+export function readHeadings(above: string[][], width: number, dataColumns: number): Heading[] {
+  const rows = above
+    .slice(-MAX_HEADER_ROWS)
+    .map((row) =>
+      Array.from({ length: width }, (_, i) => (row[i] ?? '').trim().replace(/\s+/g, ' ')),
+    );
+  const titles = findNamesRow(rows, dataColumns) ?? Array<string>(width).fill('');
+  const at = rows.indexOf(titles);
+  const below = at < 0 ? [] : rows.slice(at + 1);
+  const [unitRow] = below
+    .filter((row) => unitShare(row) >= 0.5)
+    .sort((a, b) => unitShare(b) - unitShare(a));
+  const headings = titles.map((title, i): Heading => {
+    const parsed = parseTitle(title);
+    return { ...parsed, title, unit: unitInCell(unitRow?.[i] ?? '') ?? parsed.unit };
+  });
+
+  const qualify = (rename: (heading: Heading, index: number) => Partial<Heading>): void => {
+    const uses = new Map<string, number>();
+    for (const { name } of headings) uses.set(name, (uses.get(name) ?? 0) + 1);
+    const renamed = headings.map((heading, i) =>
+      heading.name && uses.get(heading.name) !== 1
+        ? { ...heading, ...rename(heading, i) }
+        : heading,
+    );
+    if (new Set(renamed.map(({ name }) => name)).size > uses.size) {
+      headings.splice(0, width, ...renamed);
+    }
+  };
+  for (const row of below.filter((other) => other !== unitRow)) {
+    qualify(({ name, group }, i) => ({ name: `${name} ${row[i]}`.trim(), group: group ?? name }));
+  }
+  if (at > 0) {
+    const groups = filledRight(rows[at - 1]);
+    qualify(({ name }, i) => ({ name: `${groups[i]} ${name}`.trim(), group: groups[i] }));
+  }
+  qualify(({ name, unit }) => ({ name: unit ? `${name} ${unit}` : name }));
+
+  const names = distinct(headings.map(({ name }, i) => name || `column ${i + 1}`));
+  return headings.map((heading, i) => ({ ...heading, name: names[i] }));
+}

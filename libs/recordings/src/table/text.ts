@@ -1,0 +1,95 @@
+import { isAscii } from 'node:buffer';
+import { InputError } from '@sunkeel/contracts';
+import { fileBytes } from '../file-bytes.js';
+import type { ReadOptions } from '../read-options.js';
+import { quoted } from '../wording.js';
+
+const FALLBACK_CODE_PAGE = 'windows-1252';
+const BYTE_ORDER_MARKS: [hex: string, encoding: string][] = [
+  ['fffe0000', 'utf-32le'],
+  ['0000feff', 'utf-32be'],
+  ['fffe', 'utf-16le'],
+  ['feff', 'utf-16be'],
+  ['efbbbf', 'utf-8'],
+];
+const OTHER_FORMATS: [hex: string, advice: string][] = [
+  ['504b0304', 'an Excel workbook or a zip archive. Save or unpack the table as CSV'],
+  ['d0cf11e0', 'an Excel workbook. Save the sheet as CSV'],
+  ['50415231', 'a Parquet file. Export it as CSV'],
+  ['89484446', 'an HDF5 file. Export it as CSV'],
+  ['4d41544c414220', 'a MATLAB file. Export it as CSV'],
+  ['25504446', 'a PDF document, not a table'],
+];
+
+type Decode = (bytes: Buffer) => string;
+
+/** The encoding that the first bytes give away: by a mark, or by the zeros of UTF-16. */
+export function markedEncoding(head: Buffer): string | undefined {
+  const hex = head.toString('hex', 0, 4);
+  const marked = BYTE_ORDER_MARKS.find(([mark]) => hex.startsWith(mark));
+  if (marked) return marked[1];
+  const units = head.toString('latin1', 0, 64);
+  if (/^(?:[\t\r\n -~]\0){8}/.test(units)) return 'utf-16le';
+  return /^(?:\0[\t\r\n -~]){8}/.test(units) ? 'utf-16be' : undefined;
+}
+
+export function refuseOtherFormats(file: string, head: Buffer): void {
+  const hex = head.toString('hex', 0, 8);
+  const format = OTHER_FORMATS.find(([magic]) => hex.startsWith(magic));
+  if (format) throw new InputError(`${file} is ${format[1]}.`);
+}
+
+async function decoderFor(encoding: string): Promise<Decode> {
+  const { default: iconv } = await import('iconv-lite');
+  if (!iconv.encodingExists(encoding)) {
+    throw new InputError(
+      `--encoding ${quoted(encoding)} is unknown. Examples: utf-8, utf-16le, windows-1251, gbk.`,
+    );
+  }
+  const decoder = iconv.getDecoder(encoding);
+  return (bytes) => decoder.write(bytes);
+}
+
+function isUtf8Start(bytes: Buffer): boolean {
+  try {
+    new TextDecoder('utf-8', { fatal: true }).decode(bytes, { stream: true });
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+/** A file as text. An unmarked file is judged where its first byte beyond ASCII turns up. */
+export async function* fileText(file: string, options: ReadOptions): AsyncGenerator<string> {
+  let decode: Decode | undefined;
+  let isFirst = true;
+  let held: Buffer | undefined;
+  for await (const chunk of fileBytes(file, options)) {
+    const bytes: Buffer = held ? Buffer.concat([held, chunk]) : chunk;
+    held = undefined;
+    if (isFirst) {
+      isFirst = false;
+      const encoding = markedEncoding(bytes) ?? options.encoding;
+      if (encoding) decode = await decoderFor(encoding);
+    }
+    if (!decode && !isAscii(bytes)) {
+      // The last bytes of a piece may be half a character, which says nothing yet.
+      if (chunk === bytes && bytes.length > 1024 && isAscii(bytes.subarray(0, -3))) {
+        held = bytes;
+        continue;
+      }
+      decode = await unmarkedDecoder(file, bytes, options);
+    }
+    yield decode ? decode(bytes) : bytes.toString('latin1');
+  }
+  if (held) yield (await unmarkedDecoder(file, held, options))(held);
+}
+
+function unmarkedDecoder(file: string, bytes: Buffer, options: ReadOptions): Promise<Decode> {
+  if (isUtf8Start(bytes)) return decoderFor('utf-8');
+  options.onWarning?.(
+    `${file} is not UTF-8, so it was read as ${FALLBACK_CODE_PAGE}. ` +
+      'If names look wrong, give its code page with --encoding.',
+  );
+  return decoderFor(FALLBACK_CODE_PAGE);
+}

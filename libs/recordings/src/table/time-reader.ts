@@ -1,0 +1,200 @@
+import { InputError } from '@sunkeel/contracts';
+import type { DateOrder, ReadOptions } from '../read-options.js';
+import { quoted } from '../wording.js';
+import { type CountedTime, findCountedTime, parseCount } from './counted-time.js';
+import { findDateOrder } from './date-order.js';
+import type { Layout } from './layout.js';
+import { type NumberStyle, parseNumber } from './numbers.js';
+import { type Clock, midnightOf, parseClock, parseDate, splitStamp } from './stamps.js';
+import { findTimeColumns, firstCell, type TimeColumns } from './time-columns.js';
+import { offsetRule, parseOffset, type TimeZone, timeZoneNamed } from './time-zone.js';
+
+const MIDNIGHT: Clock = { seconds: 0, fraction: 0, period: 86_400 };
+const MAX_SECONDS = 253_402_300_800;
+
+/** How a table writes its times. */
+export interface TimeStyle extends TimeColumns {
+  dateOrder: DateOrder;
+  counted?: CountedTime;
+  /** The zone of stamps that name none, from the flag or the header. */
+  zoneName?: string;
+  /** False where times count from an unknown start. */
+  isDated: boolean;
+  /** The instant of time zero, for a table without dates. */
+  zero: { ms: number; offsetSeconds: number };
+}
+
+function readStartTime({ startTime }: ReadOptions): TimeStyle['zero'] {
+  if (startTime === undefined) return { ms: 0, offsetSeconds: 0 };
+  const [dateText, clockText] = splitStamp(startTime);
+  const date = parseDate(dateText);
+  const midnight = date?.order && midnightOf(date, date.order);
+  const clock = parseClock(clockText);
+  const offsetSeconds = parseOffset(clock?.zone ?? '');
+  if (midnight === undefined || !clock || offsetSeconds === undefined) {
+    throw new InputError(
+      '--start-time must be a time with its offset, such as 2024-07-17T14:00:00Z.',
+    );
+  }
+  return { ms: (midnight + clock.seconds + clock.fraction - offsetSeconds) * 1000, offsetSeconds };
+}
+
+export async function findTimeStyle(layout: Layout, numbers: NumberStyle): Promise<TimeStyle> {
+  const { options } = layout;
+  const columns = findTimeColumns(layout);
+  const { time, date } = columns;
+  const counted = time.kind === 'number' ? findCountedTime(layout, time, numbers) : undefined;
+  const hasDate = date !== undefined || (counted ? counted.hasDate : time.kind !== 'clock');
+  const inHeader =
+    /(?<![a-z])(utc|gmt)(\s*[+-]\d\d?(:?\d\d)?)?(?![a-z])|\b[a-z]{3,4}(?=[)\]]$)/i.exec(
+      time.title,
+    )?.[0];
+  const zoneName =
+    options.timeZone ?? (inHeader && parseOffset(inHeader) !== undefined ? inHeader : undefined);
+  const isWallClock = counted
+    ? counted.unit === 'excel' || date !== undefined
+    : hasDate && !parseClock(splitStamp(firstCell(layout, time))[1])?.zone;
+  if (isWallClock && !zoneName && time.kind !== 'text') {
+    options.onWarning?.(
+      'The times name no time zone, so they were read as UTC. If they are local, add --time-zone.',
+    );
+  }
+  if (hasDate && options.startTime !== undefined) {
+    throw new InputError(`--start-time is for files without dates, and ${layout.file} has them.`);
+  }
+  return {
+    ...columns,
+    counted,
+    zoneName,
+    dateOrder: await findDateOrder(layout, columns),
+    isDated: hasDate || options.startTime !== undefined,
+    zero: readStartTime(options),
+  };
+}
+
+/** Reads the times of one pass. Whole seconds and fraction stay apart, to keep nanoseconds. */
+export class TimeReader {
+  seconds = NaN;
+  fraction = 0;
+  /** Seconds east of UTC of the last time read. */
+  offsetSeconds = 0;
+  /** Whether that time had no zone, in the file or from a flag. */
+  isZoneless = false;
+  private readonly zone: TimeZone;
+  private dateText: string | undefined;
+  private midnight: number | undefined;
+  private zoneText: string | undefined;
+  private zoneOffset: number | undefined;
+  private lastClock = NaN;
+  private turns = 0;
+
+  constructor(
+    private readonly style: TimeStyle,
+    private readonly numbers: NumberStyle,
+  ) {
+    this.zone = timeZoneNamed(style.zoneName ?? 'UTC');
+  }
+
+  /** Takes a row's time, or returns what is wrong with it. */
+  read(cells: string[]): string | undefined {
+    const { time, date, counted, fraction } = this.style;
+    const text = (cells[time.index] ?? '').trim();
+    const dateText = date && splitStamp((cells[date.index] ?? '').trim())[0];
+    const problem = counted
+      ? this.readCount(text, counted, dateText)
+      : this.readStamp(text, dateText);
+    if (problem) return text === '' ? 'the row has no time.' : problem;
+    if (!(Math.abs(this.seconds) < MAX_SECONDS)) return `the time ${quoted(text)} is out of range.`;
+    if (fraction) {
+      const count = parseNumber(cells[fraction.column.index] ?? '', this.numbers) ?? NaN;
+      if (!(count >= 0 && count < fraction.perSecond)) {
+        return `${quoted(fraction.column.name)} does not hold a fraction of a second.`;
+      }
+      this.fraction += count / fraction.perSecond;
+    }
+    return undefined;
+  }
+
+  private readCount(text: string, counted: CountedTime, dateText?: string): string | undefined {
+    const count = parseCount(text, counted.unit, this.numbers);
+    if (!count) return `cannot read ${quoted(text)} as a time.`;
+    const [seconds, fraction] = count;
+    if (dateText !== undefined) return this.setDated(dateText, { ...MIDNIGHT, seconds, fraction });
+    if (!counted.hasDate) return this.setUndated(seconds, fraction);
+    if (!(Math.abs(seconds) < MAX_SECONDS)) return `the time ${quoted(text)} is out of range.`;
+    if (counted.unit === 'excel') return this.setWall(seconds, fraction);
+    if (Number.isNaN(this.seconds)) {
+      this.offsetSeconds = offsetRule(this.style.zoneName ?? 'UTC')(seconds);
+    }
+    this.seconds = seconds;
+    this.fraction = fraction;
+    return undefined;
+  }
+
+  private readStamp(text: string, apartDate?: string): string | undefined {
+    const [dateText, clockText] = splitStamp(text);
+    // Spreadsheets write a stamp at midnight as its date alone.
+    const clock = clockText === '' && dateText !== '' ? MIDNIGHT : parseClock(clockText);
+    if (!clock) return `cannot read ${quoted(text)} as a time.`;
+    if (apartDate !== undefined || this.style.time.kind !== 'clock') {
+      if (clock.period !== MIDNIGHT.period) return `the time ${quoted(text)} has lost its hour.`;
+      return this.setDated(dateText || (apartDate ?? text), clock);
+    }
+    if (dateText !== '') return `cannot read ${quoted(text)} as a time of day.`;
+    if (this.lastClock - clock.seconds > clock.period * 0.75) this.turns++;
+    this.lastClock = clock.seconds;
+    return this.setUndated(clock.seconds + this.turns * clock.period, clock.fraction);
+  }
+
+  private setUndated(seconds: number, fraction: number): undefined {
+    const { ms, offsetSeconds } = this.style.zero;
+    const whole = Math.floor(ms / 1000);
+    this.seconds = whole + seconds;
+    this.fraction = fraction + (ms - whole * 1000) / 1000;
+    this.offsetSeconds = offsetSeconds;
+  }
+
+  private setDated(dateText: string, clock: Clock): string | undefined {
+    if (dateText !== this.dateText) {
+      const date = parseDate(dateText);
+      this.dateText = dateText;
+      this.midnight = date && midnightOf(date, this.style.dateOrder);
+    }
+    if (this.midnight === undefined) {
+      const date = parseDate(dateText);
+      const hint =
+        date && !date.order ? ` in the order ${this.style.dateOrder} (--date-order)` : '';
+      return `cannot read ${quoted(dateText)} as a date${hint}.`;
+    }
+    const wall = this.midnight + clock.seconds;
+    if (clock.zone === undefined) return this.setWall(wall, clock.fraction);
+    if (clock.zone !== this.zoneText) {
+      this.zoneText = clock.zone;
+      this.zoneOffset = parseOffset(clock.zone);
+    }
+    if (this.zoneOffset === undefined) {
+      if (this.style.zoneName && /^[a-z]+$/i.test(clock.zone))
+        return this.setWall(wall, clock.fraction);
+      return `the time zone ${quoted(clock.zone)} is unknown or has several meanings. Add --time-zone.`;
+    }
+    this.seconds = wall - this.zoneOffset;
+    this.fraction = clock.fraction;
+    this.offsetSeconds = this.zoneOffset;
+    this.isZoneless = false;
+    return undefined;
+  }
+
+  private setWall(wall: number, fraction: number): string | undefined {
+    const offsets = this.zone(wall);
+    if (offsets.length === 0) {
+      return `the clocks of ${this.style.zoneName} skip this time. Give --time-zone a fixed offset.`;
+    }
+    // In the hour that autumn repeats, the second pass begins where the clock steps back.
+    const isSecondPass = offsets.length > 1 && wall - offsets[0] < this.seconds - 60;
+    this.offsetSeconds = offsets[isSecondPass ? 1 : 0];
+    this.seconds = wall - this.offsetSeconds;
+    this.fraction = fraction;
+    this.isZoneless = this.style.zoneName === undefined;
+    return undefined;
+  }
+}

@@ -1,0 +1,127 @@
+export type Quantity =
+  | 'voltage'
+  | 'current'
+  | 'angle'
+  | 'frequency'
+  | 'rocof'
+  | 'activePower'
+  | 'reactivePower'
+  | 'apparentPower'
+  | 'irradiance'
+  | 'status'
+  | 'other';
+
+export interface Unit {
+  symbol: string;
+  quantity: Quantity;
+  /** Multiplies a value into V, A, deg, Hz, Hz/s, W, var, VA or W/m2. */
+  scale: number;
+}
+
+const PREFIXED: [symbol: string, quantity: Quantity, spelling: RegExp][] = [
+  ['V', 'voltage', /^(v|volts?)(rms|ac|ln|ll)?$/],
+  ['A', 'current', /^(a|amps?|amperes?)(rms|ac)?$/],
+  ['W', 'activePower', /^(w|watts?)(ac)?$/],
+  ['var', 'reactivePower', /^vars?$/],
+  ['VA', 'apparentPower', /^va$/],
+  ['Hz', 'frequency', /^(hz|hertz)$/],
+  ['W/m2', 'irradiance', /^(w|watts?)(\/m\^?2|\/sqm|[.·*]?m\^?[-−]2|m2)$/],
+];
+
+const PLAIN: [symbol: string, quantity: Quantity, spelling: RegExp, scale: number][] = [
+  ['deg', 'angle', /^(°|deg|degs|degrees?|grad)$/, 1],
+  ['rad', 'angle', /^(rad|rads|radians?)$/, 180 / Math.PI],
+  ['Hz/s', 'rocof', /^hz\/s(ec)?$/, 1],
+  ['pu', 'other', /^p\.?u\.?$/, 1],
+  ['%', 'other', /^(%|percent)$/, 1],
+  ['°C', 'other', /^(°c|degc)$/, 1],
+  ['s', 'other', /^(s|secs?|seconds?)$/, 1],
+  ['ms', 'other', /^(ms|msec|millis|milliseconds?)$/, 1],
+  ['us', 'other', /^([uμ]s|usec|micros|microseconds?)$/, 1],
+  ['ns', 'other', /^(ns|nsec|nanos|nanoseconds?)$/, 1],
+  ['min', 'other', /^(min|minutes?)$/, 1],
+  ['h', 'other', /^(h|hours?)$/, 1],
+  ['Wh', 'other', /^wh$/, 1],
+  ['kWh', 'other', /^kwh$/, 1],
+  ['MWh', 'other', /^mwh$/, 1],
+];
+
+/** Headers change case freely, so "mw" is a megawatt; only the exact "mW" is a milliwatt. */
+function prefixOf(written: string, quantity: Quantity): [prefix: string, scale: number] {
+  if (/^k/i.test(written)) return ['k', 1e3];
+  const isMega = /^mega/i.test(written) || (quantity.endsWith('Power') && !/^m[WV]/.test(written));
+  return isMega ? ['M', 1e6] : ['m', 1e-3];
+}
+
+export function parseUnit(text: string): Unit | undefined {
+  const written = text.normalize('NFKC').replace(/[\s_]/g, '');
+  const lower = written.toLowerCase();
+  for (const [symbol, quantity, spelling, scale] of PLAIN) {
+    if (spelling.test(lower)) return { symbol, quantity, scale };
+  }
+  const stem = lower.replace(/^(kilo|mega|k|m)/, '');
+  for (const [symbol, quantity, spelling] of PREFIXED) {
+    if (!spelling.test(stem)) continue;
+    const [prefix, scale] = stem === lower ? ['', 1] : prefixOf(written, quantity);
+    return { symbol: prefix + symbol, quantity, scale };
+  }
+  return undefined;
+}
+
+export interface Title {
+  name: string;
+  /** The name without a unit that ends it: "p" for "p_kw". */
+  stem: string;
+  unit: string | null;
+}
+
+/** Splits "P (kW)", "P [kW]", "P / kW" and "p_kw" into a name and a unit. */
+export function parseTitle(title: string): Title {
+  const bracketed = /^(.*?\S)\s*(?:\(([^()]*)\)|\[([^[\]]*)\])$/.exec(title);
+  if (bracketed) {
+    const [, name, round, square] = bracketed;
+    const inside = (round ?? square).trim();
+    const unit = parseUnit(inside)?.symbol;
+    // Round brackets also hold remarks that tell columns apart, such as "(east)".
+    if (unit || square !== undefined || /^(-|[ymdhsnf:./ -]{5,})$/i.test(inside)) {
+      const own = square !== undefined && !/^-?$/.test(inside) ? inside : null;
+      return { name, stem: name, unit: unit ?? own };
+    }
+  }
+  const [, stem, suffix] =
+    /^(.+?)[\s_,/-]+(?:in\s+)?(k?w[_/]?m[2²]|hz\/s|[a-z]+)$/i.exec(title) ?? [];
+  // A last word of "A", "V" or "VA" names a phase or a phasor more often than a unit.
+  const unit = suffix && !/^(a|v|va|h|min)$/i.test(suffix) ? parseUnit(suffix) : undefined;
+  return { name: title, stem: unit ? stem : title, unit: unit?.symbol ?? null };
+}
+
+const NAMED_QUANTITIES: [Quantity, RegExp][] = [
+  ['status', /\b(stat|status|flags?|digitals?|quality|timecode|sag|swell)\b/],
+  ['rocof', /\b(dfdt|df dt|rocof|dfreq|df)\b/],
+  ['angle', /\b(ang|angle|[vi]pha|[vi]ang)\b/],
+  ['frequency', /\b(freq|frequency|frequenz|fq)\b|(^| )f$/],
+  ['voltage', /\b(voltage|volts?|vm|vphm|vmag|v[abc1]? mag(nitude)?)\b/],
+  ['current', /\b(current|im|iphm|imag|i[abc1]? mag(nitude)?)\b/],
+  ['reactivePower', /\breactive\b/],
+  ['apparentPower', /\bapparent\b/],
+  ['activePower', /\b(active|real) power\b/],
+  ['irradiance', /\b(irradiance|ghi|poa|dni|dhi)\b/],
+];
+
+/** "CurrentMag" and "current_mag" both give "current mag". */
+export function wordsOf(name: string): string {
+  return name
+    .normalize('NFKC')
+    .replace(/(\p{Ll})(\p{Lu})/gu, '$1 $2')
+    .toLowerCase()
+    .replace(/[^\p{L}\p{N}]+/gu, ' ')
+    .trim();
+}
+
+/** What a channel measures, by its unit or else by its name. */
+export function quantityOf(name: string, unit: string | null): Quantity {
+  const known = unit === null ? undefined : parseUnit(unit);
+  if (known && known.symbol !== 'pu') return known.quantity;
+  const words = wordsOf(name).replace(/\b(current|voltage)(mag|ang)/, '$1 $2');
+  return NAMED_QUANTITIES.find(([, pattern]) => pattern.test(words))?.[0] ?? 'other';
+}
