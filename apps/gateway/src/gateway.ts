@@ -1,0 +1,120 @@
+import {
+  Inject,
+  Injectable,
+  type OnApplicationBootstrap,
+  type OnModuleDestroy,
+  type OnModuleInit,
+} from '@nestjs/common';
+import { type CommandMessage, messageOf, type TelemetryMessage } from '@sunkeel/contracts';
+import { Bus, type Cancel, Clock, Health, Log, Metrics } from '@sunkeel/platform';
+import { Agent } from './agent/agent.js';
+import { SunSpecEquipment } from './inverters/sunspec-equipment.js';
+import { StateFile } from './state-file.js';
+
+export const DER_ID = Symbol('DerId');
+
+/** Inverters have refreshed their registers by then, and most of the second is still ahead. */
+const PHASE_MS = 100;
+const STUCK_AFTER_MS = 30_000;
+
+/** Joins the agent to the clock, the broker and its state file. */
+@Injectable()
+export class Gateway implements OnModuleInit, OnApplicationBootstrap, OnModuleDestroy {
+  private readonly commands;
+  private readonly cycles;
+  private cancel: Cancel | undefined;
+  private running: Promise<void> | undefined;
+  private last: TelemetryMessage | undefined;
+  private lastAtMs = performance.now();
+  private closing = false;
+
+  constructor(
+    @Inject(DER_ID) private readonly der: string,
+    private readonly agent: Agent,
+    private readonly equipment: SunSpecEquipment,
+    private readonly stateFile: StateFile,
+    private readonly bus: Bus,
+    private readonly clock: Clock,
+    private readonly log: Log,
+    metrics: Metrics,
+    health: Health,
+  ) {
+    this.commands = metrics.counter('gateway_commands_total', 'Commands answered', ['outcome']);
+    this.cycles = metrics.counter('gateway_cycles_total', 'Cycles of the fast loop', ['outcome']);
+    health.check('inverters', () => this.last?.fault ?? null);
+    health.check('state file', () => stateFile.problem);
+    health.check('cycle', () =>
+      performance.now() - this.lastAtMs > STUCK_AFTER_MS ? 'makes no progress' : null,
+    );
+    bus.subscribe('command', { der }, (command, { retained }) => this.answer(command, retained));
+    bus.onConnect(() => bus.publish('status', { der }, { online: !this.closing }));
+  }
+
+  /** Before the broker is dialled, so that the first command already gets a true answer. */
+  async onModuleInit(): Promise<void> {
+    await Promise.all([this.equipment.readPvKw(), this.equipment.readBattery()]);
+  }
+
+  onApplicationBootstrap(): void {
+    this.cancel = this.clock.every(1000, (tickMs) => (this.running = this.cycle(tickMs)), PHASE_MS);
+  }
+
+  async onModuleDestroy(): Promise<void> {
+    this.closing = true;
+    this.cancel?.();
+    await this.running;
+    const fault = await this.agent.park();
+    if (fault !== null) this.log.warn('could not leave the battery at 0 kW', { cause: fault });
+    this.equipment.close();
+    await this.stateFile.save(this.agent.held);
+    this.bus.publish('status', { der: this.der }, { online: false });
+  }
+
+  private async answer(command: CommandMessage, retained: boolean): Promise<void> {
+    const { agent, der, stateFile } = this;
+    if (this.closing) return;
+    if (command.der !== der) return this.bus.refuse('command', `it is for the DER ${command.der}`);
+    const ack = agent.receive(command, retained);
+    const saved = stateFile.save(agent.held);
+    // Only a stop waits for the disk: once it is acknowledged, a power cut must not undo it.
+    if (command.action === 'stop' && ack.status === 'applied') {
+      await saved;
+      if (stateFile.problem !== null) ack.detail = stateFile.problem.slice(0, 500);
+    }
+    this.commands.inc({ outcome: ack.refusal ?? ack.status });
+    this.bus.publish('ack', { der }, ack);
+    const { sequence, action, windowSeconds } = command;
+    if (ack.status === 'applied') {
+      if (command.renewal === 0)
+        this.log.info('took a command', { der, sequence, action, windowSeconds });
+    } else if (ack.refusal !== 'repeated') {
+      this.log.warn(`refused a command as ${ack.refusal}`, { der, sequence, detail: ack.detail });
+    }
+  }
+
+  private async cycle(tickMs: number): Promise<void> {
+    const { der, stateFile } = this;
+    try {
+      const telemetry = await this.agent.cycle(tickMs);
+      this.bus.publish('telemetry', { der }, telemetry);
+      this.cycles.inc({ outcome: telemetry.fault === null ? 'good' : 'fault' });
+      this.narrate(telemetry);
+    } catch (error) {
+      this.cycles.inc({ outcome: 'error' });
+      this.log.warn('a cycle failed', { der, cause: messageOf(error) });
+    }
+    if (stateFile.problem === null) return;
+    this.log.warn(stateFile.problem, { der });
+    void stateFile.save(this.agent.held);
+  }
+
+  private narrate(telemetry: TelemetryMessage): void {
+    const { der, last } = this;
+    const { state, windowSeconds, fault } = telemetry;
+    if (state !== last?.state) this.log.info(`the state is ${state}`, { der, windowSeconds });
+    if (fault !== null) this.log.warn('the inverters have a fault', { der, fault });
+    else if (last?.fault) this.log.info('the fault has cleared', { der });
+    this.last = telemetry;
+    this.lastAtMs = performance.now();
+  }
+}

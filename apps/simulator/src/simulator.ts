@@ -1,0 +1,125 @@
+import {
+  Inject,
+  Injectable,
+  type OnApplicationBootstrap,
+  type OnModuleDestroy,
+} from '@nestjs/common';
+import { floorTo, InputError, messageOf } from '@sunkeel/contracts';
+import { type Cancel, Clock, Log } from '@sunkeel/platform';
+import { PmuServer } from '@sunkeel/platform/pmu';
+import { BatteryInverter } from './devices/battery-inverter.js';
+import { ModbusServer, type ModbusUnit } from './devices/modbus-server.js';
+import { framesOf } from './devices/pmu.js';
+import { PvInverter } from './devices/pv-inverter.js';
+import type { Plant } from './plant/plant.js';
+import type { ZoneWiring } from './wiring.js';
+
+export const SETUP = Symbol('Setup');
+
+export interface Setup {
+  plant: Plant;
+  zones: ZoneWiring[];
+  listenHost: string;
+}
+
+/** A clock that moves further than this at once has been set, and the plant jumps with it. */
+const MAX_CATCH_UP_MS = 600_000;
+
+/** Puts a plant on the network, as PMUs and inverters, and plays it by the clock. */
+@Injectable()
+export class Simulator implements OnApplicationBootstrap, OnModuleDestroy {
+  private readonly batteries: BatteryInverter[];
+  private readonly pmus: PmuServer[] = [];
+  private readonly modbusServers: ModbusServer[] = [];
+  /** The start of the second in progress. */
+  private secondMs: number;
+  private nowMs: number;
+  private cancel: Cancel | undefined;
+
+  constructor(
+    @Inject(SETUP) private readonly setup: Setup,
+    private readonly clock: Clock,
+    private readonly log: Log,
+  ) {
+    this.nowMs = clock.now();
+    this.secondMs = floorTo(this.nowMs, 1000);
+    this.batteries = setup.zones.map(
+      ({ der }, n) =>
+        new BatteryInverter(
+          der,
+          () => this.nowMs,
+          (setpointKw) => setup.plant.read(this.secondMs, n, setpointKw),
+        ),
+    );
+  }
+
+  async onApplicationBootstrap(): Promise<void> {
+    try {
+      await this.listenAsPmus();
+      await this.listenAsInverters();
+    } catch (error) {
+      await this.onModuleDestroy();
+      throw new InputError(`The simulator cannot listen: ${messageOf(error)}`, { cause: error });
+    }
+    this.cancel = this.clock.every(1000, () => this.catchUp());
+    const { zones, listenHost } = this.setup;
+    this.log.info('simulating', { zones: zones.length, host: listenHost });
+  }
+
+  async onModuleDestroy(): Promise<void> {
+    this.cancel?.();
+    await Promise.all([...this.pmus, ...this.modbusServers].map((server) => server.close()));
+  }
+
+  private async listenAsPmus(): Promise<void> {
+    const { zones, listenHost: host } = this.setup;
+    const now = (): number => this.clock.now();
+    for (const { stream: config, pmuPort: port } of zones) {
+      const header = 'Sunkeel simulator. These are not measurements.';
+      this.pmus.push(await PmuServer.listen({ config, host, port, header, now }));
+    }
+  }
+
+  private async listenAsInverters(): Promise<void> {
+    const { zones, plant, listenHost } = this.setup;
+    const ports = new Map<number, Map<number, ModbusUnit>>();
+    for (const [n, { der }] of zones.entries()) {
+      if (!der.sunspec) continue;
+      const pv = new PvInverter(der, () => plant.read(this.secondMs, n, 0).pvKw);
+      for (const [{ port, unitId }, unit] of [
+        [der.sunspec.pv, pv],
+        [der.sunspec.battery, this.batteries[n]],
+      ] as const) {
+        ports.set(port, (ports.get(port) ?? new Map<number, ModbusUnit>()).set(unitId, unit));
+      }
+    }
+    for (const [port, units] of ports) {
+      const server = new ModbusServer((unitId) => {
+        // A request may overtake a late tick, and must still meet the second that it was made in.
+        this.catchUp();
+        return units.get(unitId);
+      });
+      await server.listen(port, listenHost);
+      this.modbusServers.push(server);
+    }
+  }
+
+  /** Plays every second that has ended. */
+  private catchUp(): void {
+    this.nowMs = this.clock.now();
+    const behindMs = floorTo(this.nowMs, 1000) - this.secondMs;
+    if (Math.abs(behindMs) > MAX_CATCH_UP_MS) {
+      this.log.warn('the clock jumped, and the simulation with it', { seconds: behindMs / 1000 });
+      this.secondMs += behindMs;
+    }
+    for (; this.secondMs + 1000 <= this.nowMs; this.secondMs += 1000) {
+      const lastMs = this.secondMs + 999;
+      const setpointsKw = this.batteries.map((battery) => battery.setpointKw(lastMs));
+      const samples = this.setup.plant.play(this.secondMs, setpointsKw);
+      for (const [n, pmu] of this.pmus.entries()) {
+        if (pmu.listeners === 0) continue;
+        pmu.send(framesOf(this.setup.zones[n].stream, this.secondMs, samples[n]));
+      }
+    }
+  }
+}
