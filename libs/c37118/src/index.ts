@@ -23,4 +23,5 @@ export {
   frameTime,
   TIME_FLAGS,
 } from './envelope.js';
+export { Framer } from './framing.js';
 export { type Fault, StreamDecoder, type StreamHandlers } from './stream-decoder.js';

@@ -71,7 +71,8 @@ export class StreamDecoder {
     return this.streams.get(idcode)?.config;
   }
 
-  private take(view: DataView, at: number, size: number): void {
+  /** Takes a frame that another Framer has cut and checked, also between two chunks. */
+  take(view: DataView, at: number, size: number): void {
     const type = view.getUint8(at + 1) >> 4;
     const idcode = view.getUint16(at + 4);
     this.handlers.onFrame?.(new Uint8Array(view.buffer, at, size), FRAME_KINDS[type], idcode);

@@ -1,0 +1,74 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Injectable } from '@nestjs/common';
+import { isoTime, messageOf, type ZoneSample } from '@sunkeel/contracts';
+import { Bus, Log, Metrics, type Routine, Routines } from '@sunkeel/platform';
+import { SampleStore } from '@sunkeel/platform/record';
+
+/** About 50 MB. */
+export const MAX_UNSTORED = 200_000;
+const BATCH = 2000;
+const RETRY_MS = 500;
+const DRAIN_PATIENCE_MS = 5000;
+
+/** Stores samples, then publishes them. Those that come during one commit share the next. */
+@Injectable()
+export class SampleWriter {
+  private readonly queue: ZoneSample[] = [];
+  private readonly routine: Routine;
+  private readonly stored;
+  private readonly dropped;
+
+  constructor(
+    private readonly store: SampleStore,
+    private readonly bus: Bus,
+    private readonly log: Log,
+    metrics: Metrics,
+    routines: Routines,
+  ) {
+    this.stored = metrics.counter('samples_stored_total', 'Zone samples stored', ['quality']);
+    this.dropped = metrics.counter('samples_dropped_total', 'Zone samples that were never stored');
+    this.routine = routines.start('storing', RETRY_MS, () => this.writeBatch());
+  }
+
+  add(sample: ZoneSample): void {
+    // The oldest go, since control needs the newest.
+    if (this.queue.length >= MAX_UNSTORED) this.drop(BATCH, 'the buffer is full');
+    this.queue.push(sample);
+    this.routine.wake();
+  }
+
+  /** Writes what is left, and gives an absent Postgres a few seconds to return. */
+  async drain(): Promise<void> {
+    await this.routine.stop();
+    const deadlineMs = performance.now() + DRAIN_PATIENCE_MS;
+    while (this.queue.length > 0) {
+      try {
+        await this.writeBatch();
+      } catch (error) {
+        if (performance.now() < deadlineMs) await sleep(RETRY_MS);
+        else this.drop(this.queue.length, messageOf(error));
+      }
+    }
+  }
+
+  private async writeBatch(): Promise<void> {
+    const batch = this.queue.splice(0, BATCH);
+    if (batch.length === 0) return;
+    const fresh = await this.store.append(batch).catch((error: unknown) => {
+      this.queue.unshift(...batch);
+      throw error;
+    });
+    for (const { timeMs, ...sample } of fresh) {
+      const { feeder, zone, quality } = sample;
+      this.bus.publish('power', { feeder, zone }, { time: isoTime(timeMs), ...sample });
+      this.stored.inc({ quality });
+    }
+    if (this.queue.length > 0) this.routine.wake();
+  }
+
+  private drop(count: number, cause: string): void {
+    this.queue.splice(0, count);
+    this.dropped.inc(count);
+    this.log.warn('dropped samples that Postgres did not take', { count, cause });
+  }
+}

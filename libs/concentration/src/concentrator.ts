@@ -1,0 +1,95 @@
+import {
+  type FeederConfig,
+  type Site,
+  toMs,
+  type ZoneConfig,
+  type ZoneSample,
+} from '@sunkeel/contracts';
+import { MeterInput } from './meter-input.js';
+import { type EventClock, Patience } from './patience.js';
+import { PmuInput } from './pmu-input.js';
+import { type DerState, TelemetryJoin } from './telemetry-join.js';
+import { ZoneSum } from './zone-sum.js';
+
+const QUIET_MS = 5000;
+const QUIET_READINGS = 3;
+
+/**
+ * A site's frames, meter readings and telemetry in; one sample for each zone and period out, in
+ * order. Zones share nothing, so a silent PMU or a wrong clock touches only its own.
+ */
+export class Concentrator {
+  /** The PMUs that the site's zones use, by id. */
+  readonly pmus = new Map<string, PmuInput>();
+  /** By the meter's id, one input for each zone that it serves. */
+  readonly meters = new Map<string, MeterInput[]>();
+  private readonly joins = new Map<string, TelemetryJoin>();
+  private readonly zones: { sum: ZoneSum; join: TelemetryJoin }[] = [];
+  private readonly patience: Patience;
+
+  constructor(
+    private readonly site: Site,
+    private readonly clock: EventClock,
+    private readonly emit: (sample: ZoneSample) => void,
+  ) {
+    this.patience = new Patience(clock, site.concentration);
+    const used = new Set(
+      site.feeders.flatMap(({ zones }) =>
+        zones.flatMap(({ lines }) => lines.map(({ pmu }) => pmu)),
+      ),
+    );
+    for (const pmu of site.pmus.filter(({ id }) => used.has(id))) {
+      this.pmus.set(pmu.id, new PmuInput(pmu, site.concentration.flatSeconds, this.patience));
+    }
+    for (const feeder of site.feeders) for (const zone of feeder.zones) this.addZone(feeder, zone);
+  }
+
+  /** Whether any PMU or meter has lately given data that could be used. */
+  get receiving(): boolean {
+    const { listenedMs } = this.patience;
+    return [...this.pmus.values(), ...[...this.meters.values()].flat()].some(
+      ({ usedAtMs, holdMs }) => listenedMs - usedAtMs < Math.max(QUIET_MS, QUIET_READINGS * holdMs),
+    );
+  }
+
+  /** False for a stamp that cannot be believed. Another site's DER is ignored. */
+  takeTelemetry(der: string, timeMs: number, state: DerState): boolean {
+    const join = this.joins.get(der);
+    if (join === undefined) return true;
+    const believed = this.patience.believes(timeMs, this.clock.now());
+    if (believed) join.report(timeMs, state);
+    return believed;
+  }
+
+  /** Ends the waits that are over. Call it every 20 ms or so of a monotonic wall clock. */
+  tick(wallMs: number): void {
+    this.patience.tick(wallMs);
+    const nowMs = this.clock.now();
+    for (const { sum, join } of this.zones) {
+      sum.advance(nowMs);
+      join.release();
+    }
+  }
+
+  /** Gives up waiting for telemetry. Unfinished periods are left for the next run to complete. */
+  finish(): void {
+    for (const { join } of this.zones) join.release(true);
+  }
+
+  private addZone(feeder: FeederConfig, zone: ZoneConfig): void {
+    const { patience } = this;
+    const periodMs = toMs(feeder.detection.reportingSeconds);
+    const join = new TelemetryJoin(periodMs, patience, (joined) =>
+      this.emit({ feeder: feeder.id, zone: zone.id, ...joined }),
+    );
+    const sum = new ZoneSum(periodMs, zone.der.pvKw, this.site.concentration, patience, (power) =>
+      join.add(power),
+    );
+    this.zones.push({ sum, join });
+    this.joins.set(zone.der.id, join);
+    for (const line of zone.lines) this.pmus.get(line.pmu)?.addLine(line, sum);
+    if (zone.meter === undefined) return;
+    const meter = new MeterInput(toMs(zone.meterSeconds ?? periodMs / 1000), sum, patience);
+    this.meters.set(zone.meter, [...(this.meters.get(zone.meter) ?? []), meter]);
+  }
+}

@@ -1,0 +1,2 @@
+export { Concentrator } from './concentrator.js';
+export type { PmuInput } from './pmu-input.js';

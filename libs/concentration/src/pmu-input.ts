@@ -1,0 +1,171 @@
+import type { DataFrame, StreamConfig } from '@sunkeel/c37118';
+import {
+  isoTime,
+  type LineConfig,
+  type PmuConfig,
+  type PmuFrameCounts,
+  type PmuScreenCounts,
+} from '@sunkeel/contracts';
+import { findChannels } from './channels.js';
+import type { Source } from './decimator.js';
+import { Grid, MAX_FRAMES_PER_SECOND } from './grid.js';
+import { LineGauge } from './line-gauge.js';
+import type { Patience } from './patience.js';
+import { Timeline } from './timeline.js';
+import type { Inlet, Placement, ZoneSum } from './zone-sum.js';
+
+const PROBLEMS = {
+  late: 'frames come after the wait for them has ended',
+  repeated: 'timestamps repeat',
+  stat: 'STAT marks the data as bad',
+  timeQuality: 'the PMU reports a bad clock',
+  range: 'values are missing or implausible',
+  flatLine: 'values are frozen',
+};
+
+interface Line {
+  config: LineConfig;
+  zone: ZoneSum;
+  inlet: Inlet;
+  /** Null while its phasors are not in the stream. */
+  gauge: LineGauge | null;
+}
+
+/** One C37.118 stream on its way to the zones: placed in time, measured and screened. */
+export class PmuInput implements Source {
+  readonly frames: PmuFrameCounts = {
+    received: 0,
+    late: 0,
+    repeated: 0,
+    absent: 0,
+    offGrid: 0,
+    badClock: 0,
+    leapSecond: 0,
+  };
+  readonly screened: PmuScreenCounts = { stat: 0, timeQuality: 0, range: 0, flatLine: 0, spike: 0 };
+  /** Running sums, whose differences give completeness and latency. */
+  readonly sums = { expected: 0, arrived: 0, timed: 0, latencyMs: 0 };
+  lastGoodMs: number | null = null;
+  /** In listening time. */
+  usedAtMs = -Infinity;
+  private heardAtMs = -Infinity;
+  private readonly lines: Line[] = [];
+  private readonly inOrder: boolean;
+  private timeline: Timeline | null = null;
+  private layoutProblem: string | null = null;
+  private refusal: keyof typeof PROBLEMS | 'badClock' | null = null;
+  private lastStampMs = 0;
+
+  constructor(
+    readonly pmu: PmuConfig,
+    private readonly flatSeconds: number,
+    private readonly patience: Patience,
+  ) {
+    this.inOrder = pmu.transport === 'tcp';
+  }
+
+  get grid(): Grid | null {
+    return this.timeline?.grid ?? null;
+  }
+
+  get holdMs(): number {
+    return this.grid?.stepMs ?? 0;
+  }
+
+  /** Over TCP a later frame shows that an earlier one will not come. Datagrams overtake. */
+  get settledMs(): number {
+    return (this.timeline?.reachedMs ?? -Infinity) - (this.inOrder ? 0 : this.patience.waitMs);
+  }
+
+  get expiredMs(): number {
+    return this.patience.expiredMs(this.heardAtMs);
+  }
+
+  /** Why the last frame, or a part of it, was not used. */
+  get problem(): string | null {
+    if (this.layoutProblem !== null || this.refusal === null) return this.layoutProblem;
+    if (this.refusal !== 'badClock') return PROBLEMS[this.refusal];
+    const ours = isoTime(this.patience.clock.now());
+    return `a frame is stamped ${isoTime(this.lastStampMs)}, and the time here is ${ours}`;
+  }
+
+  addLine(config: LineConfig, zone: ZoneSum): void {
+    // Every line gets every frame, so the first speaks for the stream.
+    const first = this.lines.length === 0;
+    const inlet = zone.addLine(this, (expected, arrived, spikes) => {
+      this.screened.spike += spikes;
+      if (!first) return;
+      this.sums.expected += expected;
+      this.sums.arrived += arrived;
+      this.frames.absent += expected - arrived;
+    });
+    this.lines.push({ config, zone, inlet, gauge: null });
+  }
+
+  /** Finds the channels again by name. Call it before the first frame of each new layout. */
+  configure(config: StreamConfig): void {
+    const { dataRate } = config;
+    if (dataRate === 0 || dataRate > MAX_FRAMES_PER_SECOND) {
+      this.layoutProblem = `its DATA_RATE is ${dataRate}; the limit is 1 to ${MAX_FRAMES_PER_SECOND} frames a second, or slower`;
+      this.timeline = null;
+      return;
+    }
+    const grid = Grid.ofDataRate(dataRate);
+    if (grid.stepMs !== this.grid?.stepMs) {
+      this.timeline = new Timeline(grid, this.patience, this.frames);
+    }
+    const settings = { requireSync: this.pmu.requireSync, flatSeconds: this.flatSeconds };
+    this.layoutProblem = null;
+    for (const line of this.lines) {
+      const found = findChannels(config, line.config);
+      if (typeof found === 'string') this.layoutProblem ??= found;
+      line.gauge =
+        typeof found === 'string' ? null : new LineGauge(config, line.config, found, settings);
+    }
+  }
+
+  take(frame: DataFrame): void {
+    const { timeline, patience, frames, sums } = this;
+    frames.received++;
+    if (timeline === null) return;
+    const nowMs = patience.clock.now();
+    const slot = timeline.place(frame, nowMs);
+    this.lastStampMs = frame.timeMs;
+    this.refusal = null;
+    if (typeof slot === 'string') {
+      frames[slot]++;
+      if (slot !== 'leapSecond') this.refusal = slot;
+      return;
+    }
+    this.heardAtMs = patience.listenedMs;
+    sums.timed++;
+    sums.latencyMs += (nowMs - this.lastStampMs) / patience.clock.speed;
+
+    let outcome: Placement = 'taken';
+    for (const line of this.lines) {
+      const placement = this.feed(line, frame, timeline.grid, slot);
+      if (placement !== 'taken') outcome = placement;
+      line.zone.advance(nowMs);
+    }
+    if (outcome !== 'taken') {
+      frames[outcome]++;
+      this.refusal = outcome;
+    }
+  }
+
+  private feed({ gauge, inlet }: Line, frame: DataFrame, grid: Grid, slot: number): Placement {
+    if (gauge === null) return inlet(grid, slot, NaN, NaN);
+    const verdict = gauge.measure(frame);
+    if (verdict !== 'good') {
+      this.screened[verdict]++;
+      this.refusal = verdict;
+      return inlet(grid, slot, NaN, NaN);
+    }
+    const placement = inlet(grid, slot, gauge.pKw, gauge.qKvar);
+    if (placement === 'taken') {
+      this.lastGoodMs = this.lastStampMs;
+      this.usedAtMs = this.heardAtMs;
+    }
+    return placement;
+  }
+}

@@ -1,0 +1,94 @@
+import { floorTo, type TelemetryMessage, type ZoneSample } from '@sunkeel/contracts';
+import type { Patience } from './patience.js';
+import type { ZonePower } from './zone-sum.js';
+
+const SECOND_MS = 1000;
+const HOLD_MS = 5000;
+/** Part of the delay from a ramp to its command, so it is short. */
+const RACE_MS = 40;
+const SPARE_SECONDS = 60;
+
+export type DerState = Pick<TelemetryMessage, 'batteryKw' | 'pvKw' | 'soc' | 'windowSeconds'>;
+export type JoinedPower = Omit<ZoneSample, 'feeder' | 'zone'>;
+
+/** Puts on each of a zone's samples what its DER was doing then, and keeps the samples in order. */
+export class TelemetryJoin {
+  /** In order of time. */
+  private readonly history: (DerState & { timeMs: number })[] = [];
+  private readonly waiting: { power: ZonePower; sinceMs: number }[] = [];
+  private readonly capacity: number;
+  private readonly raceMs: number;
+  private heardAtMs = -Infinity;
+
+  constructor(
+    private readonly periodMs: number,
+    private readonly patience: Patience,
+    private readonly emit: (joined: JoinedPower) => void,
+  ) {
+    const { haste, waitMs } = patience;
+    this.capacity = (periodMs + 4 * waitMs * haste) / SECOND_MS + SPARE_SECONDS;
+    // A simulation cares more for repeating exactly than for the delay.
+    this.raceMs = haste > 1 ? waitMs : RACE_MS;
+  }
+
+  report(stampMs: number, { batteryKw, pvKw, soc, windowSeconds }: DerState): void {
+    const { history } = this;
+    const timeMs = floorTo(stampMs, SECOND_MS);
+    const before = history.findLastIndex((entry) => entry.timeMs <= timeMs);
+    if (history[before]?.timeMs === timeMs) return;
+    history.splice(before + 1, 0, { timeMs, batteryKw, pvKw, soc, windowSeconds });
+    if (history.length > this.capacity) history.shift();
+    this.heardAtMs = this.patience.listenedMs;
+    this.release();
+  }
+
+  add(power: ZonePower): void {
+    this.waiting.push({ power, sinceMs: this.patience.listenedMs });
+    this.release();
+  }
+
+  /** With `all`, also the samples whose telemetry may still come. */
+  release(all = false): void {
+    const { waiting } = this;
+    while (waiting.length > 0 && (all || !this.racing(waiting[0].power, waiting[0].sinceMs))) {
+      this.emit(this.joined(waiting[0].power));
+      waiting.shift();
+    }
+  }
+
+  private lastSecondOf(timeMs: number): number {
+    return floorTo(timeMs + this.periodMs - 1, SECOND_MS);
+  }
+
+  private racing({ timeMs }: ZonePower, sinceMs: number): boolean {
+    const { listenedMs } = this.patience;
+    const behindMs = this.lastSecondOf(timeMs) - (this.history.at(-1)?.timeMs ?? -Infinity);
+    const live = behindMs <= HOLD_MS || listenedMs - this.heardAtMs < this.raceMs;
+    return behindMs > 0 && live && listenedMs - sinceMs < this.raceMs;
+  }
+
+  /** Powers are averaged like the zone's own; charge and window are those at the end. */
+  private joined(power: ZonePower): JoinedPower {
+    const { history } = this;
+    const firstMs = floorTo(power.timeMs, SECOND_MS);
+    while (history.length > 1 && history[1].timeMs <= firstMs) history.shift();
+    const states: (DerState | undefined)[] = [];
+    for (let atMs = firstMs, n = 0; atMs <= this.lastSecondOf(power.timeMs); atMs += SECOND_MS) {
+      while (n + 1 < history.length && history[n + 1].timeMs <= atMs) n++;
+      const ageMs = atMs - (history[n]?.timeMs ?? Infinity);
+      states.push(ageMs >= 0 && ageMs <= HOLD_MS ? history[n] : undefined);
+    }
+    return {
+      ...power,
+      batteryKw: meanOf(states.map((state) => state?.batteryKw)),
+      pvKw: meanOf(states.map((state) => state?.pvKw)),
+      soc: states.at(-1)?.soc ?? null,
+      windowSeconds: states.at(-1)?.windowSeconds ?? null,
+    };
+  }
+}
+
+function meanOf(values: (number | null | undefined)[]): number | null {
+  const sum = values.reduce<number>((total, value) => total + (value ?? NaN), 0);
+  return Number.isNaN(sum) ? null : sum / values.length;
+}

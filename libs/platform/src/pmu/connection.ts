@@ -1,0 +1,88 @@
+import { lookup } from 'node:dns/promises';
+import { connect, isIP, type Socket } from 'node:net';
+import { type CommandName, encodeCommand, frameTime } from '@sunkeel/c37118';
+import { messageOf, type PmuConfig } from '@sunkeel/contracts';
+import type { UdpLease, UdpPorts, UdpReceiver } from './udp-ports.js';
+
+/** Every socket reads into this, since a chunk is decoded before the next one is read. */
+const READ_BUFFER = Buffer.allocUnsafe(64 * 1024);
+
+export interface ConnectionEvents extends UdpReceiver {
+  opened(): void;
+  /** From TCP. Valid only during the call. */
+  chunk(bytes: Uint8Array): void;
+  failed(cause: string): void;
+}
+
+/** The sockets of one attempt to reach a device, by any of the four transports. */
+export class Connection {
+  private socket: Socket | undefined;
+  private lease: UdpLease | undefined;
+  private closed = false;
+
+  constructor(
+    private readonly pmu: PmuConfig,
+    private readonly ports: UdpPorts,
+    private readonly events: ConnectionEvents,
+  ) {
+    this.open().catch((error: unknown) => this.fail(messageOf(error)));
+  }
+
+  send(command: CommandName): void {
+    const { transport, idcode, port, configPort } = this.pmu;
+    if (this.closed) return;
+    const { soc } = frameTime(Date.now(), 1);
+    const frame = encodeCommand(idcode, command, { soc, fracsec: 0 });
+    if (transport === 'udp') return this.lease?.send(frame, port);
+    if (transport === 'udp-spontaneous') {
+      // Its stream may serve others too, so it is never started or stopped.
+      if (configPort === undefined || command === 'start' || command === 'stop') return;
+      if (this.socket?.writable !== true) this.socket = this.dial(configPort);
+    }
+    this.socket?.write(frame);
+  }
+
+  close(): void {
+    if (this.closed) return;
+    this.closed = true;
+    this.socket?.destroy();
+    // A datagram is sent on the next turn, and the last one may be "stop".
+    setImmediate(() => this.lease?.release());
+  }
+
+  private async open(): Promise<void> {
+    const { pmu, events } = this;
+    if (pmu.transport !== 'tcp') {
+      const family = isIP(pmu.listenHost ?? '') || isIP(pmu.host) || 4;
+      const { address } = await lookup(pmu.host, { family });
+      const lease = await this.ports.lease(pmu, address, {
+        frame: (view, at, size) => this.closed || events.frame(view, at, size),
+        damage: (badCrc) => this.closed || events.damage(badCrc),
+      });
+      if (this.closed) return lease.release();
+      this.lease = lease;
+    }
+    if (this.closed) return;
+    if (pmu.transport === 'udp' || pmu.transport === 'udp-spontaneous') return events.opened();
+    this.socket = this.dial(pmu.port)
+      .on('connect', () => events.opened())
+      .on('error', (error) => this.fail(messageOf(error)))
+      .on('close', () => this.fail('the device closed the connection'));
+  }
+
+  private dial(port: number): Socket {
+    const callback = (count: number): boolean => {
+      this.events.chunk(READ_BUFFER.subarray(0, count));
+      return true;
+    };
+    const onread = { buffer: READ_BUFFER, callback };
+    const socket = connect({ host: this.pmu.host, port, noDelay: true, onread });
+    return socket.on('error', () => socket.destroy());
+  }
+
+  private fail(cause: string): void {
+    if (this.closed) return;
+    this.close();
+    this.events.failed(cause);
+  }
+}
