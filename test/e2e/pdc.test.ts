@@ -5,8 +5,20 @@ import { isoTime, pmuHealthSchema } from '@sunkeel/contracts';
 import { PacedClock } from '@sunkeel/platform';
 import { openDatabase, SampleStore } from '@sunkeel/platform/record';
 import { eventually } from '../support/eventually.js';
-import { framesOf, HOST, pdcStack, readingOf, rowOf, servePmu } from '../support/pdc.js';
-import { scriptedTcpDevice, streamOf, T0, zoneOf } from '../support/pdc.js';
+import {
+  expectHealth,
+  expectRows,
+  framesOf,
+  HOST,
+  pdcStack,
+  readingOf,
+  rowOf,
+  scriptedTcpDevice,
+  servePmu,
+  streamOf,
+  T0,
+  zoneOf,
+} from '../support/pdc.js';
 
 const stack = pdcStack();
 const config = streamOf();
@@ -69,7 +81,7 @@ it('stores and publishes a sample as soon as its last frame is in, with its tele
   await eventually(() => expect(pdc.serviceHealth().counters.messages_refused_total).toBe(1));
   pmu.send(framesOf(config, 0, 1, (timeMs) => [readingOf(timeMs, 400, -300)]));
 
-  await pdc.expectRows('a', [[0, 'good', 400]]);
+  await expectRows(pdc, 'a', [[0, 'good', 400]]);
   expect(pdc.samples('a')[0]).toEqual({
     feeder: pdc.feeder,
     zone: 'a',
@@ -105,15 +117,17 @@ it('loses nothing at 300 times the wall, through a stall, and one dead PMU holds
   await clock.run(T0 + 200_000);
 
   const seconds = Array.from({ length: 200 }, (_, second) => second);
-  await pdc.expectRows(
+  await expectRows(
+    pdc,
     'a',
     seconds.map((second) => [second, 'good', powerAt(second)]),
   );
-  await pdc.expectRows(
+  await expectRows(
+    pdc,
     'b',
     seconds.map((second) => (second < 10 ? [second, 'good', 100] : [second, 'missing', null])),
   );
-  await pdc.expectHealth('b', { connection: 'silent', frames: { received: 300, absent: 5700 } });
+  await expectHealth(pdc, 'b', { connection: 'silent', frames: { received: 300, absent: 5700 } });
   expect(pmuHealthSchema.parse(pdc.health('a'))).toMatchObject({
     configuredRateHz: 30,
     lastGoodFrameAt: '2014-07-17T14:03:19.967Z',
@@ -135,11 +149,11 @@ it('is healthy while one PMU gives data, and reconnects to one that returns', as
   a.send(framesOf(config, 0, 1, 100));
 
   await eventually(() => expect(pdc.serviceHealth().ok).toBe(true));
-  await pdc.expectHealth('b', { connection: 'disconnected' });
+  await expectHealth(pdc, 'b', { connection: 'disconnected' });
   const returned = await servePmu(config, port);
   await returned.asked();
   returned.send(framesOf(config, 3, 4, 70));
-  await pdc.expectRows('b', [[3, 'good', 70]]);
+  await expectRows(pdc, 'b', [[3, 'good', 70]]);
 });
 
 it('keeps samples while Postgres is away, publishes none unstored, and drains at shutdown', async () => {
@@ -148,11 +162,11 @@ it('keeps samples while Postgres is away, publishes none unstored, and drains at
   const pdc = await stack.run([{ id: 'a', port: pmu.port }], { databaseUrl: postgres.url });
   await pmu.asked();
   pmu.send(framesOf(config, 0, 1, 10));
-  await pdc.expectRows('a', [[0, 'good', 10]]);
+  await expectRows(pdc, 'a', [[0, 'good', 10]]);
 
   postgres.cut();
   pmu.send(framesOf(config, 1, 3, 20));
-  await pdc.expectHealth('a', { frames: { received: 90 } });
+  await expectHealth(pdc, 'a', { frames: { received: 90 } });
   expect(pdc.rows('a')).toHaveLength(1);
   const closing = pdc.close();
   const { refused } = postgres;
@@ -162,7 +176,7 @@ it('keeps samples while Postgres is away, publishes none unstored, and drains at
 
   const rows = [10, 20, 20].map((pKw, second) => [second, 'good', pKw]);
   expect(await storedRows(pdc)).toEqual(rows);
-  await pdc.expectRows('a', rows);
+  await expectRows(pdc, 'a', rows);
 });
 
 it("takes a zone's power from a meter, and refuses what it cannot use", async () => {
@@ -173,7 +187,7 @@ it("takes a zone's power from a meter, and refuses what it cannot use", async ()
   await pdc.publish('meter/m1/power', reading(0, 5));
   await pdc.publish('meter/m1/power', reading(T0 + 990, 160));
 
-  await pdc.expectRows('a', [
+  await expectRows(pdc, 'a', [
     [0, 'good', 310],
     [1, 'good', 160],
   ]);

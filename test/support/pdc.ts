@@ -76,14 +76,16 @@ export function pdcStack() {
       serviceHealth,
       publish: (topic: string, payload: unknown) =>
         mqtt.client.publishAsync(`${feeder}/${topic}`, JSON.stringify(payload), { qos: 1 }),
-      expectRows: (zone: string, expected: unknown[]) =>
-        eventually(() => expect(rows(zone)).toEqual(expected)),
-      expectHealth: (pmu: string, expected: object) =>
-        eventually(() => expect(health(pmu)).toMatchObject(expected)),
     };
   }
   return stack;
 }
+
+export const expectRows = (pdc, zone: string, expected: unknown[]) =>
+  eventually(() => expect(pdc.rows(zone)).toEqual(expected));
+
+export const expectHealth = (pdc, pmu: string, expected: object) =>
+  eventually(() => expect(pdc.health(pmu)).toMatchObject(expected));
 
 /** A well-behaved PMU for one test. */
 export async function servePmu(config: StreamConfig, port?: number) {

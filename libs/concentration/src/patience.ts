@@ -57,8 +57,8 @@ export class Patience {
 
   /** Whether a stamp can be believed. `nowMs` is the clock's reading. */
   believes(timeMs: number, nowMs: number): boolean {
-    // The horizon stands still while we do, so frames that queued meanwhile are not too old.
-    const referenceMs = Math.min(nowMs, Number.isFinite(this.horizonMs) ? this.horizonMs : nowMs);
+    // The readings stand still while we do, so frames that queued meanwhile are not too old.
+    const referenceMs = Math.min(nowMs, this.readings[0]?.nowMs ?? nowMs);
     return timeMs <= nowMs + this.aheadMs && timeMs >= referenceMs - BEHIND_MS * this.haste;
   }
 }

@@ -145,8 +145,9 @@ export class PmuInput implements Source {
     for (const line of this.lines) {
       const placement = this.feed(line, frame, timeline.grid, slot);
       if (placement !== 'taken') outcome = placement;
-      line.zone.advance(nowMs);
     }
+    // Only now, since a zone may have several lines in this stream.
+    for (const { zone } of this.lines) zone.advance(nowMs);
     if (outcome !== 'taken') {
       frames[outcome]++;
       this.refusal = outcome;

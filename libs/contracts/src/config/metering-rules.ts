@@ -1,4 +1,4 @@
-import type { LineConfig, PmuConfig } from './metering.js';
+import { type LineConfig, transportProblems } from './metering.js';
 import type { Problem } from './problems.js';
 import type { Site, ZoneConfig } from './site.js';
 
@@ -26,26 +26,6 @@ export function* meteringProblems(site: Site): Generator<Problem> {
 
 function* under(parent: PropertyKey[], problems: Iterable<Problem>): Generator<Problem> {
   for (const { path, message } of problems) yield { path: [...parent, ...path], message };
-}
-
-/** The keys that only some transports use. */
-const TRANSPORTS_BY_KEY = {
-  listenPort: ['udp', 'tcp-udp', 'udp-spontaneous'],
-  listenHost: ['udp', 'tcp-udp', 'udp-spontaneous'],
-  multicastGroup: ['tcp-udp', 'udp-spontaneous'],
-  configPort: ['udp-spontaneous'],
-};
-
-function* transportProblems(pmu: PmuConfig): Generator<Problem> {
-  const { transport } = pmu;
-  for (const [key, transports] of Object.entries(TRANSPORTS_BY_KEY)) {
-    if (pmu[key as keyof PmuConfig] !== undefined && !transports.includes(transport)) {
-      yield { path: [key], message: `has no meaning with the transport ${transport}` };
-    }
-  }
-  if ((transport === 'tcp-udp' || transport === 'udp-spontaneous') && !pmu.listenPort) {
-    yield { path: ['listenPort'], message: `is needed with the transport ${transport}` };
-  }
 }
 
 function* zoneProblems(zone: ZoneConfig, pmus: Set<string>): Generator<Problem> {

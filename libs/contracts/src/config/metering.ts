@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { idSchema, secondsSchema } from '../primitives.js';
+import type { Problem } from './problems.js';
 
 const portSchema = z.int().min(1).max(65_535);
 const signSchema = z.literal([1, -1], 'must be 1 or -1');
@@ -38,6 +39,26 @@ export const pmuSchema = z.strictObject({
   requireSync: z.boolean().default(true).describe('Refuse frames that admit to a bad clock'),
 });
 export type PmuConfig = z.infer<typeof pmuSchema>;
+
+/** The keys that only some transports use. */
+const TRANSPORTS_BY_KEY = {
+  listenPort: ['udp', 'tcp-udp', 'udp-spontaneous'],
+  listenHost: ['udp', 'tcp-udp', 'udp-spontaneous'],
+  multicastGroup: ['tcp-udp', 'udp-spontaneous'],
+  configPort: ['udp-spontaneous'],
+};
+
+export function* transportProblems(pmu: PmuConfig): Generator<Problem> {
+  const { transport } = pmu;
+  for (const [key, transports] of Object.entries(TRANSPORTS_BY_KEY)) {
+    if (pmu[key as keyof PmuConfig] !== undefined && !transports.includes(transport)) {
+      yield { path: [key], message: `has no meaning with the transport ${transport}` };
+    }
+  }
+  if ((transport === 'tcp-udp' || transport === 'udp-spontaneous') && !pmu.listenPort) {
+    yield { path: ['listenPort'], message: `is needed with the transport ${transport}` };
+  }
+}
 
 const channelsSchema = z
   .array(z.string().min(1))
