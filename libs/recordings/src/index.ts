@@ -1,3 +1,12 @@
+export { captureFrames } from './capture/capture-frames.js';
+export { type Inspection, inspectRecording } from './channels/inspection.js';
+export { openRecording, type Recording, type Samples } from './channels/recording.js';
+export type { Channel } from './channels/source.js';
 export { type Irradiance, readIrradiance } from './irradiance.js';
+export { openTracks } from './playback/open-tracks.js';
+export type { Track } from './playback/track.js';
+export { microsecondTime } from './precise-time.js';
 export type { ReadOptions } from './read-options.js';
+export type { Quantity } from './units.js';
+export { printable } from './wording.js';
 export { readZonePower, type ZonePowerRow } from './zone-power.js';

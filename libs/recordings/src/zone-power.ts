@@ -1,5 +1,5 @@
 import { InputError } from '@sunkeel/contracts';
-import { firstBytes } from './file-bytes.js';
+import { formatOf } from './file-format.js';
 import { bareName } from './names.js';
 import type { ReadOptions } from './read-options.js';
 import { type Column, columnList, columnNamed } from './table/layout.js';
@@ -10,7 +10,6 @@ import {
   type Table,
   timedRows,
 } from './table/table.js';
-import { refuseOtherFormats } from './table/text.js';
 import { parseUnit, type Quantity } from './units.js';
 import { counted, lineError, listed, quoted } from './wording.js';
 
@@ -75,7 +74,9 @@ export async function* readZonePower(
   file: string,
   options: ReadOptions = {},
 ): AsyncGenerator<ZonePowerRow[]> {
-  refuseOtherFormats(file, await firstBytes(file));
+  if ((await formatOf(file)) !== 'text') {
+    throw new InputError(`${file} is binary, not a table of time, zone, p_kw and q_kvar.`);
+  }
   const table = await openTable(file, options);
   const zoneColumn = findColumn(table, 'zone');
   const powers = POWER_ROLES.map((role) => findColumn(table, role));

@@ -1,5 +1,61 @@
-import type { Command } from 'commander';
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import type { DecodeFlags } from './decode.js';
+import { addReadOptions, parsePositive } from './read-options.js';
+import type { ReplayFlags } from './replay.js';
+
+function wholeNumber(least: number, most: number): (text: string) => number {
+  return (text) => {
+    if (/^\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
+    throw new InvalidArgumentError(`Give a whole number from ${least} to ${most}.`);
+  };
+}
 
 export function addRecordingCommands(program: Command): void {
   program.commandsGroup('Recording commands:');
+
+  addReadOptions(
+    program
+      .command('inspect')
+      .description('Show how a table or a capture is read: its rate, gaps and channels')
+      .argument('<file>', 'a table, raw C37.118 frames, .PmuCapture, pcap or pcapng')
+      .option('--json', 'print JSON'),
+  ).action(async (file: string, flags: { json?: boolean }) => {
+    await (await import('./inspect.js')).inspect(file, flags);
+  });
+
+  program
+    .command('decode')
+    .description('Print the C37.118 data frames of a capture')
+    .argument('<file>', 'raw frames, .PmuCapture, pcap or pcapng')
+    .option('--json', 'print one line of JSON a frame')
+    .option('--idcode <number>', 'only this stream', wholeNumber(0, 65_535))
+    .action(async (file: string, flags: DecodeFlags) => {
+      await (await import('./decode.js')).decode(file, flags);
+    });
+
+  addReadOptions(
+    program
+      .command('replay')
+      .description('Serve a capture or a phasor table as a live PMU, over TCP')
+      .argument('<file>', 'a capture, or a table of magnitudes and angles')
+      .option('--host <address>', 'the address to listen on', '127.0.0.1')
+      .option(
+        '--port <number>',
+        '4712 or the next free one unless given; 0 is any',
+        wholeNumber(0, 65_535),
+      )
+      .option(
+        '--idcode <number>',
+        "a capture's stream to play, or a table's IDCODE (1)",
+        wholeNumber(1, 65_534),
+      )
+      .option('--speed <factor>', 'times real time', parsePositive, 1)
+      .option('--loop', 'start again at the end, until stopped')
+      .option('--keep-times', 'send the recorded stamps instead of the present')
+      .addOption(
+        new Option('--nominal-hz <hertz>', 'for a table with no frequency').choices(['50', '60']),
+      ),
+  ).action(async (file: string, flags: ReplayFlags) => {
+    await (await import('./replay.js')).replay(file, flags);
+  });
 }

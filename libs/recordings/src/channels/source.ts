@@ -1,4 +1,5 @@
 import { InputError } from '@sunkeel/contracts';
+import type { CaptureFormat } from '../file-format.js';
 import { named } from '../names.js';
 import type { Quantity } from '../units.js';
 import { listed, quoted } from '../wording.js';
@@ -34,7 +35,7 @@ export interface Reading {
   values: number[];
 }
 
-export type RecordingFormat = 'wide table' | 'long table' | 'raw frames' | 'pcap' | 'pcapng';
+export type RecordingFormat = 'wide table' | 'long table' | CaptureFormat;
 
 /** A table or a capture, as readings in file order. */
 export interface Source {

@@ -12,14 +12,6 @@ const BYTE_ORDER_MARKS: [hex: string, encoding: string][] = [
   ['feff', 'utf-16be'],
   ['efbbbf', 'utf-8'],
 ];
-const OTHER_FORMATS: [hex: string, advice: string][] = [
-  ['504b0304', 'an Excel workbook or a zip archive. Save or unpack the table as CSV'],
-  ['d0cf11e0', 'an Excel workbook. Save the sheet as CSV'],
-  ['50415231', 'a Parquet file. Export it as CSV'],
-  ['89484446', 'an HDF5 file. Export it as CSV'],
-  ['4d41544c414220', 'a MATLAB file. Export it as CSV'],
-  ['25504446', 'a PDF document, not a table'],
-];
 
 type Decode = (bytes: Buffer) => string;
 
@@ -31,12 +23,6 @@ export function markedEncoding(head: Buffer): string | undefined {
   const units = head.toString('latin1', 0, 64);
   if (/^(?:[\t\r\n -~]\0){8}/.test(units)) return 'utf-16le';
   return /^(?:\0[\t\r\n -~]){8}/.test(units) ? 'utf-16be' : undefined;
-}
-
-export function refuseOtherFormats(file: string, head: Buffer): void {
-  const hex = head.toString('hex', 0, 8);
-  const format = OTHER_FORMATS.find(([magic]) => hex.startsWith(magic));
-  if (format) throw new InputError(`${file} is ${format[1]}.`);
 }
 
 async function decoderFor(encoding: string): Promise<Decode> {

@@ -1,0 +1,54 @@
+import { type Inspection, inspectRecording, printable } from '@sunkeel/recordings';
+import { readOptionsOf } from './read-options.js';
+
+const GAPS_SHOWN = 20;
+
+function aligned(rows: string[][]): string[] {
+  const widths = rows[0].map((_, i) =>
+    rows.reduce((most, row) => Math.max(most, row[i].length), 0),
+  );
+  return rows.map((row) =>
+    row
+      .map((cell, i) => cell.padEnd(widths[i]))
+      .join('  ')
+      .trimEnd(),
+  );
+}
+
+function short(value: number | null | undefined): string {
+  return typeof value === 'number' ? String(Number(value.toPrecision(7))) : '-';
+}
+
+function asText(inspection: Inspection): string {
+  const { start, rateHz, evenlySpaced, durationSeconds, gaps, gapCount, otherColumns } = inspection;
+  const spacing = evenlySpaced ? '' : ' on average, unevenly spaced';
+  const facts = [
+    ['Format', inspection.format],
+    ['Start', start ?? 'no date in the file'],
+    ['Length', durationSeconds === null ? '-' : `${short(durationSeconds)} s`],
+    ['Rate', rateHz === null ? '-' : `${short(rateHz)} a second${spacing}`],
+    ['Rows', inspection.rows.toLocaleString('en-US')],
+    [
+      'Gaps',
+      gapCount > GAPS_SHOWN ? `${gapCount}, of which the first ${GAPS_SHOWN}:` : String(gapCount),
+    ],
+    ...gaps
+      .slice(0, GAPS_SHOWN)
+      .map((gap) => ['', `${short(gap.seconds)} s after ${gap.start ?? `${gap.startSeconds} s`}`]),
+    ...(otherColumns.length > 0 ? [['Other columns', otherColumns.join(', ')]] : []),
+  ];
+  const channels = inspection.channels.map(({ name, unit, missing, min, max }) => [
+    name,
+    unit ?? '-',
+    ...[missing, min, max].map(short),
+  ]);
+  const table = aligned([['Channel', 'Unit', 'Missing', 'Min', 'Max'], ...channels]);
+  return [...aligned(facts), '', ...table].map(printable).join('\n');
+}
+
+export async function inspect(file: string, flags: { json?: boolean }): Promise<void> {
+  const inspection = await inspectRecording(file, readOptionsOf(flags));
+  process.stdout.write(
+    `${flags.json ? JSON.stringify(inspection, null, 2) : asText(inspection)}\n`,
+  );
+}

@@ -1,0 +1,85 @@
+import { type DataFrame, StreamDecoder } from '@sunkeel/c37118';
+import { InputError } from '@sunkeel/contracts';
+import { fileBytes } from '../file-bytes.js';
+import { type CaptureFormat, formatOf } from '../file-format.js';
+import type { ReadOptions } from '../read-options.js';
+import { counted } from '../wording.js';
+import { Flows, type FrameHandler, tallyDecoder } from './flows.js';
+import { PcapFile } from './pcap.js';
+import { PcapngFile } from './pcapng.js';
+import { Tally } from './tally.js';
+
+interface Unpacker {
+  push(chunk: Buffer): void;
+  end(): void;
+}
+
+function rawUnpacker(onData: FrameHandler, tally: Tally): Unpacker {
+  const decoder = new StreamDecoder({
+    onData: (frame) => onData(frame, ''),
+    onFault: (fault, detail) => {
+      if (fault === 'malformed') tally.refusal ??= detail;
+    },
+  });
+  return {
+    push: (chunk) => decoder.push(chunk),
+    end() {
+      decoder.flush();
+      tallyDecoder(decoder, tally);
+    },
+  };
+}
+
+function packetUnpacker(format: CaptureFormat, onData: FrameHandler, tally: Tally): Unpacker {
+  const flows = new Flows(onData, tally);
+  const File = format === 'pcap' ? PcapFile : PcapngFile;
+  const packets = new File((linkType, packet) => flows.add(linkType, packet));
+  return {
+    push: (chunk) => packets.push(chunk),
+    end() {
+      packets.end();
+      flows.end();
+      tally.damagedFileBytes = packets.damagedBytes;
+      tally.isCutShort = packets.isCutShort;
+    },
+  };
+}
+
+/**
+ * What `take` makes of each data frame of a capture, in batches and in file order. The frame is
+ * overwritten after the call. `device` tells apart senders that use one IDCODE.
+ */
+export async function* captureFrames<T>(
+  file: string,
+  options: ReadOptions,
+  take: (frame: DataFrame, device: string) => T | undefined,
+): AsyncGenerator<T[]> {
+  const format = await formatOf(file);
+  if (format === 'text') {
+    throw new InputError(
+      `${file} is text, not a capture of C37.118 frames (raw, .PmuCapture, pcap or pcapng). ` +
+        '`sunkeel inspect` reads tables.',
+    );
+  }
+  let batch: T[] = [];
+  const onData: FrameHandler = (frame, device) => {
+    const item = take(frame, device);
+    if (item !== undefined) batch.push(item);
+  };
+  const tally = new Tally();
+  const unpacker =
+    format === 'raw frames' ? rawUnpacker(onData, tally) : packetUnpacker(format, onData, tally);
+  for await (const chunk of fileBytes(file, options)) {
+    unpacker.push(chunk);
+    if (batch.length > 0) yield batch;
+    batch = [];
+  }
+  unpacker.end();
+  if (batch.length > 0) yield batch;
+  tally.refuseIfUseless(file);
+  for (const problem of tally.problems()) options.onWarning?.(problem);
+  if (tally.decoded === 0) {
+    const others = counted(tally.otherFrames, 'command, header or configuration frame');
+    options.onWarning?.(`${file} has ${others} and no data frame.`);
+  }
+}
