@@ -1,5 +1,4 @@
-import type { DerConfig, GatewayState, Policy } from '@sunkeel/contracts';
-import { MAX_WINDOW_SECONDS } from '@sunkeel/contracts';
+import { type DerConfig, type GatewayState, MAX_WINDOW_SECONDS, type Policy } from '@sunkeel/contracts';
 import { createSmoother, type Setpoint, type Smoother } from '@sunkeel/smoothing';
 import { type BatteryStatus, REVERSION_SECONDS } from './equipment.js';
 
@@ -16,8 +15,8 @@ export class Dispatch {
   private readonly smoother: Smoother;
   private lastPvKw: number | null = null;
   private pvAgeSeconds = 0;
-  /** The order that drove the battery in the previous cycle. */
-  private driving: Order | null = null;
+  /** How the battery was last driven, for as long as it still holds that set-point. */
+  private driving: (Order & { soc: number | null; ageSeconds: number }) | null = null;
 
   constructor(policy: Policy, der: DerConfig) {
     this.smoother = createSmoother(policy, der);
@@ -30,32 +29,40 @@ export class Dispatch {
     battery: BatteryStatus,
     seconds: number,
   ): Setpoint | null {
-    this.fillMissed(seconds, readPvKw, battery.soc);
+    this.fillMissed(seconds, readPvKw);
     const pvKw = this.bridged(readPvKw, seconds);
-    const silent = order.state === 'monitoring' || !battery.drivable;
-    if (silent || order.state === 'stopped') {
-      this.smoother.observe(pvKw);
-      this.driving = null;
-      return silent ? null : { batteryKw: 0, limitedBy: 'stop' };
+    const resting = order.state === 'monitoring' || order.state === 'stopped';
+    if (resting) this.driving = null;
+    if (resting || !battery.drivable) {
+      this.coast(pvKw);
+      const stop = order.state === 'stopped' && battery.drivable;
+      return stop ? { batteryKw: 0, limitedBy: 'stop' } : null;
     }
+    const { soc } = battery;
     const glide = order.state === 'fallback' || this.driving?.state === 'fallback';
-    const { windowSeconds } = order;
-    this.driving = order;
-    const wish = this.smoother.step({ pvKw, soc: battery.soc, windowSeconds, glide });
+    this.driving = { ...order, soc, ageSeconds: 0 };
+    const wish = this.smoother.step({ pvKw, soc, windowSeconds: order.windowSeconds, glide });
     return withinDeviceLimits(wish, battery);
   }
 
   /** The smoother counts calls, so it is given each missed second, with interpolated PV. */
-  private fillMissed(seconds: number, pvKw: number | null, soc: number | null): void {
+  private fillMissed(seconds: number, pvKw: number | null): void {
     const fromKw = this.lastPvKw;
-    // After a longer gap the battery has reverted to 0 kW, and smoothing starts again from there.
-    const order = seconds < REVERSION_SECONDS ? this.driving : null;
     for (let k = Math.max(1, seconds - MAX_WINDOW_SECONDS); k < seconds; k++) {
-      const missedKw =
-        fromKw === null || pvKw === null ? fromKw : fromKw + ((pvKw - fromKw) * k) / seconds;
-      if (order) this.smoother.step({ pvKw: missedKw, soc, windowSeconds: order.windowSeconds });
-      else this.smoother.observe(missedKw);
+      const known = fromKw !== null && pvKw !== null;
+      this.coast(known ? fromKw + ((pvKw - fromKw) * k) / seconds : fromKw);
     }
+  }
+
+  /**
+   * A second with no new set-point. While the battery holds its last one, smoothing goes on as if
+   * unbroken. Once it has reverted, smoothing starts again from 0 kW.
+   */
+  private coast(pvKw: number | null): void {
+    if (this.driving && ++this.driving.ageSeconds >= REVERSION_SECONDS) this.driving = null;
+    if (!this.driving) return this.smoother.observe(pvKw);
+    const { soc, windowSeconds } = this.driving;
+    this.smoother.step({ pvKw, soc, windowSeconds });
   }
 
   private bridged(pvKw: number | null, seconds: number): number | null {
