@@ -2,10 +2,18 @@ import { once } from 'node:events';
 import { connect } from 'node:net';
 import { onTestFinished } from 'vitest';
 import { encodeCommand, type StationReading, StreamDecoder } from '@sunkeel/c37118';
-import type { Policy } from '@sunkeel/contracts';
+import type { Policy, SiteInput } from '@sunkeel/contracts';
 import { freePort, LOOPBACK } from '@sunkeel/platform';
-import { referenceSite } from '../../apps/simulator/src/index.js';
+import {
+  referenceSite,
+  type SimulatorOptions,
+  startSimulator,
+} from '../../apps/simulator/src/index.js';
+import { serviceContext } from './context.js';
 import { eventually } from './eventually.js';
+import { SteppedClock } from './stepped-clock.js';
+
+export const SIMULATION_START_MS = Date.parse('2024-07-17T14:00:00Z');
 
 /** The reference site, on free loopback ports. */
 export async function loopbackSite(policy: Policy = 'paper') {
@@ -40,6 +48,8 @@ export async function tapPmu(port: number, idcode: number) {
   return {
     frames,
     raw,
+    /** Goes on taking the stream, and keeps none of it. */
+    discard: () => void socket.removeAllListeners('data').resume(),
     /** Waits for so many seconds, and gives each one's mean power, from S = Σ V·I*. */
     async seconds(count: number) {
       await eventually(() => {
@@ -63,4 +73,18 @@ function meanPower(frames: TappedFrame[]) {
     }
   }
   return power;
+}
+
+/** The reference site's simulator, until the test ends. `edit` may change the site first. */
+export async function runningSimulator(
+  options: Partial<SimulatorOptions> = {},
+  edit: (site: SiteInput) => void = () => {},
+) {
+  const loopback = await loopbackSite();
+  edit(loopback.site);
+  const clock = new SteppedClock(SIMULATION_START_MS);
+  const context = serviceContext(loopback.site, {}, clock);
+  const simulator = await startSimulator(context, { listenHost: LOOPBACK, ...options });
+  onTestFinished(() => simulator.close());
+  return { ...loopback, clock, context };
 }

@@ -28,6 +28,11 @@ export function wiringOf(site: Site): ZoneWiring[] {
       if (![1, 3].includes(line.voltage.length) || line.current.length !== line.voltage.length) {
         refuse('its line needs three voltages and three currents, or one of each');
       }
+      const corrected = line.sign !== 1 || Object.keys(line.channels).length > 0;
+      if (corrected || line.singlePhase || line.station !== undefined) {
+        refuse('its line may have no sign, singlePhase, station or channels');
+      }
+      if (pmu.transport !== 'tcp') refuse(`its PMU needs the transport tcp, not ${pmu.transport}`);
       claim(`the PMU port ${pmu.port}`);
       for (const { port, unitId } of Object.values(der.sunspec ?? {})) {
         claim(`unit ${unitId} on the Modbus port ${port}`);

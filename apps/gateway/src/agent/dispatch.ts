@@ -1,4 +1,9 @@
-import { type DerConfig, type GatewayState, MAX_WINDOW_SECONDS, type Policy } from '@sunkeel/contracts';
+import {
+  type DerConfig,
+  type GatewayState,
+  MAX_WINDOW_SECONDS,
+  type Policy,
+} from '@sunkeel/contracts';
 import { createSmoother, type Setpoint, type Smoother } from '@sunkeel/smoothing';
 import { type BatteryStatus, REVERSION_SECONDS } from './equipment.js';
 

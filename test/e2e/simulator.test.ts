@@ -1,0 +1,138 @@
+import { once } from 'node:events';
+import { connect } from 'node:net';
+import { describe, expect, onTestFinished, test } from 'vitest';
+import { InputError, type SiteInput } from '@sunkeel/contracts';
+import { LOOPBACK } from '@sunkeel/platform';
+import { PowerControl, readPowerKw, SunSpecDevice } from '@sunkeel/sunspec';
+import { ModbusLink } from '../../apps/gateway/src/inverters/modbus-link.js';
+import { startSimulator } from '../../apps/simulator/src/index.js';
+import { eventually } from '../support/eventually.js';
+import { runningSimulator, SIMULATION_START_MS, tapPmu } from '../support/simulated-site.js';
+
+function unitAt(port: number, unitId: number) {
+  const link = new ModbusLink(LOOPBACK, port);
+  onTestFinished(() => link.close());
+  return SunSpecDevice.discover(link.unit(unitId));
+}
+
+describe('PMUs', () => {
+  test('a clock that skips ticks gives the same bytes as one that does not', async () => {
+    const [steady, jerky] = [await runningSimulator(), await runningSimulator()];
+    const taps = [await tapPmu(steady.pmuPorts[0], 1), await tapPmu(jerky.pmuPorts[0], 1)];
+    await steady.clock.advance(90);
+    jerky.clock.skip(89);
+    await jerky.clock.advance(1);
+    for (const tap of taps) await tap.seconds(90);
+    expect(Buffer.concat(taps[1].raw).equals(Buffer.concat(taps[0].raw))).toBe(true);
+    const times = taps[1].frames.map(
+      ({ soc, fracsec }) => soc - SIMULATION_START_MS / 1000 + fracsec / 1e6,
+    );
+    expect(times.map((time) => Math.round(30 * time))).toEqual([...Array(2700).keys()]);
+  });
+
+  test('a clock that jumps a day is followed, not replayed', async () => {
+    const { clock, pmuPorts } = await runningSimulator();
+    const tap = await tapPmu(pmuPorts[0], 1);
+    clock.skip(86_400);
+    await clock.advance(2);
+    await tap.seconds(1);
+    expect(tap.frames[0].soc - SIMULATION_START_MS / 1000).toBe(86_401);
+  });
+
+  test('a line with one voltage and one current gets the positive sequence', async () => {
+    const three = await runningSimulator();
+    const one = await runningSimulator({}, (site) => {
+      site.feeders[0].zones[0].lines = [{ pmu: 'pmu1', voltage: ['V1'], current: ['I1'] }];
+    });
+    const taps = [await tapPmu(three.pmuPorts[0], 1), await tapPmu(one.pmuPorts[0], 1)];
+    await Promise.all([three.clock.advance(1), one.clock.advance(1)]);
+    const [[phases], [sequence]] = [await taps[0].seconds(1), await taps[1].seconds(1)];
+    expect(taps[1].frames[0].phasors).toHaveLength(2);
+    expect(sequence.pKw).toBeCloseTo(phases.pKw, 0);
+  });
+});
+
+describe('inverters', () => {
+  test("the PV register shows the recording's present second, even before a late tick", async () => {
+    const wattsPerM2 = [Float64Array.of(500, 250, 1200)];
+    const irradiance = {
+      startMs: SIMULATION_START_MS,
+      utcOffsetMinutes: 0,
+      sensors: ['a'],
+      wattsPerM2,
+    };
+    const { clock, modbusPorts } = await runningSimulator({ irradiance });
+    const pv = await unitAt(modbusPorts[0], 1);
+    for (const powerKw of [100, 50, 200]) {
+      expect(await readPowerKw(pv)).toBe(powerKw);
+      clock.skip(1);
+    }
+  });
+
+  test('frames follow the set-point in force at the end of their second, until it reverts', async () => {
+    const [idle, driven] = [await runningSimulator(), await runningSimulator()];
+    const taps = [await tapPmu(idle.pmuPorts[2], 3), await tapPmu(driven.pmuPorts[2], 3)];
+    const control = new PowerControl(await unitAt(driven.modbusPorts[2], 2), 3);
+    await control.set(80, null, 0);
+    await driven.clock.advance(0.9);
+    await control.set(-500, null, 900);
+    driven.clock.skip(4);
+    await Promise.all([idle.clock.advance(5), driven.clock.advance(0.1)]);
+    const [before, after] = [await taps[0].seconds(5), await taps[1].seconds(5)];
+    const added = after.map(({ pKw }, k) => Math.abs(Math.round(pKw - before[k].pKw)));
+    expect(added).toEqual([200, 200, 200, 0, 0]);
+    expect(after[0].pKw).toBeGreaterThan(before[0].pKw);
+  });
+
+  test('bad requests get exceptions in any chunking, and a bad header ends the connection', async () => {
+    const { modbusPorts } = await runningSimulator();
+    const socket = connect({ port: modbusPorts[0], host: LOOPBACK, noDelay: true });
+    onTestFinished(() => void socket.destroy());
+    let heard = '';
+    socket.on('data', (chunk) => (heard += chunk.toString('hex')));
+    const exchanges = [
+      ['0001 0000 0006 01 03 9c40 0002', '0001 0000 0007 01 03 04 5375 6e53'],
+      ['0002 0000 0006 01 04 9c40 0002', '0002 0000 0003 01 84 01'],
+      ['0003 0000 0006 01 03 0000 0002', '0003 0000 0003 01 83 02'],
+      ['0004 0000 0006 01 03 9c40 007e', '0004 0000 0003 01 83 03'],
+      ['0005 0000 0006 09 03 9c40 0002', '0005 0000 0003 09 83 0b'],
+      ['0006 0000 0006 02 06 9c40 0000', '0006 0000 0003 02 86 02'],
+      ['0007 0000 0009 02 10 9d6b 0002 04 0001', '0007 0000 0003 02 90 03'],
+      ['0008 0000 0006 02 06 9d6b 0002', '0008 0000 0003 02 86 03'],
+      ['0009 0000 0002 02 03', '0009 0000 0003 02 83 03'],
+    ];
+    const [requests, replies] = [0, 1].map((side) =>
+      exchanges
+        .map((each) => each[side])
+        .join('')
+        .replaceAll(' ', ''),
+    );
+    const bytes = Buffer.from(requests, 'hex');
+    socket.write(bytes.subarray(0, 15));
+    await once(socket, 'data');
+    socket.write(bytes.subarray(15));
+    await eventually(() => expect(heard).toBe(replies));
+    socket.write('GET / HTTP/1.1\r\n\r\n');
+    await once(socket, 'close');
+    expect(await readPowerKw(await unitAt(modbusPorts[0], 2))).toBe(0);
+  });
+});
+
+describe('starting', () => {
+  test('a taken port is named', async () => {
+    const { context, pmuPorts } = await runningSimulator();
+    const second = startSimulator(context, { listenHost: LOOPBACK });
+    await expect(second).rejects.toThrow(InputError);
+    await expect(second).rejects.toThrow(`already in use 127.0.0.1:${pmuPorts[0]}`);
+  });
+
+  test.each<[string, (zones: SiteInput['feeders'][0]['zones']) => unknown]>([
+    ['f1/z1: it needs one metered line, and has 2', ([a, b]) => a.lines!.push(b.lines![0])],
+    ['no sign, singlePhase, station or channels', ([a]) => (a.lines![0].sign = -1)],
+    ['is already used by f1/z1', ([a, b]) => (b.der.sunspec = a.der.sunspec)],
+  ])('a site is refused with "%s"', async (message, edit) => {
+    await expect(runningSimulator({}, (site) => edit(site.feeders[0].zones))).rejects.toThrow(
+      message,
+    );
+  });
+});
