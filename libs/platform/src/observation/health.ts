@@ -1,5 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { type CheckResult, messageOf, type ServiceHealth } from '@sunkeel/contracts';
+import { within } from '../service/deadline.js';
 import type { Metrics } from './metrics.js';
 
 const CHECK_TIMEOUT_MS = 2000;
@@ -34,16 +35,10 @@ export class Health {
 }
 
 async function run(name: string, check: Check): Promise<CheckResult> {
-  let timer: NodeJS.Timeout | undefined;
-  const silence = new Promise<string>((resolve) => {
-    timer = setTimeout(resolve, CHECK_TIMEOUT_MS, 'no answer');
-  });
   try {
-    const detail = await Promise.race([check(), silence]);
+    const detail = await within(CHECK_TIMEOUT_MS, 'no answer', check());
     return detail === null ? { name, ok: true } : { name, ok: false, detail };
   } catch (error) {
     return { name, ok: false, detail: messageOf(error) };
-  } finally {
-    clearTimeout(timer);
   }
 }

@@ -5,6 +5,7 @@ import { messageOf, required } from '@sunkeel/contracts';
 import { Health } from '../observation/health.js';
 import { Log } from '../observation/log.js';
 import { ServiceContext } from '../service/context.js';
+import { SnakeCaseColumns } from './naming.js';
 import { ENTITIES, MIGRATIONS } from './schema.js';
 
 const START_PATIENCE_MS = 60_000;
@@ -34,6 +35,7 @@ async function connect(url: string, log: Log): Promise<DataSource> {
       url,
       entities: ENTITIES,
       migrations: MIGRATIONS,
+      namingStrategy: new SnakeCaseColumns(),
       installExtensions: false,
       poolSize: 6,
       connectTimeoutMS: 10_000,

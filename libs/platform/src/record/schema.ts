@@ -1,6 +1,23 @@
+import { CommandRow, ControlInputRow, FeederStateRow } from './entities/control.js';
+import { CheckpointRow, EventRow, GridAlarmRow, IntervalRow } from './entities/history.js';
+import { AlarmRow, AuditRow, OrderRow, TokenRow } from './entities/operation.js';
+import { Control1797724800002 } from './migrations/control.js';
+import { History1797724800001 } from './migrations/history.js';
 import { Samples1797724800000 } from './migrations/samples.js';
 
-export const ENTITIES = [];
+export const ENTITIES = [
+  AlarmRow,
+  AuditRow,
+  CheckpointRow,
+  CommandRow,
+  ControlInputRow,
+  EventRow,
+  FeederStateRow,
+  GridAlarmRow,
+  IntervalRow,
+  OrderRow,
+  TokenRow,
+];
 
 /** A released migration is never edited. A change to the schema is a new one at the end. */
-export const MIGRATIONS = [Samples1797724800000];
+export const MIGRATIONS = [Samples1797724800000, History1797724800001, Control1797724800002];

@@ -1,0 +1,32 @@
+import { z } from 'zod';
+
+/** In order of priority. */
+export const modeSchema = z.enum(['stop', 'shadow', 'manual', 'automatic']);
+export type Mode = z.infer<typeof modeSchema>;
+
+export const commandStatusSchema = z
+  .enum(['pending', 'applied', 'refused', 'superseded', 'expired', 'shadow', 'overridden'])
+  .describe(
+    '`applied` once the gateway confirms it. `shadow` and `overridden` (by a stop or a manual ' +
+      'window) are decisions that were recorded and never sent',
+  );
+export type CommandStatus = z.infer<typeof commandStatusSchema>;
+
+/** Each role can do all that those before it can. */
+export const ROLES = ['viewer', 'operator', 'admin'] as const;
+export const roleSchema = z.enum(ROLES);
+export type Role = z.infer<typeof roleSchema>;
+
+export const alarmKindSchema = z.enum([
+  'gateway-offline',
+  'command-refused',
+  'command-unconfirmed',
+  'command-not-followed',
+]);
+export type AlarmKind = z.infer<typeof alarmKindSchema>;
+
+/** The actor of what no person asked for. No token can have this name. */
+export const CONTROLLER_ACTOR = 'controller';
+
+/** The actor of what was done on the command line, with access to the database. */
+export const CLI_ACTOR = 'cli';

@@ -1,0 +1,37 @@
+import { z } from 'zod';
+import { policySchema } from '../config/policy.js';
+import { idSchema, instantSchema } from '../primitives.js';
+
+export const healthViewSchema = z.object({
+  status: z.enum(['ok', 'degraded']),
+  services: z.array(
+    z.object({
+      service: z.string(),
+      ok: z.boolean(),
+      failing: z.array(z.string()).describe('The names of the checks that fail'),
+    }),
+  ),
+});
+export type HealthView = z.infer<typeof healthViewSchema>;
+
+export const feederViewSchema = z.object({
+  id: idSchema,
+  policy: policySchema,
+  reportingSeconds: z.number(),
+  intervalSeconds: z.number(),
+  latestSampleAt: instantSchema.nullable(),
+  decidedThrough: instantSchema.nullable().describe('How far control has followed the samples'),
+  zones: z.array(
+    z.object({
+      id: idSchema,
+      der: z.object({
+        id: idSchema,
+        pvKw: z.number(),
+        batteryKw: z.number(),
+        batteryKwh: z.number(),
+        rampLimitPercentPerMinute: z.number(),
+      }),
+    }),
+  ),
+});
+export type FeederView = z.infer<typeof feederViewSchema>;

@@ -1,0 +1,50 @@
+import { createHash } from 'node:crypto';
+import { Injectable } from '@nestjs/common';
+import { DataSource, LessThanOrEqual, MoreThanOrEqual } from 'typeorm';
+import { type GridAlarm, InputError } from '@sunkeel/contracts';
+import { ServiceContext } from '../service/context.js';
+import { GridAlarmRow } from './entities/history.js';
+
+/** Relay and SCADA alarms, from MQTT and REST alike. */
+@Injectable()
+export class GridAlarmStore {
+  constructor(
+    private readonly source: DataSource,
+    private readonly context: ServiceContext,
+  ) {}
+
+  /** Also labels the events already stored in its span. Posting again moves the alarm's end. */
+  async post(alarm: GridAlarm): Promise<GridAlarmRow> {
+    this.checkPlace(alarm);
+    const { feeder, zone = null, source, text } = alarm;
+    const [startAt, endAt] = [new Date(alarm.start), new Date(alarm.end)];
+    const identity = JSON.stringify([feeder, zone, startAt, source]);
+    const id = createHash('sha256').update(identity).digest('hex').slice(0, 24);
+    const row = { id, feeder, zone, startAt, endAt, source, text };
+    await this.source.transaction(async (transaction) => {
+      await transaction.upsert(GridAlarmRow, row, ['id']);
+      await transaction.query(
+        `UPDATE events SET cause = 'alarm'
+         WHERE feeder = $1 AND ($2::text IS NULL OR zone = $2) AND time BETWEEN $3 AND $4`,
+        [feeder, zone, startAt, endAt],
+      );
+    });
+    return row;
+  }
+
+  overlapping(feeder: string, fromMs: number, toMs: number): Promise<GridAlarmRow[]> {
+    return this.source.manager.findBy(GridAlarmRow, {
+      feeder,
+      startAt: LessThanOrEqual(new Date(toMs)),
+      endAt: MoreThanOrEqual(new Date(fromMs)),
+    });
+  }
+
+  private checkPlace({ feeder, zone }: GridAlarm): void {
+    const found = this.context.site.feeders.find(({ id }) => id === feeder);
+    if (!found) throw new InputError(`The site has no feeder "${feeder}".`);
+    if (zone !== undefined && !found.zones.some(({ id }) => id === zone)) {
+      throw new InputError(`Feeder "${feeder}" has no zone "${zone}".`);
+    }
+  }
+}
