@@ -44,5 +44,4 @@ it('keeps samples to the watt, keeps unknown power unknown, and lets the first w
   expect(await store.append([sample('b', 1, 760.123_449), sample('a', 0, null)])).toEqual(kept);
   expect(await store.append([sample('b', 1, 5)])).toEqual([]);
   expect(await store.read({ feeder: 'f1', fromMs: START_MS, toMs: START_MS + 2000 })).toEqual(kept);
-  expect(await store.firstKnownMs('f1', 0)).toBe(START_MS + 1000);
 });

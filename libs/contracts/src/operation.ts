@@ -17,12 +17,14 @@ export const ROLES = ['viewer', 'operator', 'admin'] as const;
 export const roleSchema = z.enum(ROLES);
 export type Role = z.infer<typeof roleSchema>;
 
-export const alarmKindSchema = z.enum([
+export const GATEWAY_ALARM_KINDS = [
   'gateway-offline',
   'command-refused',
   'command-unconfirmed',
   'command-not-followed',
-]);
+] as const;
+
+export const alarmKindSchema = z.enum(GATEWAY_ALARM_KINDS);
 export type AlarmKind = z.infer<typeof alarmKindSchema>;
 
 /** The actor of what no person asked for. No token can have this name. */

@@ -2,6 +2,7 @@ export * from './clock/clock.js';
 export * from './clock/paced-clock.js';
 export * from './embedded/ports.js';
 export * from './messaging/bus.js';
+export * from './messaging/gateway-presence.js';
 export * from './observation/health-reporter.js';
 export * from './observation/health.js';
 export * from './observation/log.js';

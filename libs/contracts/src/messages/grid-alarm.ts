@@ -3,6 +3,9 @@ import { idSchema, instantSchema, textSchema } from '../primitives.js';
 
 const MAX_SPAN_MS = 86_400_000;
 
+/** An alarm covers this much on each side of its span: a fault is shorter than a sample. */
+export const GRID_ALARM_MARGIN_MS = 3000;
+
 export const gridAlarmSchema = z
   .object({
     feeder: idSchema,

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
 import { DataSource, LessThanOrEqual, MoreThanOrEqual } from 'typeorm';
-import { type GridAlarm, InputError } from '@sunkeel/contracts';
+import { GRID_ALARM_MARGIN_MS, type GridAlarm, InputError } from '@sunkeel/contracts';
 import { ServiceContext } from '../service/context.js';
 import { GridAlarmRow } from './entities/history.js';
 
@@ -26,17 +26,19 @@ export class GridAlarmStore {
       await transaction.query(
         `UPDATE events SET cause = 'alarm'
          WHERE feeder = $1 AND ($2::text IS NULL OR zone = $2) AND time BETWEEN $3 AND $4`,
-        [feeder, zone, startAt, endAt],
+        [feeder, zone, ...widened(startAt.getTime(), endAt.getTime())],
       );
     });
     return row;
   }
 
-  overlapping(feeder: string, fromMs: number, toMs: number): Promise<GridAlarmRow[]> {
+  /** The alarms that cover some time from `fromMs` to `toMs`. */
+  covering(feeder: string, fromMs: number, toMs: number): Promise<GridAlarmRow[]> {
+    const [from, to] = widened(fromMs, toMs);
     return this.source.manager.findBy(GridAlarmRow, {
       feeder,
-      startAt: LessThanOrEqual(new Date(toMs)),
-      endAt: MoreThanOrEqual(new Date(fromMs)),
+      startAt: LessThanOrEqual(to),
+      endAt: MoreThanOrEqual(from),
     });
   }
 
@@ -47,4 +49,8 @@ export class GridAlarmStore {
       throw new InputError(`Feeder "${feeder}" has no zone "${zone}".`);
     }
   }
+}
+
+function widened(fromMs: number, toMs: number): [Date, Date] {
+  return [new Date(fromMs - GRID_ALARM_MARGIN_MS), new Date(toMs + GRID_ALARM_MARGIN_MS)];
 }

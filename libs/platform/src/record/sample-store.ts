@@ -23,10 +23,11 @@ export interface SampleRange {
   feeder: string;
   /** Without it, every zone of the feeder. */
   zone?: string;
-  fromMs: number;
+  fromMs?: number;
   /** Not included. */
-  toMs: number;
+  toMs?: number;
   limit?: number;
+  newestFirst?: boolean;
 }
 
 /** Zone samples in Postgres. The first sample stored for a zone and time stands. */
@@ -70,14 +71,17 @@ export class SampleStore {
   }
 
   /** In order of time. */
-  read({ feeder, zone, fromMs, toMs, limit }: SampleRange): Promise<ZoneSample[]> {
+  read({ feeder, zone, fromMs, toMs, limit, newestFirst }: SampleRange): Promise<ZoneSample[]> {
+    const direction = newestFirst ? 'DESC' : 'ASC';
+    const from = fromMs === undefined ? '-infinity' : new Date(fromMs);
+    const to = toMs === undefined ? 'infinity' : new Date(toMs);
     return this.source.query(
       `SELECT ${COLUMNS} FROM zones z CROSS JOIN LATERAL (
          SELECT * FROM samples WHERE zone_key = z.key AND time >= $3 AND time < $4
-         ORDER BY time LIMIT $5) s
+         ORDER BY time ${direction} LIMIT $5) s
        WHERE z.feeder = $1 AND ($2::text IS NULL OR z.zone = $2)
-       ORDER BY s.time, s.zone_key LIMIT $5`,
-      [feeder, zone ?? null, new Date(fromMs), new Date(toMs), limit ?? null],
+       ORDER BY s.time ${direction}, s.zone_key LIMIT $5`,
+      [feeder, zone ?? null, from, to, limit ?? null],
     );
   }
 
@@ -89,18 +93,6 @@ export class SampleStore {
        WHERE z.feeder = $1`,
       [feeder],
     );
-  }
-
-  /** The time of the feeder's first sample with a known power at or after `fromMs`. */
-  async firstKnownMs(feeder: string, fromMs: number): Promise<number | null> {
-    const [{ time }] = await this.source.query<{ time: Date | null }[]>(
-      `SELECT min(s.time) AS time FROM zones z CROSS JOIN LATERAL (
-         SELECT time FROM samples WHERE zone_key = z.key AND time >= $2 AND p_w IS NOT NULL
-         ORDER BY time LIMIT 1) s
-       WHERE z.feeder = $1`,
-      [feeder, new Date(fromMs)],
-    );
-    return time?.getTime() ?? null;
   }
 
   private async registerZones(): Promise<Map<string, number>> {

@@ -41,7 +41,7 @@ export class CommandRow {
   @Column('text') der!: string;
   @Column('int') sequence!: number;
   /** The order of insertion, which breaks ties in time. */
-  @Column('bigint', { insert: false, update: false }) serial!: string;
+  @Column({ type: 'bigint', insert: false, update: false }) serial!: string;
   @Column('text') action!: CommandAction;
   @Column('int') windowSeconds!: number;
   @Column('int') previousWindowSeconds!: number;

@@ -1,0 +1,34 @@
+import { Module } from '@nestjs/common';
+import {
+  busProviders,
+  coreProviders,
+  GatewayPresence,
+  type RunningService,
+  type ServiceContext,
+  startService,
+} from '@sunkeel/platform';
+import { Queues } from '@sunkeel/platform/queues';
+import { databaseProvider } from '@sunkeel/platform/record';
+import { CommandOutbox } from './delivery/command-outbox.js';
+import { CommandPublisher } from './delivery/command-publisher.js';
+import { DecisionService } from './decisions/decision-service.js';
+import { GatewayWatch } from './watch/gateway-watch.js';
+
+@Module({
+  providers: [
+    databaseProvider,
+    Queues,
+    GatewayPresence,
+    DecisionService,
+    CommandOutbox,
+    CommandPublisher,
+    GatewayWatch,
+  ],
+})
+class ControllerModule {}
+
+/** Estimates and operators' orders in, from Postgres; commands out, over MQTT. Any number may run. */
+export function startController(context: ServiceContext): Promise<RunningService> {
+  const providers = [...coreProviders('controller', context), ...busProviders()];
+  return startService({ module: ControllerModule, providers });
+}

@@ -1,0 +1,31 @@
+import { type DetectorReport, GRID_ALARM_MARGIN_MS, type ZoneEvent } from '@sunkeel/contracts';
+
+export interface AlarmSpan {
+  /** Null for the whole feeder. */
+  zone: string | null;
+  startAt: Date;
+  endAt: Date;
+}
+
+export function eventsOf(report: DetectorReport): ZoneEvent[] {
+  return [...report.events, ...(report.interval?.zones.flatMap((zone) => zone.events) ?? [])];
+}
+
+/** Events under an alarm are kept, with the cause `alarm`, so that they do not drive control. */
+export function labelAlarmed(report: DetectorReport, alarms: readonly AlarmSpan[]): DetectorReport {
+  const label = (event: ZoneEvent): ZoneEvent =>
+    alarms.some((alarm) => covers(alarm, event)) ? { ...event, cause: 'alarm' } : event;
+  const interval = report.interval && {
+    ...report.interval,
+    zones: report.interval.zones.map((zone) => ({ ...zone, events: zone.events.map(label) })),
+  };
+  return { ...report, events: report.events.map(label), interval };
+}
+
+function covers({ zone, startAt, endAt }: AlarmSpan, event: ZoneEvent): boolean {
+  return (
+    (zone === null || zone === event.zone) &&
+    event.keyMs >= startAt.getTime() - GRID_ALARM_MARGIN_MS &&
+    event.keyMs <= endAt.getTime() + GRID_ALARM_MARGIN_MS
+  );
+}

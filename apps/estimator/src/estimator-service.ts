@@ -1,0 +1,73 @@
+import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
+import {
+  type DetectorReport,
+  eventId,
+  type GridAlarm,
+  InputError,
+  type JobPayload,
+  messageOf,
+} from '@sunkeel/contracts';
+import { estimate } from '@sunkeel/detection';
+import { Bus, Log, Metrics, ServiceContext } from '@sunkeel/platform';
+import { Queues } from '@sunkeel/platform/queues';
+import { GridAlarmStore } from '@sunkeel/platform/record';
+import { eventsOf, labelAlarmed } from './alarm-labels.js';
+import { EstimateStore } from './estimate-store.js';
+
+const CONCURRENCY = 4;
+
+@Injectable()
+export class EstimatorService implements OnApplicationBootstrap {
+  private readonly events;
+  private readonly intervals;
+
+  constructor(
+    private readonly context: ServiceContext,
+    private readonly queues: Queues,
+    private readonly bus: Bus,
+    private readonly alarms: GridAlarmStore,
+    private readonly store: EstimateStore,
+    private readonly log: Log,
+    metrics: Metrics,
+  ) {
+    this.events = metrics.counter('events_total', 'Events found', ['feeder', 'cause']);
+    this.intervals = metrics.counter('zone_intervals_total', "Zones' intervals stored", ['status']);
+  }
+
+  onApplicationBootstrap(): void {
+    this.queues.work('estimate', CONCURRENCY, (job) => this.process(job));
+    this.bus.subscribe('gridAlarm', {}, (alarm) => this.takeAlarm(alarm));
+  }
+
+  private async process({ feeder: id, afterMs, report }: JobPayload<'estimate'>): Promise<void> {
+    const feeder = this.context.site.feeders.find((each) => each.id === id);
+    if (!feeder) throw new Error(`this estimator's site file has no feeder "${id}"`);
+    const result = estimate(feeder, await this.withAlarms(id, report));
+    await this.store.save(feeder, afterMs, result);
+
+    for (const event of result.events.filter(({ detectedAtMs }) => detectedAtMs > afterMs)) {
+      this.events.inc({ feeder: id, cause: event.cause });
+      this.log.info('event found', { event: eventId(id, event), cause: event.cause });
+    }
+    for (const { status } of result.interval?.zones ?? []) this.intervals.inc({ status });
+    await this.queues.add('control', { feeder: id });
+  }
+
+  private async withAlarms(feeder: string, report: DetectorReport): Promise<DetectorReport> {
+    const times = eventsOf(report).map(({ keyMs }) => keyMs);
+    if (times.length === 0) return report;
+    return labelAlarmed(
+      report,
+      await this.alarms.covering(feeder, Math.min(...times), Math.max(...times)),
+    );
+  }
+
+  private async takeAlarm(alarm: GridAlarm): Promise<void> {
+    try {
+      await this.alarms.post(alarm);
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      this.bus.refuse('gridAlarm', messageOf(error));
+    }
+  }
+}

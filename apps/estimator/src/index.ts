@@ -1,0 +1,21 @@
+import { Module } from '@nestjs/common';
+import {
+  busProviders,
+  coreProviders,
+  type RunningService,
+  type ServiceContext,
+  startService,
+} from '@sunkeel/platform';
+import { Queues } from '@sunkeel/platform/queues';
+import { databaseProvider, GridAlarmStore } from '@sunkeel/platform/record';
+import { EstimateStore } from './estimate-store.js';
+import { EstimatorService } from './estimator-service.js';
+
+@Module({ providers: [databaseProvider, Queues, GridAlarmStore, EstimateStore, EstimatorService] })
+class EstimatorModule {}
+
+/** Reports in, from the queue; events and intervals out, into Postgres. Any number may run. */
+export function startEstimator(context: ServiceContext): Promise<RunningService> {
+  const providers = [...coreProviders('estimator', context), ...busProviders()];
+  return startService({ module: EstimatorModule, providers });
+}
