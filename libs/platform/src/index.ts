@@ -10,3 +10,5 @@ export * from './observation/metrics.js';
 export * from './service/context.js';
 export * from './service/routines.js';
 export * from './service/service.js';
+export * from './service/package.js';
+export * from './service/tls.js';

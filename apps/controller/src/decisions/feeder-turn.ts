@@ -1,9 +1,10 @@
 import { type EntityManager, LessThanOrEqual } from 'typeorm';
 import { type Estimate, type FeederConfig, rulingFor } from '@sunkeel/contracts';
-import { type ControlState, decide, initialControlState, windowsOf } from '@sunkeel/control';
+import { decide, windowsOf } from '@sunkeel/control';
 import {
   type CommandRow,
   ControlInputRow,
+  controlStateOf,
   FeederStateRow,
   lockFeeder,
   OrderRow,
@@ -34,8 +35,7 @@ export async function takeTurn(
     ]),
   );
 
-  let state =
-    row.policy === feeder.policy ? (row.state as ControlState) : initialControlState(feeder);
+  let state = controlStateOf(feeder, row);
   const estimates = await takeEstimates(transaction, row);
   for (const estimate of estimates) {
     const before = windowsOf(feeder, state);

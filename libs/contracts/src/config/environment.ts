@@ -22,6 +22,7 @@ const environmentSchema = z
       .optional(),
     SUNKEEL_HTTP_HOST: z.string().default('127.0.0.1'),
     SUNKEEL_HTTP_PORT: portSchema.optional(),
+    SUNKEEL_HTTP_REQUESTS_PER_MINUTE: z.coerce.number<string>().int().positive().default(6000),
     SUNKEEL_HEALTH_PORT: portSchema.optional(),
     SUNKEEL_TLS_CERT_FILE: pathSchema,
     SUNKEEL_TLS_KEY_FILE: pathSchema,

@@ -36,3 +36,9 @@ export async function freePort(): Promise<number> {
   await once(server.close(), 'close');
   return port;
 }
+
+/** How a program on this machine reaches a server that listens on the host. */
+export function urlHost(listenHost: string): string {
+  if (listenHost === '0.0.0.0' || listenHost === '::') return LOOPBACK;
+  return listenHost.includes(':') ? `[${listenHost}]` : listenHost;
+}

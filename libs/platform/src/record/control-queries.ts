@@ -1,6 +1,7 @@
 import { type EntityManager, In } from 'typeorm';
 import type { FeederConfig } from '@sunkeel/contracts';
-import { CommandRow } from './entities/control.js';
+import { type ControlState, initialControlState } from '@sunkeel/control';
+import { CommandRow, type FeederStateRow } from './entities/control.js';
 import { OrderRow } from './entities/operation.js';
 
 export function dersOf(feeders: readonly FeederConfig[]): string[] {
@@ -25,4 +26,12 @@ export async function commandsInForce(
 ): Promise<Map<string, CommandRow>> {
   const rows = await manager.findBy(CommandRow, { inForce: true, der: In(dersOf(feeders)) });
   return new Map(rows.map((row) => [row.der, row]));
+}
+
+/** A feeder starts afresh when its policy changes: one policy's windows mean nothing to another. */
+export function controlStateOf(
+  feeder: FeederConfig,
+  row: FeederStateRow | undefined,
+): ControlState {
+  return row?.policy === feeder.policy ? (row.state as ControlState) : initialControlState(feeder);
 }

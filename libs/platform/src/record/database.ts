@@ -12,8 +12,14 @@ const START_PATIENCE_MS = 60_000;
 const RETRY_MS = 500;
 const MIGRATION_LOCK = 0x53_4b_4c_01;
 
-/** Postgres is not there yet, or is still starting: waiting may help. */
-const TRANSIENT_CODES = new Set(['ECONNREFUSED', 'ECONNRESET', 'EAI_AGAIN', 'ENOTFOUND', '57P03']);
+/** The network's codes, then Postgres's for shutting down, having crashed and starting up. */
+const OUTAGE_CODE = /^(ECONNREFUSED|ECONNRESET|ETIMEDOUT|EAI_AGAIN|ENOTFOUND|57P0[123])$/;
+
+/** Postgres is away or still starting, so waiting may help. */
+export function isOutage(error: unknown): boolean {
+  const code = (error as NodeJS.ErrnoException | null)?.code ?? '';
+  return OUTAGE_CODE.test(code) || messageOf(error).startsWith('Connection terminated');
+}
 
 /** Connects and brings the schema up to date. */
 export async function openDatabase(url: string, log: Log): Promise<DataSource> {
@@ -45,8 +51,7 @@ async function connect(url: string, log: Log): Promise<DataSource> {
     try {
       return await source.initialize();
     } catch (error) {
-      const transient = TRANSIENT_CODES.has((error as NodeJS.ErrnoException).code ?? '');
-      if (!transient || performance.now() > deadlineMs) {
+      if (!isOutage(error) || performance.now() > deadlineMs) {
         const message = `Cannot connect to Postgres at ${new URL(url).host}: ${messageOf(error)}`;
         throw new Error(message, { cause: error });
       }

@@ -3,6 +3,7 @@ import { Injectable } from '@nestjs/common';
 import { DataSource, LessThanOrEqual, MoreThanOrEqual } from 'typeorm';
 import { GRID_ALARM_MARGIN_MS, type GridAlarm, InputError } from '@sunkeel/contracts';
 import { ServiceContext } from '../service/context.js';
+import { audit } from './audit-trail.js';
 import { GridAlarmRow } from './entities/history.js';
 
 /** Relay and SCADA alarms, from MQTT and REST alike. */
@@ -13,8 +14,11 @@ export class GridAlarmStore {
     private readonly context: ServiceContext,
   ) {}
 
-  /** Also labels the events already stored in its span. Posting again moves the alarm's end. */
-  async post(alarm: GridAlarm): Promise<GridAlarmRow> {
+  /**
+   * Also labels the events already stored in its span. Posting again moves the alarm's end.
+   * An alarm that an operator posts goes into the audit trail.
+   */
+  async post(alarm: GridAlarm, actor?: string): Promise<GridAlarmRow> {
     this.checkPlace(alarm);
     const { feeder, zone = null, source, text } = alarm;
     const [startAt, endAt] = [new Date(alarm.start), new Date(alarm.end)];
@@ -28,6 +32,16 @@ export class GridAlarmStore {
          WHERE feeder = $1 AND ($2::text IS NULL OR zone = $2) AND time BETWEEN $3 AND $4`,
         [feeder, zone, ...widened(startAt.getTime(), endAt.getTime())],
       );
+      if (actor === undefined) return;
+      const time = new Date(this.context.clock.now());
+      await audit(transaction, {
+        time,
+        actor,
+        action: 'post-grid-alarm',
+        feeder,
+        reason: text,
+        detail: { id },
+      });
     });
     return row;
   }

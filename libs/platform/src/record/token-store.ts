@@ -4,7 +4,7 @@ import { DataSource, type EntityManager, IsNull } from 'typeorm';
 import {
   type Caller,
   CLI_ACTOR,
-  InputError,
+  ConflictError,
   isoTime,
   type NewToken,
   type TokenBody,
@@ -48,7 +48,7 @@ export class TokenStore {
     const token = `sunkeel_${randomBytes(24).toString('hex')}`;
     await this.exclusively(async (transaction) => {
       if (await transaction.existsBy(TokenRow, { name, revokedAt: IsNull() })) {
-        throw new InputError(
+        throw new ConflictError(
           `A token named "${name}" exists. Revoke it first, or use another name.`,
         );
       }

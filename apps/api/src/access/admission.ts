@@ -1,0 +1,37 @@
+import rateLimit from '@fastify/rate-limit';
+import type { NestFastifyApplication } from '@nestjs/platform-fastify';
+import type { FastifyRequest } from 'fastify';
+import type { Caller } from '@sunkeel/contracts';
+import { TokenStore } from '@sunkeel/platform/record';
+
+const callers = new WeakMap<FastifyRequest, Promise<Caller | null>>();
+
+/** Whose token the request carries. It is looked up each time, so a revocation holds at once. */
+export function callerOf(request: FastifyRequest, tokens: TokenStore): Promise<Caller | null> {
+  const token = /^Bearer +(\S+)$/i.exec(request.headers.authorization ?? '')?.[1];
+  const caller = callers.get(request) ?? (token ? tokens.identify(token) : Promise.resolve(null));
+  callers.set(request, caller);
+  return caller;
+}
+
+/**
+ * Limits the rate of each token, and of each address for requests without a good one.
+ * So nobody else's flood, even from behind the same proxy, keeps an operator from a stop.
+ */
+export async function admitRequests(app: NestFastifyApplication, perMinute: number): Promise<void> {
+  const tokens = app.get(TokenStore);
+  await app.register(rateLimit, {
+    max: perMinute,
+    timeWindow: '1 minute',
+    keyGenerator: async (request) => {
+      const caller = await callerOf(request, tokens).catch(() => null);
+      return caller ? `token ${caller.name}` : request.ip;
+    },
+  });
+  app
+    .getHttpAdapter()
+    .getInstance()
+    .addHook('onRequest', async (_, reply) => {
+      reply.header('x-content-type-options', 'nosniff');
+    });
+}

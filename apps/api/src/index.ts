@@ -1,0 +1,77 @@
+import { Module } from '@nestjs/common';
+import { APP_FILTER, APP_GUARD, APP_PIPE } from '@nestjs/core';
+import {
+  busProviders,
+  coreProviders,
+  GatewayPresence,
+  type ServiceContext,
+} from '@sunkeel/platform';
+import {
+  databaseProvider,
+  GridAlarmStore,
+  SampleStore,
+  TokenStore,
+} from '@sunkeel/platform/record';
+import { FirstToken } from './access/first-token.js';
+import { RoleGuard } from './access/role-guard.js';
+import { TokensController } from './access/tokens.controller.js';
+import { AlarmsController } from './control/alarms.controller.js';
+import { Alarms } from './control/alarms.js';
+import { CommandHistory } from './control/command-history.js';
+import { CommandsController } from './control/commands.controller.js';
+import { DerOrdersController, FeederOrdersController } from './control/orders.controller.js';
+import { Orders } from './control/orders.js';
+import { Windows } from './control/windows.js';
+import { EventHistory } from './history/event-history.js';
+import { GridAlarmsController } from './history/grid-alarms.controller.js';
+import { HistoryController } from './history/history.controller.js';
+import { PowerHistory } from './history/power-history.js';
+import { ProblemFilter, validationPipe } from './http/problems.js';
+import { type RunningApi, serveHttp } from './http/server.js';
+import { Places } from './places.js';
+import { FeederProgress } from './status/feeder-progress.js';
+import { Heartbeats } from './status/heartbeats.js';
+import { HealthController, StatusController } from './status/status.controller.js';
+
+export type { RunningApi };
+
+@Module({
+  controllers: [
+    HistoryController,
+    GridAlarmsController,
+    CommandsController,
+    FeederOrdersController,
+    DerOrdersController,
+    AlarmsController,
+    HealthController,
+    StatusController,
+    TokensController,
+  ],
+  providers: [
+    { provide: APP_GUARD, useClass: RoleGuard },
+    { provide: APP_PIPE, useValue: validationPipe },
+    { provide: APP_FILTER, useClass: ProblemFilter },
+    databaseProvider,
+    SampleStore,
+    GridAlarmStore,
+    TokenStore,
+    GatewayPresence,
+    FirstToken,
+    Places,
+    EventHistory,
+    PowerHistory,
+    CommandHistory,
+    Windows,
+    Orders,
+    Alarms,
+    Heartbeats,
+    FeederProgress,
+  ],
+})
+class ApiModule {}
+
+/** The record and the operator's hand, over REST. */
+export function startApi(context: ServiceContext): Promise<RunningApi> {
+  const providers = [...coreProviders('api', context), ...busProviders()];
+  return serveHttp({ module: ApiModule, providers }, context.env);
+}
