@@ -1,3 +1,4 @@
+export * from './broker-access.js';
 export * from './config/der.js';
 export * from './config/environment.js';
 export * from './config/metering.js';

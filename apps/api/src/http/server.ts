@@ -25,7 +25,7 @@ export interface RunningApi extends RunningService {
 export async function serveHttp(module: DynamicModule, env: Environment): Promise<RunningApi> {
   const https = tlsIdentity(env);
   const adapter = new FastifyAdapter({
-    https,
+    ...(https && { https }),
     bodyLimit: MAX_BODY_BYTES,
     requestTimeout: REQUEST_TIMEOUT_MS,
     forceCloseConnections: true,

@@ -1,2 +1,5 @@
+export * from './broker-accounts.js';
+export * from './broker.js';
 export * from './data-folder.js';
+export { clusterIn, runningPostgresUrl } from './postgres-ownership.js';
 export * from './postgres.js';

@@ -1,18 +1,20 @@
 import { type ChildProcess, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync } from 'node:fs';
-import { chown, mkdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
-import { join, resolve } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
-import pg from 'pg';
-import { storedSecret } from './data-folder.js';
+import { chown, mkdir, rename, rm, writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
 import { freePort, LOOPBACK } from './ports.js';
 import { postgresBinaries } from './postgres-binaries.js';
+import {
+  clusterIn,
+  passwordOf,
+  stopSurvivor,
+  takeOwnership,
+  urlOf,
+  USER,
+} from './postgres-ownership.js';
 
 const NOBODY = 65_534;
-const USER = 'sunkeel';
-const START_PATIENCE_MS = 120_000;
-const POLL_MS = 50;
 const KEPT_OUTPUT_CHARACTERS = 2000;
 
 export interface EmbeddedPostgres {
@@ -32,9 +34,9 @@ const asRoot = process.getuid?.() === 0;
 
 /** Starts Postgres on a free loopback port, with its files in `folder`/postgres. */
 export async function startPostgres(folder: string): Promise<EmbeddedPostgres> {
-  const data = resolve(folder, 'postgres');
-  const password = await storedSecret(folder, 'postgres-password');
-  if (existsSync(data)) await stopSurvivor(data, password);
+  const data = clusterIn(folder);
+  const password = await passwordOf(folder);
+  if (existsSync(data)) await stopSurvivor(folder);
   else await createCluster(data, password);
 
   const port = await freePort();
@@ -43,39 +45,27 @@ export async function startPostgres(folder: string): Promise<EmbeddedPostgres> {
     `-D${path}`,
     ...settings.flatMap((setting) => ['-c', setting]),
   ]);
-  // SIGINT is Postgres's fast shutdown: it rolls back, writes a checkpoint and exits.
-  const interrupt = (): boolean => server.child.kill('SIGINT');
-  process.once('exit', interrupt);
+  const watcher = watchOver(server.child);
   let stopping = false;
   const failure = new Promise<never>((_, reject) => {
     void server.ended.then((output) => {
-      process.off('exit', interrupt);
+      watcher?.kill('SIGKILL');
       if (!stopping) reject(new Error(`The embedded Postgres ended:\n${output}`));
     });
   });
   const url = urlOf(port, password);
-  await Promise.race([failure, untilReady(url, server.child)]);
+  const ownership = await Promise.race([failure, takeOwnership(url, server.child)]);
   return {
     url,
     failure,
     stop: async () => {
       stopping = true;
-      interrupt();
+      await ownership.end();
+      // SIGINT is Postgres's fast shutdown: it rolls back, writes a checkpoint and exits.
+      server.child.kill('SIGINT');
       await server.ended;
     },
   };
-}
-
-/** The URL of the Postgres that runs in this data folder, if one does. */
-export async function runningPostgresUrl(folder: string): Promise<string | null> {
-  const lock = await readLock(resolve(folder, 'postgres'));
-  if (!lock) return null;
-  const url = urlOf(lock.port, await storedSecret(folder, 'postgres-password'));
-  return (await answers(url)) ? url : null;
-}
-
-function urlOf(port: number, password: string): string {
-  return `postgres://${USER}:${password}@${LOOPBACK}:${port}/postgres`;
 }
 
 async function launch(
@@ -123,41 +113,9 @@ async function createCluster(data: string, password: string): Promise<void> {
   await rm(draft, { recursive: true });
 }
 
-/** A Postgres outlives a parent that was killed outright. */
-async function stopSurvivor(data: string, password: string): Promise<void> {
-  const lock = await readLock(data);
-  // Only a server that knows this folder's password is ours; the process id may have been reused.
-  if (!lock || !(await answers(urlOf(lock.port, password)))) return;
-  process.kill(lock.pid, 'SIGINT');
-  const deadlineMs = performance.now() + START_PATIENCE_MS;
-  while ((await readLock(data)) && performance.now() < deadlineMs) await sleep(POLL_MS);
-}
-
-async function readLock(data: string): Promise<{ pid: number; port: number } | null> {
-  const text = await readFile(join(data, 'postmaster.pid'), 'utf8').catch(() => '');
-  const [pid, , , port] = text.split('\n').map(Number);
-  return pid > 0 && port > 0 ? { pid, port } : null;
-}
-
-async function answers(url: string): Promise<boolean> {
-  const client = new pg.Client({ connectionString: url, connectionTimeoutMillis: 5000 });
-  client.on('error', () => {});
-  try {
-    await client.connect();
-    return true;
-  } catch {
-    return false;
-  } finally {
-    await client.end();
-  }
-}
-
-async function untilReady(url: string, server: ChildProcess): Promise<void> {
-  const deadlineMs = performance.now() + START_PATIENCE_MS;
-  while (!(await answers(url))) {
-    if (server.exitCode !== null || performance.now() > deadlineMs) {
-      throw new Error('The embedded Postgres did not start.');
-    }
-    await sleep(POLL_MS);
-  }
+/** Asks Postgres to shut down when this process ends without doing so, as after `kill -9`. */
+function watchOver({ pid }: ChildProcess): ChildProcess | null {
+  if (process.platform === 'win32') return null;
+  const script = `read -r never; kill -INT ${pid}`;
+  return spawn('/bin/sh', ['-c', script], { stdio: ['pipe', 'ignore', 'ignore'], detached: true });
 }

@@ -85,16 +85,6 @@ export class SampleStore {
     );
   }
 
-  /** The newest sample of each of the feeder's zones that has one. */
-  latest(feeder: string): Promise<ZoneSample[]> {
-    return this.source.query(
-      `SELECT ${COLUMNS} FROM zones z CROSS JOIN LATERAL (
-         SELECT * FROM samples WHERE zone_key = z.key ORDER BY time DESC LIMIT 1) s
-       WHERE z.feeder = $1`,
-      [feeder],
-    );
-  }
-
   private async registerZones(): Promise<Map<string, number>> {
     const zones = this.context.site.feeders.flatMap((feeder) =>
       feeder.zones.map((zone) => ({ feeder: feeder.id, zone: zone.id })),

@@ -1,0 +1,26 @@
+import { InvalidArgumentError } from 'commander';
+import { idSchema } from '@sunkeel/contracts';
+
+export const DEFAULT_DATA_DIR = '.sunkeel/data';
+
+export function parsePort(text: string): number {
+  if (/^\d{1,5}$/.test(text) && Number(text) <= 65_535) return Number(text);
+  throw new InvalidArgumentError('Give a port from 0 to 65535.');
+}
+
+export function parseId(text: string): string {
+  const { error } = idSchema.safeParse(text);
+  if (error) throw new InvalidArgumentError(`It ${error.issues[0].message}.`);
+  return text;
+}
+
+export function parseList(text: string): string[] {
+  const names = text.split(',').map((name) => name.trim());
+  if (names.includes('')) throw new InvalidArgumentError('Give names with commas between them.');
+  return names;
+}
+
+export function parseSeed(text: string): number {
+  if (/^\d{1,9}$/.test(text)) return Number(text);
+  throw new InvalidArgumentError('Give a whole number of up to nine digits.');
+}

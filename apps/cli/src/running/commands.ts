@@ -1,0 +1,79 @@
+import { Argument, type Command, InvalidArgumentError, Option } from 'commander';
+import { policySchema } from '@sunkeel/contracts';
+import { DEFAULT_DATA_DIR, parseId, parseList, parsePort, parseSeed } from '../flags.js';
+import { addReadOptions } from '../recordings/read-options.js';
+import { SERVICE_NAMES } from './services.js';
+
+const MAX_SPEED = 1000;
+
+export function addRunningCommands(program: Command): void {
+  program.commandsGroup('Running the loop:');
+
+  const demo = program
+    .command('demo')
+    .description('run the whole loop on a simulated feeder')
+    .option('--speed <x>', 'seconds of feeder time in each real second', parseSpeed, 30)
+    .option('--from <HH:MM>', "where to start, in the recording's own time", parseTimeOfDay)
+    .addOption(
+      new Option('--policy <policy>', 'how to detect and control')
+        .choices(policySchema.options)
+        .default('adaptive'),
+    )
+    .action(async (flags) => (await import('./demo.js')).demo(flags));
+  addStackOptions(demo, '.sunkeel/demo');
+  addWeatherOptions(demo);
+
+  const up = program
+    .command('up')
+    .description('run every central service in one process, against real PMUs')
+    .addOption(
+      new Option('--config <file>', 'the site file').env('SUNKEEL_CONFIG').default('site.yaml'),
+    )
+    .action(async (flags) => (await import('./up.js')).up(flags));
+  addStackOptions(up, DEFAULT_DATA_DIR);
+
+  const serve = program
+    .command('serve')
+    .description('run one service, with URLs and secrets from the environment')
+    .addArgument(new Argument('<service>').choices(SERVICE_NAMES))
+    .option('--config <file>', 'the site file (default: SUNKEEL_CONFIG, or site.yaml)')
+    .option('--host <address>', 'where to listen (default: SUNKEEL_HTTP_HOST, or loopback)')
+    .option('--feeders <A,B>', 'pdc and detector: serve only these feeders', parseList)
+    .option('--der <id>', 'gateway: the DER to serve (default: SUNKEEL_DER)', parseId)
+    .action(async (name, flags) => (await import('./serve.js')).serve(name, flags));
+  addWeatherOptions(serve);
+}
+
+function addStackOptions(command: Command, dataDir: string): void {
+  command
+    .option('--data-dir <folder>', 'where the history is kept', dataDir)
+    .option('--host <address>', 'where the API and the broker listen (default: loopback)')
+    .option('--port <n>', "the API's port (default: 8080, or the next free one)", parsePort)
+    .option(
+      '--mqtt-port <n>',
+      "the broker's port (default: 1883, or the next free one)",
+      parsePort,
+    );
+}
+
+function addWeatherOptions(command: Command): void {
+  command
+    .optionsGroup('The simulated weather:')
+    .option('--irradiance <file>', 'a measured day, in W/m² (default: made-up clouds)')
+    .option('--sensors <A,B,C>', "the file's column for each zone", parseList)
+    .option('--seed <n>', 'for the clouds, loads and noise', parseSeed);
+  addReadOptions(command);
+}
+
+function parseSpeed(text: string): number {
+  const speed = Number(text);
+  if (speed >= 0.1 && speed <= MAX_SPEED) return speed;
+  throw new InvalidArgumentError(`Give a number from 0.1 to ${MAX_SPEED}.`);
+}
+
+/** Minutes from midnight. */
+function parseTimeOfDay(text: string): number {
+  const [, hours, minutes] = /^([01]?\d|2[0-3]):([0-5]\d)$/.exec(text) ?? [];
+  if (hours === undefined) throw new InvalidArgumentError('Give a time of day, such as 10:00.');
+  return Number(hours) * 60 + Number(minutes);
+}

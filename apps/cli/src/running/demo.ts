@@ -1,0 +1,152 @@
+import { join } from 'node:path';
+import {
+  isoTime,
+  parseEnvironment,
+  parseSite,
+  type Policy,
+  required,
+  type Site,
+  WATCH_ACCOUNT,
+} from '@sunkeel/contracts';
+import {
+  freePorts,
+  Log,
+  LOOPBACK,
+  PacedClock,
+  type RunningService,
+  ScaledClock,
+  type ServiceContext,
+} from '@sunkeel/platform';
+import { BrokerAccounts } from '@sunkeel/platform/embedded';
+import { openDatabase, SampleStore } from '@sunkeel/platform/record';
+import type { Irradiance } from '@sunkeel/recordings';
+import { startGateway } from '../../../gateway/src/index.js';
+import { referenceSite, startSimulator } from '../../../simulator/src/index.js';
+import { ACCOUNTS_FILE } from '../site/site-folder.js';
+import { startNarrator } from './demo-narrator.js';
+import { endOf, openingMs } from './demo-time.js';
+import { type StackFlags, startCentre, startStack } from './embedded-stack.js';
+import { runUntilStopped } from './lifetime.js';
+import { type WeatherFlags, weatherOf } from './weather.js';
+
+const ZONES = 3;
+/** However fast the demo runs, a lease lasts at least this long on the wall. */
+const LEASE_WALL_SECONDS = 15;
+
+interface DemoFlags extends StackFlags, WeatherFlags {
+  speed: number;
+  policy: Policy;
+  /** Minutes from midnight. */
+  from?: number;
+}
+
+/** The whole loop in one process, on a simulated feeder. */
+export async function demo(flags: DemoFlags): Promise<void> {
+  const given = parseEnvironment(process.env);
+  const weather = await weatherOf(flags);
+  const site = await demoSite(flags, weather.irradiance);
+  const wantedMs = openingMs(site, weather.irradiance, flags.from);
+  const log = Log.create(given.SUNKEEL_LOG_LEVEL ?? 'warn');
+  const accounts = new BrokerAccounts(join(flags.dataDir, ACCOUNTS_FILE));
+
+  await runUntilStopped(async (lifetime) => {
+    const keep = (service: RunningService): void => lifetime.teardown.add(() => service.close());
+    // A simulation never talks to a deployment's broker or record, whatever the environment names.
+    const own = {
+      ...given,
+      SUNKEEL_DATABASE_URL: undefined,
+      SUNKEEL_REDIS_URL: undefined,
+      SUNKEEL_MQTT_URL: undefined,
+      SUNKEEL_TLS_CERT_FILE: undefined,
+    };
+    const { env, brokerUrl } = await startStack(
+      own,
+      flags,
+      { topicPrefix: site.topicPrefix, accounts },
+      lifetime,
+    );
+    const loginOf = async (account: string): Promise<string> =>
+      brokerUrl!.replace('://', `://${account}:${await accounts.set(account)}@`);
+
+    const storedMs = await historyEndMs({ site, env, log, clock: new ScaledClock() });
+    const clock = new PacedClock(flags.speed, Math.max(wantedMs, storedMs));
+    const context = { site, env, clock, log };
+    const simulator = await startSimulator(context, { ...weather, listenHost: LOOPBACK });
+    keep(simulator);
+    const url = await startCentre(context, lifetime);
+    keep(await startNarrator(context));
+    const [feeder] = site.feeders;
+    for (const { der } of feeder.zones) {
+      const variables = {
+        SUNKEEL_DER: der.id,
+        SUNKEEL_MQTT_URL: await loginOf(der.id),
+        SUNKEEL_STATE_DIR: join(flags.dataDir, 'gateways', feeder.id),
+      };
+      keep(await startGateway({ ...context, env: parseEnvironment(variables) }));
+    }
+
+    console.log(`Sunkeel's demo is running at ${url}`);
+    console.log(
+      `  Feeder  ${feeder.id}, policy ${feeder.policy}, from ${isoTime(clock.now())} at ${flags.speed} times real time`,
+    );
+    if (storedMs > wantedMs)
+      console.log(
+        `          It goes on where the history in ${flags.dataDir} ends. Another --data-dir starts afresh.`,
+      );
+    console.log(`  API     ${url}/api/v1/docs`);
+    const token = given.SUNKEEL_ADMIN_TOKEN ? '$SUNKEEL_ADMIN_TOKEN' : env.SUNKEEL_ADMIN_TOKEN;
+    console.log(`  Try     curl -H "Authorization: Bearer ${token}" ${url}/api/v1/events`);
+    console.log(
+      `  Listen  mosquitto_sub -v -L '${await loginOf(WATCH_ACCOUNT)}/${site.topicPrefix}/der/+/command'`,
+    );
+    console.log('Press Ctrl-C to stop.\n');
+
+    if (weather.irradiance) announceEnd(clock, endOf(weather.irradiance));
+    lifetime.teardown.add(() => clock.stop());
+    clock.run().catch(lifetime.fail);
+  });
+}
+
+/** Each measured day is a feeder of its own, as a feeder's time only moves forward. */
+async function demoSite(
+  { policy, speed }: DemoFlags,
+  irradiance: Irradiance | undefined,
+): Promise<Site> {
+  const day =
+    irradiance && isoTime(irradiance.startMs + irradiance.utcOffsetMinutes * 60_000).slice(0, 10);
+  const ports = await freePorts(2 * ZONES);
+  const site = parseSite(
+    referenceSite({
+      feederId: day ? `demo-${day}` : 'demo',
+      policy,
+      host: LOOPBACK,
+      pmuPorts: ports.slice(0, ZONES),
+      modbusPorts: ports.slice(ZONES),
+    }),
+  );
+  return {
+    ...site,
+    leaseSeconds: Math.max(site.leaseSeconds, Math.ceil(LEASE_WALL_SECONDS * speed)),
+  };
+}
+
+async function historyEndMs(context: ServiceContext): Promise<number> {
+  const source = await openDatabase(required(context.env, 'SUNKEEL_DATABASE_URL'), context.log);
+  try {
+    const newest = { feeder: context.site.feeders[0].id, newestFirst: true, limit: 1 };
+    const [last] = await new SampleStore(source, context).read(newest);
+    return last ? last.timeMs + 1000 : -Infinity;
+  } finally {
+    await source.destroy();
+  }
+}
+
+function announceEnd(clock: PacedClock, endMs: number): void {
+  const cancel = clock.every(1000, (timeMs) => {
+    if (timeMs < endMs) return;
+    console.log(
+      'The recording has ended. The demo goes on in the dark, and its history stays on line.',
+    );
+    cancel();
+  });
+}

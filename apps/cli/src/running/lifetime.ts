@@ -1,0 +1,37 @@
+import { Teardown } from './teardown.js';
+
+const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+/** Under the 30 s that docker-compose.yml allows. Everything stored survives a hard stop too. */
+const DRAIN_LIMIT_MS = 20_000;
+
+export interface Lifetime {
+  teardown: Teardown;
+  /** Ends the run with this error. */
+  fail(error: unknown): void;
+}
+
+/** Starts things, waits for a signal or a failure, and stops them in reverse order. */
+export async function runUntilStopped(start: (lifetime: Lifetime) => Promise<void>): Promise<void> {
+  const teardown = new Teardown();
+  let fail!: Lifetime['fail'];
+  const ended = new Promise<void>((resolve, reject) => {
+    fail = reject;
+    for (const signal of SIGNALS) process.on(signal, () => resolve());
+  }).finally(() => exitAfter(DRAIN_LIMIT_MS));
+  ended.catch(() => {});
+  try {
+    await start({ teardown, fail });
+    await ended;
+  } finally {
+    await teardown.run();
+    // A start that failed halfway may have left a connection or a timer that nothing owns.
+    exitAfter(0, false);
+  }
+}
+
+function exitAfter(delayMs: number, overdue = true): void {
+  setTimeout(() => {
+    if (overdue) console.error('sunkeel: could not stop cleanly in time');
+    process.exit(overdue ? 1 : undefined);
+  }, delayMs).unref();
+}

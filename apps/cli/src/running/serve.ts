@@ -1,0 +1,68 @@
+import { InputError, parseEnvironment, type Site } from '@sunkeel/contracts';
+import { clockFrom, Log, type RunningService, type ServiceContext } from '@sunkeel/platform';
+import { loadSite } from '../site/site-file.js';
+import { SITE_FILE } from '../site/site-folder.js';
+import { runUntilStopped } from './lifetime.js';
+import { type ServiceName, SERVICES } from './services.js';
+import type { WeatherFlags } from './weather.js';
+
+interface ServeFlags extends WeatherFlags {
+  config?: string;
+  feeders?: string[];
+  der?: string;
+  host?: string;
+}
+
+/** The services that each flag is for. */
+const FLAG_USERS: [keyof ServeFlags, ServiceName[]][] = [
+  ['feeders', ['pdc', 'detector']],
+  ['der', ['gateway']],
+  ['irradiance', ['simulator']],
+  ['sensors', ['simulator']],
+  ['seed', ['simulator']],
+];
+
+/** One service in this process. Its URLs and secrets come from the environment. */
+export function serve(name: ServiceName, flags: ServeFlags): Promise<void> {
+  for (const [flag, users] of FLAG_USERS) {
+    if (flags[flag] !== undefined && !users.includes(name)) {
+      throw new InputError(`--${flag} is for the ${users.join(' or the ')}, not the ${name}.`);
+    }
+  }
+  const given = parseEnvironment(process.env);
+  const env = {
+    ...given,
+    SUNKEEL_DER: flags.der ?? given.SUNKEEL_DER,
+    SUNKEEL_HTTP_HOST: flags.host ?? given.SUNKEEL_HTTP_HOST,
+  };
+  const site = shardOf(loadSite(flags.config ?? env.SUNKEEL_CONFIG ?? SITE_FILE), flags.feeders);
+  const log = Log.create(env.SUNKEEL_LOG_LEVEL ?? 'info');
+
+  return runUntilStopped(async ({ teardown }) => {
+    const service = await start(name, { site, env, clock: clockFrom(env), log }, flags);
+    teardown.add(() => service.close().then(() => log.info('stopped', { service: name })));
+    log.info('started', { service: name, ...('url' in service && { url: service.url }) });
+  });
+}
+
+async function start(
+  name: ServiceName,
+  context: ServiceContext,
+  flags: ServeFlags,
+): Promise<RunningService> {
+  if (name !== 'simulator') return (await SERVICES[name]())(context);
+  const { startSimulator } = await import('../../../simulator/src/index.js');
+  const { weatherOf } = await import('./weather.js');
+  return startSimulator(context, {
+    ...(await weatherOf(flags)),
+    listenHost: context.env.SUNKEEL_HTTP_HOST,
+  });
+}
+
+function shardOf(site: Site, ids: string[] | undefined): Site {
+  if (!ids) return site;
+  const unknown = ids.filter((id) => !site.feeders.some((feeder) => feeder.id === id));
+  if (unknown.length > 0)
+    throw new InputError(`--feeders: the site has no feeder ${unknown.join(', ')}.`);
+  return { ...site, feeders: site.feeders.filter(({ id }) => ids.includes(id)) };
+}

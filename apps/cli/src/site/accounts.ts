@@ -1,0 +1,43 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { CENTRE_ACCOUNT, InputError } from '@sunkeel/contracts';
+import { BrokerAccounts } from '@sunkeel/platform/embedded';
+import { ACCOUNTS_FILE, SECRETS_FILE, SITE_FILE } from './site-folder.js';
+
+const RELOAD = 'With compose, have the broker read it: docker compose kill -s HUP mosquitto';
+
+function accountsIn(folder: string, changing?: string): BrokerAccounts {
+  if (changing === CENTRE_ACCOUNT) {
+    throw new InputError(
+      `"${changing}" is the services' own account, whose password is in ${SECRETS_FILE}.`,
+    );
+  }
+  if (![ACCOUNTS_FILE, SITE_FILE].some((name) => existsSync(join(folder, name)))) {
+    throw new InputError(
+      `${folder} is not a site's folder. Give --dir, or run "sunkeel init" first.`,
+    );
+  }
+  return new BrokerAccounts(join(folder, ACCOUNTS_FILE));
+}
+
+export async function addAccount(
+  name: string,
+  { dir, replace }: { dir: string; replace?: boolean },
+): Promise<void> {
+  const accounts = accountsIn(dir, name);
+  if (!replace && accounts.names().includes(name)) {
+    throw new InputError(`The account "${name}" exists. Add --replace to give it a new password.`);
+  }
+  console.log(await accounts.set(name));
+  console.error(`That is the password of "${name}", shown this once. ${RELOAD}`);
+}
+
+export async function removeAccount(name: string, { dir }: { dir: string }): Promise<void> {
+  if (!(await accountsIn(dir, name).remove(name)))
+    throw new InputError(`There is no account "${name}".`);
+  console.error(`Removed "${name}". ${RELOAD}`);
+}
+
+export function listAccounts({ dir }: { dir: string }): void {
+  for (const name of accountsIn(dir).names()) console.log(name);
+}

@@ -1,0 +1,53 @@
+import { existsSync } from 'node:fs';
+import { mkdir, readFile, writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { CENTRE_ACCOUNT, InputError } from '@sunkeel/contracts';
+import { PACKAGE_ROOT } from '@sunkeel/platform';
+import { BrokerAccounts, newSecret } from '@sunkeel/platform/embedded';
+import { ACCOUNTS_FILE, SECRETS_FILE, SITE_FILE } from './site-folder.js';
+
+/** The broker accounts that compose logs in with, and the variable that holds each password. */
+const ACCOUNTS = {
+  [CENTRE_ACCOUNT]: 'MQTT_PASSWORD',
+  der1: 'DER1_MQTT_PASSWORD',
+  der2: 'DER2_MQTT_PASSWORD',
+  der3: 'DER3_MQTT_PASSWORD',
+};
+
+/** Writes whichever of the site file and the secrets is missing. It never replaces one. */
+export async function init(folder: string, { demo }: { demo?: boolean }): Promise<void> {
+  const [siteFile, secretsFile] = [SITE_FILE, SECRETS_FILE].map((name) => join(folder, name));
+  const kept = [siteFile, secretsFile].filter((file) => existsSync(file));
+  if (kept.length === 2)
+    throw new InputError(`${kept.join(' and ')} exist already. Nothing was changed.`);
+  for (const file of kept) console.log(`Kept ${file} as it is.`);
+  await mkdir(folder, { recursive: true });
+
+  if (!kept.includes(siteFile)) {
+    const template = join(PACKAGE_ROOT, 'infra/sites', demo ? 'demo.yaml' : 'starter.yaml');
+    await writeFile(siteFile, await readFile(template), { flag: 'wx' });
+    console.log(`Wrote ${siteFile}: the PMUs, feeders, zones and DERs.`);
+  }
+  if (!kept.includes(secretsFile))
+    await writeSecrets(secretsFile, new BrokerAccounts(join(folder, ACCOUNTS_FILE)));
+  console.log(
+    demo
+      ? 'Next: docker compose --profile demo up --build'
+      : `Next: describe your site in ${siteFile}, then run "sunkeel check ${siteFile}".`,
+  );
+}
+
+async function writeSecrets(file: string, accounts: BrokerAccounts): Promise<void> {
+  const lines = ['SUNKEEL_ADMIN_TOKEN', 'POSTGRES_PASSWORD', 'REDIS_PASSWORD'].map(
+    (name) => `${name}=${newSecret()}`,
+  );
+  const taken = accounts.names();
+  for (const [account, variable] of Object.entries(ACCOUNTS)) {
+    // A gateway in the field may hold the password of an account that exists.
+    if (account === CENTRE_ACCOUNT || !taken.includes(account))
+      lines.push(`${variable}=${await accounts.set(account)}`);
+  }
+  await writeFile(file, `${lines.join('\n')}\n`, { flag: 'wx', mode: 0o600 });
+  console.log(`Wrote ${file}: fresh secrets. Keep it private.`);
+  console.log(`Wrote ${accounts.file}: hashes of the broker's passwords.`);
+}

@@ -1,0 +1,64 @@
+import { type Document, isNode, LineCounter, parseDocument, visit } from 'yaml';
+import {
+  ConfigError,
+  InputError,
+  messageOf,
+  parseSite,
+  type Problem,
+  type Site,
+} from '@sunkeel/contracts';
+import { readText } from './text-file.js';
+
+/** Large sites repeat an anchor for each zone. */
+const MAX_ALIASES = 100_000;
+
+/** Reads a site file. Its error lists every problem, with the path and the line. */
+export function loadSite(file: string): Site {
+  const lines = new LineCounter();
+  const document = parseDocument(readText(file), {
+    lineCounter: lines,
+    merge: true,
+    prettyErrors: false,
+  });
+  const at = (offset: number, message: string): Problem => ({
+    path: [],
+    message: `line ${lines.linePos(offset).line}: ${message}`,
+  });
+
+  const unreadable = document.errors.map(({ pos, message }) => at(pos[0], message));
+  visit(document, {
+    Scalar: (_, { value, range }) => {
+      if (String(value).includes('\uFFFD'))
+        unreadable.push(at(range?.[0] ?? 0, 'is not UTF-8. Save the file as UTF-8'));
+    },
+  });
+  if (unreadable.length > 0) throw new ConfigError(file, unreadable);
+  if (document.contents === null)
+    throw new InputError(`${file} is empty. "sunkeel init" writes one to start from.`);
+
+  try {
+    return parseSite(document.toJS({ maxAliasCount: MAX_ALIASES }), file);
+  } catch (error) {
+    if (!(error instanceof ConfigError)) throw new InputError(`${file}: ${messageOf(error)}`);
+    const placed = error.problems.map(({ path, message }) => ({
+      path,
+      message,
+      line: lines.linePos(offsetOf(document, path)).line,
+    }));
+    throw new ConfigError(
+      file,
+      placed
+        .sort((a, b) => a.line - b.line)
+        .map(({ path, message, line }) => ({ path, message: `${message} (line ${line})` })),
+    );
+  }
+}
+
+/** Where the value stands or, if it is missing, the nearest thing around it. */
+function offsetOf(document: Document, path: Problem['path']): number {
+  for (let depth = path.length; depth > 0; depth--) {
+    const node = document.getIn(path.slice(0, depth), true);
+    if (isNode(node) && node.range) return node.range[0];
+  }
+  return 0;
+}

@@ -1,0 +1,52 @@
+import { RESERVED_ACCOUNTS } from '../broker-access.js';
+import { toMs } from '../primitives.js';
+import type { Problem } from './problems.js';
+import type { Site } from './site.js';
+
+/** ST-LOP compares each sample with the others of its interval, so it needs some. */
+const MIN_INTERVAL_SAMPLES = 10;
+
+/** Ids that repeat, or that a broker account of the centre has taken. */
+export function* namingProblems(site: Site): Generator<Problem> {
+  const [pmus, feeders, ders] = [new Set<string>(), new Set<string>(), new Set<string>()];
+  for (const [p, { id }] of site.pmus.entries()) yield* claim(pmus, id, 'PMU', ['pmus', p, 'id']);
+  for (const [f, feeder] of site.feeders.entries()) {
+    yield* claim(feeders, feeder.id, 'feeder', ['feeders', f, 'id']);
+    const zones = new Set<string>();
+    for (const [z, { id, der }] of feeder.zones.entries()) {
+      const path = ['feeders', f, 'zones', z];
+      yield* claim(zones, id, 'zone of this feeder', [...path, 'id']);
+      yield* claim(ders, der.id, 'DER', [...path, 'der', 'id']);
+      if (RESERVED_ACCOUNTS.includes(der.id)) {
+        yield { path: [...path, 'der', 'id'], message: `"${der.id}" is a reserved broker account` };
+      }
+    }
+  }
+}
+
+function* claim(
+  taken: Set<string>,
+  id: string,
+  kind: string,
+  path: Problem['path'],
+): Generator<Problem> {
+  if (taken.has(id)) yield { path, message: `another ${kind} has the id "${id}"` };
+  taken.add(id);
+}
+
+/** Equation 4: an interval is a whole, and not a small, number of samples. */
+export function* intervalProblems(site: Site): Generator<Problem> {
+  for (const [f, { detection }] of site.feeders.entries()) {
+    const samples = toMs(detection.intervalSeconds) / toMs(detection.reportingSeconds);
+    if (
+      samples > 0 &&
+      Number.isFinite(samples) &&
+      (!Number.isInteger(samples) || samples < MIN_INTERVAL_SAMPLES)
+    ) {
+      yield {
+        path: ['feeders', f, 'detection', 'intervalSeconds'],
+        message: `must be a whole multiple of reportingSeconds, at least ${MIN_INTERVAL_SAMPLES} times it`,
+      };
+    }
+  }
+}

@@ -1,0 +1,93 @@
+import { once } from 'node:events';
+import { type AddressInfo, createServer, type Server, type Socket } from 'node:net';
+import { createServer as createTlsServer } from 'node:tls';
+import { Aedes, type Client } from 'aedes';
+import { CENTRE_ACCOUNT } from '@sunkeel/contracts';
+import { MAX_MESSAGE_BYTES } from '../messaging/decoding.js';
+import type { TlsIdentity } from '../service/tls.js';
+import type { BrokerAccounts } from './broker-accounts.js';
+import { mayRead, mayWrite } from './broker-rules.js';
+import { newSecret } from './data-folder.js';
+import { listenOn, LOOPBACK, urlHost } from './ports.js';
+
+export interface BrokerOptions {
+  topicPrefix: string;
+  accounts: BrokerAccounts;
+  host: string;
+  /** Without it, MQTT's usual port or the next free one. */
+  port: number | undefined;
+  tls: TlsIdentity | null;
+}
+
+export interface EmbeddedBroker {
+  /** For gateways, meters and SCADA, which bring their own accounts. */
+  url: string;
+  /** For the services in this process: a loopback port of their own, with their account. */
+  centreUrl: string;
+  stop(): Promise<void>;
+}
+
+export async function startBroker(options: BrokerOptions): Promise<EmbeddedBroker> {
+  const centrePassword = newSecret();
+  const broker = await guardedBroker(options, centrePassword);
+  const sockets = new Set<Socket>();
+  const accept = (socket: Socket): void => {
+    sockets.add(socket.once('close', () => sockets.delete(socket)));
+    broker.handle(socket);
+  };
+  const inner = createServer({ noDelay: true }, accept);
+  const outer = options.tls
+    ? createTlsServer({ ...options.tls, noDelay: true }, accept)
+    : createServer({ noDelay: true }, accept);
+  const stop = async (): Promise<void> => {
+    for (const server of [inner, outer]) server.close();
+    await new Promise<void>((resolve) => broker.close(resolve));
+    for (const socket of sockets) socket.destroy();
+  };
+  try {
+    await once(inner.listen(0, LOOPBACK), 'listening');
+    const choice = { chosen: options.port, preferred: options.tls ? 8883 : 1883 };
+    await listenOn(choice, (port) => once(outer.listen(port, options.host), 'listening'));
+  } catch (error) {
+    await stop();
+    throw error;
+  }
+  return {
+    url: `${options.tls ? 'mqtts' : 'mqtt'}://${urlHost(options.host)}:${portOf(outer)}`,
+    centreUrl: `mqtt://${CENTRE_ACCOUNT}:${centrePassword}@${LOOPBACK}:${portOf(inner)}`,
+    stop,
+  };
+}
+
+function portOf(server: Server): number {
+  return (server.address() as AddressInfo).port;
+}
+
+function guardedBroker(
+  { topicPrefix, accounts }: BrokerOptions,
+  centrePassword: string,
+): Promise<Aedes> {
+  const names = new WeakMap<Client, string>();
+  return Aedes.createBroker({
+    authenticate: (client, name = '', bytes, done) => {
+      const password = bytes?.toString() ?? '';
+      const known =
+        (name === CENTRE_ACCOUNT && password === centrePassword) ||
+        accounts.accepts(name, password);
+      if (known) names.set(client, name);
+      // One account cannot take over another's session by using its client id.
+      client.id = `${name}/${client.id}`;
+      done(null, known);
+    },
+    // MQTT 3.1.1 has no way to refuse one message, so aedes closes the connection.
+    authorizePublish: (client, { topic, payload }, done) => {
+      const name = client && names.get(client);
+      const allowed =
+        name && mayWrite(topicPrefix, name, topic) && payload.length <= MAX_MESSAGE_BYTES;
+      done(allowed ? null : new Error('not allowed'));
+    },
+    // As in Mosquitto, any filter may be asked for, and only what the account may read comes.
+    authorizeForward: (client, packet) =>
+      mayRead(topicPrefix, names.get(client) ?? '', packet.topic) ? packet : null,
+  });
+}
