@@ -32,14 +32,14 @@ interface Program {
 
 const asRoot = process.getuid?.() === 0;
 
-/** Starts Postgres on a free loopback port, with its files in `folder`/postgres. */
-export async function startPostgres(folder: string): Promise<EmbeddedPostgres> {
+/** Starts Postgres on loopback, by default on a free port, with its files in `folder`/postgres. */
+export async function startPostgres(folder: string, port?: number): Promise<EmbeddedPostgres> {
   const data = clusterIn(folder);
   const password = await passwordOf(folder);
   if (existsSync(data)) await stopSurvivor(folder);
   else await createCluster(data, password);
 
-  const port = await freePort();
+  port ??= await freePort();
   const settings = [`listen_addresses=${LOOPBACK}`, 'unix_socket_directories=', `port=${port}`];
   const server = await launch('postgres', data, (path) => [
     `-D${path}`,

@@ -1,0 +1,22 @@
+FROM node:24-alpine AS build
+WORKDIR /app
+COPY package.json package-lock.json ./
+RUN npm ci --ignore-scripts
+COPY nest-cli.json tsconfig.base.json tsconfig.build.json ./
+COPY apps apps
+COPY libs libs
+RUN npm run build
+
+FROM node:24-alpine
+ENV NODE_ENV=production
+WORKDIR /app
+COPY package.json package-lock.json ./
+# The optional packages are the embedded Postgres and serial ports, which no container uses.
+RUN npm ci --omit=dev --omit=optional --ignore-scripts && npm cache clean --force
+COPY --from=build /app/dist dist
+COPY infra/sites infra/sites
+RUN chmod +x dist/apps/cli/src/main.js \
+  && ln -s /app/dist/apps/cli/src/main.js /usr/local/bin/sunkeel \
+  && install -d -o node -g node /var/lib/sunkeel
+USER node
+ENTRYPOINT ["sunkeel"]

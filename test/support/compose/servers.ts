@@ -1,0 +1,131 @@
+import { once } from 'node:events';
+import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { connect } from 'node:net';
+import { join } from 'node:path';
+import pg from 'pg';
+import {
+  GenericContainer,
+  getContainerRuntimeClient,
+  type StartedTestContainer,
+} from 'testcontainers';
+import { type EmbeddedPostgres, startPostgres } from '@sunkeel/platform/embedded';
+import { eventually } from '../eventually.js';
+import { Running } from '../process.js';
+import { type ComposeService, localPaths, mountsOf } from './compose-file.js';
+
+export const SERVER_PORTS = { postgres: 5432, redis: 6379, mosquitto: 1883 };
+export type ServerName = keyof typeof SERVER_PORTS;
+
+/** Postgres, Redis or Mosquitto, set up as docker-compose.yml says, on a loopback port that stays. */
+export interface Server {
+  start(): Promise<void>;
+  stop(): Promise<void>;
+  /** Call it while the server is stopped. */
+  loseData(): void;
+}
+
+interface Setup {
+  name: ServerName;
+  service: ComposeService;
+  folder: string;
+  port: number;
+}
+
+/** A container where Docker answers, a local program otherwise. */
+export async function serverFor(setup: Setup): Promise<Server> {
+  const docker = await getContainerRuntimeClient().then(
+    () => true,
+    () => false,
+  );
+  if (docker) return container(setup);
+  return setup.name === 'postgres' ? localPostgres(setup) : localProgram(setup);
+}
+
+function listening(port: number) {
+  return eventually(async () => {
+    const socket = connect(port, '127.0.0.1');
+    await once(socket, 'connect').finally(() => socket.destroy());
+  });
+}
+
+function container({ name, service, folder, port }: Setup): Server {
+  const files = mountsOf(folder, service).filter(
+    ([source]) => !source.startsWith(join(folder, 'volumes')),
+  );
+  const recipe = new GenericContainer(service.image)
+    .withEnvironment(service.environment ?? {})
+    .withBindMounts(files.map(([source, target]) => ({ source, target, mode: 'ro' })))
+    .withExposedPorts({ container: SERVER_PORTS[name], host: port });
+  if (service.command) recipe.withCommand(service.command);
+  let started: StartedTestContainer | undefined;
+  let stopped: Pick<StartedTestContainer, 'getId'> | undefined;
+  const engine = async () => (await getContainerRuntimeClient()).container;
+  return {
+    async start() {
+      if (stopped) await (await engine()).start((await engine()).getById(stopped.getId()));
+      else started = await recipe.start();
+      await listening(port);
+    },
+    async stop() {
+      if (started)
+        await (await engine()).stop((await engine()).getById(started.getId()), { timeout: 10_000 });
+      stopped = started;
+    },
+    loseData: () => (stopped = undefined),
+  };
+}
+
+function localProgram({ name, service, folder, port }: Setup): Server {
+  const mounts = mountsOf(folder, service);
+  const data = join(folder, 'volumes', name);
+  let running: Running | undefined;
+  return {
+    async start() {
+      mkdirSync(data, { recursive: true });
+      const [program, ...args] = service.command!.map((word) => localPaths(word, mounts));
+      const n = args.findIndex((word) => word.endsWith('.conf'));
+      const settings = localPaths(readFileSync(args[n], 'utf8'), mounts);
+      args[n] = join(folder, `${name}.local.conf`);
+      writeFileSync(
+        args[n],
+        name === 'redis'
+          ? `${settings}\nbind 127.0.0.1\nport ${port}\n`
+          : `user root\n${settings.replace(/^listener 1883$/m, `listener ${port} 127.0.0.1`)}`,
+      );
+      running = new Running(program, args);
+      await running.prints(/Ready to accept connections|mosquitto version \S+ running/);
+    },
+    stop: async () => void (await running?.stop()),
+    loseData: () => rmSync(data, { recursive: true }),
+  };
+}
+
+/** The binaries of the embedded stack are a plain Postgres of the image's major version. */
+function localPostgres({ service, folder, port }: Setup): Server {
+  const {
+    POSTGRES_USER: user,
+    POSTGRES_PASSWORD: password,
+    POSTGRES_DB: database,
+  } = service.environment!;
+  const data = join(folder, 'volumes', 'postgres');
+  let postgres: EmbeddedPostgres | undefined;
+  return {
+    async start() {
+      mkdirSync(data, { recursive: true });
+      writeFileSync(join(data, 'postgres-password'), password);
+      postgres = await startPostgres(data, port);
+      const client = new pg.Client(postgres.url);
+      await client.connect();
+      const { rowCount } = await client.query('SELECT FROM pg_database WHERE datname = $1', [
+        database,
+      ]);
+      if (!rowCount) await client.query(`CREATE DATABASE ${database} OWNER ${user}`);
+      await client.end();
+    },
+    async stop() {
+      await postgres?.stop();
+      postgres = undefined;
+    },
+    loseData: () => rmSync(data, { recursive: true }),
+  };
+}
