@@ -2,7 +2,8 @@ import type { AddressInfo } from 'node:net';
 import type { DynamicModule } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import { FastifyAdapter, type NestFastifyApplication } from '@nestjs/platform-fastify';
-import type { Environment } from '@sunkeel/contracts';
+import type { FastifyInstance } from 'fastify';
+import { type Environment, InputError } from '@sunkeel/contracts';
 import {
   listenOn,
   NEST_OPTIONS,
@@ -31,9 +32,13 @@ export async function serveHttp(module: DynamicModule, env: Environment): Promis
     forceCloseConnections: true,
     routerOptions: { maxParamLength: MAX_PARAMETER_LENGTH },
   });
-  const app = await NestFactory.create<NestFastifyApplication>(module, adapter, NEST_OPTIONS);
+  const app = await NestFactory.create<NestFastifyApplication>(module, adapter, {
+    ...NEST_OPTIONS,
+    bodyParser: false,
+  });
   try {
     await admitRequests(app, env.SUNKEEL_HTTP_REQUESTS_PER_MINUTE);
+    acceptJson(adapter.getInstance());
     describeApi(app);
     const choice = { chosen: env.SUNKEEL_HTTP_PORT, preferred: DEFAULT_PORT };
     await listenOn(choice, (port) => app.listen(port, env.SUNKEEL_HTTP_HOST));
@@ -44,4 +49,16 @@ export async function serveHttp(module: DynamicModule, env: Environment): Promis
   const { port } = app.getHttpServer().address() as AddressInfo;
   const url = `${https ? 'https' : 'http'}://${urlHost(env.SUNKEEL_HTTP_HOST)}:${port}`;
   return { url, close: () => app.close() };
+}
+
+/** JSON under any content type, and an empty body as none: a stop must not fail on a formality. */
+function acceptJson(server: FastifyInstance): void {
+  const parse = server.getDefaultJsonParser('error', 'error');
+  server.removeAllContentTypeParsers();
+  server.addContentTypeParser<string>('*', { parseAs: 'string' }, (request, body, done) => {
+    if (body.trim() === '') return done(null, undefined);
+    return parse(request, body, (error, json) =>
+      done(error && new InputError('The body is not valid JSON.'), json),
+    );
+  });
 }

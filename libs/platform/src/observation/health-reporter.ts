@@ -29,7 +29,8 @@ export class HealthReporter implements OnApplicationBootstrap, OnModuleDestroy {
     const { service } = this.health;
     if (!FIELD_SERVICES.has(service)) {
       const heartbeat = this.routines.start('heartbeat', HEARTBEAT_MS, async () => {
-        this.bus.publish('serviceHealth', { service }, await this.health.report());
+        if (this.bus.ready)
+          this.bus.publish('serviceHealth', { service }, await this.health.report());
       });
       this.bus.onConnect(() => heartbeat.wake());
     }
