@@ -1,4 +1,5 @@
 import type { Estimate, FeederPolicy } from '@sunkeel/contracts';
+import { decideAdaptively } from './adaptive-control.js';
 import { decideAsPublished } from './paper-control.js';
 import { type ControlState, type Decision, fittedTo } from './state.js';
 
@@ -9,5 +10,8 @@ export function decide(
   estimate: Estimate,
 ): { state: ControlState; decisions: Decision[] } {
   const next = fittedTo(feeder, state);
-  return { state: next, decisions: decideAsPublished(feeder, next, estimate) };
+  const rule = feeder.policy === 'paper' ? decideAsPublished : decideAdaptively;
+  const decisions = rule(feeder, next, estimate);
+  next.throughMs = estimate.throughMs;
+  return { state: next, decisions };
 }

@@ -9,11 +9,15 @@ export interface ZoneControl {
   windowSeconds: number;
   /** The sum of past Γ with each other zone: the inner sum of equation 25. */
   similarity: Record<string, number>;
+  /** `adaptive`: when the zone last had an event, a warning or a release. */
+  quietSinceMs?: number;
 }
 
 /** Plain JSON, of a size that depends only on the number of zones. */
 export interface ControlState {
   version: 1;
+  /** Of the latest estimate. An event detected by then has been counted. */
+  throughMs?: number;
   zones: Record<string, ZoneControl>;
 }
 
@@ -49,7 +53,7 @@ export function fittedTo(feeder: FeederPolicy, state: ControlState): ControlStat
     }
     zones[id] = { windowSeconds: feeder.control.initialWindowSeconds, ...stored, similarity };
   }
-  return { version: 1, zones };
+  return { ...state, zones };
 }
 
 /** A zone may be named `constructor`. */

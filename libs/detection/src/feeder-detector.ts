@@ -6,9 +6,10 @@ import {
   toMs,
   type ZoneEvent,
 } from '@sunkeel/contracts';
+import { AdaptiveDetector, type ZoneMemory } from './adaptive/adaptive-detector.js';
 import type { FeederFrame, ZoneReading } from './frame.js';
 import { PaperDetector } from './paper-detector.js';
-import type { ZoneDetector, ZoneMemory } from './zone-detector.js';
+import type { ZoneDetector } from './zone-detector.js';
 
 /** How often `adaptive` reports with nothing to tell, so that the controller sees time pass. */
 const TICK_MS = 10_000;
@@ -28,11 +29,15 @@ export class FeederDetector {
 
   constructor(
     private readonly feeder: FeederPolicy,
-    _state?: DetectorState,
+    state?: DetectorState,
   ) {
     this.periodMs = toMs(feeder.detection.reportingSeconds);
     this.intervalMs = toMs(feeder.detection.intervalSeconds);
-    this.zones = feeder.zones.map(({ id }) => new PaperDetector(id, feeder.detection));
+    this.zones = feeder.zones.map(({ id, der }) => {
+      if (feeder.policy === 'paper') return new PaperDetector(id, feeder.detection);
+      const memory = state && Object.hasOwn(state.zones, id) ? state.zones[id] : undefined;
+      return new AdaptiveDetector(id, der, feeder.detection, memory);
+    });
   }
 
   step({ timeMs, readings }: FeederFrame): DetectorReport | null {
@@ -62,8 +67,8 @@ export class FeederDetector {
   snapshot(): DetectorState {
     const zones: DetectorState['zones'] = {};
     this.feeder.zones.forEach(({ id }, n) => {
-      const memory = this.zones[n].memory();
-      if (memory !== null) zones[id] = memory;
+      const detector = this.zones[n];
+      if (detector instanceof AdaptiveDetector) zones[id] = detector.memory();
     });
     return { version: 1, zones };
   }

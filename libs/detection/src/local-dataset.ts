@@ -1,5 +1,6 @@
-import { type DetectionSettings, toMs } from '@sunkeel/contracts';
+import { type DetectionSettings, toMs, type ZoneEvent } from '@sunkeel/contracts';
 import { stLop } from './st-lop.js';
+import type { ZoneDetection } from './zone-detector.js';
 
 /** One zone's samples of the open interval (equation 5). NaN marks a missing sample. */
 export class LocalDataset {
@@ -32,6 +33,16 @@ export class LocalDataset {
 
   scores(): Float64Array {
     return stLop(this.p, this.q, this.settings.significance);
+  }
+
+  detection(zone: string, scores: Float64Array, events: ZoneEvent[]): ZoneDetection {
+    return {
+      zone,
+      status: this.sufficient ? 'analysed' : 'insufficient',
+      coverage: this.coverage,
+      scores: events.length > 0 ? Array.from(scores) : [],
+      events,
+    };
   }
 
   clear(): void {

@@ -38,18 +38,8 @@ export class PaperDetector implements ZoneDetector {
         cause: dataset.alarmed[k] ? 'alarm' : 'der',
       };
     });
-    const detection: ZoneDetection = {
-      zone,
-      status: dataset.sufficient ? 'analysed' : 'insufficient',
-      coverage: dataset.coverage,
-      scores: events.length > 0 ? Array.from(scores) : [],
-      events,
-    };
+    const detection = dataset.detection(zone, scores, events);
     dataset.clear();
     return detection;
-  }
-
-  memory(): null {
-    return null;
   }
 }

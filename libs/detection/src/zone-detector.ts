@@ -3,13 +3,9 @@ import type { ZoneReading } from './frame.js';
 
 export type ZoneDetection = IntervalDetection['zones'][number];
 
-/** What a zone's detector carries from one interval to the next, as plain JSON. */
-export type ZoneMemory = object;
-
 /** One policy's way to find the events of one zone. */
 export interface ZoneDetector {
   /** Takes sample `k` of the interval, and adds to `news` the events that cannot wait for its end. */
   take(k: number, timeMs: number, reading: ZoneReading | null, news: ZoneEvent[]): void;
   closeInterval(startMs: number, endMs: number): ZoneDetection;
-  memory(): ZoneMemory | null;
 }

@@ -1,7 +1,8 @@
 import type { DerConfig, Policy } from '@sunkeel/contracts';
+import { AdaptiveSmoother } from './adaptive-smoother.js';
 import { PaperSmoother } from './paper-smoother.js';
 import type { Smoother } from './smoother.js';
 
-export function createSmoother(_policy: Policy, der: DerConfig): Smoother {
-  return new PaperSmoother(der);
+export function createSmoother(policy: Policy, der: DerConfig): Smoother {
+  return policy === 'paper' ? new PaperSmoother(der) : new AdaptiveSmoother(der);
 }

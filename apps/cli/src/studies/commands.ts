@@ -1,5 +1,36 @@
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
+import { policySchema } from '@sunkeel/contracts';
+// Not through the library's index, which every command would then load in order to print its help.
+import { STUDY_POLICIES } from '../../../../libs/study/src/scenario.js';
+import { addReadOptions } from '../recordings/read-options.js';
+import { addScenarioOptions, addSiteOptions } from './options.js';
+
+function policyOption(choices: readonly string[]): Option {
+  return new Option('--policy <name>', 'the policy').choices(choices).default('adaptive');
+}
 
 export function addStudyCommands(program: Command): void {
   program.commandsGroup('Study commands:');
+
+  const detect = program
+    .command('detect')
+    .description('Find the events in recorded zone power, and the windows they would have set')
+    .argument('<file>', 'a table of time,zone,p_kw,q_kvar, and optionally battery_kw and pv_kw')
+    .addOption(policyOption(policySchema.options))
+    .option('--json', 'print every interval as JSON')
+    .action(async (file, flags) => (await import('./detect.js')).detect(file, flags));
+  addReadOptions(addSiteOptions(detect));
+
+  const simulate = program
+    .command('simulate')
+    .description('Run measured irradiance through one policy in closed loop, and write a report')
+    .addOption(policyOption(STUDY_POLICIES))
+    .action(async (flags) => (await import('./simulate.js')).simulate(flags));
+  addReadOptions(addSiteOptions(addScenarioOptions(simulate)));
+
+  const compare = program
+    .command('compare')
+    .description('Run all five policies, and find the smallest battery that each needs')
+    .action(async (flags) => (await import('./compare.js')).compare(flags));
+  addReadOptions(addSiteOptions(addScenarioOptions(compare)));
 }

@@ -21,11 +21,40 @@ export const detectionSchema = z.strictObject({
     .max(1)
     .default(0.8)
     .describe('The share of samples that an interval needs to be analysed'),
+  rampGate: z
+    .number()
+    .positive()
+    .default(1)
+    .describe('`adaptive`: the move within a minute that opens an event, in ramp limits'),
+  outlierGate: z
+    .number()
+    .positive()
+    .default(0.75)
+    .describe('`adaptive`: the least size of an ST-LOP peak that is an event, in ramp limits'),
+  reactiveRatio: z
+    .number()
+    .positive()
+    .default(0.2)
+    .describe('`adaptive`: a change with more kvar per kW than this is load, not solar power'),
 });
 export type DetectionSettings = z.infer<typeof detectionSchema>;
 
 export const controlSchema = z.strictObject({
   initialWindowSeconds: windowSecondsSchema.default(1).describe('W(1), the first window'),
-  stepSeconds: windowSecondsSchema.default(60).describe('ΔW of Algorithm 4'),
+  stepSeconds: windowSecondsSchema.default(60).describe('`paper`: ΔW of Algorithm 4'),
+  adaptiveStepSeconds: windowSecondsSchema.default(10).describe('`adaptive`: ΔW of Algorithm 4'),
+  maxWindowSeconds: windowSecondsSchema
+    .default(30)
+    .describe('`adaptive`: the cap on the window; a small battery lowers it further'),
+  releaseSeconds: z
+    .int()
+    .min(10)
+    .default(180)
+    .describe('`adaptive`: the quiet time after which the window is halved'),
+  similarityHalfLifeSeconds: z
+    .number()
+    .positive()
+    .default(1800)
+    .describe('`adaptive`: the time in which past similarity loses half its weight'),
 });
 export type ControlSettings = z.infer<typeof controlSchema>;

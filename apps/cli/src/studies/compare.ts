@@ -1,0 +1,40 @@
+import { writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import {
+  comparisonReport,
+  comparisonVerdict,
+  type Outcome,
+  policyTable,
+  runStudy,
+  smallestBatteryKwh,
+  type Study,
+  STUDY_POLICIES,
+  summarise,
+} from '@sunkeel/study';
+import type { ScenarioFlags } from './options.js';
+import { scenarioOf } from './scenario.js';
+import { jsonText, makeFolder, writeReport, writeStudy } from './study-folder.js';
+import { figuresText } from './text-table.js';
+
+export async function compare(flags: ScenarioFlags): Promise<void> {
+  const base = await scenarioOf(flags, 'adaptive');
+  await makeFolder(flags.out);
+  const studies: Study[] = [];
+  const outcomes: Outcome[] = [];
+  for (const policy of STUDY_POLICIES) {
+    process.stderr.write(`Running ${policy} (${studies.length + 1} of ${STUDY_POLICIES.length})\n`);
+    const study = runStudy({ ...base, policy });
+    const summary = summarise(study);
+    await writeStudy(join(flags.out, policy), study, summary);
+    studies.push(study);
+    outcomes.push({ ...summary, smallestBatteryKwh: smallestBatteryKwh(study.scenario) });
+  }
+  const json = jsonText({ policies: outcomes });
+  await writeFile(join(flags.out, 'summary.json'), json);
+  await writeReport(flags.out, flags.irradiance, (sources) =>
+    comparisonReport(studies, outcomes, sources),
+  );
+  process.stdout.write(
+    flags.json ? json : figuresText(policyTable(outcomes), comparisonVerdict(outcomes)),
+  );
+}

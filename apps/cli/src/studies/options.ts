@@ -1,0 +1,91 @@
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import { MAX_WINDOW_SECONDS } from '@sunkeel/contracts';
+import { parsePositive } from '../recordings/read-options.js';
+
+export interface SiteFlags {
+  pvKw: number;
+  batteryKw?: number;
+  batteryKwh?: number;
+  efficiency: number;
+  rampLimit: number;
+  set?: [section: string, key: string, value: number][];
+}
+
+export interface ScenarioFlags extends SiteFlags {
+  irradiance: string;
+  sensors?: string[];
+  out: string;
+  seed: number;
+  telemetry: boolean;
+  telemetryAge: number;
+  commandDelay: number;
+  fixedWindow: number;
+  json?: boolean;
+}
+
+function wholeNumber(least: number, most: number): (text: string) => number {
+  return (text) => {
+    if (/^\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
+    throw new InvalidArgumentError(`Give a whole number from ${least} to ${most}.`);
+  };
+}
+
+function parseFraction(text: string): number {
+  if (Number(text) > 0 && Number(text) <= 1) return Number(text);
+  throw new InvalidArgumentError('Give a fraction above 0 and up to 1, such as 0.96.');
+}
+
+function parseSensors(text: string): string[] {
+  const names = text.split(',').map((name) => name.trim());
+  if (!names.includes('')) return names;
+  throw new InvalidArgumentError('Give column names with commas between them.');
+}
+
+function addSetting(text: string, earlier: SiteFlags['set'] = []): SiteFlags['set'] {
+  const [, section, key, value] = /^(detection|control|der)\.(\w+)=(\S+)$/.exec(text) ?? [];
+  if (Number.isFinite(Number(value))) return [...earlier, [section, key, Number(value)]];
+  throw new InvalidArgumentError(
+    'Give a key under detection, control or der, and a number, as in control.maxWindowSeconds=60.',
+  );
+}
+
+/** The flags that change the reference site. They apply to every zone. */
+export function addSiteOptions(command: Command): Command {
+  const options = [
+    new Option('--pv-kw <kW>', 'PV rating').argParser(parsePositive).default(200),
+    new Option('--battery-kw <kW>', 'battery power (default: the PV rating)').argParser(
+      parsePositive,
+    ),
+    new Option(
+      '--battery-kwh <kWh>',
+      'battery energy (default: 12 minutes of the PV rating)',
+    ).argParser(parsePositive),
+    new Option('--efficiency <fraction>', "the inverter's").argParser(parseFraction).default(1),
+    new Option('--ramp-limit <percent>', 'of the PV rating, a minute')
+      .argParser(parsePositive)
+      .default(10),
+    new Option('--set <key=number>', 'a detection., control. or der. key (repeatable)').argParser(
+      addSetting,
+    ),
+  ];
+  for (const option of options) command.addOption(option.helpGroup('Each zone:'));
+  return command;
+}
+
+export function addScenarioOptions(command: Command): Command {
+  return command
+    .requiredOption('--irradiance <file>', 'a table of time and W/m², one column a sensor')
+    .option('--sensors <a,b,c>', 'one zone for each (default: three of the file)', parseSensors)
+    .requiredOption('--out <folder>', 'where the results go')
+    .option('--seed <n>', 'of the loads and the noise', wholeNumber(0, 2 ** 32 - 1), 1)
+    .option('--no-telemetry', 'detect from the PMUs alone')
+    .option('--telemetry-age <seconds>', 'how far telemetry lags the PMUs', wholeNumber(0, 3600), 0)
+    .option('--command-delay <seconds>', 'from decision to gateway', wholeNumber(0, 3600), 1)
+    .option(
+      '--fixed-window <seconds>',
+      'of the policy fixed',
+      wholeNumber(1, MAX_WINDOW_SECONDS),
+      600,
+    )
+    .option('--json', 'print summary.json instead of the table');
+}

@@ -1,0 +1,22 @@
+import {
+  runStudy,
+  type StudyPolicy,
+  studyReport,
+  studyVerdict,
+  summarise,
+  zoneTable,
+} from '@sunkeel/study';
+import type { ScenarioFlags } from './options.js';
+import { scenarioOf } from './scenario.js';
+import { jsonText, writeReport, writeStudy } from './study-folder.js';
+import { figuresText } from './text-table.js';
+
+export async function simulate(flags: ScenarioFlags & { policy: StudyPolicy }): Promise<void> {
+  const study = runStudy(await scenarioOf(flags, flags.policy));
+  const summary = summarise(study);
+  await writeStudy(flags.out, study, summary);
+  await writeReport(flags.out, flags.irradiance, (sources) => studyReport(study, summary, sources));
+  process.stdout.write(
+    flags.json ? jsonText(summary) : figuresText(zoneTable(summary), studyVerdict(summary)),
+  );
+}

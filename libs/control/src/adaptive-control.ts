@@ -1,0 +1,99 @@
+import {
+  type ControlSettings,
+  type Estimate,
+  type FeederPolicy,
+  type Reason,
+  toMs,
+  type ZoneEvent,
+} from '@sunkeel/contracts';
+import { neighbourReason, ownEventsReason } from './reasons.js';
+import { remember } from './similarity-history.js';
+import type { ControlState, Decision, ZoneControl } from './state.js';
+import { windowCap } from './window-cap.js';
+
+/** Faded similarity never reaches 0, and equation 25 would round any trace of it up to a full step. */
+const LEAST_HISTORY = 0.5;
+
+interface Request {
+  seconds: number;
+  reason: Reason;
+  causes: ZoneEvent[];
+}
+
+/** Algorithm 4 on each event as it opens, with a cap and a release. It updates `state` in place. */
+export function decideAdaptively(
+  feeder: FeederPolicy,
+  state: ControlState,
+  { throughMs, events, interval }: Estimate,
+): Decision[] {
+  const { control } = feeder;
+  const driving = events.filter((e) => e.cause === 'der' && Object.hasOwn(state.zones, e.zone));
+  const fresh = driving.filter((event) => event.detectedAtMs > (state.throughMs ?? -Infinity));
+  const decisions: Decision[] = [];
+
+  for (const { id, der } of feeder.zones) {
+    const zone = state.zones[id];
+    const widening = widen(id, zone, fresh, control);
+    // An event that is told of again was under way until now.
+    if (widening || driving.some((event) => event.zone === id)) zone.quietSinceMs = throughMs;
+    const request = widening ?? release(zone, throughMs, control) ?? hold(zone);
+    const cap = windowCap(der, control);
+    const windowSeconds = Math.min(request.seconds, cap.seconds);
+    if (windowSeconds === zone.windowSeconds) continue;
+    zone.windowSeconds = windowSeconds;
+    decisions.push({
+      zone: id,
+      windowSeconds,
+      askedSeconds: request.seconds,
+      limitedBy: windowSeconds < request.seconds ? cap.name : null,
+      reason: request.reason,
+      events: request.causes.map(({ zone, keyMs }) => ({ zone, keyMs })),
+    });
+  }
+
+  if (interval !== null) {
+    const halfLives = (interval.endMs - interval.startMs) / toMs(control.similarityHalfLifeSeconds);
+    remember(state, interval.similarity, 0.5 ** halfLives);
+  }
+  return decisions;
+}
+
+function widen(
+  id: string,
+  zone: ZoneControl,
+  fresh: ZoneEvent[],
+  { adaptiveStepSeconds }: ControlSettings,
+): Request | null {
+  const own = fresh.filter((event) => event.zone === id);
+  if (own.length > 0) {
+    const seconds = zone.windowSeconds + own.length * adaptiveStepSeconds; // (24)
+    return { seconds, reason: ownEventsReason(own), causes: own };
+  }
+  const causes = fresh.filter((event) => zone.similarity[event.zone] >= LEAST_HISTORY);
+  if (causes.length === 0) return null;
+  const active = new Set(causes.map((event) => event.zone)); // (23)
+  const history = [...active].reduce((sum, other) => sum + zone.similarity[other], 0);
+  const seconds = zone.windowSeconds + Math.ceil(history) * adaptiveStepSeconds; // (25)
+  return { seconds, reason: neighbourReason(causes, history), causes };
+}
+
+function release(zone: ZoneControl, nowMs: number, control: ControlSettings): Request | null {
+  zone.quietSinceMs = Math.min(zone.quietSinceMs ?? nowMs, nowMs);
+  if (zone.windowSeconds <= control.initialWindowSeconds) return null;
+  if (nowMs - zone.quietSinceMs < toMs(control.releaseSeconds)) return null;
+  zone.quietSinceMs = nowMs;
+  // What is left below half a step smooths next to nothing, and is not worth further commands.
+  const half = Math.floor(zone.windowSeconds / 2);
+  const worthKeeping = half - control.initialWindowSeconds >= control.adaptiveStepSeconds / 2;
+  return {
+    seconds: worthKeeping ? half : control.initialWindowSeconds,
+    reason: { code: 'release', text: `No DER event or warning for ${control.releaseSeconds} s` },
+    causes: [],
+  };
+}
+
+/** It changes a window only when the policy, the cap or the battery has changed since it was set. */
+function hold(zone: ZoneControl): Request {
+  const reason = { code: 'cap', text: 'The window was longer than its cap' };
+  return { seconds: zone.windowSeconds, reason, causes: [] };
+}

@@ -1,0 +1,62 @@
+import { ceilTo, floorTo, InputError, toMs, type ZoneEvent } from '@sunkeel/contracts';
+import { type DecidedInterval, Pipeline, type TimedDecision } from './pipeline.js';
+import type { Scenario } from './scenario.js';
+import { ZonePlant, type ZoneSeries } from './zone-plant.js';
+
+export interface Study {
+  scenario: Scenario;
+  series: ZoneSeries[];
+  events: ZoneEvent[];
+  intervals: DecidedInterval[];
+  /** Empty under the policies that take no commands. */
+  decisions: TimedDecision[];
+}
+
+/**
+ * Runs a scenario second by second through the libraries of the live services. The policies that
+ * take no commands are watched by the adaptive detector. `goOn` may end the run after any second.
+ */
+export function runStudy(
+  scenario: Scenario,
+  goOn?: (series: ZoneSeries[], second: number) => boolean,
+): Study {
+  const { policy, startMs, zones, detection, control } = scenario;
+  if (detection.reportingSeconds !== 1) {
+    throw new InputError('A study steps once a second, so detection.reportingSeconds must be 1');
+  }
+  const commanded = policy === 'adaptive' || policy === 'paper';
+  const pipeline = new Pipeline({
+    policy: commanded ? policy : 'adaptive',
+    detection,
+    control,
+    zones,
+  });
+  const plants = zones.map((_, index) => new ZonePlant(scenario, index));
+  const series = plants.map((plant) => plant.series);
+  const seconds = zones[0].irradiance.length;
+
+  const intervalMs = toMs(detection.intervalSeconds);
+  function idle(fromMs: number, untilMs: number): void {
+    const readings = zones.map(() => null);
+    for (let timeMs = fromMs; timeMs < untilMs; timeMs += 1000) pipeline.step({ timeMs, readings });
+  }
+
+  idle(floorTo(startMs, intervalMs), startMs);
+  let delivered = 0;
+  let timeMs = startMs;
+  for (let k = 0; k < seconds; k++) {
+    for (; commanded && delivered < pipeline.decisions.length; delivered++) {
+      const decision = pipeline.decisions[delivered];
+      if (decision.timeMs + toMs(scenario.commandDelaySeconds) > timeMs) break;
+      plants[zones.findIndex(({ id }) => id === decision.zone)].windowSeconds =
+        decision.windowSeconds;
+    }
+    pipeline.step({ timeMs, readings: plants.map((plant) => plant.step(k)) });
+    timeMs += 1000;
+    if (goOn?.(series, k) === false) break;
+  }
+  idle(timeMs, ceilTo(timeMs, intervalMs));
+
+  const { events, intervals } = pipeline;
+  return { scenario, series, events, intervals, decisions: pipeline.decisions.slice(0, delivered) };
+}

@@ -1,0 +1,47 @@
+import { isoTime } from '@sunkeel/contracts';
+import type { Study } from './closed-loop.js';
+
+const SECONDS_A_CHUNK = 1000;
+
+function rounded(value: number, scale: number): number {
+  return Math.round(value * scale) / scale;
+}
+
+/** In chunks, so that a long study is never one string. */
+export function* traceCsv({ scenario, series }: Study): Generator<string> {
+  let chunk = 'time,zone,pv_kw,ess_kw,der_kw,soc,window_s\n';
+  for (let k = 0; k < series[0].pvKw.length; k++) {
+    const time = isoTime(scenario.startMs + 1000 * k);
+    for (const { zone, pvKw, batteryKw, derKw, soc, windowSeconds } of series) {
+      chunk +=
+        `${time},${zone.id},${rounded(pvKw[k], 1e3)},${rounded(batteryKw[k], 1e3)},` +
+        `${rounded(derKw[k], 1e3)},${rounded(soc[k], 1e5)},${windowSeconds[k]}\n`;
+    }
+    if (k % SECONDS_A_CHUNK === SECONDS_A_CHUNK - 1) {
+      yield chunk;
+      chunk = '';
+    }
+  }
+  yield chunk;
+}
+
+/** The DER events. One that is open when the study stops ends there. */
+export function eventsCsv({ scenario, series, events }: Study): string {
+  const stopMs = scenario.startMs + 1000 * series[0].pvKw.length;
+  const rows = events
+    .filter((event) => event.cause === 'der')
+    .map(({ zone, startMs, peakMs, endMs, detectedAtMs, score }) => {
+      const times = [startMs, peakMs, endMs ?? stopMs, detectedAtMs].map(isoTime);
+      return `${zone},${times.join(',')},${rounded(score, 1e6)}\n`;
+    });
+  return `zone,start,peak,end,detected_at,score\n${rows.join('')}`;
+}
+
+export function decisionsCsv({ decisions }: Study): string {
+  const rows = decisions.map(
+    ({ timeMs, zone, windowSeconds, askedSeconds, limitedBy, reason }) =>
+      `${isoTime(timeMs)},${zone},${windowSeconds},${askedSeconds},${limitedBy ?? ''},` +
+      `${reason.code},"${reason.text.replaceAll('"', '""')}"\n`,
+  );
+  return `time,zone,window_s,asked_s,limited_by,reason,text\n${rows.join('')}`;
+}

@@ -1,0 +1,11 @@
+export { runStudy, type Study } from './closed-loop.js';
+export { decisionsCsv, eventsCsv, traceCsv } from './csv.js';
+export { replay } from './open-loop.js';
+export { Pipeline } from './pipeline.js';
+export { JITTER_SHARE, type RecordedRow, RecordedZone } from './recorded-zone.js';
+export { type FigureTable, type Outcome, policyTable, zoneTable } from './report/figure-table.js';
+export { comparisonReport, type ReportSources, studyReport } from './report/page.js';
+export { comparisonVerdict, studyVerdict } from './report/verdict.js';
+export { type Scenario, STUDY_POLICIES, type StudyPolicy } from './scenario.js';
+export { smallestBatteryKwh } from './sizing.js';
+export { summarise, type Summary } from './summary.js';

@@ -1,0 +1,87 @@
+import type { Figures, Summary } from '../summary.js';
+
+/** One policy of a comparison. */
+export interface Outcome extends Summary {
+  /** Null when no size meets the limit. */
+  smallestBatteryKwh: number | null;
+}
+
+export interface FigureRow {
+  label: string;
+  /** What the figure means, for a reader who has not seen the manual. */
+  note: string;
+  cells: string[];
+}
+
+export interface FigureTable {
+  columns: string[];
+  rows: FigureRow[];
+}
+
+export function formatNumber(value: number | null, digits = 0): string {
+  if (value === null) return '-';
+  return value.toLocaleString('en-US', {
+    minimumFractionDigits: digits,
+    maximumFractionDigits: digits,
+  });
+}
+
+const ROWS: [label: string, note: string, cell: (figures: Figures) => string][] = [
+  [
+    'Seconds over the ramp limit',
+    'Against the output a minute earlier',
+    (f) => formatNumber(f.violationSeconds),
+  ],
+  ['Largest move in a minute, kW', '', (f) => formatNumber(f.largestRampKw, 1)],
+  ['Largest move in a second, kW', '', (f) => formatNumber(f.largestStepKw, 1)],
+  [
+    'Output travel, MW',
+    'All one-second moves added up; less is smoother',
+    (f) => formatNumber(f.travelKw / 1000, 1),
+  ],
+  [
+    'Battery throughput, kWh',
+    'Charge plus discharge, which is what wears the battery',
+    (f) => formatNumber(f.throughputKwh, 1),
+  ],
+  ['Energy span, kWh', 'Highest less lowest charge', (f) => formatNumber(f.energySpanKwh, 1)],
+  ['Peak battery power, kW', '', (f) => formatNumber(f.peakBatteryKw)],
+  [
+    'Ramps found',
+    'PV moves of more than 1.5 times the limit',
+    (f) => `${formatNumber(f.rampsFound)} of ${formatNumber(f.ramps)}`,
+  ],
+  [
+    'False events',
+    'PV moved by less than half the limit',
+    (f) => `${formatNumber(f.falseEvents)} of ${formatNumber(f.events)}`,
+  ],
+  ['Delay, 90th percentile, s', '', (f) => formatNumber(f.delayP90Seconds)],
+  ['Window changes an hour', '', (f) => formatNumber(f.windowChangesPerHour, 1)],
+  ['Longest window, s', '', (f) => formatNumber(f.longestWindowSeconds)],
+];
+
+function rowsOf(columns: Figures[]): FigureRow[] {
+  return ROWS.map(([label, note, cell]) => ({ label, note, cells: columns.map(cell) }));
+}
+
+/** One study, zone by zone. */
+export function zoneTable({ zones, total }: Summary): FigureTable {
+  return {
+    columns: [...Object.keys(zones), 'all zones'],
+    rows: rowsOf([...Object.values(zones), total]),
+  };
+}
+
+/** The policies side by side. */
+export function policyTable(outcomes: readonly Outcome[]): FigureTable {
+  const [violations, ...rest] = rowsOf(outcomes.map((outcome) => outcome.total));
+  const sizes: FigureRow = {
+    label: 'Smallest battery, kWh a zone',
+    note: 'The least that leaves no second over the limit',
+    cells: outcomes.map(({ smallestBatteryKwh: kwh }) =>
+      kwh === null ? 'none will do' : kwh.toLocaleString('en-US'),
+    ),
+  };
+  return { columns: outcomes.map((outcome) => outcome.policy), rows: [violations, sizes, ...rest] };
+}

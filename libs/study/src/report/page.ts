@@ -1,0 +1,161 @@
+import { rampLimitKw } from '@sunkeel/contracts';
+import type { Study } from '../closed-loop.js';
+import type { Summary } from '../summary.js';
+import {
+  type FigureTable,
+  formatNumber,
+  type Outcome,
+  policyTable,
+  zoneTable,
+} from './figure-table.js';
+import { plotDataOf } from './plot-data.js';
+import { PLOT_SCRIPT } from './plot-script.js';
+import { STYLE } from './style.js';
+import { comparisonVerdict, studyVerdict } from './verdict.js';
+
+/** What a report needs from outside: the irradiance file's name, and uPlot to inline. */
+export interface ReportSources {
+  fileName: string;
+  uplotScript: string;
+  uplotStyle: string;
+}
+
+interface Findings {
+  title: string;
+  verdict: string;
+  broken: boolean;
+  table: FigureTable;
+  summary: Summary;
+}
+
+export function studyReport(study: Study, summary: Summary, sources: ReportSources): string {
+  return page([study], sources, {
+    title: `Ramp study: ${summary.policy}`,
+    verdict: studyVerdict(summary),
+    broken: summary.total.violationSeconds > 0,
+    table: zoneTable(summary),
+    summary,
+  });
+}
+
+export function comparisonReport(
+  studies: readonly Study[],
+  outcomes: readonly Outcome[],
+  sources: ReportSources,
+): string {
+  return page(studies, sources, {
+    title: 'Smoothing policies compared',
+    verdict: comparisonVerdict(outcomes),
+    broken: outcomes.every((outcome) => outcome.total.violationSeconds > 0),
+    table: policyTable(outcomes),
+    summary: outcomes[0],
+  });
+}
+
+function escaped(text: string): string {
+  return text.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
+}
+
+function tableHtml({ columns, rows }: FigureTable): string {
+  const head = columns.map((column) => `<th scope="col">${escaped(column)}</th>`).join('');
+  const body = rows.map(({ label, note, cells }) => {
+    const values = cells.map((cell) => `<td>${escaped(cell)}</td>`).join('');
+    return `<tr><th scope="row">${escaped(label)} <small>${escaped(note)}</small></th>${values}</tr>`;
+  });
+  return `<div class="scroll"><table><thead><tr><th></th>${head}</tr></thead>
+<tbody>${body.join('\n')}</tbody></table></div>`;
+}
+
+function siteTable({ zones }: Summary): FigureTable {
+  const all = Object.values(zones);
+  function row(
+    label: string,
+    cell: (zone: (typeof all)[number]) => string | number,
+  ): FigureTable['rows'][number] {
+    return { label, note: '', cells: all.map((zone) => String(cell(zone))) };
+  }
+  const percent = (share: number): string => formatNumber(100 * share);
+  return {
+    columns: Object.keys(zones),
+    rows: [
+      row('Irradiance sensor', ({ sensor }) => sensor),
+      row('PV rating, kW', ({ der }) => der.pvKw),
+      row('Solar energy, kWh', ({ pvKwh }) => formatNumber(pvKwh)),
+      row('Ramp limit, kW a minute', ({ der }) => formatNumber(rampLimitKw(der), 1)),
+      row('Battery', ({ der }) => `${der.batteryKw} kW, ${der.batteryKwh} kWh`),
+      row('Charge kept within, %', ({ der }) => `${percent(der.minSoc)} to ${percent(der.maxSoc)}`),
+      row('Inverter efficiency, %', ({ der }) => formatNumber(100 * der.efficiency, 1)),
+    ],
+  };
+}
+
+function periodText({ scenario }: Study, seconds: number): string {
+  const { startMs, utcOffsetMinutes: offset } = scenario;
+  const [from, to] = [0, seconds - 1].map((second) =>
+    new Date(startMs + 1000 * second + 60_000 * offset).toISOString().slice(0, 16).split('T'),
+  );
+  const hours = new Date(Math.abs(offset) * 60_000).toISOString().slice(11, 16);
+  const clock = offset === 0 ? 'UTC' : `UTC${offset < 0 ? '−' : '+'}${hours}`;
+  return `${from.join(' ')} to ${from[0] === to[0] ? to[1] : to.join(' ')} (${clock})`;
+}
+
+function assumptions(summary: Summary): string {
+  const { telemetryAgeSeconds: age, commandDelaySeconds, seed, unknownSeconds } = summary;
+  return [
+    'PV power follows a point sensor, which moves faster than a large array does.',
+    'The battery is lossless and starts half full.',
+    `Loads are random walks (seed ${seed}).`,
+    age === null ? 'The detector has no telemetry.' : `Telemetry lags the PMUs by ${age} s.`,
+    'Under fixed, ramp-limit and none, the adaptive detector only watches.',
+    `Commands take ${commandDelaySeconds} s.`,
+    unknownSeconds > 0
+      ? `Irradiance is interpolated over ${formatNumber(unknownSeconds)} unknown sensor-seconds.`
+      : '',
+    'The result holds for this weather only: size a battery on the worst days of the site.',
+  ].join(' ');
+}
+
+function choices(legend: string, name: string, type: string, labels: string[]): string {
+  const inputs = labels.map(
+    (label, n) =>
+      `<label><input type="${type}" name="${name}" value="${n}"${n === 0 ? ' checked' : ''}> ${escaped(label)}</label>`,
+  );
+  return `<div role="group" aria-label="${legend}"><b>${legend}</b> ${inputs.join(' ')}</div>`;
+}
+
+function page(studies: readonly Study[], sources: ReportSources, findings: Findings): string {
+  const { title, verdict, broken, table, summary } = findings;
+  const policies = studies.map((study) => study.scenario.policy);
+  return `<!doctype html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'">
+<title>${escaped(title)} · Sunkeel</title>
+<style>${sources.uplotStyle}${STYLE}</style>
+</head>
+<body>
+<h1>${escaped(title)}</h1>
+<p class="quiet">${escaped(sources.fileName)} · ${periodText(studies[0], summary.seconds)}</p>
+<p class="verdict${broken ? ' broken' : ''}">${escaped(verdict)}</p>
+${tableHtml(table)}
+<p class="quiet"><small>Over all zones, seconds, energy moved and counts add up. Extremes, spans and rates are those of the worst zone.</small></p>
+<h2>Over time</h2>
+<p class="quiet">Drag across a plot to zoom all of them. Double-click to zoom out.</p>
+<div id="choices">
+${choices('Zone', 'zone', 'radio', Object.keys(summary.zones))}
+${policies.length > 1 ? choices('Policies', 'policy', 'checkbox', policies) : ''}
+<button id="reset" type="button">Zoom out</button>
+</div>
+<div id="plots"></div>
+<h2>Site and assumptions</h2>
+${tableHtml(siteTable(summary))}
+<p class="quiet">${escaped(assumptions(summary))}</p>
+<script type="application/json" id="plot-data">${JSON.stringify(plotDataOf(studies)).replaceAll('<', '\\u003c')}</script>
+<script>${sources.uplotScript}</script>
+<script>${PLOT_SCRIPT}</script>
+</body>
+</html>
+`;
+}

@@ -1,0 +1,84 @@
+import type { Study } from '../closed-loop.js';
+
+/** A day fits at full resolution. Longer studies are thinned to about this. */
+const MOST_POINTS = 100_000;
+
+/** Rounded to 1/scale and written as differences, which are mostly one digit. */
+interface Packed {
+  scale: number;
+  steps: number[];
+}
+
+/** Times are seconds since the study's start. */
+export interface PlotData {
+  /** The start on the site's clocks, in seconds since 1970. */
+  localStart: number;
+  seconds: number;
+  stride: number;
+  zones: { id: string; pv: Packed }[];
+  policies: {
+    name: string;
+    zones: { der: Packed; soc: Packed; window: Packed; events: [peak: number, size: number][] }[];
+    /** The events' sizes are kilowatts, or else scores. */
+    sized: boolean;
+    intervalStarts: number[];
+    similarity: { label: string; zones: string[]; degrees: number[] }[];
+  }[];
+}
+
+/** Each pair of points holds the extremes of its stretch, so that thinning hides no ramp. */
+function pack(values: ArrayLike<number>, scale: number, stride: number): Packed {
+  const steps: number[] = [];
+  let last = 0;
+  function put(k: number): void {
+    const value = Math.round(values[k] * scale);
+    steps.push(value - last);
+    last = value;
+  }
+  for (let from = 0; from < values.length; from += 2 * stride) {
+    let low = from;
+    let high = from;
+    for (let k = from; k < Math.min(from + 2 * stride, values.length); k++) {
+      if (values[k] < values[low]) low = k;
+      if (values[k] > values[high]) high = k;
+    }
+    put(Math.min(low, high));
+    if (from + stride < values.length) put(Math.max(low, high));
+  }
+  return { scale, steps };
+}
+
+export function plotDataOf(studies: readonly Study[]): PlotData {
+  const [{ scenario, series }] = studies;
+  const seconds = series[0].pvKw.length;
+  const stride = Math.ceil(seconds / MOST_POINTS);
+  const secondOf = (timeMs: number): number => (timeMs - scenario.startMs) / 1000;
+  const powerScale = 10 ** Math.ceil(Math.log10(2000 / series[0].zone.der.pvKw));
+  return {
+    localStart: scenario.startMs / 1000 + 60 * scenario.utcOffsetMinutes,
+    seconds,
+    stride,
+    zones: series.map(({ zone, pvKw }) => ({ id: zone.id, pv: pack(pvKw, powerScale, stride) })),
+    policies: studies.map(({ scenario, series, events, intervals }) => ({
+      name: scenario.policy,
+      zones: series.map(({ zone, derKw, soc, windowSeconds }) => ({
+        der: pack(derKw, powerScale, stride),
+        soc: pack(soc, 1000, stride),
+        window: pack(windowSeconds, 1, stride),
+        events: events
+          .filter((event) => event.zone === zone.id && event.cause === 'der')
+          .map(({ peakMs, sizeKw, direction, score }) => [
+            secondOf(peakMs),
+            Number(((sizeKw ?? score) * (direction === 'down' ? -1 : 1)).toPrecision(3)),
+          ]),
+      })),
+      sized: scenario.policy !== 'paper',
+      intervalStarts: intervals.map((interval) => secondOf(interval.startMs)),
+      similarity: intervals[0].similarity.map(({ zones }, pair) => ({
+        label: zones.join(' and '),
+        zones,
+        degrees: intervals.map(({ similarity }) => Number(similarity[pair].degree.toFixed(2))),
+      })),
+    })),
+  };
+}

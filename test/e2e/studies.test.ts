@@ -1,0 +1,164 @@
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, expect, it } from 'vitest';
+import { sunkeel, scratchFolder } from '../support/cli.js';
+
+const folder = scratchFolder();
+const START_MS = Date.parse('2024-06-01T12:00:00Z');
+const time = (second: number) => new Date(START_MS + 1000 * second).toISOString();
+const read = (...path: string[]) => readFileSync(join(folder, ...path), 'utf8');
+
+function file(name: string, header: string, rows: string[]) {
+  writeFileSync(join(folder, name), [header, ...rows, ''].join('\n'));
+  return join(folder, name);
+}
+
+describe('detect', () => {
+  const power = (t: number) => (t >= 100 && t < 110 ? 400 : 300);
+  const rowsOf = (zone: string, from: number, to: number, step = 1) =>
+    Array.from({ length: (to - from) / step }, (_, k) => from + k * step).map(
+      (t) => `${time(t)},${zone},${power(t)},50`,
+    );
+  const tidy = [...rowsOf('a', 0, 600), ...rowsOf('b', 0, 600)];
+  let files = 0;
+  const detect = (rows: string[], ...flags: string[]) =>
+    sunkeel(['detect', file(`zones-${files++}.csv`, 'time,zone,p_kw,q_kvar', rows), ...flags]);
+  const peaks = (stdout: string, zone = 'a') =>
+    JSON.parse(stdout).intervals.flatMap((interval) =>
+      interval.zones[zone].events.map((e) => e.peak),
+    );
+  const EDGES = ['2024-06-01T12:01:40Z', '2024-06-01T12:01:50Z'];
+
+  it('prints just the published quantities under paper', async () => {
+    const { stdout, stderr } = await detect(tidy, '--policy', 'paper', '--json');
+    const zone = {
+      events: [{ peak: EDGES[0], score: expect.any(Number) }],
+      meanDurationSeconds: 1,
+      nextWindowSeconds: 61,
+    };
+    expect(JSON.parse(stdout)).toEqual({
+      intervals: [
+        {
+          start: '2024-06-01T12:00:00Z',
+          zones: { a: zone, b: zone },
+          similarity: [{ zones: ['a', 'b'], degree: 1 }],
+        },
+        expect.objectContaining({ start: '2024-06-01T12:05:00Z' }),
+      ],
+    });
+    expect(stderr).toBe('');
+  });
+
+  it('prints a table in which a name cannot drive the terminal', async () => {
+    const { stdout } = await detect(rowsOf('a\u001b[2J', 0, 300));
+    expect(stdout).toMatch(/12:01:40Z .* der +down +100\.0/);
+    expect(stdout).not.toContain('\u001b');
+  });
+
+  it('gives the same for rows that are reversed and repeated', async () => {
+    const [plain, messy] = await Promise.all([
+      detect(tidy, '--json'),
+      detect([...tidy, ...tidy.slice(0, 7)].reverse(), '--json'),
+    ]);
+    expect(peaks(plain.stdout)).toEqual(EDGES);
+    expect(messy.stdout).toBe(plain.stdout);
+    expect(messy.stderr).toContain('left out: 7');
+  });
+
+  it('marks the intervals of an absent zone, and steps over a stray date', async () => {
+    const rows = ['1999-01-01T00:00:00Z,a,1,1', ...rowsOf('a', 0, 600), ...rowsOf('b', 300, 600)];
+    const { stdout, stderr } = await detect(rows, '--json');
+    const statuses = JSON.parse(stdout).intervals.map(({ zones }) => zones.b.status);
+    expect(statuses).toEqual(['insufficient', 'insufficient', 'analysed']);
+    expect(peaks(stdout)).toEqual(EDGES);
+    expect(stderr).toContain('no row from 1999-01-01T00:05:00Z');
+  });
+
+  it.each([0.25, 5])('finds the same edges in rows %s s apart', async (step) => {
+    expect(peaks((await detect(rowsOf('a', 0, 300, step), '--json')).stdout)).toEqual(EDGES);
+  });
+
+  it('takes jittered stamps for one sample each', async () => {
+    const rows = Array.from(
+      { length: 300 },
+      (_, t) => `${time(t + 0.004 * ((t % 3) - 1))},a,${power(t)},50`,
+    );
+    const { stdout } = await detect(rows, '--json');
+    expect(JSON.parse(stdout).intervals).toMatchObject([{ zones: { a: { coverage: 1 } } }]);
+  });
+
+  it.each([
+    [[...tidy, `${time(3)},a,1,1`], [], 'Lines 5 and 1202'],
+    [rowsOf('a', 0, 9000, 900), [], '900 s apart'],
+    [tidy, ['--set', 'detection.threshold=2'], 'detection.threshold'],
+    [tidy, ['--set', 'control.nope=2'], 'nope'],
+    [tidy, ['--set', 'detection.reportingSeconds=7'], 'must be a multiple'],
+  ])('refuses bad input (%#)', async (rows, flags, message) => {
+    expect(await detect(rows, ...flags)).toMatchObject({
+      status: 2,
+      stdout: '',
+      stderr: expect.stringContaining(message),
+    });
+  });
+});
+
+describe('simulate and compare', () => {
+  const rows = Array.from({ length: 1800 }, (_, t) => `${time(t)},${t < 600 ? 900 : 300},800`);
+  const irradiance = file('sun.csv', 'time,<b>east,west', rows);
+  const study = (command: string, out: string, ...flags: string[]) =>
+    sunkeel([command, '--irradiance', irradiance, '--out', join(folder, out), ...flags]);
+
+  it('simulate writes the trace, events, decisions, summary and a self-contained report', async () => {
+    const { stdout } = await study('simulate', 'one', '--json', '--pv-kw', '100');
+    const trace = read('one', 'trace.csv').trim().split('\n');
+    expect(trace.slice(0, 2)).toEqual([
+      'time,zone,pv_kw,ess_kw,der_kw,soc,window_s',
+      '2024-06-01T12:00:00Z,z1,90,0,90,0.5,1',
+    ]);
+    expect(trace).toHaveLength(1 + 2 * 1800);
+    expect(read('one', 'events.csv')).toBe(
+      'zone,start,peak,end,detected_at,score\n' +
+        'z1,2024-06-01T12:10:00Z,2024-06-01T12:10:00Z,2024-06-01T12:10:01Z,2024-06-01T12:10:01Z,1\n',
+    );
+    expect(read('one', 'decisions.csv')).toContain('z1,11,11,,events,"Solar power fell by 60 kW');
+    expect(stdout).toBe(read('one', 'summary.json'));
+    expect(JSON.parse(stdout).zones).toMatchObject({
+      z1: { violationSeconds: 0, windowChanges: 2, der: { batteryKwh: 20 } },
+      z2: { windowChanges: 0, throughputKwh: 0 },
+    });
+    const report = read('one', 'report.html');
+    expect(report).toContain('&#60;b&#62;east');
+    expect(report).not.toMatch(/<(script|link|img)[^>]* (src|href)=/);
+  });
+
+  it('compare runs five policies and sizes a battery that simulate confirms', async () => {
+    const { stdout } = await study('compare', 'all');
+    const { policies } = JSON.parse(read('all', 'summary.json'));
+    expect(policies.map(({ policy }) => policy)).toEqual([
+      'adaptive',
+      'paper',
+      'fixed',
+      'ramp-limit',
+      'none',
+    ]);
+    const kwh = policies[0].smallestBatteryKwh;
+    expect(stdout).toContain(`${kwh} kWh a zone, under adaptive`);
+    const violations = async (size: number) =>
+      JSON.parse(
+        (await study('simulate', `size-${size}`, '--json', '--battery-kwh', `${size}`)).stdout,
+      ).total.violationSeconds;
+    expect(await violations(kwh)).toBe(0);
+    expect(await violations(kwh - 0.5)).toBeGreaterThan(0);
+  });
+
+  it.each([
+    ['x', ['--sensors', 'north'], 'north'],
+    ['x', ['--efficiency', '96'], 'such as 0.96'],
+    ['sun.csv', [], '--out cannot be made a folder'],
+  ])('simulate refuses bad input (%#)', async (out, flags, message) => {
+    expect(await study('simulate', out, ...flags)).toMatchObject({
+      status: 2,
+      stderr: expect.stringContaining(message),
+    });
+  });
+});
