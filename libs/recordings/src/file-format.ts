@@ -59,5 +59,7 @@ export async function formatOf(file: string): Promise<CaptureFormat | 'text'> {
         'with a time, not with the sync byte 0xAA. Set the device to IEEE C37.118 and capture again.',
     );
   }
-  return head.subarray(0, 4096).includes(0) ? 'raw frames' : 'text';
+  const start = head.subarray(0, 4096);
+  const controlBytes = start.filter((byte) => byte < 9).length;
+  return controlBytes > start.length * 0.02 ? 'raw frames' : 'text';
 }

@@ -1,5 +1,6 @@
 import { InputError } from '@sunkeel/contracts';
-import { CadenceMeter, SAME_TIME_SECONDS } from './channels/cadence.js';
+import { SAME_TIME_SECONDS } from './channels/cadence.js';
+import { holdOnGrid, type Trace, timedTrace } from './channels/held-trace.js';
 import { channelIndex, type Source, type SourceChannel } from './channels/source.js';
 import { bareName } from './names.js';
 import { openSource } from './open-source.js';
@@ -23,11 +24,6 @@ export interface Irradiance {
   sensors: string[];
   /** One array a sensor, one value a second, NaN where unknown. */
   wattsPerM2: Float64Array[];
-}
-
-interface Trace {
-  times: number[];
-  values: number[];
 }
 
 function defaultSensors({ channels, file }: Source): number[] {
@@ -56,41 +52,6 @@ function scaleOf({ name, unit }: SourceChannel): number {
   );
 }
 
-function inTimeOrder({ times, values }: Trace): Trace {
-  if (times.every((time, i) => i === 0 || time >= times[i - 1])) return { times, values };
-  const order = times.map((_, i) => i).sort((a, b) => times[a] - times[b]);
-  return { times: order.map((i) => times[i]), values: order.map((i) => values[i]) };
-}
-
-/** Each second takes the last value at or before it, unless that value is followed by a gap. */
-function holdOnGrid(
-  trace: Trace,
-  first: number,
-  length: number,
-  options: ReadOptions,
-): Float64Array {
-  const { times, values } = trace;
-  const meter = new CadenceMeter();
-  for (const time of times) meter.add(time);
-  const { rateHz, isEven, gapSeconds } = meter.result(options.maxHoldSeconds);
-  const step = isEven && rateHz ? Math.max(1, 1 / rateHz) : 1;
-  if (step > 2) {
-    options.onWarning?.(
-      `The rows are ${Number(step.toPrecision(3))} s apart. Each value is held until the next, ` +
-        'so ramps appear as steps.',
-    );
-  }
-  const grid = new Float64Array(length).fill(NaN);
-  const cell = (time: number): number => Math.max(0, Math.ceil(time - first - SAME_TIME_SECONDS));
-  for (let i = 0; i < times.length; i++) {
-    const next = times[i + 1] ?? Infinity;
-    const isBridged = i + 1 < times.length && next - times[i] <= gapSeconds;
-    const end = cell(isBridged ? next : Math.min(next, times[i] + step));
-    for (let at = cell(times[i]); at < end && at < length; at++) grid[at] = values[i];
-  }
-  return grid;
-}
-
 export async function readIrradiance(
   file: string,
   options: ReadOptions & { sensors?: string[] } = {},
@@ -112,7 +73,7 @@ export async function readIrradiance(
       }
     }
   }
-  const traces = unordered.map(inTimeOrder);
+  const traces = unordered.map((trace) => timedTrace(trace, options));
   const first = Math.ceil(Math.min(...traces.map(({ times }) => times[0])) - SAME_TIME_SECONDS);
   const last = Math.max(...traces.map(({ times }) => times[times.length - 1]));
   const length = Math.max(1, Math.floor(last + SAME_TIME_SECONDS) - first + 1);
@@ -122,7 +83,7 @@ export async function readIrradiance(
         `${MAX_DAYS}. \`sunkeel inspect\` shows a stray time as a gap.`,
     );
   }
-  const wattsPerM2 = traces.map((trace) => holdOnGrid(trace, first, length, options));
+  const wattsPerM2 = traces.map((trace) => holdOnGrid(trace, first, length));
   for (const [i, grid] of wattsPerM2.entries()) {
     const unknown = grid.reduce((count, value) => count + (Number.isNaN(value) ? 1 : 0), 0);
     if (unknown === length) {

@@ -77,16 +77,19 @@ export interface Title {
 
 /** Splits "P (kW)", "P [kW]", "P / kW" and "p_kw" into a name and a unit. */
 export function parseTitle(title: string): Title {
-  const bracketed = /^(.*?\S)\s*(?:\(([^()]*)\)|\[([^[\]]*)\])$/.exec(title);
+  const bracketed = /^(.*?\S)\s*(?:\(([^()]*)\)|\[([^[\]]*)\])$/.exec(
+    title.replace('（', '(').replace('）', ')'),
+  );
   if (bracketed) {
     const [, name, round, square] = bracketed;
     const inside = (round ?? square).trim();
-    const unit = parseUnit(inside)?.symbol;
+    const isPhase = inside === 'A' && !['current', 'other'].includes(quantityOf(name, null));
+    const unit = isPhase ? undefined : parseUnit(inside)?.symbol;
     // Round brackets also hold remarks that tell columns apart, such as "(east)".
-    if (unit || square !== undefined || /^(-|[ymdhsnf:./ -]{5,})$/i.test(inside)) {
-      const own = square !== undefined && !/^-?$/.test(inside) ? inside : null;
-      return { name, stem: name, unit: unit ?? own };
-    }
+    if (unit) return { name, stem: name, unit };
+    if (/^(-?|[ymdhsnf:./ -]{5,})$/i.test(inside)) return { name, stem: name, unit: null };
+    const isUnit = !isPhase && (square !== undefined || /^°\w$|^\w{1,4}\/\S{1,5}$/.test(inside));
+    if (isUnit) return { name, stem: name, unit: inside };
   }
   const [, stem, suffix] =
     /^(.+?)[\s_,/-]+(?:in\s+)?(k?w[_/]?m[2²]|hz\/s|[a-z]+)$/i.exec(title) ?? [];
@@ -99,7 +102,7 @@ const NAMED_QUANTITIES: [Quantity, RegExp][] = [
   ['status', /\b(stat|status|flags?|digitals?|quality|timecode|sag|swell)\b/],
   ['rocof', /\b(dfdt|df dt|rocof|dfreq|df)\b/],
   ['angle', /\b(ang|angle|[vi]pha|[vi]ang)\b/],
-  ['frequency', /\b(freq|frequency|frequenz|fq)\b|(^| )f$/],
+  ['frequency', /\b(freq|frequency|frequenz|fq)\b|^f$/],
   ['voltage', /\b(voltage|volts?|vm|vphm|vmag|v[abc1]? mag(nitude)?)\b/],
   ['current', /\b(current|im|iphm|imag|i[abc1]? mag(nitude)?)\b/],
   ['reactivePower', /\breactive\b/],

@@ -8,8 +8,10 @@ import {
   openTable,
   refuseRepeatedHour,
   type Table,
+  type TimedRow,
   timedRows,
 } from './table/table.js';
+import { splitStamp } from './table/stamps.js';
 import { parseUnit, type Quantity } from './units.js';
 import { counted, lineError, listed, quoted } from './wording.js';
 
@@ -41,9 +43,14 @@ function findColumn(table: Table, role: Role): Column | undefined {
   const taken = Object.values(table.options.columns ?? {}).map((name) =>
     columnNamed(table, name, '--column'),
   );
+  // "Battery (%)" is the charge, which is no reason to refuse the table.
+  const isOtherThing = ({ kind, unit }: Column): boolean =>
+    (role === 'battery_kw' || role === 'pv_kw') &&
+    (unit === null ? kind === 'text' : parseUnit(unit)?.quantity !== 'activePower');
   const found = dataColumns(table).filter(
     (column) =>
       !taken.includes(column) &&
+      !isOtherThing(column) &&
       (SPELLINGS[role].test(bareName(column.stem)) || bareName(column.name) === bareName(role)),
   );
   if (found.length <= 1) return found[0];
@@ -66,6 +73,16 @@ function scaleOf(table: Table, column: Column, role: Role): number {
   throw new InputError(
     `${table.file}: the column ${quoted(column.name)} ${problem}. ` +
       `Give its unit, as in --unit ${quoted(`${column.name}=${symbol}`)}.`,
+  );
+}
+
+function refuseLostSeconds({ file, times }: Table, { cells, line }: TimedRow): void {
+  if (!/^\d\d?:\d\d(?![:.,\d])/.test(splitStamp(cells[times.time.index].trim())[1])) return;
+  throw lineError(
+    file,
+    line,
+    'rows of one zone share a minute: the times have lost their seconds, as when a spreadsheet ' +
+      'saves them. Export them with seconds.',
   );
 }
 
@@ -103,7 +120,7 @@ export async function* readZonePower(
     };
   });
 
-  const zones = new Map<string, { name: string; lastSeconds: number }>();
+  const zones = new Map<string, { name: string; lastSeconds: number; repeats: number }>();
   for await (const rows of timedRows(table, columns)) {
     yield rows.map((row) => {
       const { line, values } = row;
@@ -114,10 +131,12 @@ export async function* readZonePower(
         if (zones.size >= MAX_ZONES) {
           throw lineError(file, line, `more than the limit of ${counted(MAX_ZONES, 'zone')}.`);
         }
-        zone = { name: Buffer.from(written).toString(), lastSeconds: NaN };
+        zone = { name: Buffer.from(written).toString(), lastSeconds: NaN, repeats: 0 };
         zones.set(zone.name, zone);
       }
       refuseRepeatedHour(table, row, zone.lastSeconds);
+      zone.repeats = row.seconds === zone.lastSeconds ? zone.repeats + 1 : 0;
+      if (zone.repeats === 2) refuseLostSeconds(table, row);
       zone.lastSeconds = row.seconds;
       return {
         timeMs: row.seconds * 1000 + Math.round(row.fraction * 1000),

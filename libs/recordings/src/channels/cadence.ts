@@ -21,8 +21,6 @@ export interface Cadence {
 interface Bin {
   steps: number;
   seconds: number;
-  /** Rows under the stamps that these steps lead away from. */
-  rows: number;
 }
 
 function total(bins: Bin[], key: keyof Bin): number {
@@ -43,7 +41,8 @@ export class CadenceMeter {
   private readonly rowsPerStamp = new Map<number, number>();
   private last = NaN;
   private rowsAtLast = 1;
-  private isFirstStamp = true;
+  private firstRows = 0;
+  private hasNewsUnderOneStamp = false;
 
   /** `isCopy` marks a row that repeats the one before it in every value. */
   add(time: number, isCopy = false): void {
@@ -57,19 +56,15 @@ export class CadenceMeter {
     if (Number.isNaN(step)) return;
     const key = Math.round(Math.log(step) * BINS_PER_E);
     let bin = this.bins.get(key);
-    if (!bin) this.bins.set(key, (bin = { steps: 0, seconds: 0, rows: 0 }));
+    if (!bin) this.bins.set(key, (bin = { steps: 0, seconds: 0 }));
     bin.steps++;
     bin.seconds += step;
-    bin.rows += this.rowsAtLast;
+
     // The first stamp has only the rows from where the recording began.
-    if (!this.isFirstStamp || this.rowsPerStamp.size > 0) this.countStamp();
+    if (this.firstRows > 0) this.countStamp();
     else this.firstRows = this.rowsAtLast;
-    this.isFirstStamp = false;
     this.rowsAtLast = 1;
   }
-
-  private hasNewsUnderOneStamp = false;
-  private firstRows = 1;
 
   private countStamp(): void {
     this.rowsPerStamp.set(this.rowsAtLast, (this.rowsPerStamp.get(this.rowsAtLast) ?? 0) + 1);

@@ -1,3 +1,5 @@
+import { InputError } from '@sunkeel/contracts';
+import { counted } from '../wording.js';
 import { type Cadence, SAME_TIME_SECONDS } from './cadence.js';
 import type { Reading } from './source.js';
 
@@ -63,7 +65,9 @@ export async function* withOwnTimes(
         stamp = reading.time;
       }
       const readings = waiting.get(reading.series) ?? [];
-      if (readings.length < MAX_ROWS_PER_STAMP) readings.push(reading);
+      if (readings.push(reading) > MAX_ROWS_PER_STAMP) {
+        throw new InputError(`More than ${counted(MAX_ROWS_PER_STAMP, 'row')} share one time.`);
+      }
       waiting.set(reading.series, readings);
     }
     yield done.flat();

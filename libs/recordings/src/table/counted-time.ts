@@ -3,6 +3,7 @@ import { wordsOf } from '../units.js';
 import { lineError, quoted } from '../wording.js';
 import type { Column, Layout } from './layout.js';
 import { type NumberStyle, parseNumber } from './numbers.js';
+import { SERIAL_DAY_OF_1970 } from './stamps.js';
 import { firstCell } from './time-columns.js';
 
 const DECIMALS: Partial<Record<TimeUnit, number>> = { s: 0, ms: 3, us: 6, ticks: 7, ns: 9 };
@@ -17,7 +18,10 @@ const SECONDS_EACH = {
   excel: 86_400,
 };
 /** Seconds from the zero of .NET's ticks, and of a spreadsheet's days, to 1970. */
-const EPOCHS: Partial<Record<TimeUnit, number>> = { ticks: 62_135_596_800, excel: 25_569 * 86_400 };
+const EPOCHS: Partial<Record<TimeUnit, number>> = {
+  ticks: 62_135_596_800,
+  excel: SERIAL_DAY_OF_1970 * 86_400,
+};
 /** A count of more than three years is a date rather than time from the start. */
 const LEAST_EPOCH_SECONDS = 1e8;
 

@@ -14,7 +14,10 @@ function isNextDay(before: WrittenDate, after: WrittenDate, order: DateOrder): b
  * Whether 03/04/2020 is in March or April. A day past the 12th settles it, and so does a midnight
  * that leads to the next day in one order only; the file is read as far as that takes.
  */
-export async function findDateOrder(layout: Layout, times: TimeColumns): Promise<DateOrder> {
+export async function findDateOrder(
+  layout: Layout,
+  times: TimeColumns,
+): Promise<DateOrder | undefined> {
   const { file, options } = layout;
   if (options.dateOrder) return options.dateOrder;
   const column = times.date ?? times.time;
@@ -26,8 +29,9 @@ export async function findDateOrder(layout: Layout, times: TimeColumns): Promise
         (first.order ? '' : ' If it comes first, add --date-order ymd.'),
     );
   }
-  // Nobody writes the month first with dots.
-  if (!first || first.order || firstText.includes('.')) return 'dmy';
+  if (!first || first.order) return undefined;
+  // Dates with dots come from countries that put the day first.
+  if (firstText.includes('.')) return 'dmy';
 
   let doubtful: { line: number; text: string } | undefined;
   let last: { text: string; date: WrittenDate; cells: string[] } | undefined;

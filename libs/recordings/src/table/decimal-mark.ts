@@ -9,15 +9,10 @@ import type { TableRecord } from './records.js';
 class MarkEvidence {
   proven: DecimalMark | undefined;
   doubtful: { line: number; cell: string } | undefined;
-  private readonly withMark = new Set<number>();
-  private readonly withoutMark = new Set<number>();
+  /** "987" beside "1.234" is how grouped whole numbers look. */
+  looksGrouped = false;
 
   constructor(private readonly columns: number[]) {}
-
-  /** "987" beside "1.234" is how grouped whole numbers look. */
-  get looksGrouped(): boolean {
-    return [...this.withMark].some((column) => this.withoutMark.has(column));
-  }
 
   weigh(records: TableRecord[]): void {
     const votes = { point: 0, comma: 0 };
@@ -25,15 +20,12 @@ class MarkEvidence {
       for (const column of this.columns) {
         const cell = cells[column] ?? '';
         if (!/[.,]/.test(cell)) {
-          if (/[1-9]/.test(cell)) this.withoutMark.add(column);
+          if (/^\s*-?[1-9]\d{0,2}\s*$/.test(cell)) this.looksGrouped = true;
           continue;
         }
         const marks = possibleMarks(cell);
         if (marks.length === 1) votes[marks[0]]++;
-        if (marks.length === 2) {
-          this.doubtful ??= { line, cell: cell.trim() };
-          this.withMark.add(column);
-        }
+        if (marks.length === 2) this.doubtful ??= { line, cell: cell.trim() };
       }
     }
     if (votes.point + votes.comma > 0) this.proven = votes.comma > votes.point ? 'comma' : 'point';
@@ -61,6 +53,11 @@ export async function findNumberStyle(layout: Layout): Promise<NumberStyle> {
   // Semicolons are what a spreadsheet writes where the comma is the decimal mark.
   if (hasComma() && delimiter === ';') return { mark: 'comma', isCertain: false };
   if (!hasComma() && (delimiter === ',' || !evidence.looksGrouped)) {
+    if (delimiter !== ',') {
+      options.onWarning?.(
+        `The point in ${quoted(doubtful.cell)} was read as a decimal mark. If it groups thousands, add --decimal-mark comma.`,
+      );
+    }
     return { mark: 'point', isCertain: false };
   }
   throw lineError(

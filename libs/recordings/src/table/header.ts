@@ -2,6 +2,7 @@ import { distinct } from '../names.js';
 import { parseTitle, parseUnit, type Title, wordsOf } from '../units.js';
 
 const MAX_HEADER_ROWS = 6;
+export const MAX_NAME_LENGTH = 500;
 const TIME_NAME =
   /\b(time|timestamps?|datetime|stamp|date|utc|epoch|elapsed|zeit|zeitstempel|uhrzeit|datum|temps|heure|horodatage|tiempo|fecha|hora)\b|^(t|ts|soc|secs?|seconds?)$/;
 
@@ -49,7 +50,8 @@ function findNamesRow(rows: string[][], dataColumns: number): string[] | undefin
   const wordy = wide.filter((row) => unitShare(row) < 0.5);
   const candidates = wordy.length > 0 ? wordy : wide.slice(0, 1);
   const timed = candidates.filter((row) => row.some((cell) => isTimeName(parseTitle(cell).stem)));
-  return timed.findLast((row) => !hasRepeats(row)) ?? timed[0] ?? candidates.at(-1);
+  const preferred = timed.length > 0 ? timed : candidates.slice(-1);
+  return preferred.findLast((row) => !hasRepeats(row)) ?? candidates[0];
 }
 
 /** Names and units from the rows above the data, among which may be titles and export details. */
@@ -57,7 +59,9 @@ export function readHeadings(above: string[][], width: number, dataColumns: numb
   const rows = above
     .slice(-MAX_HEADER_ROWS)
     .map((row) =>
-      Array.from({ length: width }, (_, i) => (row[i] ?? '').trim().replace(/\s+/g, ' ')),
+      Array.from({ length: width }, (_, i) =>
+        (row[i] ?? '').trim().slice(0, MAX_NAME_LENGTH).replace(/\s+/g, ' '),
+      ),
     );
   const titles = findNamesRow(rows, dataColumns) ?? Array<string>(width).fill('');
   const at = rows.indexOf(titles);
@@ -65,7 +69,8 @@ export function readHeadings(above: string[][], width: number, dataColumns: numb
   const [unitRow] = below
     .filter((row) => unitShare(row) >= 0.5)
     .sort((a, b) => unitShare(b) - unitShare(a));
-  const headings = titles.map((title, i): Heading => {
+  const headings = titles.map((own, i): Heading => {
+    const title = own || (below.find((row) => isTimeName(row[i]))?.[i] ?? '');
     const parsed = parseTitle(title);
     return { ...parsed, title, unit: unitInCell(unitRow?.[i] ?? '') ?? parsed.unit };
   });

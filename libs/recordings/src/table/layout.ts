@@ -5,9 +5,9 @@ import { parseUnit } from '../units.js';
 import { listed, quoted } from '../wording.js';
 import { findDelimiter } from './delimiter.js';
 import { type Heading, readHeadings } from './header.js';
-import { isMissingToken, possibleMarks } from './numbers.js';
+import { isMissingToken, isPlainNumber, possibleMarks } from './numbers.js';
 import { fileRecords, isBlank, isFiller, type TableRecord } from './records.js';
-import { stampKind } from './stamps.js';
+import { isDigitsStamp, stampKind } from './stamps.js';
 
 const SAMPLE_ROWS = 400;
 const SAMPLE_CELLS = 100_000;
@@ -33,6 +33,8 @@ export interface Layout {
 }
 
 function kindOf(cell = ''): CellKind {
+  if (isDigitsStamp(cell.trim())) return 'stamp';
+  if (isPlainNumber(cell)) return 'number';
   if (isMissingToken(cell)) return 'empty';
   return possibleMarks(cell).length > 0 ? 'number' : (stampKind(cell.trim()) ?? 'text');
 }
@@ -141,7 +143,8 @@ export async function readLayout(file: string, options: ReadOptions): Promise<La
   const rowWidth = commonest(sample.map(({ cells }) => cells.length)) ?? 0;
   const headerWidth = Math.max(0, ...header.slice(-4).map(filledWidth));
   const nearWidth = Math.max(0, ...header.slice(-1).map(filledWidth));
-  if (headerWidth > 1 && dataWidth > headerWidth) {
+  const hasUnnamedLast = dataWidth === headerWidth + 1 && header.at(-1)?.cells.length === rowWidth;
+  if (headerWidth > 1 && dataWidth > headerWidth && !hasUnnamedLast) {
     throw new InputError(
       `${file}, line ${sample[0].line}: the rows have ${dataWidth} cells and the header names ` +
         `${headerWidth}. Give every column a name; decimal commas need quotes or semicolons.`,

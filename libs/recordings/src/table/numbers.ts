@@ -7,8 +7,8 @@ export interface NumberStyle {
 }
 
 const PLAIN = {
-  point: /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i,
-  comma: /^[+-]?(\d+,?\d*|,\d+)(e[+-]?\d+)?$/i,
+  point: /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i,
+  comma: /^[+-]?(\d+(,\d*)?|,\d+)(e[+-]?\d+)?$/i,
 };
 const GROUPED = {
   point: /^[+-]?[1-9]\d{0,2}((,\d{2,3})*,\d{3}|([ '’]\d{3})+)(\.\d*)?$/,
@@ -45,6 +45,10 @@ export function parseNumber(cell: string, style: NumberStyle): number | undefine
   }
   if (/^0x[\da-f]+$/i.test(text)) return Number(text);
   return ERROR_WITH_DIGITS.test(text) ? NaN : undefined;
+}
+
+export function isPlainNumber(cell: string): boolean {
+  return PLAIN.point.test(cell) || PLAIN.comma.test(cell);
 }
 
 /** The marks under which a cell is a number. "1,234" has both, "12,5" one and a word none. */

@@ -1,67 +1,12 @@
-import { InputError } from '@sunkeel/contracts';
 import { channelOf, MAX_CHANNELS, type Reading, type Source } from '../channels/source.js';
 import { bareName, distinct } from '../names.js';
 import { parseTitle, parseUnit, quantityOf } from '../units.js';
 import { counted, lineError, quoted } from '../wording.js';
-import { type Column, columnList, columnNamed, isTemporal } from './layout.js';
+import { findKeys, findValues, UNIT_NAME, VALUE_NAME } from './column-roles.js';
+import { MAX_NAME_LENGTH } from './header.js';
+import type { Column } from './layout.js';
 import { dataColumns, refuseRepeatedHour, type Table, timedRows } from './table.js';
 import { TimeReader } from './time-reader.js';
-
-const KEY_NAME =
-  /^((zone|channel|signal|measurement|point|tag|sensor|pmu|station|term|terminal|device|meter|stream|historian|variable|metric|parameter|quantity|field|phasor|series)(id|name|tag|key)?|id|idcode|name|key)$/;
-const VALUE_NAME = /^(value|val|reading|wert|valeur|valor)$/;
-const UNIT_NAME = /^(units?|uom|einheit)$/;
-const NEVER_A_KEY = /^(status|stat|quality|flags?|comments?|notes?|remarks?)$/;
-
-/** The columns that say which series a row of a long table belongs to. */
-function findKeys(table: Table): Column[] {
-  const mapped = table.options.columns?.key ?? table.options.columns?.zone;
-  if (mapped) return [columnNamed(table, mapped, '--column')];
-  const candidates = dataColumns(table).filter(({ kind }) => kind === 'text' || kind === 'number');
-  const keys = candidates.filter(({ name }) => KEY_NAME.test(bareName(name)));
-  const repeatsWith = (columns: Column[]): number => {
-    const parts = [table.times.time, table.times.date, table.times.fraction?.column, ...columns];
-    const identities = table.sample.map(({ cells }) =>
-      parts.map((column) => column && cells[column.index]).join('\n'),
-    );
-    return identities.length - new Set(identities).size;
-  };
-  const variety = ({ index }: Column): number =>
-    new Set(table.sample.map(({ cells }) => cells[index])).size;
-  // A label that is new in every row is a row number, not a series.
-  const isRowNumber = (column: Column): boolean =>
-    column.kind === 'number' &&
-    variety(column) > 1 &&
-    variety(column) === table.sample.length &&
-    (repeatsWith([]) === 0 || variety(table.times.time) > 3);
-  const found = keys.filter((column) => !isRowNumber(column));
-  for (const column of candidates) {
-    const name = bareName(column.name);
-    if (column.kind !== 'text' || found.includes(column)) continue;
-    if (UNIT_NAME.test(name) || NEVER_A_KEY.test(name)) continue;
-    if (repeatsWith([...found, column]) < repeatsWith(found) * 0.75) found.push(column);
-  }
-  return found.sort((a, b) => a.index - b.index);
-}
-
-function findValues(table: Table, keys: Column[]): Column[] {
-  const holdsNumbers = ({ kind, name, title, unit }: Column): boolean => {
-    if (kind === 'empty') return title !== '';
-    if (kind !== 'text') return !isTemporal(kind);
-    // A sensor that is out for the first rows has only words there.
-    return unit !== null || !['other', 'status'].includes(quantityOf(name, unit));
-  };
-  const isIndex = ({ index, title }: Column): boolean =>
-    index === 0 && title === '' && table.header.length > 0;
-  const columns = dataColumns(table).filter(
-    (column) => !keys.includes(column) && !isIndex(column) && holdsNumbers(column),
-  );
-  const value = columns.filter(({ stem }) => VALUE_NAME.test(bareName(stem)));
-  if (columns.length === 0) {
-    throw new InputError(`${table.file} has no column of numbers. ${columnList(table)}`);
-  }
-  return keys.length > 0 && value.length === 1 ? value : columns;
-}
 
 function keyOf(cells: string[], keys: Column[]): string {
   if (keys.length === 1) return cells[keys[0].index].trim();
@@ -105,7 +50,7 @@ async function findSeries(
 /** A wide or long table as series of channels. */
 export async function tableSource(table: Table): Promise<Source> {
   const keys = findKeys(table);
-  const values = findValues(table, keys);
+  const values = await findValues(table, keys);
   const found = await findSeries(table, keys, values.length);
   const seriesOf = new Map([...found.keys()].map((key, index) => [key, index]));
   const isKeyTheName =
@@ -116,7 +61,7 @@ export async function tableSource(table: Table): Promise<Source> {
   const described = [...found].flatMap(([key, written], series) =>
     values.map((column) => {
       const inRow = written === '' ? null : (parseUnit(written)?.symbol ?? written);
-      const title = isKeyTheName ? parseTitle(key) : undefined;
+      const title = isKeyTheName ? parseTitle(key.slice(0, MAX_NAME_LENGTH)) : undefined;
       const name = title?.name ?? (needsKey ? `${key} ${column.name}`.trim() : column.name);
       const unit = (values.length === 1 ? inRow : null) ?? title?.unit ?? column.unit;
       const byColumn = quantityOf(column.name, unit);

@@ -18,6 +18,7 @@ export interface Clock {
 }
 
 const DAY_SECONDS = 86_400;
+export const SERIAL_DAY_OF_1970 = 25_569;
 const MONTHS = [
   /^(jan|ene|gen)/,
   /^(feb|f[eé]v)/,
@@ -36,10 +37,17 @@ const WEEKDAY = /^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+/i;
 const CLOCK =
   /^(\d{1,2}):(\d\d)(?::(\d\d))?(?:[.,](\d+)|:(\d{3}))?\s*(?:([ap])\.?m\.?)?\s*(z|(?:utc|gmt)?\s*[+-]\d\d?(?::?\d\d)?|[a-z]{3,5})?$/i;
 const COMPACT_STAMP = /^(\d{8})[T_ -](\d\d)(\d\d)(\d\d(?:[.,]\d+)?(?:Z|[+-][\d:]+)?)$/i;
+const DIGITS_STAMP =
+  /^((?:19|20)\d\d(?:0[1-9]|1[0-2])[0-3]\d)([0-2]\d)([0-5]\d)([0-5]\d(?:[.,]\d+)?)?$/;
 const MAX_STAMP_LENGTH = 80;
 
 function monthOf(name: string): number {
   return MONTHS.findIndex((pattern) => pattern.test(name.toLowerCase())) + 1;
+}
+
+/** A spreadsheet's count of days, from 1982 to 2064. */
+function isSerialDay(text: string): boolean {
+  return /^[3-5]\d{4}$/.test(text);
 }
 
 export function parseDate(written: string): WrittenDate | undefined {
@@ -48,6 +56,14 @@ export function parseDate(written: string): WrittenDate | undefined {
     /^(\d{4})[-/.年] ?(\d\d?)[-/.月] ?(\d\d?)[.日]?$/.exec(text) ??
     /^((?:19|20)\d\d)([01]\d)([0-3]\d)$/.exec(text);
   if (match) return { parts: [+match[1], +match[2], +match[3]], order: 'ymd', hasShortYear: false };
+  if (isSerialDay(text)) {
+    const day = new Date((Number(text) - SERIAL_DAY_OF_1970) * DAY_SECONDS * 1000);
+    return {
+      parts: [day.getUTCFullYear(), day.getUTCMonth() + 1, day.getUTCDate()],
+      order: 'ymd',
+      hasShortYear: false,
+    };
+  }
   if ((match = /^(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)$/.exec(text))) {
     const [, first, , second, third] = match;
     return { parts: [+first, +second, +third], hasShortYear: third.length === 2 };
@@ -98,11 +114,16 @@ export function splitStamp(text: string): [date: string, clock: string] {
   if (text[13] === ':' && text[4] === '-' && (text[10] === 'T' || text[10] === ' ')) {
     return [text.slice(0, 10), text.slice(11)];
   }
-  const compact = COMPACT_STAMP.exec(text);
-  if (compact) return [compact[1], `${compact[2]}:${compact[3]}:${compact[4]}`];
+  const compact = COMPACT_STAMP.exec(text) ?? DIGITS_STAMP.exec(text);
+  if (compact) return [compact[1], `${compact[2]}:${compact[3]}:${compact[4] ?? '00'}`];
   const clockAt = text.search(/(?<!\d)\d\d?:\d\d/);
   if (clockAt < 0) return [text, ''];
   return [text.slice(0, clockAt).replace(/(?<=\d)T$|[\s,_-]+$/i, ''), text.slice(clockAt)];
+}
+
+/** 20200615120000 is a stamp rather than a number. */
+export function isDigitsStamp(text: string): boolean {
+  return DIGITS_STAMP.test(text);
 }
 
 export function stampKind(text: string): 'stamp' | 'date' | 'clock' | undefined {

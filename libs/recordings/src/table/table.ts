@@ -37,7 +37,7 @@ export async function openTable(file: string, options: ReadOptions): Promise<Tab
 
 /** The columns that are not part of the time. */
 export function dataColumns({ columns, times }: Table): Column[] {
-  const taken = [times.time, times.date, times.fraction?.column];
+  const taken = [times.time, times.date, times.fraction?.column, ...(times.parts ?? [])];
   return columns.filter((column) => !taken.includes(column));
 }
 

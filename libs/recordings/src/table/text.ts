@@ -20,9 +20,9 @@ export function markedEncoding(head: Buffer): string | undefined {
   const hex = head.toString('hex', 0, 4);
   const marked = BYTE_ORDER_MARKS.find(([mark]) => hex.startsWith(mark));
   if (marked) return marked[1];
-  const units = head.toString('latin1', 0, 64);
-  if (/^(?:[\t\r\n -~]\0){8}/.test(units)) return 'utf-16le';
-  return /^(?:\0[\t\r\n -~]){8}/.test(units) ? 'utf-16be' : undefined;
+  const zeros = [...head.subarray(0, 16)].map((byte) => (byte === 0 ? '0' : 'x')).join('');
+  if (zeros === 'x0'.repeat(8)) return 'utf-16le';
+  return zeros === '0x'.repeat(8) ? 'utf-16be' : undefined;
 }
 
 async function decoderFor(encoding: string): Promise<Decode> {

@@ -3,7 +3,7 @@ import type { DateOrder, ReadOptions } from '../read-options.js';
 import { quoted } from '../wording.js';
 import { type CountedTime, findCountedTime, parseCount } from './counted-time.js';
 import { findDateOrder } from './date-order.js';
-import type { Layout } from './layout.js';
+import type { Column, Layout } from './layout.js';
 import { type NumberStyle, parseNumber } from './numbers.js';
 import { type Clock, midnightOf, parseClock, parseDate, splitStamp } from './stamps.js';
 import { findTimeColumns, firstCell, type TimeColumns } from './time-columns.js';
@@ -14,7 +14,8 @@ const MAX_SECONDS = 253_402_300_800;
 
 /** How a table writes its times. */
 export interface TimeStyle extends TimeColumns {
-  dateOrder: DateOrder;
+  /** Absent where the first date spells its own order. */
+  dateOrder?: DateOrder;
   counted?: CountedTime;
   /** The zone of stamps that name none, from the flag or the header. */
   zoneName?: string;
@@ -42,8 +43,9 @@ function readStartTime({ startTime }: ReadOptions): TimeStyle['zero'] {
 export async function findTimeStyle(layout: Layout, numbers: NumberStyle): Promise<TimeStyle> {
   const { options } = layout;
   const columns = findTimeColumns(layout);
-  const { time, date } = columns;
-  const counted = time.kind === 'number' ? findCountedTime(layout, time, numbers) : undefined;
+  const { time, date, parts } = columns;
+  const counted =
+    time.kind === 'number' && !parts ? findCountedTime(layout, time, numbers) : undefined;
   const hasDate = date !== undefined || (counted ? counted.hasDate : time.kind !== 'clock');
   const inHeader =
     /(?<![a-z])(utc|gmt)(\s*[+-]\d\d?(:?\d\d)?)?(?![a-z])|\b[a-z]{3,4}(?=[)\]]$)/i.exec(
@@ -72,6 +74,13 @@ export async function findTimeStyle(layout: Layout, numbers: NumberStyle): Promi
   };
 }
 
+function joinParts(cells: string[], parts: Column[]): string {
+  const [year, month, day, ...clock] = parts.map(({ index }) =>
+    (cells[index] ?? '').trim().replace(/^\d(?!\d)/, '0$&'),
+  );
+  return `${year}-${month}-${day} ${clock.join(':')}`;
+}
+
 /** Reads the times of one pass. Whole seconds and fraction stay apart, to keep nanoseconds. */
 export class TimeReader {
   seconds = NaN;
@@ -97,8 +106,8 @@ export class TimeReader {
 
   /** Takes a row's time, or returns what is wrong with it. */
   read(cells: string[]): string | undefined {
-    const { time, date, counted, fraction } = this.style;
-    const text = (cells[time.index] ?? '').trim();
+    const { time, date, parts, counted, fraction } = this.style;
+    const text = parts ? joinParts(cells, parts) : (cells[time.index] ?? '').trim();
     const dateText = date && splitStamp((cells[date.index] ?? '').trim())[0];
     const problem = counted
       ? this.readCount(text, counted, dateText)
@@ -158,12 +167,13 @@ export class TimeReader {
     if (dateText !== this.dateText) {
       const date = parseDate(dateText);
       this.dateText = dateText;
-      this.midnight = date && midnightOf(date, this.style.dateOrder);
+      const order = date?.order ?? this.style.dateOrder;
+      this.midnight = date && order && midnightOf(date, order);
     }
     if (this.midnight === undefined) {
       const date = parseDate(dateText);
-      const hint =
-        date && !date.order ? ` in the order ${this.style.dateOrder} (--date-order)` : '';
+      const order = this.style.dateOrder ?? 'of the rows above';
+      const hint = date && !date.order ? ` in the order ${order}; --date-order sets another` : '';
       return `cannot read ${quoted(dateText)} as a date${hint}.`;
     }
     const wall = this.midnight + clock.seconds;
@@ -185,6 +195,9 @@ export class TimeReader {
   }
 
   private setWall(wall: number, fraction: number): string | undefined {
+    if (this.zoneText !== undefined && this.style.zoneName === undefined) {
+      return 'the time has no offset, unlike those above it. Add --time-zone.';
+    }
     const offsets = this.zone(wall);
     if (offsets.length === 0) {
       return `the clocks of ${this.style.zoneName} skip this time. Give --time-zone a fixed offset.`;

@@ -1,0 +1,34 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { scratchFolder } from '../../../../test/support/cli.js';
+import { openRecording, type ReadOptions } from '../index.js';
+
+/** Returns a function that saves lines or bytes as a new file. Call it outside any test. */
+export function fileMaker() {
+  const folder = scratchFolder();
+  let count = 0;
+  return (content: string | string[] | Uint8Array): string => {
+    const file = join(folder, `file-${count++}`);
+    writeFileSync(file, Array.isArray(content) ? `${content.join('\n')}\n` : content);
+    return file;
+  };
+}
+
+/** All of a recording in plain arrays, with the warnings it gave. */
+export async function readWhole(file: string, options: ReadOptions = {}) {
+  const warnings = new Set<string>();
+  const recording = await openRecording(file, { ...options, onWarning: (m) => warnings.add(m) });
+  const { seconds, values } = await recording.load();
+  return {
+    start: recording.startMs === null ? null : new Date(recording.startMs).toISOString(),
+    rateHz: recording.rateHz,
+    seconds: [...seconds],
+    units: recording.channels.map(({ unit }) => unit),
+    values: Object.fromEntries(recording.channels.map(({ name }, i) => [name, [...values[i]]])),
+    warnings: [...warnings].join('\n'),
+  };
+}
+
+export function times<T>(count: number, make: (index: number) => T): T[] {
+  return Array.from({ length: count }, (_, index) => make(index));
+}
