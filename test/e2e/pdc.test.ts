@@ -2,8 +2,10 @@ import { once } from 'node:events';
 import { type AddressInfo, connect, createServer, type Socket } from 'node:net';
 import { expect, it, onTestFinished } from 'vitest';
 import { isoTime, pmuHealthSchema } from '@sunkeel/contracts';
-import { PacedClock } from '@sunkeel/platform';
+import { Health, Metrics, PacedClock, Routines } from '@sunkeel/platform';
 import { openDatabase, SampleStore } from '@sunkeel/platform/record';
+import { SampleWriter } from '../../apps/pdc/src/sample-writer.js';
+import { serviceContext } from '../support/context.js';
 import { eventually } from '../support/eventually.js';
 import {
   expectHealth,
@@ -19,6 +21,7 @@ import {
   T0,
   zoneOf,
 } from '../support/pdc.js';
+import { siteOf } from '../support/site.js';
 
 const stack = pdcStack();
 const config = streamOf();
@@ -177,6 +180,21 @@ it('keeps samples while Postgres is away, publishes none unstored, and drains at
   const rows = [10, 20, 20].map((pKw, second) => [second, 'good', pKw]);
   expect(await storedRows(pdc)).toEqual(rows);
   await expectRows(pdc, 'a', rows);
+});
+
+it('drops the samples past its bound, and counts them', async () => {
+  const context = serviceContext(siteOf(['a']), {});
+  const source = await openDatabase(stack.databaseUrl, context.log);
+  await source.destroy();
+  const metrics = new Metrics();
+  const routines = new Routines(new Health('pdc', metrics), context.log);
+  const store = new SampleStore(source, context);
+  const writer = new SampleWriter(store, null, context.log, metrics, routines);
+  const sample = { feeder: 'f1', zone: 'a', quality: 'missing', pKw: null, qKvar: null };
+  for (let n = 0; n < 201_000; n++) writer.add({ ...sample, timeMs: n * 1000 });
+  await routines.onModuleDestroy();
+
+  expect(await metrics.totals()).toMatchObject({ samples_dropped_total: 1000 });
 });
 
 it("takes a zone's power from a meter, and refuses what it cannot use", async () => {

@@ -5,8 +5,9 @@ import { Bus, Log, Metrics, type Routine, Routines } from '@sunkeel/platform';
 import { SampleStore } from '@sunkeel/platform/record';
 
 /** About 50 MB. */
-export const MAX_UNSTORED = 200_000;
-const BATCH = 2000;
+const MAX_UNSTORED = 200_000;
+/** Also the most that is published in one turn. The MQTT client warns of a leak at 1,000. */
+const BATCH = 500;
 const RETRY_MS = 500;
 const DRAIN_PATIENCE_MS = 5000;
 

@@ -22,17 +22,17 @@ function roleOf({ name, component }: PhasorChannel): Role | undefined {
   return component ?? ROLE_PATTERNS.find(([, pattern]) => pattern.test(name))?.[0];
 }
 
-/** For each station, its first voltages and currents that belong together, by CFG-3 or by name. */
+/** For each station, the first voltages and currents that go together by CFG-3 or by name, or any. */
 export function guessLines(pmu: string, { stations }: StreamConfig): LineGuess[] {
   return stations.flatMap(({ name, idcode, phasors }) => {
     const namesakes = stations.filter((other) => other.name === name).length;
     const station = stations.length > 1 && { station: name && namesakes === 1 ? name : idcode };
-    const choices: (Role | undefined)[][] = [['a', 'b', 'c'], ['positive'], ['a'], [undefined]];
+    const first = (kind: string, role: Role | 'any'): string | undefined =>
+      phasors.find((each) => each.kind === kind && (role === 'any' || roleOf(each) === role))?.name;
+    const choices: (Role | 'any')[][] = [['a', 'b', 'c'], ['positive'], ['a'], ['any']];
     for (const roles of choices) {
       const [voltage, current] = ['voltage', 'current'].map((kind) =>
-        roles.flatMap(
-          (role) => phasors.find((each) => each.kind === kind && roleOf(each) === role)?.name ?? [],
-        ),
+        roles.flatMap((role) => first(kind, role) ?? []),
       );
       if (voltage.length < roles.length || current.length < roles.length) continue;
       const single = roles.length === 1 && roles[0] === 'a' && { singlePhase: true as const };
