@@ -16,7 +16,7 @@ export function addRecordingCommands(program: Command): void {
   addReadOptions(
     program
       .command('inspect')
-      .description('Show how a table or a capture is read: its rate, gaps and channels')
+      .description('show how a table or a capture is read: its rate, gaps and channels')
       .argument('<file>', 'a table, raw C37.118 frames, .PmuCapture, pcap or pcapng')
       .option('--json', 'print JSON'),
   ).action(async (file: string, flags: { json?: boolean }) => {
@@ -25,7 +25,7 @@ export function addRecordingCommands(program: Command): void {
 
   program
     .command('decode')
-    .description('Print the C37.118 data frames of a capture')
+    .description('print the C37.118 data frames of a capture')
     .argument('<file>', 'raw frames, .PmuCapture, pcap or pcapng')
     .option('--json', 'print one line of JSON a frame')
     .option('--idcode <number>', 'only this stream', wholeNumber(0, 65_535))
@@ -36,7 +36,7 @@ export function addRecordingCommands(program: Command): void {
   addReadOptions(
     program
       .command('replay')
-      .description('Serve a capture or a phasor table as a live PMU, over TCP')
+      .description('serve a capture or a phasor table as a live PMU, over TCP')
       .argument('<file>', 'a capture, or a table of magnitudes and angles')
       .option('--host <address>', 'the address to listen on', '127.0.0.1')
       .option(

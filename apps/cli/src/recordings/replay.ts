@@ -1,10 +1,9 @@
 import { setMaxListeners } from 'node:events';
 import { framesPerSecond } from '@sunkeel/c37118';
 import { InputError } from '@sunkeel/contracts';
+import { listenOn } from '@sunkeel/platform';
 import { PmuServer } from '@sunkeel/platform/pmu';
 import { openTracks, printable, type Track } from '@sunkeel/recordings';
-// Not through the embedded stack's index, which loads Postgres.
-import { listenOn } from '../../../../libs/platform/src/embedded/ports.js';
 import { readOptionsOf } from './read-options.js';
 import { type PlayOptions, playTrack } from './track-player.js';
 
@@ -75,6 +74,11 @@ export async function replay(file: string, flags: ReplayFlags): Promise<void> {
     await listen(tracks, flags, begin, servers);
     const served = tracks.map((track, i) => describe(track, flags.host, servers[i].port));
     process.stdout.write(`${served.join('\n')}\n`);
+    if (flags.speed !== 1 && !flags.keepTimes) {
+      process.stderr.write(
+        'warning: At this speed the stamps drift from the clock, and a live pdc will refuse them.\n',
+      );
+    }
     process.stderr.write('Waiting for a client to ask for data. Ctrl-C stops.\n');
     await begun;
     const startMs = Date.now();

@@ -44,7 +44,8 @@ export async function playTrack(
   const { firstMs, lengthMs, gridMs } = lapOf(track, tracks);
   // Whole seconds keep the frames on the reporting grid, and the angles true to their stamps.
   const shiftMs = Math.ceil((startMs - firstMs) / gridMs) * gridMs;
-  const firstDueMs = performance.now() + (keepTimes ? 0 : firstMs + shiftMs - Date.now()) / speed;
+  const firstDueMs =
+    performance.now() + (keepTimes ? 0 : firstMs + shiftMs - Date.now()) / Math.max(1, speed);
   let config = track.config;
   let sent = 0;
   for (let lap = 0; lap === 0 || loop; lap++) {

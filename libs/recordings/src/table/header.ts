@@ -47,9 +47,15 @@ function filledRight(row: string[]): string[] {
 function findNamesRow(rows: string[][], dataColumns: number): string[] | undefined {
   const widest = Math.max(...rows.map(filledCount));
   const wide = rows.filter((row) => filledCount(row) >= Math.max(widest - 1, dataColumns / 2));
-  const wordy = wide.filter((row) => unitShare(row) < 0.5);
+  const namesTime = (row: string[]): boolean =>
+    row.some((cell) => isTimeName(parseTitle(cell).stem));
+  // "time,V" is half units, and a row of names all the same.
+  const firstTimed = wide.find(
+    (row) => namesTime(row) && !row.some((cell) => /^(utc|sec\w*)$/i.test(cell)),
+  );
+  const wordy = wide.filter((row) => unitShare(row) < 0.5 || row === firstTimed);
   const candidates = wordy.length > 0 ? wordy : wide.slice(0, 1);
-  const timed = candidates.filter((row) => row.some((cell) => isTimeName(parseTitle(cell).stem)));
+  const timed = candidates.filter(namesTime);
   const preferred = timed.length > 0 ? timed : candidates.slice(-1);
   return preferred.findLast((row) => !hasRepeats(row)) ?? candidates[0];
 }

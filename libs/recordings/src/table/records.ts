@@ -42,7 +42,10 @@ function closingQuote(text: string, start: number): number {
   return at;
 }
 
-/** RFC 4180, with spaces allowed around quotes. Undefined while a quoted cell is still open. */
+/**
+ * RFC 4180, with spaces allowed around quotes. Undefined while a quoted cell is still open.
+ * Most lines have no quote, and for those the engine's own split is all it takes.
+ */
 export function splitCells(line: string, delimiter: string): string[] | undefined {
   const text = delimiter === SPACES ? line.trim() : line;
   if (!text.includes('"')) return text.split(delimiter === SPACES ? / +/ : delimiter);

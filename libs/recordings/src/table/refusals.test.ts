@@ -73,6 +73,21 @@ describe('a bad table', () => {
       ['time,V', row(0, '1'), row(1, 'about 5')],
       /line 3: "about 5".*"V"/,
     ],
+    [
+      'points that may group thousands',
+      ['time;a;b', '0;1.083;992', '1;1.080;989'],
+      /"1.083".*--decimal-mark/,
+    ],
+    [
+      'a date in another order',
+      ['time,V', '2020-03-04 10:00,1', '04/03/2020 10:01,1', '2020-03-04 10:02,1'],
+      /line 3.*--date-order/,
+    ],
+    [
+      'an offset that stops',
+      ['time,V', '2020-03-04T10:00-05:00,1', '2020-03-04T10:01,1'],
+      /line 3.*--time-zone/,
+    ],
     ['both decimal marks', ['time;V', '0;1.5', '1;2.5', '2;3,5'], /line 4.*--decimal-mark/],
     [
       'bare decimal commas',

@@ -73,12 +73,13 @@ export async function tableSource(table: Table): Promise<Source> {
         series,
         column,
         alias: title ? key : column.title,
+        group: column.group ?? (needsKey && !title ? key : undefined),
       };
     }),
   );
   const names = distinct(described.map(({ name }) => name));
-  const channels = described.map(({ unit, quantity, series, column, alias }, index) =>
-    channelOf({ name: names[index], alias, unit, quantity, series, group: column.group }),
+  const channels = described.map(({ unit, quantity, series, alias, group }, index) =>
+    channelOf({ name: names[index], alias, unit, quantity, series, group }),
   );
 
   const clock = new TimeReader(table.times, table.numbers);

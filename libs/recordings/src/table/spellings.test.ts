@@ -87,6 +87,7 @@ describe('a table as people save it', () => {
     ["a spreadsheet's days", ['Date,V', '43997.5,1', '43997.5000115741,2']],
     ["a spreadsheet's day beside a clock", ['Date,Time,V', '43997,12:00:00,1', '43997,12:00:01,2']],
     ['an unnamed last column', ['V,', '1,1592222400', '2,1592222401']],
+    ['the first of two columns, under details', ['Run,7', 't,V', '1592222400,1', '1592222401,2']],
     ['digits alone', ['time,V', '20200615120000,1', '20200615120001,2']],
     [
       'a column of milliseconds',
