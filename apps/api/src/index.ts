@@ -31,7 +31,7 @@ import { type RunningApi, serveHttp } from './http/server.js';
 import { Places } from './places.js';
 import { FeederProgress } from './status/feeder-progress.js';
 import { Heartbeats } from './status/heartbeats.js';
-import { HealthController, StatusController } from './status/status.controller.js';
+import { OpenController, StatusController } from './status/status.controller.js';
 
 export type { RunningApi };
 
@@ -43,7 +43,7 @@ export type { RunningApi };
     FeederOrdersController,
     DerOrdersController,
     AlarmsController,
-    HealthController,
+    OpenController,
     StatusController,
     TokensController,
   ],

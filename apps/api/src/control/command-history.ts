@@ -32,7 +32,7 @@ export class CommandHistory {
     if (event !== undefined) commands.andWhere('command.events @> :events', { events: [event] });
     return pageOf(
       commands,
-      { time: 'decidedAt', tie: 'serial', tieIsNumber: true },
+      { time: 'issuedAt', tie: 'serial', tieIsNumber: true },
       page,
       commandView,
     );

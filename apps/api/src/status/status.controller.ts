@@ -1,6 +1,7 @@
 import { Controller, Get, Res } from '@nestjs/common';
 import { ApiResponse, ApiTags } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
+import { z } from 'zod';
 import {
   type FeederView,
   feederViewSchema,
@@ -13,16 +14,27 @@ import {
   type ServiceHealth,
   serviceHealthSchema,
 } from '@sunkeel/contracts';
+import { ServiceContext } from '@sunkeel/platform';
 import { Needs, NeedsNoToken } from '../access/role-guard.js';
 import { API_ROOT, Describe } from '../http/openapi.js';
+import { asyncApiDocument } from './asyncapi.js';
 import { FeederProgress } from './feeder-progress.js';
 import { Heartbeats } from './heartbeats.js';
 
 @ApiTags('Status')
 @NeedsNoToken()
 @Controller()
-export class HealthController {
-  constructor(private readonly heartbeats: Heartbeats) {}
+export class OpenController {
+  constructor(
+    private readonly heartbeats: Heartbeats,
+    private readonly context: ServiceContext,
+  ) {}
+
+  @Get(`${API_ROOT}/asyncapi.json`)
+  @Describe('The MQTT interface, as an AsyncAPI document', z.looseObject({}))
+  asyncApi(): object {
+    return asyncApiDocument(this.context.site.topicPrefix);
+  }
 
   @Get([`${API_ROOT}/health`, 'health'])
   @Describe('Whether every service is making progress', healthViewSchema)

@@ -49,9 +49,9 @@ export class Control1797724800002 implements MigrationInterface {
         UNIQUE (der, sequence)
       );
       CREATE UNIQUE INDEX commands_in_force ON commands (der) WHERE in_force;
-      CREATE INDEX commands_by_time ON commands (decided_at, serial);
-      CREATE INDEX commands_by_feeder ON commands (feeder, decided_at, serial);
-      CREATE INDEX commands_by_der ON commands (der, decided_at, serial);
+      CREATE INDEX commands_by_time ON commands (issued_at, serial);
+      CREATE INDEX commands_by_feeder ON commands (feeder, issued_at, serial);
+      CREATE INDEX commands_by_der ON commands (der, issued_at, serial);
       CREATE INDEX commands_by_event ON commands USING gin (events);
 
       CREATE TABLE orders (

@@ -1,0 +1,45 @@
+import { expect, it, onTestFinished } from 'vitest';
+import type { CommandView, EventView, ZoneSampleMessage } from '@sunkeel/contracts';
+import { scratchFolder } from '../support/cli.js';
+import { decidedThrough, startDemo } from '../support/demo.js';
+import { fieldFile } from '../support/field-data.js';
+import { expectSmoothing } from '../support/smoothing.js';
+
+const folder = scratchFolder();
+
+it('plays a measured day through the whole loop, and still has it after a restart', async () => {
+  const day = fieldFile('solar', 'varennes_2014-07-17_very-variable.csv');
+  const args = [
+    '--irradiance',
+    day,
+    '--sensors',
+    'VAR01,VAR09,VAR17',
+    '--from',
+    '11:00',
+    '--speed',
+    '200',
+  ];
+  const first = await startDemo(folder, args);
+  onTestFinished(async () => void (await first.demo.stop()));
+  await decidedThrough(first.api, Date.parse('2014-07-17T11:30:00-05:00'), 150_000);
+
+  const events = await first.api.all<EventView>('/events?order=asc');
+  const commands = await first.api.all<CommandView>('/commands?status=applied');
+  expect(new Set(events.map(({ zone }) => zone))).toEqual(new Set(['z1', 'z2', 'z3']));
+  expect(events[0].peak).toMatch(/^2014-07-17T16:/);
+  expect(new Set(commands.map(({ der }) => der))).toEqual(new Set(['der1', 'der2', 'der3']));
+  expectSmoothing(
+    await first.api.all<ZoneSampleMessage>(
+      '/feeders/demo-2014-07-17/zones/z1/power?order=asc&limit=1000',
+    ),
+  );
+  expect(await first.demo.stop()).toBe(0);
+
+  const second = await startDemo(folder, args);
+  onTestFinished(async () => void (await second.demo.stop()));
+  const ids = (items: { id: string }[]) => items.map(({ id }) => id);
+  expect(ids(await second.api.all('/events'))).toEqual(expect.arrayContaining(ids(events)));
+  expect(ids(await second.api.all('/commands?status=applied'))).toEqual(
+    expect.arrayContaining(ids(commands)),
+  );
+});

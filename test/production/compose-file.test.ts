@@ -1,0 +1,43 @@
+import { readFileSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { beforeAll, expect, it } from 'vitest';
+import { scratchFolder } from '../support/cli.js';
+import {
+  type ComposeService,
+  composeServices,
+  initDeployment,
+} from '../support/compose/compose-file.js';
+
+const folder = scratchFolder();
+let services: Record<string, ComposeService>;
+
+beforeAll(async () => {
+  await initDeployment(folder);
+  services = composeServices(folder);
+});
+
+const namesOf = (test: (service: ComposeService) => unknown) =>
+  Object.keys(services)
+    .filter((name) => test(services[name]))
+    .sort();
+
+it('publishes only the API, the broker and the PMU input', () => {
+  expect(namesOf(({ ports }) => ports)).toEqual(['api', 'mosquitto', 'pdc']);
+});
+
+it('checks the health of every service, and runs the image as an ordinary user', () => {
+  expect(namesOf(({ healthcheck }) => !healthcheck)).toEqual([]);
+  expect(readFileSync(join(folder, 'infra/Dockerfile'), 'utf8')).toMatch(/^USER node$/m);
+});
+
+it('adds the simulator and the gateways in the demo profile, with no way to the record', () => {
+  const field = ['gateway-der1', 'gateway-der2', 'gateway-der3', 'simulator'];
+  expect(namesOf(({ profiles }) => profiles?.includes('demo'))).toEqual(field);
+  for (const name of field)
+    expect(JSON.stringify(services[name].environment)).not.toMatch(/postgres|redis|sunkeel:/);
+});
+
+it('has no default password', () => {
+  rmSync(join(folder, '.env'));
+  expect(() => composeServices(folder)).toThrow('run sunkeel init');
+});
