@@ -84,7 +84,6 @@ it('closes the loop, finds what the library finds in the same samples, and survi
       ...samples[k],
       pKw: samples[k].pKw!,
       qKvar: samples[k].qKvar!,
-      alarmed: false,
     }));
     const report = detector.step({ timeMs: startMs + k * 1000, readings });
     for (const { zone, detectedAtMs } of report ? estimate(feeder, report).events : [])

@@ -31,7 +31,7 @@ async function catchesUp() {
   await stack.healthy();
 }
 
-function everyGateway(expected: object) {
+function expectGateways(expected: object) {
   return eventually(async () =>
     expect(await stack.api.all<WindowView>('/windows')).toMatchObject([
       expected,
@@ -52,11 +52,10 @@ it('runs the loop as separate processes on Postgres, Redis and Mosquitto', async
     );
   }, 150_000);
 
-  for (const [name, port] of stack.healthPorts) {
-    if (name !== 'simulator')
-      await eventually(async () =>
-        expect((await fetch(`http://127.0.0.1:${port}/health`)).status, name).toBe(200),
-      );
+  for (const [name, port] of [...stack.healthPorts].filter(([each]) => each !== 'simulator')) {
+    await eventually(async () =>
+      expect((await fetch(`http://127.0.0.1:${port}/health`)).status, name).toBe(200),
+    );
   }
 });
 
@@ -76,7 +75,7 @@ it('has a Redis that appends to a file and never evicts', async () => {
 it('says so while Redis is away, still obeys a stop, and recovers from Postgres when it is back empty', async () => {
   await stack.servers.redis.stop();
   await stack.api.ok('PUT', '/feeders/demo/stop');
-  await everyGateway({ gateway: { telemetry: { state: 'stopped', batteryKw: 0 } } });
+  await expectGateways({ gateway: { telemetry: { state: 'stopped', batteryKw: 0 } } });
   await eventually(async () =>
     expect((await stack.api.send('GET', '/health')).body.services).toContainEqual({
       service: 'estimator',
@@ -93,7 +92,7 @@ it('says so while Redis is away, still obeys a stop, and recovers from Postgres 
 });
 
 it('lets the gateways fall back while the broker is away, and picks them up after', async () => {
-  await everyGateway({ gateway: { telemetry: { state: 'leased' } } });
+  await expectGateways({ gateway: { telemetry: { state: 'leased' } } });
   const gateway = stack.processes.get('gateway-der1')!;
   gateway.output = '';
   await stack.servers.mosquitto.stop();
@@ -101,7 +100,7 @@ it('lets the gateways fall back while the broker is away, and picks them up afte
   await stack.servers.mosquitto.start();
 
   await stack.api.ok('PUT', '/feeders/demo/manual', { windowSeconds: 77, durationSeconds: 3600 });
-  await everyGateway({
+  await expectGateways({
     command: { status: 'applied' },
     gateway: { telemetry: { state: 'leased', windowSeconds: 77 } },
   });

@@ -79,7 +79,7 @@ export class Centre {
   }
 
   /** Stores samples as the pdc does, and publishes those that `announce` lets through. */
-  async feed(samples: ZoneSample[], announce = (_: ZoneSample) => true) {
+  async feed(samples: ZoneSample[], announce: (sample: ZoneSample) => boolean = () => true) {
     const stored = await new SampleStore(this.source, this.context).append(samples);
     for (const { timeMs, ...sample } of stored.filter(announce)) {
       this.publish(`feeder/${sample.feeder}/zone/${sample.zone}/power`, {

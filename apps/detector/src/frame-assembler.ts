@@ -52,7 +52,7 @@ export class FrameAssembler {
     this.leaderMs = Math.max(this.leaderMs, timeMs);
     if (known) {
       const readings = this.waiting.get(timeMs) ?? this.feeds.map(() => null);
-      readings[n] = { pKw, qKvar, batteryKw, pvKw, alarmed: false };
+      readings[n] = { pKw, qKvar, batteryKw, pvKw };
       this.waiting.set(timeMs, readings);
     }
     return true;

@@ -7,11 +7,10 @@ import {
   type JobPayload,
   messageOf,
 } from '@sunkeel/contracts';
-import { estimate } from '@sunkeel/detection';
+import { estimate, eventsOf, labelAlarmed } from '@sunkeel/detection';
 import { Bus, Log, Metrics, ServiceContext } from '@sunkeel/platform';
 import { Queues } from '@sunkeel/platform/queues';
 import { GridAlarmStore } from '@sunkeel/platform/record';
-import { eventsOf, labelAlarmed } from './alarm-labels.js';
 import { EstimateStore } from './estimate-store.js';
 
 const CONCURRENCY = 4;
@@ -54,7 +53,7 @@ export class EstimatorService implements OnApplicationBootstrap {
   }
 
   private async withAlarms(feeder: string, report: DetectorReport): Promise<DetectorReport> {
-    const times = eventsOf(report).map(({ keyMs }) => keyMs);
+    const times = eventsOf(report).flatMap(({ startMs, keyMs }) => [startMs, keyMs]);
     if (times.length === 0) return report;
     return labelAlarmed(
       report,

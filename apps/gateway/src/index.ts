@@ -11,7 +11,6 @@ import { Agent } from './agent/agent.js';
 import { DER_ID, Gateway } from './gateway.js';
 import { SunSpecEquipment } from './inverters/sunspec-equipment.js';
 import { StateFile } from './state-file.js';
-import { timeSourceOf } from './time-source.js';
 
 const MAX_LISTED = 20;
 
@@ -22,7 +21,8 @@ class GatewayModule {}
 export async function startGateway(context: ServiceContext): Promise<RunningService> {
   const place = placeServed(context);
   const { der } = place.zone;
-  const time = timeSourceOf(context.clock);
+  const { clock } = context;
+  const time = { nowMs: (): number => clock.now(), steadyMs: (): number => clock.steadyMs() };
   const log = context.log.child({ service: 'gateway', der: der.id });
   const equipment = new SunSpecEquipment(der, time, log);
   const stateFile = new StateFile(context.env.SUNKEEL_STATE_DIR, place);

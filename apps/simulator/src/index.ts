@@ -22,6 +22,11 @@ export interface SimulatorOptions {
   listenHost: string;
 }
 
+export interface RunningSimulator extends RunningService {
+  /** Whether every PMU has a client that has asked for data. */
+  heard(): boolean;
+}
+
 @Module({})
 class SimulatorModule {}
 
@@ -29,14 +34,14 @@ class SimulatorModule {}
 export async function startSimulator(
   context: ServiceContext,
   { irradiance, seed = 1, listenHost }: SimulatorOptions,
-): Promise<RunningService> {
+): Promise<RunningSimulator> {
   const zones = wiringOf(context.site);
   const sky = irradiance
     ? recordedSky(irradiance)
     : cloudField(seed, floorTo(context.clock.now(), 1000));
   const ders = zones.map(({ der }) => der);
   const setup: Setup = { plant: new ReferencePlant(ders, sky, seed), zones, listenHost };
-  return startService({
+  const service = await startService({
     module: SimulatorModule,
     providers: [
       ...coreProviders('simulator', context),
@@ -44,4 +49,5 @@ export async function startSimulator(
       Simulator,
     ],
   });
+  return { close: () => service.close(), heard: () => service.get(Simulator).heard };
 }

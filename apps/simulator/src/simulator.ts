@@ -66,6 +66,11 @@ export class Simulator implements OnApplicationBootstrap, OnModuleDestroy {
     this.log.info('simulating', { zones: zones.length, host: listenHost });
   }
 
+  /** Whether every PMU has a client that has asked for data. */
+  get heard(): boolean {
+    return this.pmus.every((pmu) => pmu.listeners > 0);
+  }
+
   async onModuleDestroy(): Promise<void> {
     this.cancel?.();
     await Promise.all([...this.pmus, ...this.modbusServers].map((server) => server.close()));

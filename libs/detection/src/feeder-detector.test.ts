@@ -4,7 +4,7 @@ import { Random } from '@sunkeel/feeder';
 import { FeederDetector } from './feeder-detector.js';
 import { feederOf, framesOf, NO_TELEMETRY, START_MS, sunny } from './testing/feeder.js';
 
-/** Clouds, load steps, alarms, gaps and telemetry that comes and goes, all at random. */
+/** Clouds, load steps, gaps and telemetry that comes and goes, all at random. */
 function roughWeather(seed: number) {
   const random = new Random(seed);
   const zones = [0, 1].map(() => ({ pv: 100, speed: 0, load: 0, gap: 0, deaf: false }));
@@ -19,7 +19,6 @@ function roughWeather(seed: number) {
     return sunny(zone.pv, {
       pKw: 500 - zone.pv + zone.load + random.normal(),
       qKvar: 100 + zone.load / 2 + 0.3 * random.normal(),
-      alarmed: random.uniform() < 0.005,
       ...(zone.deaf && NO_TELEMETRY),
     });
   };

@@ -5,8 +5,6 @@ export interface ZoneReading {
   /** From the gateway's telemetry; null when there is none. */
   batteryKw: number | null;
   pvKw: number | null;
-  /** A relay or SCADA alarm covers this sample. */
-  alarmed: boolean;
 }
 
 export interface FeederFrame {

@@ -6,14 +6,12 @@ import type { ZoneDetection } from './zone-detector.js';
 export class LocalDataset {
   readonly p: Float64Array;
   readonly q: Float64Array;
-  readonly alarmed: Uint8Array;
   private present = 0;
 
   constructor(private readonly settings: DetectionSettings) {
     const length = Math.round(toMs(settings.intervalSeconds) / toMs(settings.reportingSeconds));
     this.p = new Float64Array(length).fill(NaN);
     this.q = new Float64Array(length).fill(NaN);
-    this.alarmed = new Uint8Array(length);
   }
 
   get coverage(): number {
@@ -24,10 +22,9 @@ export class LocalDataset {
     return this.coverage >= this.settings.minCoverage;
   }
 
-  set(k: number, pKw: number, qKvar: number, alarmed: boolean): void {
+  set(k: number, pKw: number, qKvar: number): void {
     this.p[k] = pKw;
     this.q[k] = qKvar;
-    this.alarmed[k] = Number(alarmed);
     this.present++;
   }
 
@@ -48,7 +45,6 @@ export class LocalDataset {
   clear(): void {
     this.p.fill(NaN);
     this.q.fill(NaN);
-    this.alarmed.fill(0);
     this.present = 0;
   }
 }

@@ -16,7 +16,7 @@ export class PaperDetector implements ZoneDetector {
   }
 
   take(k: number, _timeMs: number, reading: ZoneReading | null): void {
-    if (reading !== null) this.dataset.set(k, reading.pKw, reading.qKvar, reading.alarmed);
+    if (reading !== null) this.dataset.set(k, reading.pKw, reading.qKvar);
   }
 
   closeInterval(startMs: number, endMs: number): ZoneDetection {
@@ -35,7 +35,7 @@ export class PaperDetector implements ZoneDetector {
         score: scores[k],
         sizeKw: null,
         direction: null,
-        cause: dataset.alarmed[k] ? 'alarm' : 'der',
+        cause: 'der',
       };
     });
     const detection = dataset.detection(zone, scores, events);

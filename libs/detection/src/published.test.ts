@@ -94,13 +94,4 @@ describe('the policy paper', () => {
     expect(events).toEqual([]);
     expect(intervals[0].zones[0]).toMatchObject({ status: 'insufficient', coverage: 0.7 });
   });
-
-  it("labels an outlier in an alarm's span and leaves the window alone", () => {
-    const found = watch(feederOf('paper'), 300, (t) =>
-      sunny(dip(t), { alarmed: t > 90 && t < 110 }),
-    );
-    expect(found.events).toMatchObject([{ cause: 'alarm' }]);
-    expect(found.intervals[0].zones[0].eventCount).toBe(0);
-    expect(found.decisions).toEqual([]);
-  });
 });

@@ -63,7 +63,7 @@ export class RecordedZone {
     while (this.nextSampleMs(periodMs) <= timeMs) this.next++;
     const rows = this.rows.slice(from, this.next);
     const [pKw, qKvar, batteryKw, pvKw] = VALUES.map((key) => meanOf(rows, key));
-    return pKw === null || qKvar === null ? null : { pKw, qKvar, batteryKw, pvKw, alarmed: false };
+    return pKw === null || qKvar === null ? null : { pKw, qKvar, batteryKw, pvKw };
   }
 }
 

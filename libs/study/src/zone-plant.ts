@@ -104,7 +104,6 @@ export class ZonePlant {
       qKvar,
       batteryKw: told < 0 ? null : series.batteryKw[told],
       pvKw: told < 0 ? null : series.pvKw[told],
-      alarmed: false,
     };
   }
 }

@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import {
   isoTime,
   parseEnvironment,
@@ -30,6 +31,8 @@ import { runUntilStopped } from './lifetime.js';
 import { type WeatherFlags, weatherOf } from './weather.js';
 
 const ZONES = 3;
+const CONNECT_TRIES = 500;
+const CONNECT_POLL_MS = 20;
 /** However fast the demo runs, a lease lasts at least this long on the wall. */
 const LEASE_WALL_SECONDS = 15;
 
@@ -84,6 +87,9 @@ export async function demo(flags: DemoFlags): Promise<void> {
       };
       keep(await startGateway({ ...context, env: parseEnvironment(variables) }));
     }
+
+    // Frames that the pdc has not asked for yet would be lost.
+    for (let n = 0; n < CONNECT_TRIES && !simulator.heard(); n++) await sleep(CONNECT_POLL_MS);
 
     console.log(`Sunkeel's demo is running at ${url}`);
     console.log(

@@ -4,6 +4,9 @@ const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 /** Under the 30 s that docker-compose.yml allows. Everything stored survives a hard stop too. */
 const DRAIN_LIMIT_MS = 20_000;
 
+/** Time enough for the caller to report an error and set the exit status. */
+const LINGER_MS = 200;
+
 export interface Lifetime {
   teardown: Teardown;
   /** Ends the run with this error. */
@@ -17,7 +20,7 @@ export async function runUntilStopped(start: (lifetime: Lifetime) => Promise<voi
   const ended = new Promise<void>((resolve, reject) => {
     fail = reject;
     for (const signal of SIGNALS) process.on(signal, () => resolve());
-  }).finally(() => exitAfter(DRAIN_LIMIT_MS));
+  }).finally(() => setTimeout(giveUp, DRAIN_LIMIT_MS).unref());
   ended.catch(() => {});
   try {
     await start({ teardown, fail });
@@ -25,13 +28,11 @@ export async function runUntilStopped(start: (lifetime: Lifetime) => Promise<voi
   } finally {
     await teardown.run();
     // A start that failed halfway may have left a connection or a timer that nothing owns.
-    exitAfter(0, false);
+    setTimeout(() => process.exit(), LINGER_MS).unref();
   }
 }
 
-function exitAfter(delayMs: number, overdue = true): void {
-  setTimeout(() => {
-    if (overdue) console.error('sunkeel: could not stop cleanly in time');
-    process.exit(overdue ? 1 : undefined);
-  }, delayMs).unref();
+function giveUp(): void {
+  console.error('sunkeel: could not stop cleanly in time');
+  process.exit(1);
 }

@@ -118,12 +118,6 @@ describe.each([
     expect(disturbed(100, 900, -350, -100).events).toMatchObject([{ cause: 'fault' }]);
   });
 
-  it("a ramp in an alarm's span is kept, labelled and moves no window", () => {
-    const found = run((t) => sunny(edge(t), { ...telemetry, alarmed: t >= 95 && t < 130 }));
-    expect(found.events).toMatchObject([{ cause: 'alarm', sizeKw: 100 }]);
-    expect(found.decisions).toEqual([]);
-  });
-
   it('a level that changed during a long gap is no event', () => {
     const found = run((t) => (t >= 100 && t < 120 ? null : sunny(edge(t), telemetry)));
     expect(found.events).toEqual([]);

@@ -58,10 +58,10 @@ export class AdaptiveDetector implements ZoneDetector {
     if (reading === null) this.minute.pushMissing();
     else {
       const now = separate(scales, last, timeMs, reading);
-      this.dataset.set(k, now.solarKw, now.smoothKvar, reading.alarmed);
-      this.minute.push(now, reading.alarmed);
+      this.dataset.set(k, now.solarKw, now.smoothKvar);
+      this.minute.push(now);
       this.ramps.take(timeMs, news);
-      if (unbroken) this.switching.take(last, now, reading.alarmed, news);
+      if (unbroken) this.switching.take(last, now, news);
       this.last = now;
     }
     for (let n = told; n < news.length; n++) if (news[n].endMs !== null) this.ended.push(news[n]);

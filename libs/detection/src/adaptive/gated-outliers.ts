@@ -48,7 +48,7 @@ export function gatedOutliers(
       score: scores[peak],
       sizeKw: Math.abs(moveKw),
       direction: moveKw > 0 ? 'up' : 'down',
-      cause: dataset.alarmed[peak] ? 'alarm' : 'der',
+      cause: 'der',
     });
   }
   return found;

@@ -85,7 +85,6 @@ export class RampTrigger {
 
   private causeOf(fromMs: number, lag: number): EventCause {
     const { minute } = this;
-    if (minute.alarmedSince(fromMs)) return 'alarm';
     if (!minute.meteredSince(fromMs)) return 'der';
     const dP = minute.solarKw(lag) - minute.solarKw(0);
     const dQ = minute.smoothKvar(0) - minute.smoothKvar(lag);

@@ -14,7 +14,6 @@ export interface Disturbance {
   peakKvar: number;
   /** The largest change of the DER's output in one sample. */
   derStepKw: number;
-  alarmed: boolean;
 }
 
 /** Protection clears a fault well within this time. */
@@ -29,7 +28,7 @@ export class SwitchingTrigger {
     public watched: Disturbance | null = null,
   ) {}
 
-  take(last: Separated, now: Separated, alarmed: boolean, news: ZoneEvent[]): void {
+  take(last: Separated, now: Separated, news: ZoneEvent[]): void {
     const { gateKw, periodMs } = this.scales;
     if (this.watched === null) {
       // Averaging can share a step between two samples, so half the gate starts the watch.
@@ -43,7 +42,6 @@ export class SwitchingTrigger {
         peakKva: 0,
         peakKvar: 0,
         derStepKw: 0,
-        alarmed: false,
       };
     }
     const { watched } = this;
@@ -52,7 +50,6 @@ export class SwitchingTrigger {
     watched.peakKva = Math.max(watched.peakKva, awayKva);
     watched.peakKvar = Math.max(watched.peakKvar, Math.abs(now.qKvar - watched.before.qKvar));
     watched.derStepKw = Math.max(watched.derStepKw, Math.abs(now.derKw - last.derKw));
-    watched.alarmed ||= alarmed;
     const back = awayKva <= Math.max(gateKw / 2, REMNANT_SHARE * watched.peakKva);
     if (!back) watched.lastAwayMs = now.timeMs;
     if (now.timeMs - watched.startMs < SETTLE_MS) return;
@@ -71,7 +68,7 @@ export class SwitchingTrigger {
       score: sizeScore(this.scales, sizeKw),
       sizeKw,
       direction: null,
-      cause: watched.alarmed ? 'alarm' : cause,
+      cause,
     });
   }
 

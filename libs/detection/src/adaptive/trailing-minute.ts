@@ -5,7 +5,6 @@ export interface MinuteMemory {
   /** Oldest first. Null is a missing sample. */
   solarKw: (number | null)[];
   smoothKvar: number[];
-  lastAlarmMs: number | null;
   /** The latest sample that holds the load's wander because no PV telemetry stood in for it. */
   lastMeteredMs: number | null;
   lastUnaidedMs: number | null;
@@ -28,7 +27,6 @@ export class TrailingMinute {
   private head = 0;
   private length = 0;
   private missing = 0;
-  private lastAlarmMs: number | null = null;
   private lastMeteredMs: number | null = null;
   private lastUnaidedMs: number | null = null;
   private wanderKw: number;
@@ -42,7 +40,6 @@ export class TrailingMinute {
     this.wanderKw = memory?.wanderKw ?? scales.gateKw / 10;
     if (!memory) return;
     memory.solarKw.forEach((kw, k) => this.append(kw ?? NaN, memory.smoothKvar[k]));
-    this.lastAlarmMs = memory.lastAlarmMs;
     this.lastMeteredMs = memory.lastMeteredMs;
     this.lastUnaidedMs = memory.lastUnaidedMs;
   }
@@ -63,10 +60,6 @@ export class TrailingMinute {
 
   smoothKvar(lag: number): number {
     return this.reactive[this.slot(lag)];
-  }
-
-  alarmedSince(timeMs: number): boolean {
-    return this.lastAlarmMs !== null && this.lastAlarmMs >= timeMs;
   }
 
   meteredSince(timeMs: number): boolean {
@@ -94,9 +87,8 @@ export class TrailingMinute {
     return 0;
   }
 
-  push(sample: Separated, alarmed: boolean): void {
+  push(sample: Separated): void {
     this.append(sample.solarKw, sample.smoothKvar);
-    if (alarmed) this.lastAlarmMs = sample.timeMs;
     if (sample.source === 'pv') return;
     this.lastMeteredMs = sample.timeMs;
     if (sample.source === 'pmu') this.lastUnaidedMs = sample.timeMs;
@@ -124,7 +116,6 @@ export class TrailingMinute {
     return {
       solarKw: lags.map((lag) => (Number.isNaN(this.solarKw(lag)) ? null : this.solarKw(lag))),
       smoothKvar: lags.map((lag) => this.smoothKvar(lag)),
-      lastAlarmMs: this.lastAlarmMs,
       lastMeteredMs: this.lastMeteredMs,
       lastUnaidedMs: this.lastUnaidedMs,
       wanderKw: this.wanderKw,

@@ -25,7 +25,7 @@ export function feederOf(policy: Policy, ids = ['a'], detection = {}): FeederPol
 
 /** A zone with 500 kW of load, an idle battery and full telemetry. */
 export function sunny(pvKw: number, change: Partial<ZoneReading> = {}): ZoneReading {
-  return { pKw: 500 - pvKw, qKvar: 100, batteryKw: 0, pvKw, alarmed: false, ...change };
+  return { pKw: 500 - pvKw, qKvar: 100, batteryKw: 0, pvKw, ...change };
 }
 
 export const NO_TELEMETRY = { batteryKw: null, pvKw: null };

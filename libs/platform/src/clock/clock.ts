@@ -15,6 +15,11 @@ export abstract class Clock {
   /** Unix milliseconds. */
   abstract now(): number;
 
+  /** For durations: it runs at the clock's speed, and does not step when the wall clock is set. */
+  steadyMs(): number {
+    return this.now();
+  }
+
   /** Runs the task `phaseMs` after each UTC multiple of the period. Runs never overlap. */
   abstract every(periodMs: number, task: Tick, phaseMs?: number): Cancel;
 }
@@ -36,6 +41,10 @@ export class ScaledClock extends Clock {
 
   now(): number {
     return Math.floor(this.startMs + (Date.now() - this.originMs) * this.speed);
+  }
+
+  override steadyMs(): number {
+    return performance.now() * this.speed;
   }
 
   every(periodMs: number, task: Tick, phaseMs = 0): Cancel {

@@ -29,7 +29,7 @@ export class GridAlarmStore {
       await transaction.upsert(GridAlarmRow, row, ['id']);
       await transaction.query(
         `UPDATE events SET cause = 'alarm'
-         WHERE feeder = $1 AND ($2::text IS NULL OR zone = $2) AND time BETWEEN $3 AND $4`,
+         WHERE feeder = $1 AND ($2::text IS NULL OR zone = $2) AND time >= $3 AND start_at <= $4`,
         [feeder, zone, ...widened(startAt.getTime(), endAt.getTime())],
       );
       if (actor === undefined) return;

@@ -1,5 +1,5 @@
 import 'reflect-metadata';
-import type { DynamicModule, Provider } from '@nestjs/common';
+import type { DynamicModule, INestApplicationContext, Provider } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import { Clock } from '../clock/clock.js';
 import { Bus, LAST_WILL, type LastWill } from '../messaging/bus.js';
@@ -7,7 +7,7 @@ import { HealthReporter } from '../observation/health-reporter.js';
 import { Health } from '../observation/health.js';
 import { Log } from '../observation/log.js';
 import { Metrics } from '../observation/metrics.js';
-import { type RunningService, ServiceContext } from './context.js';
+import { ServiceContext } from './context.js';
 import { Routines } from './routines.js';
 
 /** Nest would log by itself, and abort the process on a failed start without naming the cause. */
@@ -35,6 +35,6 @@ export function busProviders(will: LastWill | null = null): Provider[] {
  * Starts a service that has no HTTP routes. Its parts start in `onApplicationBootstrap` and stop
  * in `onModuleDestroy`. The adapters close after that, so the parts can still use them to drain.
  */
-export function startService(module: DynamicModule): Promise<RunningService> {
+export function startService(module: DynamicModule): Promise<INestApplicationContext> {
   return NestFactory.createApplicationContext(module, NEST_OPTIONS);
 }

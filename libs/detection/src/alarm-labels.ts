@@ -22,10 +22,11 @@ export function labelAlarmed(report: DetectorReport, alarms: readonly AlarmSpan[
   return { ...report, events: report.events.map(label), interval };
 }
 
+/** The alarm meets the event's onset, from its start to the moment that identifies it. */
 function covers({ zone, startAt, endAt }: AlarmSpan, event: ZoneEvent): boolean {
   return (
     (zone === null || zone === event.zone) &&
     event.keyMs >= startAt.getTime() - GRID_ALARM_MARGIN_MS &&
-    event.keyMs <= endAt.getTime() + GRID_ALARM_MARGIN_MS
+    event.startMs <= endAt.getTime() + GRID_ALARM_MARGIN_MS
   );
 }
