@@ -2,6 +2,7 @@ import { Command } from 'commander';
 // Not through the library's index, which would load the services' frameworks.
 import { VERSION } from '../../../libs/platform/src/service/package.js';
 import { addDeviceCommands } from './devices/commands.js';
+import { addDiagnosticCommands } from './diagnostics/commands.js';
 import { addRecordingCommands } from './recordings/commands.js';
 import { addRunningCommands } from './running/commands.js';
 import { addSiteCommands } from './site/commands.js';
@@ -17,6 +18,7 @@ export function buildProgram(): Command {
   addRunningCommands(program);
   addSiteCommands(program);
   addStudyCommands(program);
+  addDiagnosticCommands(program);
   addRecordingCommands(program);
   addDeviceCommands(program);
   return program;

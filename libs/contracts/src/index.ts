@@ -1,3 +1,4 @@
+export * from './analytics/index.js';
 export * from './broker-access.js';
 export * from './config/der.js';
 export * from './config/environment.js';

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { ANALYTICS_JOBS } from './analytics/index.js';
 import { detectorReportSchema } from './pipeline.js';
 import { idSchema } from './primitives.js';
 
@@ -8,6 +9,7 @@ export const JOBS = {
   estimate: z.object({ feeder: idSchema, afterMs: z.int(), report: detectorReportSchema }),
   /** Only a wake-up call. The controller reads its work from Postgres. */
   control: z.object({ feeder: idSchema }),
+  ...ANALYTICS_JOBS,
 } as const;
 
 export type QueueName = keyof typeof JOBS;

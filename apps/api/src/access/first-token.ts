@@ -18,7 +18,7 @@ export class FirstToken implements OnModuleInit {
     if (token === undefined) return;
     if (token.length < ADVISED_LENGTH)
       this.log.warn('SUNKEEL_ADMIN_TOKEN is short enough to guess');
-    if (!(await this.tokens.adoptFirst(token))) {
+    if (!(await this.tokens.adopt({ name: 'admin', role: 'admin', token }))) {
       this.log.warn('SUNKEEL_ADMIN_TOKEN was revoked and does not work; set a new one');
     }
   }

@@ -5,26 +5,17 @@ import {
   parseEnvironment,
   parseSite,
   type Policy,
-  required,
   type Site,
   WATCH_ACCOUNT,
 } from '@sunkeel/contracts';
-import {
-  freePorts,
-  Log,
-  LOOPBACK,
-  PacedClock,
-  type RunningService,
-  ScaledClock,
-  type ServiceContext,
-} from '@sunkeel/platform';
-import { BrokerAccounts } from '@sunkeel/platform/embedded';
-import { openDatabase, SampleStore } from '@sunkeel/platform/record';
+import { freePorts, Log, LOOPBACK, type PacedClock, type RunningService } from '@sunkeel/platform';
+import { BrokerAccounts, storedSecret } from '@sunkeel/platform/embedded';
 import type { Irradiance } from '@sunkeel/recordings';
 import { startGateway } from '../../../gateway/src/index.js';
 import { referenceSite, startSimulator } from '../../../simulator/src/index.js';
 import { ACCOUNTS_FILE } from '../site/site-folder.js';
 import { startNarrator } from './demo-narrator.js';
+import { openDemoRecord } from './demo-record.js';
 import { endOf, openingMs } from './demo-time.js';
 import { type StackFlags, startCentre, startStack } from './embedded-stack.js';
 import { runUntilStopped } from './lifetime.js';
@@ -71,8 +62,8 @@ export async function demo(flags: DemoFlags): Promise<void> {
     const loginOf = async (account: string): Promise<string> =>
       brokerUrl!.replace('://', `://${account}:${await accounts.set(account)}@`);
 
-    const storedMs = await historyEndMs({ site, env, log, clock: new ScaledClock() });
-    const clock = new PacedClock(flags.speed, Math.max(wantedMs, storedMs));
+    const token = await storedSecret(flags.dataDir, 'demo-token');
+    const clock = await openDemoRecord({ site, env, log }, { wantedMs, speed: flags.speed, token });
     const context = { site, env, clock, log };
     const simulator = await startSimulator(context, { ...weather, listenHost: LOOPBACK });
     keep(simulator);
@@ -95,12 +86,12 @@ export async function demo(flags: DemoFlags): Promise<void> {
     console.log(
       `  Feeder  ${feeder.id}, policy ${feeder.policy}, from ${isoTime(clock.now())} at ${flags.speed} times real time`,
     );
-    if (storedMs > wantedMs)
+    if (clock.now() > wantedMs)
       console.log(
         `          It goes on where the history in ${flags.dataDir} ends. Another --data-dir starts afresh.`,
       );
+    console.log(`  Console ${url}/#token=${token}`);
     console.log(`  API     ${url}/api/v1/docs`);
-    const token = given.SUNKEEL_ADMIN_TOKEN ? '$SUNKEEL_ADMIN_TOKEN' : env.SUNKEEL_ADMIN_TOKEN;
     console.log(`  Try     curl -H "Authorization: Bearer ${token}" ${url}/api/v1/events`);
     console.log(
       `  Listen  mosquitto_sub -v -L '${await loginOf(WATCH_ACCOUNT)}/${site.topicPrefix}/der/+/command'`,
@@ -134,17 +125,6 @@ async function demoSite(
     ...site,
     leaseSeconds: Math.max(site.leaseSeconds, Math.ceil(LEASE_WALL_SECONDS * speed)),
   };
-}
-
-async function historyEndMs(context: ServiceContext): Promise<number> {
-  const source = await openDatabase(required(context.env, 'SUNKEEL_DATABASE_URL'), context.log);
-  try {
-    const newest = { feeder: context.site.feeders[0].id, newestFirst: true, limit: 1 };
-    const [last] = await new SampleStore(source, context).read(newest);
-    return last ? last.timeMs + 1000 : -Infinity;
-  } finally {
-    await source.destroy();
-  }
 }
 
 function announceEnd(clock: PacedClock, endMs: number): void {

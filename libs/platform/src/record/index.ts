@@ -1,3 +1,4 @@
+export * from './analytics/index.js';
 export * from './audit-trail.js';
 export * from './control-queries.js';
 export * from './database.js';

@@ -1,3 +1,4 @@
+import { ANALYTICS_ENTITIES, ANALYTICS_MIGRATIONS } from './analytics/index.js';
 import { CommandRow, ControlInputRow, FeederStateRow } from './entities/control.js';
 import { CheckpointRow, EventRow, GridAlarmRow, IntervalRow } from './entities/history.js';
 import { AlarmRow, AuditRow, OrderRow, TokenRow } from './entities/operation.js';
@@ -17,7 +18,13 @@ export const ENTITIES = [
   IntervalRow,
   OrderRow,
   TokenRow,
+  ...ANALYTICS_ENTITIES,
 ];
 
 /** A released migration is never edited. A change to the schema is a new one at the end. */
-export const MIGRATIONS = [Samples1797724800000, History1797724800001, Control1797724800002];
+export const MIGRATIONS = [
+  Samples1797724800000,
+  History1797724800001,
+  Control1797724800002,
+  ...ANALYTICS_MIGRATIONS,
+];

@@ -14,8 +14,6 @@ import { Clock } from '../clock/clock.js';
 import { audit } from './audit-trail.js';
 import { TokenRow } from './entities/operation.js';
 
-const FIRST_TOKEN = { name: 'admin', role: 'admin' } as const;
-
 function hashOf(token: string): string {
   return createHash('sha256').update(token).digest('hex');
 }
@@ -63,15 +61,15 @@ export class TokenStore {
   }
 
   /**
-   * Makes this the token named `admin`, in place of any other. A token that was seen before is
+   * Stores a given token, in place of any other of its name. A token that was seen before is
    * left as it is, so a restart does not undo a revocation; the result says whether it works.
    */
-  async adoptFirst(token: string): Promise<boolean> {
+  async adopt(given: NewToken): Promise<boolean> {
     return this.exclusively(async (transaction) => {
-      const known = await transaction.findOneBy(TokenRow, { hash: hashOf(token) });
+      const known = await transaction.findOneBy(TokenRow, { hash: hashOf(given.token) });
       if (known) return known.revokedAt === null;
-      await this.withdraw(transaction, FIRST_TOKEN.name, CLI_ACTOR);
-      await this.add(transaction, { ...FIRST_TOKEN, token }, CLI_ACTOR);
+      await this.withdraw(transaction, given.name, CLI_ACTOR);
+      await this.add(transaction, given, CLI_ACTOR);
       return true;
     });
   }

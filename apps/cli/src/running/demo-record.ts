@@ -1,0 +1,28 @@
+import { required } from '@sunkeel/contracts';
+import { PacedClock, ScaledClock, type ServiceContext } from '@sunkeel/platform';
+import { openDatabase, SampleStore, TokenStore } from '@sunkeel/platform/record';
+
+interface Opening {
+  wantedMs: number;
+  speed: number;
+  /** For the printed link. It is an operator's, so the admin's token is never shown. */
+  token: string;
+}
+
+/** Gives the demo's clock, which never starts before the end of the stored history. */
+export async function openDemoRecord(
+  context: Omit<ServiceContext, 'clock'>,
+  { wantedMs, speed, token }: Opening,
+): Promise<PacedClock> {
+  const source = await openDatabase(required(context.env, 'SUNKEEL_DATABASE_URL'), context.log);
+  try {
+    const samples = new SampleStore(source, { ...context, clock: new ScaledClock() });
+    const feeder = context.site.feeders[0].id;
+    const [last] = await samples.read({ feeder, newestFirst: true, limit: 1 });
+    const clock = new PacedClock(speed, Math.max(wantedMs, last ? last.timeMs + 1000 : -Infinity));
+    await new TokenStore(source, clock).adopt({ name: 'demo', role: 'operator', token });
+    return clock;
+  } finally {
+    await source.destroy();
+  }
+}

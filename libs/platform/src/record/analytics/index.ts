@@ -1,0 +1,3 @@
+export const ANALYTICS_ENTITIES = [];
+
+export const ANALYTICS_MIGRATIONS = [];
