@@ -90,5 +90,7 @@ it('over TLS keeps each account to its topics, and reaches a gateway that has on
   onTestFinished(async () => void (await Promise.all([trusting.stop(), wary.stop()])));
   await trusting.prints(/connected to the broker/);
   await wary.prints(/self.signed certificate/);
+  await sunkeel(['account', 'remove', 'der1'], { cwd });
+  await trusting.prints(/Not authorized/);
   expect(trusting.output + wary.output).not.toContain(passwords.der1);
 });

@@ -75,7 +75,7 @@ function container({ name, service, folder, port }: Setup): Server {
   };
 }
 
-function localProgram({ name, service, folder, port }: Setup): Server {
+export function localProgram({ name, service, folder, port }: Setup): Server {
   const mounts = mountsOf(folder, service);
   const data = join(folder, 'volumes', name);
   let running: Running | undefined;

@@ -1,4 +1,5 @@
 import { once } from 'node:events';
+import { unwatchFile, watchFile } from 'node:fs';
 import { type AddressInfo, createServer, type Server, type Socket } from 'node:net';
 import { createServer as createTlsServer } from 'node:tls';
 import { Aedes, type Client } from 'aedes';
@@ -9,6 +10,13 @@ import type { BrokerAccounts } from './broker-accounts.js';
 import { mayRead, mayWrite } from './broker-rules.js';
 import { newSecret } from './data-folder.js';
 import { listenOn, LOOPBACK, urlHost } from './ports.js';
+
+const REVIEW_MS = 1000;
+
+interface Login {
+  name: string;
+  password: string;
+}
 
 export interface BrokerOptions {
   topicPrefix: string;
@@ -63,31 +71,42 @@ function portOf(server: Server): number {
   return (server.address() as AddressInfo).port;
 }
 
-function guardedBroker(
+async function guardedBroker(
   { topicPrefix, accounts }: BrokerOptions,
   centrePassword: string,
 ): Promise<Aedes> {
-  const names = new WeakMap<Client, string>();
-  return Aedes.createBroker({
+  const logins = new WeakMap<Client, Login>();
+  const holds = ({ name, password }: Login): boolean =>
+    (name === CENTRE_ACCOUNT && password === centrePassword) || accounts.accepts(name, password);
+  const broker = await Aedes.createBroker({
     authenticate: (client, name = '', bytes, done) => {
-      const password = bytes?.toString() ?? '';
-      const known =
-        (name === CENTRE_ACCOUNT && password === centrePassword) ||
-        accounts.accepts(name, password);
-      if (known) names.set(client, name);
+      const login = { name, password: bytes?.toString() ?? '' };
+      const known = holds(login);
+      if (known) logins.set(client, login);
       // One account cannot take over another's session by using its client id.
       client.id = `${name}/${client.id}`;
       done(null, known);
     },
     // MQTT 3.1.1 has no way to refuse one message, so aedes closes the connection.
     authorizePublish: (client, { topic, payload }, done) => {
-      const name = client && names.get(client);
+      const name = client && logins.get(client)?.name;
       const allowed =
         name && mayWrite(topicPrefix, name, topic) && payload.length <= MAX_MESSAGE_BYTES;
       done(allowed ? null : new Error('not allowed'));
     },
     // As in Mosquitto, any filter may be asked for, and only what the account may read comes.
     authorizeForward: (client, packet) =>
-      mayRead(topicPrefix, names.get(client) ?? '', packet.topic) ? packet : null,
+      mayRead(topicPrefix, logins.get(client)?.name ?? '', packet.topic) ? packet : null,
   });
+
+  // A removed account, or a replaced password, ends its connections.
+  const connected = new Set<Client>();
+  const review = (): void => {
+    for (const client of connected) if (!holds(logins.get(client)!)) client.close();
+  };
+  watchFile(accounts.file, { persistent: false, interval: REVIEW_MS }, review);
+  return broker
+    .on('client', (client) => connected.add(client))
+    .on('clientDisconnect', (client) => connected.delete(client))
+    .on('closed', () => unwatchFile(accounts.file, review));
 }
