@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import { readFileSync } from 'node:fs';
 import { InputError, messageOf } from '@sunkeel/contracts';
 
@@ -7,8 +8,8 @@ const CAUSES: Record<string, string> = {
   EACCES: 'permission denied',
 };
 
-/** UTF-8, or UTF-16 as Windows editors save it. Bytes that are neither become U+FFFD. */
-export function readText(file: string): string {
+/** UTF-8, or UTF-16 as Windows editors save it. Anything else is read as `otherwise`. */
+export function readText(file: string, otherwise = 'utf-8'): string {
   let bytes: Buffer;
   try {
     bytes = readFileSync(file);
@@ -16,7 +17,10 @@ export function readText(file: string): string {
     const cause = CAUSES[(error as NodeJS.ErrnoException).code ?? ''] ?? messageOf(error);
     throw new InputError(`Cannot read ${file}: ${cause}.`);
   }
-  return new TextDecoder(encodingOf(bytes)).decode(bytes).replace(/\r\n?/g, '\n');
+  const encoding = encodingOf(bytes);
+  return new TextDecoder(encoding === 'utf-8' && !isUtf8(bytes) ? otherwise : encoding)
+    .decode(bytes)
+    .replace(/\r\n?/g, '\n');
 }
 
 /** Without a byte-order mark, the first character is ASCII, so one of its two bytes is 0. */

@@ -33,4 +33,17 @@ export function addStudyCommands(program: Command): void {
     .description('Run all five policies, and find the smallest battery that each needs')
     .action(async (flags) => (await import('./compare.js')).compare(flags));
   addReadOptions(addSiteOptions(addScenarioOptions(compare)));
+
+  program
+    .command('powerflow')
+    .description('Solve the unbalanced power flow of a radial feeder in OpenDSS files')
+    .usage('[options] <file>')
+    .argument('<file...>', "the feeder's master file")
+    .option(
+      '--tap <regulator=step>',
+      'hold a regulator at a step, as in reg1a=7 (repeatable); the others regulate',
+      (text, earlier: string[] = []) => [...earlier, text],
+    )
+    .option('--json', 'print JSON')
+    .action(async (words, flags) => (await import('./powerflow.js')).powerflow(words, flags));
 }

@@ -1,0 +1,34 @@
+import { existsSync, readdirSync, statSync } from 'node:fs';
+import { dirname, isAbsolute, join } from 'node:path';
+import { type FeederModel, readFeeder } from '@sunkeel/feeder';
+import { readText } from '../site/text-file.js';
+
+export function warn(message: string): void {
+  process.stderr.write(`${message.replace(/\p{Cc}/gu, '?')}\n`);
+}
+
+export function loadFeeder(file: string): FeederModel {
+  return readFeeder(file, openDss, warn);
+}
+
+function openDss(path: string, from: string | null): { name: string; text: string } {
+  const name = from === null ? path : locate(path.replaceAll('\\', '/'), dirname(from));
+  return { name, text: readText(name, 'windows-1252') };
+}
+
+/** Models are mostly written on Windows, where letter case does not count. */
+function locate(path: string, folder: string): string {
+  let found = isAbsolute(path) ? '/' : folder;
+  for (const part of path.split('/')) {
+    const listed = !existsSync(join(found, part)) && isFolder(found) ? readdirSync(found) : [];
+    const [match] = [part, `${part}.dss`].flatMap((wanted) =>
+      listed.filter((name) => name.toLowerCase() === wanted.toLowerCase()),
+    );
+    found = join(found, match ?? part);
+  }
+  return /^[a-z]:/i.test(path) ? path : found;
+}
+
+function isFolder(path: string): boolean {
+  return existsSync(path) && statSync(path).isDirectory();
+}
