@@ -1,5 +1,6 @@
 import { Module } from '@nestjs/common';
 import { floorTo } from '@sunkeel/contracts';
+import { cloudField } from '@sunkeel/feeder';
 import {
   coreProviders,
   type RunningService,
@@ -7,7 +8,6 @@ import {
   startService,
 } from '@sunkeel/platform';
 import type { Irradiance } from '@sunkeel/recordings';
-import { cloudField } from './plant/cloud-field.js';
 import { recordedSky } from './plant/recorded-sky.js';
 import { ReferencePlant } from './plant/reference-plant.js';
 import { type Setup, SETUP, Simulator } from './simulator.js';

@@ -1,5 +1,5 @@
+import type { Sky } from '@sunkeel/feeder';
 import type { Irradiance } from '@sunkeel/recordings';
-import type { Sky } from './sky.js';
 
 /**
  * Zones take the sensors in turn. Missing data must not look like a cloud, so a gap is crossed in

@@ -1,9 +1,8 @@
 import { describe, expect, test } from 'vitest';
 import { feederSchema, type Policy } from '@sunkeel/contracts';
 import { FeederDetector } from '@sunkeel/detection';
-import { REFERENCE_ZONES } from '@sunkeel/feeder';
+import { cloudField, REFERENCE_ZONES } from '@sunkeel/feeder';
 import { referenceSite } from '../reference-site.js';
-import { cloudField } from './cloud-field.js';
 import type { LineSample } from './plant.js';
 import { recordedSky } from './recorded-sky.js';
 import { ReferencePlant } from './reference-plant.js';

@@ -1,9 +1,16 @@
 import type { DerConfig } from '@sunkeel/contracts';
-import { Battery, derOutputKw, pvPowerKw, Random, REFERENCE_ZONES } from '@sunkeel/feeder';
+import {
+  Battery,
+  derOutputKw,
+  PURPOSE,
+  pvPowerKw,
+  Random,
+  REFERENCE_ZONES,
+  seedOf,
+  type Sky,
+} from '@sunkeel/feeder';
 import { lineSamples } from './line.js';
 import type { DerReading, LineSample, Plant } from './plant.js';
-import { PURPOSE, seedOf } from './seeds.js';
-import type { Sky } from './sky.js';
 import { TimedLoad } from './timed-load.js';
 
 interface Zone {

@@ -1,5 +1,4 @@
-import { type LoadProfile, type Power, ZoneLoad } from '@sunkeel/feeder';
-import { PURPOSE, seedOf } from './seeds.js';
+import { type LoadProfile, type Power, PURPOSE, seedOf, ZoneLoad } from '@sunkeel/feeder';
 
 const HOUR_SECONDS = 3600;
 const FADE_SECONDS = 600;

@@ -1,7 +1,7 @@
 import { CONSTANT_IMPEDANCE, type Shunt, type VoltageLaw } from '../flow/circuit.js';
 import { type Handlers, into, only, ONLY_ZERO, partOf, type Reader, terminalOf } from './reader.js';
 import type { Definition } from './script.js';
-import { countOf, DssError, isDelta, numberOf, numbersOf, positiveOf } from './syntax.js';
+import { countOf, DssError, flagOf, isDelta, numberOf, numbersOf, positiveOf } from './syntax.js';
 
 /** The properties that everything on a bus has. */
 export class Connection {
@@ -65,7 +65,23 @@ export function loadOf(reader: Reader, definition: Definition): Shunt {
     xneut: ONLY_ZERO,
   };
   if (!generates) handlers.kva = (text) => ([kva, form] = [numberOf(text), 'kva']);
+  for (const key of ['yearly', 'daily', 'duty']) {
+    handlers[key] = (text) => {
+      const shape = reader.script.definitions.get(`loadshape.${text.toLowerCase()}`);
+      const actual = shape?.assignments.findLast(({ property }) => property.startsWith('u'));
+      if (actual && flagOf(actual.text)) {
+        throw new DssError('a shape with useactual sets the power, and is not supported');
+      }
+    };
+  }
   reader.apply(definition, handlers, settle);
+  const names = definition.assignments.map(({ property }) => property);
+  if (form === 'kw' && names.includes('kvar') && !names.includes('pf')) {
+    reader.script.warnings.push(
+      `${partOf(definition).origin}: kW comes after kvar, so as in OpenDSS its power factor ` +
+        `of ${pf.toFixed(2)} holds and the kvar does not.`,
+    );
+  }
 
   const [pExponent, qExponent, edgeExponent] = [
     [0, 0, 0],

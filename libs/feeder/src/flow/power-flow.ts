@@ -167,7 +167,7 @@ export class PowerFlow {
     for (let iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
       this.inject();
       this.system.solve(next);
-      let moved = 0 * next[0];
+      let moved = Number.isFinite(next[0]) ? 0 : NaN;
       for (const { ends, perVoltSquared } of draws) {
         for (let k = 0; k < ends.length; k += 2) {
           const from = 2 * ends[k];

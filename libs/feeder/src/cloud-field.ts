@@ -1,4 +1,4 @@
-import { Random } from '@sunkeel/feeder';
+import { Random } from './random.js';
 import { PURPOSE, seedOf } from './seeds.js';
 import type { Sky } from './sky.js';
 

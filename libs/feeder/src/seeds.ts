@@ -10,4 +10,4 @@ export function seedOf(...parts: number[]): number {
 }
 
 /** Keeps the draws of one seed apart. */
-export const PURPOSE = { load: 1, frames: 2, clouds: 3 } as const;
+export const PURPOSE = { load: 1, frames: 2, clouds: 3, ambient: 4, noise: 5 } as const;

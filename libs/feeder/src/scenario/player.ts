@@ -1,0 +1,214 @@
+import { InputError } from '@sunkeel/contracts';
+import { cloudField } from '../cloud-field.js';
+import { pvPowerKw } from '../der-plant.js';
+import { tapsOf } from '../flow/feeder-model.js';
+import type { TapChanger } from '../flow/tap-changer.js';
+import type { Sky } from '../sky.js';
+import { type PmuPlace, pmuPlaceOf, shuntAt, type TwinSite } from '../twin/site.js';
+import { Twin } from '../twin/twin.js';
+import { Ambient } from './ambient.js';
+import { ScriptedBattery } from './battery.js';
+import { GridDisturbances } from './disturbances.js';
+import { type PmuSeries, SimulatedPmu } from './pmu.js';
+import type { TwinScenario } from './schema.js';
+import { scheduledTruth, type Truth, zoneAt } from './truth.js';
+
+const IRRADIANCE = { clear: 880, night: 0 };
+const DEFAULT_BATTERY_HOURS = 4;
+/** Volt/VAR control is brought to rest before the first frame, in rounds of this share. */
+const SETTLING = { rounds: 60, share: 0.1 };
+/** The live simulator plays without end. */
+const MOST_TAP_OPERATIONS = 100_000;
+
+export interface PlayOptions {
+  /** In place of the scenario's. */
+  sky?: Sky;
+  /** The ids of the PMUs to record, in the order wanted. All of them unless given. */
+  pmus?: readonly string[];
+  /** Holds PV power through each second, as an inverter's register shows it. */
+  steppedPv?: boolean;
+}
+
+/** One value a second, at its end. */
+export interface BatterySeries {
+  id: string;
+  bus: string;
+  ratedKw: number;
+  commandedKw: Float64Array;
+  kw: Float64Array;
+  kvar: Float64Array;
+}
+
+export interface Played {
+  pmus: PmuSeries[];
+  batteries: BatterySeries[];
+  /** For each zone, one value a second, at its start. */
+  pvKw: Float64Array[];
+}
+
+/** The site's PMUs, then the scenario's. */
+export function pmuPlacesOf(site: TwinSite, scenario: TwinScenario): PmuPlace[] {
+  const own = scenario.pmus.map(({ id, line }) => pmuPlaceOf(site.model, id, line) as PmuPlace);
+  return [...site.pmus, ...own];
+}
+
+/** Plays a scenario frame by frame, each a power flow of its own. */
+export class ScenarioPlayer {
+  /** The zones' first, then the scenario's. */
+  readonly batteries: ScriptedBattery[];
+  /** The seconds played so far. */
+  second = 0;
+  private readonly twin: Twin;
+  private readonly ambient: Ambient;
+  private readonly disturbances: GridDisturbances;
+  private readonly pmus: SimulatedPmu[];
+  private readonly sky: Sky;
+  private readonly startMs: number;
+  private readonly tapOperations: Truth[] = [];
+  private gridRad = 0;
+  private now = 0;
+
+  constructor(
+    readonly site: TwinSite,
+    readonly scenario: TwinScenario,
+    private readonly options: PlayOptions = {},
+  ) {
+    const { model, zones } = site;
+    const { disturbances, sky, seed } = scenario;
+    this.startMs = Date.parse(scenario.start);
+    this.sky =
+      options.sky ?? (sky === 'clouds' ? cloudField(seed, this.startMs) : () => IRRADIANCE[sky]);
+    this.disturbances = new GridDisturbances(model, disturbances);
+    const extras = scenario.batteries.map(({ bus }) => shuntAt(model, model.buses.get(bus)!));
+    const twin = (this.twin = new Twin(site, [...extras, ...this.disturbances.shunts]));
+    this.ambient = new Ambient(twin, scenario);
+
+    const ofZones = zones.map(({ der, storage }) => ({
+      rating: { ...der, bus: storage[0].bus, kw: der.batteryKw, kwh: der.batteryKwh },
+      shunts: storage,
+      setpointKw: 0,
+    }));
+    const own = scenario.batteries.map(({ kwh, ratePercent, ...battery }, n) => ({
+      rating: {
+        ...battery,
+        kwh: kwh ?? DEFAULT_BATTERY_HOURS * battery.kw,
+        minSoc: 0,
+        maxSoc: 1,
+        efficiency: 1,
+      },
+      shunts: [extras[n]],
+      setpointKw: (battery.kw * ratePercent) / 100,
+    }));
+    this.batteries = [...ofZones, ...own].map(({ rating, shunts, setpointKw }) => {
+      const voltmeter = twin.voltmeter(model.buses.get(rating.bus)!);
+      const battery = new ScriptedBattery(rating, disturbances, twin.fleetOf(shunts), voltmeter);
+      return Object.assign(battery, { setpointKw });
+    });
+
+    const places = pmuPlacesOf(site, scenario);
+    this.pmus = (options.pmus ?? places.map(({ id }) => id)).map((id) => {
+      const place = places.find((each) => each.id === id);
+      if (place) return new SimulatedPmu(twin, place, scenario);
+      const known = places.map((each) => each.id).join(', ');
+      throw new InputError(`The twin has no PMU "${id}". It has ${known}.`);
+    });
+    this.comeToRest();
+  }
+
+  /** What the scenario schedules, and the tap operations so far, in order of time. */
+  get truth(): Truth[] {
+    const all = [...scheduledTruth(this.site, this.scenario), ...this.tapOperations];
+    return all.sort((a, b) => a.startSeconds - b.startSeconds);
+  }
+
+  get taps(): Record<string, number> {
+    return tapsOf(this.twin.changers);
+  }
+
+  /** Plays the next whole seconds. The result does not depend on how a run is divided. */
+  play(seconds: number): Played {
+    const rate = this.scenario.framesPerSecond;
+    const values = (): Float64Array => new Float64Array(seconds);
+    const played: Played = {
+      pmus: this.pmus.map((pmu) => pmu.blank(seconds * rate)),
+      batteries: this.batteries.map(({ rating: { id, bus, kw } }) => ({
+        id,
+        bus,
+        ratedKw: kw,
+        commandedKw: values(),
+        kw: values(),
+        kvar: values(),
+      })),
+      pvKw: this.site.zones.map(values),
+    };
+    for (let s = 0; s < seconds; s++, this.second++) {
+      const from = this.pvAt(this.second);
+      const to = this.options.steppedPv ? from : this.pvAt(this.second + 1);
+      for (let frame = 0; frame < rate; frame++) {
+        this.now = (this.second * rate + frame) / rate;
+        this.setPv(from, to, frame / rate);
+        this.solveFrame(frame / rate);
+        for (let n = 0; n < this.pmus.length; n++) {
+          const k = s * rate + frame;
+          this.pmus[n].sample(played.pmus[n], k, this.now, this.ambient.offsetHz, this.gridRad);
+        }
+      }
+      for (const [n, kw] of from.entries()) played.pvKw[n][s] = kw;
+      for (const [n, battery] of this.batteries.entries()) {
+        for (const key of ['commandedKw', 'kw', 'kvar'] as const) {
+          played.batteries[n][key][s] = battery[key];
+        }
+      }
+    }
+    return played;
+  }
+
+  /** Each zone's PV power at a second of the scenario. */
+  pvAt(second: number): number[] {
+    const timeMs = this.startMs + 1000 * second;
+    return this.site.zones.map(({ der }, n) => pvPowerKw(der, this.sky(timeMs, n)));
+  }
+
+  private setPv(from: number[], to: number[], fraction: number): void {
+    const { zones } = this.site;
+    for (let n = 0; n < zones.length; n++) {
+      const kw = from[n] + fraction * (to[n] - from[n]);
+      this.twin.pv[n].give(zones[n].der.efficiency * kw);
+      if (n === 0) this.twin.shine(kw / zones[0].der.pvKw);
+    }
+  }
+
+  private comeToRest(): void {
+    const { twin, batteries } = this;
+    this.setPv(this.pvAt(0), this.pvAt(0), 0);
+    this.ambient.step(0);
+    for (const battery of batteries) battery.kw = battery.powerAt(0, 1);
+    for (let round = 0; round < SETTLING.rounds; round++) {
+      for (const battery of batteries) battery.respond(round === 0 ? 0 : SETTLING.share);
+      twin.settle();
+    }
+    if (this.scenario.regulators === 'locked') for (const each of twin.changers) each.locked = true;
+  }
+
+  private solveFrame(fraction: number): void {
+    const { twin, ambient, disturbances, now } = this;
+    const stepSeconds = 1 / this.scenario.framesPerSecond;
+    ambient.step(fraction);
+    disturbances.step(twin, now);
+    for (const battery of this.batteries) battery.step(now, stepSeconds);
+    const swing = ambient.swing + disturbances.swing;
+    for (let phase = 0; phase < 3; phase++) {
+      const gain = 1 + ambient.level + disturbances.levels[phase] + swing;
+      twin.flow.setSource(phase, Math.max(gain, 0), swing);
+    }
+    twin.advance(stepSeconds, this.noteTap);
+    this.gridRad = (this.gridRad + 2 * Math.PI * ambient.offsetHz * stepSeconds) % (2 * Math.PI);
+  }
+
+  private readonly noteTap = ({ regulator, transformer, step }: TapChanger): void => {
+    if (this.tapOperations.length >= MOST_TAP_OPERATIONS) return;
+    const { bus } = transformer.terminals[regulator.winding];
+    const when = { startSeconds: this.now, endSeconds: null, zone: zoneAt(this.site, bus) };
+    this.tapOperations.push({ kind: 'tap', regulator: regulator.transformer, bus, step, ...when });
+  };
+}
