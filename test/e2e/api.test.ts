@@ -122,6 +122,18 @@ describe('a bad request', () => {
     ]);
   });
 
+  it('is refused as problem+json also where no route is reached', async () => {
+    await open();
+    for (const [path, status] of [
+      ['/events/%zz', 400],
+      ['/nothing', 404],
+    ] as const) {
+      const answer = await centre.api.send('GET', path);
+      expect(answer.body).toMatchObject({ status });
+      expect(answer.headers.get('content-type')).toContain('application/problem+json');
+    }
+  });
+
   it("past the rate limit gets 429, and leaves an operator's own allowance alone", async () => {
     await open({ SUNKEEL_HTTP_REQUESTS_PER_MINUTE: '5' });
     const viewer = await holderOf('viewer');
@@ -150,7 +162,7 @@ describe('access', () => {
     };
     const openRoutes = [];
     for (const [template, operations] of Object.entries(document.paths)) {
-      const path = template.replace('/api/v1', '').replace(/\{\w+\}/g, 'f1');
+      const path = `/../..${template.replace(/\{\w+\}/g, 'f1')}`;
       for (const [method, { 'x-role': role }] of Object.entries(operations)) {
         if (!role) {
           openRoutes.push(template);

@@ -10,6 +10,7 @@ import {
   databaseProvider,
   GridAlarmStore,
   SampleStore,
+  SampleSummaries,
   TokenStore,
 } from '@sunkeel/platform/record';
 import { FirstToken } from './access/first-token.js';
@@ -22,15 +23,23 @@ import { CommandsController } from './control/commands.controller.js';
 import { DerOrdersController, FeederOrdersController } from './control/orders.controller.js';
 import { Orders } from './control/orders.js';
 import { Windows } from './control/windows.js';
+import { ExportsController } from './exports/exports.controller.js';
 import { EventHistory } from './history/event-history.js';
 import { GridAlarmsController } from './history/grid-alarms.controller.js';
 import { HistoryController } from './history/history.controller.js';
+import { PlotsController } from './history/plots.controller.js';
 import { PowerHistory } from './history/power-history.js';
+import { SimilarityMatrix } from './history/similarity-matrix.js';
 import { ProblemFilter, validationPipe } from './http/problems.js';
 import { type RunningApi, serveHttp } from './http/server.js';
+import { SlowLane } from './http/slow-lane.js';
+import { ChangeLog } from './live/change-log.js';
+import { LiveFeed } from './live/live-feed.js';
+import { LiveController } from './live/live.controller.js';
 import { Places } from './places.js';
 import { FeederProgress } from './status/feeder-progress.js';
 import { Heartbeats } from './status/heartbeats.js';
+import { MetricsController } from './status/metrics.controller.js';
 import { OpenController, StatusController } from './status/status.controller.js';
 
 export type { RunningApi };
@@ -38,6 +47,9 @@ export type { RunningApi };
 @Module({
   controllers: [
     HistoryController,
+    PlotsController,
+    ExportsController,
+    LiveController,
     GridAlarmsController,
     CommandsController,
     FeederOrdersController,
@@ -45,6 +57,7 @@ export type { RunningApi };
     AlarmsController,
     OpenController,
     StatusController,
+    MetricsController,
     TokensController,
   ],
   providers: [
@@ -53,6 +66,7 @@ export type { RunningApi };
     { provide: APP_FILTER, useClass: ProblemFilter },
     databaseProvider,
     SampleStore,
+    SampleSummaries,
     GridAlarmStore,
     TokenStore,
     GatewayPresence,
@@ -60,6 +74,10 @@ export type { RunningApi };
     Places,
     EventHistory,
     PowerHistory,
+    SimilarityMatrix,
+    SlowLane,
+    ChangeLog,
+    LiveFeed,
     CommandHistory,
     Windows,
     Orders,
@@ -70,7 +88,7 @@ export type { RunningApi };
 })
 class ApiModule {}
 
-/** The record and the operator's hand, over REST. */
+/** The record and the operator's hand, over REST and in the console. */
 export function startApi(context: ServiceContext): Promise<RunningApi> {
   const providers = [...coreProviders('api', context), ...busProviders()];
   return serveHttp({ module: ApiModule, providers }, context.env);

@@ -22,6 +22,8 @@ export * from './primitives.js';
 export * from './rest/access.js';
 export * from './rest/control.js';
 export * from './rest/history.js';
+export * from './rest/live.js';
 export * from './rest/paging.js';
+export * from './rest/plots.js';
 export * from './rest/status.js';
 export * from './topics.js';

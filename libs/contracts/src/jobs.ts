@@ -9,6 +9,8 @@ export const JOBS = {
   estimate: z.object({ feeder: idSchema, afterMs: z.int(), report: detectorReportSchema }),
   /** Only a wake-up call. The controller reads its work from Postgres. */
   control: z.object({ feeder: idSchema }),
+  /** The id of an alarm's notice that is due. */
+  webhook: z.object({ notice: z.string().regex(/^\d{1,18}$/) }),
   ...ANALYTICS_JOBS,
 } as const;
 

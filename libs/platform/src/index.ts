@@ -3,6 +3,7 @@ export * from './clock/paced-clock.js';
 export * from './embedded/ports.js';
 export * from './messaging/bus.js';
 export * from './messaging/gateway-presence.js';
+export { METRICS_CONTENT_TYPE, scrape } from './observation/exposition.js';
 export * from './observation/health-reporter.js';
 export * from './observation/health.js';
 export * from './observation/log.js';

@@ -6,10 +6,15 @@ import { TokenStore } from '@sunkeel/platform/record';
 
 const callers = new WeakMap<FastifyRequest, Promise<Caller | null>>();
 
-/** Whose token the request carries. It is looked up each time, so a revocation holds at once. */
-export function callerOf(request: FastifyRequest, tokens: TokenStore): Promise<Caller | null> {
+/** Whose token the request carries, as the store has it now. */
+export function identify(request: FastifyRequest, tokens: TokenStore): Promise<Caller | null> {
   const token = /^Bearer +(\S+)$/i.exec(request.headers.authorization ?? '')?.[1];
-  const caller = callers.get(request) ?? (token ? tokens.identify(token) : Promise.resolve(null));
+  return token ? tokens.identify(token) : Promise.resolve(null);
+}
+
+/** It is looked up once for each request, so a revocation holds at once. */
+export function callerOf(request: FastifyRequest, tokens: TokenStore): Promise<Caller | null> {
+  const caller = callers.get(request) ?? identify(request, tokens);
   callers.set(request, caller);
   return caller;
 }

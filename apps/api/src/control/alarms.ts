@@ -1,8 +1,8 @@
 import { Injectable } from '@nestjs/common';
 import { DataSource, IsNull } from 'typeorm';
-import { type AlarmQuery, type AlarmView, isoTime, type Page } from '@sunkeel/contracts';
+import type { AlarmQuery, AlarmView, Page } from '@sunkeel/contracts';
 import { Clock } from '@sunkeel/platform';
-import { AlarmRow, audit } from '@sunkeel/platform/record';
+import { AlarmRow, alarmView, audit } from '@sunkeel/platform/record';
 import { matching, pageOf } from '../http/paging.js';
 import type { Signature } from './orders.js';
 
@@ -43,13 +43,4 @@ export class Alarms {
       return alarm && alarmView(alarm);
     });
   }
-}
-
-export function alarmView(row: AlarmRow): AlarmView {
-  return {
-    ...row,
-    raisedAt: isoTime(row.raisedAt),
-    clearedAt: row.clearedAt && isoTime(row.clearedAt),
-    acknowledgedAt: row.acknowledgedAt && isoTime(row.acknowledgedAt),
-  };
 }

@@ -77,7 +77,7 @@ export function commandView(row: CommandRow): CommandView {
   };
 }
 
-function auditView({
+export function auditView({
   id,
   time,
   actor,

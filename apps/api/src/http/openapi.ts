@@ -6,6 +6,12 @@ import { VERSION } from '@sunkeel/platform';
 
 export const API_ROOT = 'api/v1';
 
+const REFUSED = ApiResponse({
+  status: 'default',
+  description: 'Refused, as application/problem+json',
+  standardSchema: problemSchema,
+});
+
 /** A route's line in the OpenAPI document, and the body of its answer. */
 export function Describe(
   summary: string,
@@ -15,11 +21,17 @@ export function Describe(
   return applyDecorators(
     ApiOperation({ summary }),
     ApiResponse({ status, description: 'Done', standardSchema: answer ?? undefined }),
-    ApiResponse({
-      status: 'default',
-      description: 'Refused, as application/problem+json',
-      standardSchema: problemSchema,
-    }),
+    REFUSED,
+  );
+}
+
+/** The same for a route that answers with text. */
+export function DescribeText(summary: string, mediaType: string): MethodDecorator {
+  const content = { [mediaType]: { schema: { type: 'string' } } };
+  return applyDecorators(
+    ApiOperation({ summary }),
+    ApiResponse({ status: 200, description: 'Done', content }),
+    REFUSED,
   );
 }
 

@@ -52,16 +52,21 @@ export class ProblemFilter implements ExceptionFilter {
     const status = statusOf(error);
     this.refused.inc({ status });
     if (status >= 500) this.log.warn('a request failed', { cause: messageOf(error) });
-    const problem: ProblemBody = {
-      title: STATUS_CODES[status] ?? 'Error',
-      status,
-      detail: DETAILS[status] ?? messageOf(error),
-      errors: error instanceof InvalidRequest ? error.errors : undefined,
-    };
-    const reply = host.switchToHttp().getResponse<FastifyReply>();
-    if (status === 401) reply.header('www-authenticate', 'Bearer');
-    void reply.status(status).type('application/problem+json').send(problem);
+    sendProblem(host.switchToHttp().getResponse<FastifyReply>(), error);
   }
+}
+
+export function sendProblem(reply: FastifyReply, error: unknown): void {
+  if (reply.raw.headersSent) return;
+  const status = statusOf(error);
+  const problem: ProblemBody = {
+    title: STATUS_CODES[status] ?? 'Error',
+    status,
+    detail: DETAILS[status] ?? messageOf(error),
+    errors: error instanceof InvalidRequest ? error.errors : undefined,
+  };
+  if (status === 401) reply.header('www-authenticate', 'Bearer');
+  void reply.status(status).type('application/problem+json').send(problem);
 }
 
 /** The error's own words may quote SQL or an address, so they go only to the log. */

@@ -2,7 +2,7 @@ import type { AddressInfo } from 'node:net';
 import type { DynamicModule } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import { FastifyAdapter, type NestFastifyApplication } from '@nestjs/platform-fastify';
-import type { FastifyInstance } from 'fastify';
+import type { FastifyInstance, FastifyReply } from 'fastify';
 import { type Environment, InputError } from '@sunkeel/contracts';
 import {
   listenOn,
@@ -12,7 +12,9 @@ import {
   urlHost,
 } from '@sunkeel/platform';
 import { admitRequests } from '../access/admission.js';
+import { serveConsole } from './console-files.js';
 import { describeApi } from './openapi.js';
+import { sendProblem } from './problems.js';
 
 const DEFAULT_PORT = 8080;
 const MAX_BODY_BYTES = 64 * 1024;
@@ -30,6 +32,7 @@ export async function serveHttp(module: DynamicModule, env: Environment): Promis
     bodyLimit: MAX_BODY_BYTES,
     requestTimeout: REQUEST_TIMEOUT_MS,
     forceCloseConnections: true,
+    frameworkErrors: (error: Error, _: unknown, reply: FastifyReply) => sendProblem(reply, error),
     routerOptions: { maxParamLength: MAX_PARAMETER_LENGTH },
   });
   const app = await NestFactory.create<NestFastifyApplication>(module, adapter, {
@@ -40,6 +43,7 @@ export async function serveHttp(module: DynamicModule, env: Environment): Promis
     await admitRequests(app, env.SUNKEEL_HTTP_REQUESTS_PER_MINUTE);
     acceptJson(adapter.getInstance());
     describeApi(app);
+    serveConsole(adapter.getInstance());
     const choice = { chosen: env.SUNKEEL_HTTP_PORT, preferred: DEFAULT_PORT };
     await listenOn(choice, (port) => app.listen(port, env.SUNKEEL_HTTP_HOST));
   } catch (error) {

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { DataSource } from 'typeorm';
 import { type FeederConfig, type FeederView, isoTime } from '@sunkeel/contracts';
-import { FeederStateRow, SampleStore } from '@sunkeel/platform/record';
+import { FeederStateRow, SampleSummaries } from '@sunkeel/platform/record';
 import { Places } from '../places.js';
 
 /** The site's feeders, and how far the loop has come on each. */
@@ -9,7 +9,7 @@ import { Places } from '../places.js';
 export class FeederProgress {
   constructor(
     private readonly source: DataSource,
-    private readonly samples: SampleStore,
+    private readonly samples: SampleSummaries,
     private readonly places: Places,
   ) {}
 
@@ -18,22 +18,23 @@ export class FeederProgress {
       select: { feeder: true, decidedThrough: true },
     });
     const decided = new Map(states.map((row) => [row.feeder, row.decidedThrough]));
-    return Promise.all(
-      this.places.feeders.map((feeder) => this.view(feeder, decided.get(feeder.id))),
+    const latest = await this.samples.latestTimes();
+    return this.places.feeders.map((feeder) =>
+      this.view(feeder, latest.get(feeder.id), decided.get(feeder.id)),
     );
   }
 
-  private async view(
+  private view(
     feeder: FeederConfig,
+    latest: Date | null | undefined,
     decidedThrough: Date | null | undefined,
-  ): Promise<FeederView> {
-    const [latest] = await this.samples.read({ feeder: feeder.id, newestFirst: true, limit: 1 });
+  ): FeederView {
     return {
       id: feeder.id,
       policy: feeder.policy,
       reportingSeconds: feeder.detection.reportingSeconds,
       intervalSeconds: feeder.detection.intervalSeconds,
-      latestSampleAt: latest ? isoTime(latest.timeMs) : null,
+      latestSampleAt: latest ? isoTime(latest) : null,
       decidedThrough: decidedThrough ? isoTime(decidedThrough) : null,
       zones: feeder.zones.map(({ id, der }) => ({
         id,

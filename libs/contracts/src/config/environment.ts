@@ -26,6 +26,8 @@ const environmentSchema = z
     SUNKEEL_HEALTH_PORT: portSchema.optional(),
     SUNKEEL_TLS_CERT_FILE: pathSchema,
     SUNKEEL_TLS_KEY_FILE: pathSchema,
+    SUNKEEL_WEBHOOK_URL: urlSchema(/^https?$/, 'https://host/path'),
+    SUNKEEL_WEBHOOK_SECRET: z.string().optional(),
     SUNKEEL_DER: idSchema.optional(),
     SUNKEEL_STATE_DIR: z.string().default('.sunkeel'),
     SUNKEEL_LOG_LEVEL: z.enum(['debug', 'info', 'warn', 'error', 'silent']).optional(),

@@ -4,6 +4,7 @@ import { Injectable, type OnApplicationBootstrap, type OnModuleDestroy } from '@
 import { Bus } from '../messaging/bus.js';
 import { ServiceContext } from '../service/context.js';
 import { Routines } from '../service/routines.js';
+import { expose, METRICS_CONTENT_TYPE, scrape } from './exposition.js';
 import { Health } from './health.js';
 import { Metrics } from './metrics.js';
 
@@ -16,6 +17,7 @@ const FIELD_SERVICES = new Set(['gateway', 'simulator']);
 @Injectable()
 export class HealthReporter implements OnApplicationBootstrap, OnModuleDestroy {
   private server: Server | undefined;
+  private withdrawMetrics: (() => void) | undefined;
 
   constructor(
     private readonly context: ServiceContext,
@@ -27,6 +29,7 @@ export class HealthReporter implements OnApplicationBootstrap, OnModuleDestroy {
 
   async onApplicationBootstrap(): Promise<void> {
     const { service } = this.health;
+    this.exposeMetrics();
     if (!FIELD_SERVICES.has(service)) {
       const heartbeat = this.routines.start('heartbeat', HEARTBEAT_MS, async () => {
         if (this.bus.ready)
@@ -41,7 +44,19 @@ export class HealthReporter implements OnApplicationBootstrap, OnModuleDestroy {
   }
 
   onModuleDestroy(): void {
+    this.withdrawMetrics?.();
     this.server?.close().closeAllConnections();
+  }
+
+  private exposeMetrics(): void {
+    const { service } = this.health;
+    const der = service === 'gateway' && this.context.env.SUNKEEL_DER;
+    this.withdrawMetrics = expose(this.metrics, { service, ...(der && { der }) });
+    const passing = this.metrics.gauge('check_ok', '1 while a health check passes', ['check']);
+    this.metrics.beforeScrape(async () => {
+      const { checks } = await this.health.report();
+      for (const { name, ok } of checks) passing.set({ check: name }, Number(ok));
+    });
   }
 
   private async answer(path: string | undefined, response: ServerResponse): Promise<void> {
@@ -50,10 +65,7 @@ export class HealthReporter implements OnApplicationBootstrap, OnModuleDestroy {
       response.writeHead(report.ok ? 200 : 503, { 'content-type': 'application/json' });
       response.end(JSON.stringify(report));
     } else if (path === '/metrics') {
-      const { registry } = this.metrics;
-      response
-        .writeHead(200, { 'content-type': registry.contentType })
-        .end(await registry.metrics());
+      response.writeHead(200, { 'content-type': METRICS_CONTENT_TYPE }).end(await scrape());
     } else {
       response.writeHead(404).end();
     }

@@ -1,3 +1,4 @@
+export * from './alarm-view.js';
 export * from './analytics/index.js';
 export * from './audit-trail.js';
 export * from './control-queries.js';
@@ -8,4 +9,5 @@ export * from './entities/operation.js';
 export * from './feeder-lock.js';
 export * from './grid-alarm-store.js';
 export * from './sample-store.js';
+export * from './sample-summaries.js';
 export * from './token-store.js';

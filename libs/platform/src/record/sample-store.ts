@@ -5,8 +5,8 @@ import { ServiceContext } from '../service/context.js';
 
 /** The position in this list is what is stored. */
 const QUALITIES: readonly SampleQuality[] = ['good', 'bridged', 'missing'];
-const WATTS_PER_KW = 1000;
-const SOC_STEPS = 10_000;
+export const WATTS_PER_KW = 1000;
+export const SOC_STEPS = 10_000;
 
 const COLUMNS = `
   z.feeder, z.zone,

@@ -2,6 +2,7 @@ import { ANALYTICS_ENTITIES, ANALYTICS_MIGRATIONS } from './analytics/index.js';
 import { CommandRow, ControlInputRow, FeederStateRow } from './entities/control.js';
 import { CheckpointRow, EventRow, GridAlarmRow, IntervalRow } from './entities/history.js';
 import { AlarmRow, AuditRow, OrderRow, TokenRow } from './entities/operation.js';
+import { Announcements1797724800003 } from './migrations/announcements.js';
 import { Control1797724800002 } from './migrations/control.js';
 import { History1797724800001 } from './migrations/history.js';
 import { Samples1797724800000 } from './migrations/samples.js';
@@ -26,5 +27,6 @@ export const MIGRATIONS = [
   Samples1797724800000,
   History1797724800001,
   Control1797724800002,
+  Announcements1797724800003,
   ...ANALYTICS_MIGRATIONS,
 ];

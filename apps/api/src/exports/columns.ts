@@ -1,0 +1,39 @@
+import type { AlarmView, AuditView, CommandView, EventView } from '@sunkeel/contracts';
+import type { Cell, Columns } from './csv.js';
+
+type PlainKey<Item> = { [Key in keyof Item]: Item[Key] extends Cell ? Key : never }[keyof Item];
+
+/** Columns that are fields as they stand, headed by the field's name in snake case. */
+function fields<Item>(...keys: (PlainKey<Item> & string)[]): Columns<Item> {
+  return Object.fromEntries(
+    keys.map((key) => [
+      key.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`),
+      (item: Item) => item[key] as Cell,
+    ]),
+  );
+}
+
+export const EVENT_COLUMNS: Columns<EventView> = {
+  ...fields<EventView>('id', 'feeder', 'zone', 'policy', 'time', 'start', 'peak', 'end'),
+  ...fields<EventView>('detectedAt', 'score', 'sizeKw', 'direction', 'cause'),
+};
+
+export const COMMAND_COLUMNS: Columns<CommandView> = {
+  ...fields<CommandView>('id', 'feeder', 'zone', 'der', 'issuedAt', 'action', 'windowSeconds'),
+  ...fields<CommandView>('previousWindowSeconds', 'askedSeconds', 'limitedBy', 'actor'),
+  reason_code: ({ reason }) => reason.code,
+  reason: ({ reason }) => reason.text,
+  events: ({ events }) => events.join(' '),
+  ...fields<CommandView>('status', 'acknowledgedAt', 'appliedWindowSeconds', 'refusal', 'detail'),
+};
+
+export const AUDIT_COLUMNS: Columns<AuditView> = {
+  ...fields<AuditView>('id', 'time', 'actor', 'action', 'feeder', 'der', 'reason'),
+  detail: ({ detail }) => JSON.stringify(detail),
+  command: ({ command }) => command?.id ?? null,
+};
+
+export const ALARM_COLUMNS: Columns<AlarmView> = {
+  ...fields<AlarmView>('id', 'kind', 'feeder', 'subject', 'text', 'raisedAt', 'clearedAt'),
+  ...fields<AlarmView>('acknowledgedAt', 'acknowledgedBy'),
+};

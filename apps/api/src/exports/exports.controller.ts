@@ -1,0 +1,114 @@
+import { Controller, Get, Query, Res } from '@nestjs/common';
+import { ApiTags } from '@nestjs/swagger';
+import type { FastifyReply } from 'fastify';
+import {
+  type AlarmQuery,
+  alarmQuerySchema,
+  type AuditQuery,
+  auditQuerySchema,
+  type CommandQuery,
+  commandQuerySchema,
+  type EventQuery,
+  eventQuerySchema,
+  type Page,
+} from '@sunkeel/contracts';
+import { Needs } from '../access/role-guard.js';
+import { Alarms } from '../control/alarms.js';
+import { CommandHistory } from '../control/command-history.js';
+import { EventHistory } from '../history/event-history.js';
+import { API_ROOT, DescribeText } from '../http/openapi.js';
+import { streamTo } from '../http/outflow.js';
+import { SlowLane } from '../http/slow-lane.js';
+import { ALARM_COLUMNS, AUDIT_COLUMNS, COMMAND_COLUMNS, EVENT_COLUMNS } from './columns.js';
+import { type Columns, csvLine } from './csv.js';
+
+/** Few enough that turning a page into text delays nothing else in the process. */
+const ROWS_AT_ONCE = 500;
+const PAGING = { limit: true, cursor: true } as const;
+
+type Filter<ListQuery> = Omit<ListQuery, keyof typeof PAGING>;
+type Paging = { limit: number; cursor?: string };
+
+/** Whole lists as CSV. A page is read at a time, so no transaction or connection is held. */
+@ApiTags('Exports')
+@Needs('viewer')
+@Controller(API_ROOT)
+export class ExportsController {
+  constructor(
+    private readonly eventHistory: EventHistory,
+    private readonly commandHistory: CommandHistory,
+    private readonly alarmHistory: Alarms,
+    private readonly lane: SlowLane,
+  ) {}
+
+  @Get('events.csv')
+  @DescribeText('Every event that matches', 'text/csv')
+  events(
+    @Query({ schema: eventQuerySchema.omit(PAGING) }) filter: Filter<EventQuery>,
+    @Res() reply: FastifyReply,
+  ): Promise<void> {
+    return this.send(reply, 'events', EVENT_COLUMNS, (paging) =>
+      this.eventHistory.events({ ...filter, ...paging }),
+    );
+  }
+
+  @Get('commands.csv')
+  @DescribeText('Every command that matches', 'text/csv')
+  commands(
+    @Query({ schema: commandQuerySchema.omit(PAGING) }) filter: Filter<CommandQuery>,
+    @Res() reply: FastifyReply,
+  ): Promise<void> {
+    return this.send(reply, 'commands', COMMAND_COLUMNS, (paging) =>
+      this.commandHistory.commands({ ...filter, ...paging }),
+    );
+  }
+
+  @Get('audit.csv')
+  @DescribeText('Every audit entry that matches', 'text/csv')
+  audit(
+    @Query({ schema: auditQuerySchema.omit(PAGING) }) filter: Filter<AuditQuery>,
+    @Res() reply: FastifyReply,
+  ): Promise<void> {
+    return this.send(reply, 'audit', AUDIT_COLUMNS, (paging) =>
+      this.commandHistory.audit({ ...filter, ...paging }),
+    );
+  }
+
+  @Get('alarms.csv')
+  @DescribeText('Every alarm that matches', 'text/csv')
+  alarms(
+    @Query({ schema: alarmQuerySchema.omit(PAGING) }) filter: Filter<AlarmQuery>,
+    @Res() reply: FastifyReply,
+  ): Promise<void> {
+    return this.send(reply, 'alarms', ALARM_COLUMNS, (paging) =>
+      this.alarmHistory.list({ ...filter, ...paging }),
+    );
+  }
+
+  private send<Item>(
+    reply: FastifyReply,
+    name: string,
+    columns: Columns<Item>,
+    read: (paging: Paging) => Promise<Page<Item>>,
+  ): Promise<void> {
+    const headers = {
+      'content-type': 'text/csv; charset=utf-8',
+      'content-disposition': `attachment; filename="${name}.csv"`,
+    };
+    return streamTo(reply, headers, () => this.chunks(columns, read));
+  }
+
+  private async *chunks<Item>(
+    columns: Columns<Item>,
+    read: (paging: Paging) => Promise<Page<Item>>,
+  ): AsyncGenerator<string> {
+    const cells = Object.values(columns);
+    let cursor: string | undefined;
+    do {
+      const { items, next } = await this.lane.run(() => read({ limit: ROWS_AT_ONCE, cursor }));
+      const heading = cursor === undefined ? csvLine(Object.keys(columns)) : '';
+      yield heading + items.map((item) => csvLine(cells.map((cell) => cell(item)))).join('');
+      cursor = next ?? undefined;
+    } while (cursor !== undefined);
+  }
+}

@@ -1,0 +1,83 @@
+import { z } from 'zod';
+import { idSchema, instantSchema } from '../primitives.js';
+
+const MAX_PERIOD_DAYS = 31;
+const DAY_MS = 86_400_000;
+export const MAX_MATRIX_ZONES = 50;
+
+export const periodQuerySchema = z
+  .strictObject({
+    from: instantSchema.describe('Included'),
+    to: instantSchema.describe(`Not included; at most ${MAX_PERIOD_DAYS} days later`),
+  })
+  .refine(
+    ({ from, to }) => {
+      const spanMs = Date.parse(to) - Date.parse(from);
+      return !(spanMs <= 0 || spanMs > MAX_PERIOD_DAYS * DAY_MS);
+    },
+    { path: ['to'], error: `must be after from, by at most ${MAX_PERIOD_DAYS} days` },
+  );
+export type PeriodQuery = z.infer<typeof periodQuerySchema>;
+
+export const traceQuerySchema = periodQuerySchema.safeExtend({
+  points: z.coerce.number<number>().int().min(2).max(5000).default(600).describe('The most steps'),
+});
+export type TraceQuery = z.infer<typeof traceQuerySchema>;
+
+const valuesSchema = z.array(z.number().nullable());
+const envelopeSchema = z.object({ min: valuesSchema, max: valuesSchema });
+export type Envelope = z.infer<typeof envelopeSchema>;
+
+export const traceViewSchema = z.object({
+  start: instantSchema.describe('Of the first step: a UTC multiple of the step'),
+  stepSeconds: z.number(),
+  series: z
+    .object({
+      pKw: envelopeSchema.describe('Measured; positive into the zone'),
+      pWithoutBatteryKw: envelopeSchema,
+      outputKw: envelopeSchema.describe('PV and battery together'),
+      pvKw: envelopeSchema,
+      batteryKw: envelopeSchema,
+      soc: envelopeSchema,
+      windowSeconds: envelopeSchema,
+    })
+    .describe('The least and greatest value in each step; null where none is known'),
+});
+export type TraceView = z.infer<typeof traceViewSchema>;
+
+const rampRecordSchema = z.object({
+  violationSeconds: z.number().describe('Over the limit by more than 0.1 %'),
+  largestRampKw: z.number().nullable(),
+});
+
+export const complianceViewSchema = z.object({
+  limitKw: z.number().describe('The most that the output may differ from a minute earlier'),
+  judgedSeconds: z.number().describe('With telemetry both then and a minute earlier'),
+  withBattery: rampRecordSchema,
+  withoutBattery: rampRecordSchema,
+});
+export type ComplianceView = z.infer<typeof complianceViewSchema>;
+
+export const matrixQuerySchema = periodQuerySchema.safeExtend({
+  zones: z
+    .string()
+    .transform((list) => list.split(','))
+    .pipe(z.array(idSchema).max(MAX_MATRIX_ZONES))
+    .optional()
+    .describe(`Up to ${MAX_MATRIX_ZONES} ids, with commas between; by default the feeder's first`),
+});
+export type MatrixQuery = z.infer<typeof matrixQuerySchema>;
+
+export const matrixViewSchema = z.object({
+  zones: z.array(idSchema),
+  pairs: z
+    .array(
+      z.object({
+        zones: z.tuple([idSchema, idSchema]),
+        degree: z.number().describe('The mean Γ of equation 20'),
+        intervals: z.int().describe('In which both were analysed and either had a DER event'),
+      }),
+    )
+    .describe('A pair without such an interval is left out'),
+});
+export type MatrixView = z.infer<typeof matrixViewSchema>;
