@@ -36,7 +36,7 @@ x-central-environment: &central-environment
 
 x-queue-service: &queue-service
   <<: *service
-  environment:
+  environment: &queue-environment
     <<: *central-environment
     SUNKEEL_REDIS_URL: redis://:${REDIS_PASSWORD:?run sunkeel init}@redis:6379
   depends_on:
@@ -115,6 +115,10 @@ services:
   controller:
     <<: *queue-service
     command: [serve, controller]
+    environment:
+      <<: *queue-environment
+      SUNKEEL_WEBHOOK_URL: ${SUNKEEL_WEBHOOK_URL:-}
+      SUNKEEL_WEBHOOK_SECRET: ${SUNKEEL_WEBHOOK_SECRET:-}
 
   api:
     <<: *service

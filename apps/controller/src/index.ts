@@ -13,6 +13,9 @@ import { CommandOutbox } from './delivery/command-outbox.js';
 import { CommandPublisher } from './delivery/command-publisher.js';
 import { DecisionService } from './decisions/decision-service.js';
 import { GatewayWatch } from './watch/gateway-watch.js';
+import { PmuWatch } from './watch/pmu-watch.js';
+import { AlarmNotices } from './webhook/alarm-notices.js';
+import { AlarmWebhook } from './webhook/alarm-webhook.js';
 
 @Module({
   providers: [
@@ -23,6 +26,9 @@ import { GatewayWatch } from './watch/gateway-watch.js';
     CommandOutbox,
     CommandPublisher,
     GatewayWatch,
+    PmuWatch,
+    AlarmNotices,
+    AlarmWebhook,
   ],
 })
 class ControllerModule {}
