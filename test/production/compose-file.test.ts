@@ -1,6 +1,7 @@
 import { readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, expect, it } from 'vitest';
+import { parse } from 'yaml';
 import { scratchFolder } from '../support/cli.js';
 import {
   type ComposeService,
@@ -35,6 +36,22 @@ it('adds the simulator and the gateways in the demo profile, with no way to the 
   expect(namesOf(({ profiles }) => profiles?.includes('demo'))).toEqual(field);
   for (const name of field)
     expect(JSON.stringify(services[name].environment)).not.toMatch(/postgres|redis|sunkeel:/);
+});
+
+it('gives the webhook to the controller alone, with no default address', () => {
+  expect(namesOf(({ environment }) => environment && 'SUNKEEL_WEBHOOK_URL' in environment)).toEqual(
+    ['controller'],
+  );
+  expect(services.controller.environment!.SUNKEEL_WEBHOOK_URL).toBe('');
+});
+
+it('has Prometheus scrape every service that uses the record', () => {
+  const { scrape_configs } = parse(
+    readFileSync(join(folder, 'infra/prometheus/prometheus.yml'), 'utf8'),
+  );
+  expect(scrape_configs[0].dns_sd_configs[0].names.sort()).toEqual(
+    namesOf(({ environment }) => environment?.SUNKEEL_DATABASE_URL),
+  );
 });
 
 it('has no default password', () => {
