@@ -1,0 +1,12 @@
+import { createRoot } from 'react-dom/client';
+import 'uplot/dist/uPlot.min.css';
+import { App } from './shell/app.js';
+import { takeTokenFromAddress } from './state/token.js';
+import './styles/theme.css';
+import './styles/shell.css';
+import './styles/parts.css';
+import './styles/views.css';
+
+takeTokenFromAddress();
+addEventListener('hashchange', takeTokenFromAddress);
+createRoot(document.getElementById('console')!).render(<App />);

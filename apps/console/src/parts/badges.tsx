@@ -1,0 +1,48 @@
+import type { ReactNode } from 'react';
+import type { CommandStatus, EventCause, Mode, WindowView } from '@sunkeel/contracts';
+import { Badge, type Tone } from './basics.js';
+import { words } from './figures.js';
+
+const MODE_TONES: Record<Mode, Tone> = {
+  automatic: 'good',
+  manual: 'info',
+  shadow: 'plain',
+  stop: 'bad',
+};
+
+const STATUS_TONES: Partial<Record<CommandStatus, Tone>> = {
+  applied: 'good',
+  pending: 'warn',
+  refused: 'bad',
+  expired: 'bad',
+};
+
+export const CAUSES: Record<EventCause, string> = {
+  der: 'Solar ramp',
+  load: 'Load',
+  fault: 'Fault',
+  alarm: 'Grid alarm',
+};
+
+export function ModeBadge({ mode }: { mode: Mode }): ReactNode {
+  return <Badge tone={MODE_TONES[mode]}>{mode === 'stop' ? 'Stopped' : words(mode)}</Badge>;
+}
+
+export function StatusBadge({ status }: { status: CommandStatus }): ReactNode {
+  return <Badge tone={STATUS_TONES[status] ?? 'plain'}>{words(status)}</Badge>;
+}
+
+export function CauseBadge({ cause }: { cause: EventCause }): ReactNode {
+  return <Badge tone={cause === 'der' ? 'warn' : 'plain'}>{CAUSES[cause]}</Badge>;
+}
+
+export function gatewayTrouble({ online, telemetry }: WindowView['gateway']): string | null {
+  if (!online) return 'Offline';
+  if (telemetry?.fault) return 'Fault';
+  return telemetry?.state === 'fallback' ? 'Fallback' : null;
+}
+
+export function GatewayBadge({ gateway }: Pick<WindowView, 'gateway'>): ReactNode {
+  const trouble = gatewayTrouble(gateway);
+  return <Badge tone={trouble ? 'bad' : 'good'}>{trouble ?? 'Online'}</Badge>;
+}

@@ -1,0 +1,116 @@
+import { type ComponentProps, type MouseEvent, type ReactNode, useEffect } from 'react';
+import { connected } from '../server/live.js';
+import type { Query } from '../server/use-query.js';
+import { go } from '../state/address.js';
+import { useStore } from '../state/store.js';
+
+export type Tone = 'good' | 'warn' | 'bad' | 'info' | 'plain';
+
+export function Link({ to, ...rest }: { to: string } & ComponentProps<'a'>): ReactNode {
+  const follow = (click: MouseEvent): void => {
+    if (click.ctrlKey || click.metaKey || click.shiftKey || click.altKey) return;
+    click.preventDefault();
+    go(to);
+  };
+  return <a href={to} onClick={follow} {...rest} />;
+}
+
+export function Heading({ title, children }: { title: string; children?: ReactNode }): ReactNode {
+  useEffect(() => {
+    document.title = `${title} · Sunkeel`;
+  }, [title]);
+  return (
+    <header className="heading">
+      <h1>{title}</h1>
+      {children}
+    </header>
+  );
+}
+
+interface CardProps {
+  title: string;
+  note?: ReactNode;
+  tools?: ReactNode;
+  children: ReactNode;
+}
+
+export function Card({ title, note, tools, children }: CardProps): ReactNode {
+  return (
+    <section className="card" aria-label={title}>
+      <header>
+        <div>
+          <h2>{title}</h2>
+          {note && <p className="muted">{note}</p>}
+        </div>
+        <div className="tools">{tools}</div>
+      </header>
+      {children}
+    </section>
+  );
+}
+
+export function Badge({ tone, children }: { tone: Tone; children: ReactNode }): ReactNode {
+  return <span className={`badge ${tone}`}>{children}</span>;
+}
+
+export function Meter({ share }: { share: number }): ReactNode {
+  return (
+    <span className="meter" aria-hidden>
+      <span style={{ width: `${100 * share}%` }} />
+    </span>
+  );
+}
+
+interface StatProps {
+  label: string;
+  note?: ReactNode;
+  children: ReactNode;
+}
+
+/** Belongs in a `dl`. */
+export function Stat({ label, note, children }: StatProps): ReactNode {
+  return (
+    <div className="stat">
+      <dt>{label}</dt>
+      <dd className="value">{children}</dd>
+      {note && <dd className="note">{note}</dd>}
+    </div>
+  );
+}
+
+export function Empty({ children }: { children: ReactNode }): ReactNode {
+  return <p className="empty">{children}</p>;
+}
+
+export function Failure({ children }: { children: ReactNode }): ReactNode {
+  return (
+    <p className="failure" role="alert">
+      {children}
+    </p>
+  );
+}
+
+interface LoadedProps<Data> {
+  query: Query<Data>;
+  children: (data: Data) => ReactNode;
+}
+
+/** A query's data, or that it is loading, has failed, or is out of date. */
+export function Loaded<Data>({ query: { data, error }, children }: LoadedProps<Data>): ReactNode {
+  // Without a connection, the banner says it once for all.
+  const online = useStore(connected);
+  if (data === undefined) {
+    if (error !== undefined) return <Failure>{error}</Failure>;
+    return (
+      <p className="empty loading" role="status">
+        Loading…
+      </p>
+    );
+  }
+  return (
+    <>
+      {error !== undefined && online && <Failure>Out of date. {error}</Failure>}
+      {children(data)}
+    </>
+  );
+}

@@ -1,0 +1,34 @@
+/** What stands for a value that is not known. It is never shown as zero. */
+export const UNKNOWN = '–';
+
+export function figure(value: number | null | undefined, digits = 0, unit = ''): string {
+  if (value === null || value === undefined) return UNKNOWN;
+  const text = value.toLocaleString('en-US', {
+    minimumFractionDigits: digits,
+    maximumFractionDigits: digits,
+  });
+  const signed = text.replace(/^-(?=[0.]*$)/, '').replace('-', '−');
+  return unit ? `${signed}\u00a0${unit}` : signed;
+}
+
+/** Rounded down, so that only a perfect record reads 100 %. */
+export function percent(share: number | null | undefined, digits = 0): string {
+  if (share === null || share === undefined) return UNKNOWN;
+  const steps = 10 ** digits;
+  return figure(Math.floor(share * 100 * steps + 1e-9) / steps, share === 1 ? 0 : digits, '%');
+}
+
+export function duration(seconds: number): string {
+  if (seconds < 120) return figure(seconds, 0, 's');
+  return seconds < 7200 ? figure(seconds / 60, 0, 'min') : figure(seconds / 3600, 1, 'h');
+}
+
+export function count(number: number, noun: string): string {
+  return `${figure(number)} ${noun}${number === 1 ? '' : 's'}`;
+}
+
+/** `set-manual` as "Set manual". */
+export function words(code: string): string {
+  const text = code.replaceAll('-', ' ').replace(/\bpmu\b/, 'PMU');
+  return text.charAt(0).toUpperCase() + text.slice(1);
+}

@@ -1,0 +1,142 @@
+import { type ReactNode, useRef } from 'react';
+import type { LiveKind, Page } from '@sunkeel/contracts';
+import { get } from '../server/client.js';
+import { useQuery } from '../server/use-query.js';
+import { amend, type Parameters, useAddress } from '../state/address.js';
+import { Empty, Loaded } from './basics.js';
+import { figure } from './figures.js';
+
+const PAGE_ROWS = 25;
+
+export interface Column<Row> {
+  title: string;
+  cell(row: Row): ReactNode;
+  /** `prose` wraps; the others keep to a line. */
+  kind?: 'number' | 'prose' | 'actions';
+}
+
+interface TableProps<Row> {
+  columns: Column<Row>[];
+  rows: readonly Row[];
+  keyOf(row: Row): string;
+  empty: string;
+}
+
+export function Table<Row>({ columns, rows, keyOf, empty }: TableProps<Row>): ReactNode {
+  if (rows.length === 0) return <Empty>{empty}</Empty>;
+  return (
+    <div className="scroller">
+      <table className="list">
+        <thead>
+          <tr>
+            {columns.map(({ title, kind }) => (
+              <th key={title} scope="col" className={kind}>
+                {title}
+              </th>
+            ))}
+          </tr>
+        </thead>
+        <tbody>
+          {rows.map((row) => (
+            <tr key={keyOf(row)}>
+              {columns.map(({ title, kind, cell }) => (
+                <td key={title} className={kind}>
+                  {cell(row)}
+                </td>
+              ))}
+            </tr>
+          ))}
+        </tbody>
+      </table>
+    </div>
+  );
+}
+
+interface HistoryProps<Row> extends Pick<TableProps<Row>, 'columns' | 'empty'> {
+  path: string;
+  filter: Parameters;
+  on: LiveKind;
+}
+
+/** A list of the record, newest first and live. It pages by cursor and never counts. */
+export function History<Row extends { id: string }>({
+  path,
+  filter,
+  on,
+  ...table
+}: HistoryProps<Row>): ReactNode {
+  const { cursor } = useAddress().query;
+  const cameFrom = useRef(new Map<string, string | undefined>()).current;
+  const query = useQuery(
+    [path, filter, cursor],
+    () => get<Page<Row>>(path, { ...filter, cursor, limit: PAGE_ROWS }),
+    { on: [on] },
+  );
+  const next = query.data?.next;
+  const older = (): void => {
+    cameFrom.set(next!, cursor);
+    amend({ cursor: next });
+  };
+  return (
+    <>
+      <Loaded query={query}>
+        {({ items }) => <Table {...table} rows={items} keyOf={({ id }) => id} />}
+      </Loaded>
+      {(cursor || next) && (
+        <nav className="pager" aria-label="Pages">
+          <button disabled={!cursor} onClick={() => amend({ cursor: null })}>
+            Newest
+          </button>
+          <button
+            disabled={!cursor || !cameFrom.has(cursor)}
+            onClick={() => amend({ cursor: cameFrom.get(cursor!) })}
+          >
+            Newer
+          </button>
+          <button disabled={!next} onClick={older}>
+            Older
+          </button>
+        </nav>
+      )}
+    </>
+  );
+}
+
+interface PagedProps<Item> {
+  all: readonly Item[];
+  size?: number;
+  /** The parameter of the address that holds the page's number. */
+  name?: string;
+  children: (shown: Item[]) => ReactNode;
+}
+
+/** Shows a part of the site at a time, so that its size does not weigh on the page. */
+export function Paged<Item>({
+  all,
+  size = PAGE_ROWS,
+  name = 'page',
+  children,
+}: PagedProps<Item>): ReactNode {
+  const pages = Math.ceil(all.length / size);
+  const page = Math.max(1, Math.min(pages, Math.floor(Number(useAddress().query[name])) || 1));
+  const first = (page - 1) * size;
+  const shown = all.slice(first, first + size);
+  return (
+    <>
+      {children(shown)}
+      {pages > 1 && (
+        <nav className="pager" aria-label="Pages">
+          <span className="muted">
+            {first + 1}–{first + shown.length} of {figure(all.length)}
+          </span>
+          <button disabled={page === 1} onClick={() => amend({ [name]: page - 1 })}>
+            Previous
+          </button>
+          <button disabled={page === pages} onClick={() => amend({ [name]: page + 1 })}>
+            Next
+          </button>
+        </nav>
+      )}
+    </>
+  );
+}

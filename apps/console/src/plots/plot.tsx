@@ -1,0 +1,147 @@
+import { type ReactNode, useEffect, useRef, useState } from 'react';
+import uPlot from 'uplot';
+import { figure } from '../parts/figures.js';
+import { go } from '../state/address.js';
+import { useStore } from '../state/store.js';
+import { theme } from '../state/theme.js';
+import type { Bounds } from '../time/period.js';
+import { Time, useCalendar } from '../time/time.js';
+import { drawShades, type Look, optionsOf, type Shade } from './plot-options.js';
+
+/** A shorter drag is a click. */
+const DRAG_PIXELS = 6;
+/** A click this near an event opens it. */
+const REACH_PIXELS = 3;
+
+interface PlotProps extends Look {
+  title: string;
+  /** Unix seconds. */
+  times: number[];
+  bounds: Bounds;
+  shades?: Shade[];
+  /** What the shading stands for. */
+  shadeLabel?: string;
+  onZoom?(bounds: Bounds): void;
+}
+
+/** Lines over time. All plots on a page share a cursor, and each legend reads its values. */
+export function Plot(props: PlotProps): ReactNode {
+  const { title, times, lines, bounds, shadeLabel } = props;
+  const host = useRef<HTMLDivElement>(null);
+  const plot = useRef<uPlot>(null);
+  const latest = useRef(props);
+  const [index, setIndex] = useState<number | null>(null);
+  const calendar = useCalendar();
+  const look = `${useStore(theme)} ${title} ${lines.map(({ label }) => label).join()}`;
+  useEffect(() => {
+    latest.current = props;
+  });
+
+  useEffect(() => {
+    const made = createPlot(host.current!, optionsOf(latest.current, calendar), latest, setIndex);
+    const resizes = new ResizeObserver(([{ contentRect }]) =>
+      made.setSize({ width: contentRect.width, height: made.height }),
+    );
+    resizes.observe(host.current!);
+    plot.current = made;
+    return () => {
+      resizes.disconnect();
+      made.destroy();
+    };
+  }, [look, calendar]);
+
+  useEffect(() => {
+    const made = plot.current!;
+    made.batch(() => {
+      made.setData([times, ...lines.map(({ values }) => values)], false);
+      made.setScale('x', { min: bounds.fromMs / 1000, max: bounds.toMs / 1000 });
+    });
+  }, [look, calendar, times, lines, bounds]);
+
+  const at = index !== null && index < times.length ? index : null;
+  return (
+    <figure className="plot">
+      <figcaption>
+        {lines.map(({ label, colour, values, digits, unit }) => (
+          <span key={label}>
+            <i style={{ background: `var(--${colour})` }} />
+            {label}
+            {at !== null && (
+              <b>{figure(values[values[at] === undefined ? at - 1 : at], digits, unit)}</b>
+            )}
+          </span>
+        ))}
+        {shadeLabel && (
+          <span>
+            <i className="shade" />
+            {shadeLabel}
+          </span>
+        )}
+        <span className="when">
+          {at !== null ? (
+            <Time at={times[at] * 1000} brief />
+          ) : (
+            props.timeAxis !== false && calendar.zone
+          )}
+        </span>
+      </figcaption>
+      <div ref={host} role="img" aria-label={title} style={{ height: props.height }} />
+    </figure>
+  );
+}
+
+function createPlot(
+  host: HTMLElement,
+  options: Omit<uPlot.Options, 'width'>,
+  latest: { current: PlotProps },
+  onCursor: (index: number | null) => void,
+): uPlot {
+  const timeAt = (pixel: number): number => Math.round(plot.posToVal(pixel, 'x')) * 1000;
+  const addressAtCursor = (): string | undefined => {
+    const [earlyMs, lateMs] = [-REACH_PIXELS, REACH_PIXELS].map((by) =>
+      timeAt(plot.cursor.left! + by),
+    );
+    return latest.current.shades?.findLast(
+      ({ fromMs, toMs }) => fromMs <= lateMs && earlyMs <= toMs,
+    )?.address;
+  };
+  const plot: uPlot = new uPlot(
+    {
+      ...options,
+      width: host.clientWidth,
+      cursor: {
+        y: false,
+        points: { show: false },
+        drag: { x: latest.current.onZoom !== undefined, setScale: false, dist: DRAG_PIXELS },
+        sync: {
+          key: 'time',
+          filters: { pub: (type) => type === 'mousemove' || type === 'mouseleave' },
+        },
+        bind: { dblclick: () => null },
+      },
+      hooks: {
+        drawClear: [(each) => drawShades(each, latest.current.shades ?? [])],
+        setCursor: [
+          ({ cursor, over }) => {
+            onCursor(cursor.idx ?? null);
+            over.style.cursor = addressAtCursor() ? 'pointer' : '';
+          },
+        ],
+        setSelect: [
+          ({ select: { left, width } }) => {
+            const [fromMs, toMs] = [timeAt(left), timeAt(left + width)];
+            plot.setSelect({ left: 0, top: 0, width: 0, height: 0 }, false);
+            if (toMs > fromMs) latest.current.onZoom?.({ fromMs, toMs });
+          },
+        ],
+      },
+    },
+    [[], ...latest.current.lines.map(() => [])],
+    host,
+  );
+  plot.over.addEventListener('click', () => {
+    const address = addressAtCursor();
+    if (address) go(address);
+  });
+  return plot;
+}

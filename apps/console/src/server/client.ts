@@ -1,0 +1,48 @@
+import type { Page, ProblemBody } from '@sunkeel/contracts';
+import { type Parameters, withQuery } from '../state/address.js';
+import { refusal, token } from '../state/token.js';
+
+const ANSWER_MS = 30_000;
+
+/** Rejects with words for the operator. A token that is turned away signs the operator out. */
+export async function request(path: string, init: RequestInit = {}): Promise<Response> {
+  const sent = token.value;
+  const response = await fetch(`/api/v1${path}`, {
+    ...init,
+    cache: 'no-store',
+    headers: { authorization: `Bearer ${sent}` },
+  }).catch(() => {
+    throw new Error('The server cannot be reached.');
+  });
+  if (response.status === 401 && token.value === sent) {
+    refusal.set('That token is not valid, or has been revoked.');
+    token.set(null);
+  }
+  const type = response.headers.get('content-type') ?? '';
+  // A degraded /health is a 503 with a plain JSON answer.
+  if (response.ok || (path === '/health' && type.startsWith('application/json'))) return response;
+  const problem = type.includes('problem+json') ? ((await response.json()) as ProblemBody) : null;
+  throw new Error(problem?.detail ?? `The server answered with status ${response.status}.`);
+}
+
+export async function get<Answer>(path: string, parameters: Parameters = {}): Promise<Answer> {
+  const signal = AbortSignal.timeout(ANSWER_MS);
+  return (await request(withQuery(path, parameters), { signal })).json() as Promise<Answer>;
+}
+
+export async function items<Item>(path: string, parameters: Parameters = {}): Promise<Item[]> {
+  return (await get<Page<Item>>(path, parameters)).items;
+}
+
+export async function send(method: 'PUT' | 'DELETE', path: string, body: object): Promise<void> {
+  const signal = AbortSignal.timeout(ANSWER_MS);
+  await request(path, { method, body: JSON.stringify(body), signal });
+}
+
+/** A plain link would need the token in its address. */
+export async function download(file: string, parameters: Parameters): Promise<void> {
+  const response = await request(withQuery(`/${file}`, parameters));
+  const href = URL.createObjectURL(await response.blob());
+  Object.assign(document.createElement('a'), { href, download: file }).click();
+  setTimeout(() => URL.revokeObjectURL(href), ANSWER_MS);
+}

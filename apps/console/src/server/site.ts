@@ -1,0 +1,73 @@
+import { createContext, useContext } from 'react';
+import type {
+  AlarmView,
+  Caller,
+  ClockView,
+  FeederView,
+  HealthView,
+  Page,
+  WindowView,
+} from '@sunkeel/contracts';
+import { useAddress } from '../state/address.js';
+import { get, items } from './client.js';
+import { setClock } from './live.js';
+import { type Query, useQuery } from './use-query.js';
+
+/** Samples may be this late on the wall, besides a few of their own periods. */
+const STALE_WALL_MS = 10_000;
+const STALE_PERIODS = 3;
+/** A feeder of more zones than this is asked after less often. */
+const MANY_ZONES = 50;
+
+export type Feeder = FeederView & { stale: boolean };
+export type Zone = Feeder['zones'][number];
+
+/** What every view needs to know. */
+export interface Site {
+  caller: Caller;
+  feeders: Feeder[];
+  health: HealthView;
+  activeAlarms: Page<AlarmView>;
+}
+
+export const SiteContext = createContext<Site | null>(null);
+
+export async function loadSite(): Promise<Site> {
+  const time = await get<ClockView>('/clock');
+  setClock(time);
+  const [caller, feeders, health, activeAlarms] = await Promise.all([
+    get<Caller>('/me'),
+    items<FeederView>('/feeders'),
+    get<HealthView>('/health'),
+    get<Page<AlarmView>>('/alarms', { state: 'active', limit: 500 }),
+  ]);
+  const isStale = ({ latestSampleAt, reportingSeconds }: FeederView): boolean =>
+    latestSampleAt === null ||
+    Date.parse(time.now) - Date.parse(latestSampleAt) >
+      STALE_WALL_MS * time.speed + STALE_PERIODS * reportingSeconds * 1000;
+  return {
+    caller,
+    feeders: feeders.map((feeder) => ({ ...feeder, stale: isStale(feeder) })),
+    health,
+    activeAlarms,
+  };
+}
+
+export function useSite(): Site {
+  return useContext(SiteContext)!;
+}
+
+/** The feeder of the address, or else the site's first. Views do not open on an unknown one. */
+export function useFeeder(): Feeder {
+  const { feeders } = useSite();
+  const { query } = useAddress();
+  return feeders.find(({ id }) => id === query.feeder) ?? feeders[0];
+}
+
+export function useWindows({ id, zones }: Feeder): Query<WindowView[]> {
+  const many = zones.length > MANY_ZONES;
+  return useQuery(id, () => items<WindowView>('/windows', { feeder: id }), {
+    everyMs: many ? 4000 : 1000,
+    on: many ? [] : ['command', 'audit'],
+  });
+}

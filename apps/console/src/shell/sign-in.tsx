@@ -1,0 +1,30 @@
+import type { ReactNode, SubmitEvent } from 'react';
+import { Failure } from '../parts/basics.js';
+import { useStore } from '../state/store.js';
+import { refusal, signIn } from '../state/token.js';
+import logo from './logo.svg?no-inline';
+
+export function SignIn(): ReactNode {
+  const why = useStore(refusal);
+  const submit = (event: SubmitEvent<HTMLFormElement>): void => {
+    event.preventDefault();
+    signIn(String(new FormData(event.currentTarget).get('token')).trim());
+  };
+  return (
+    <main className="sign-in">
+      <form className="card" onSubmit={submit}>
+        <img src={logo} alt="" width={48} height={48} />
+        <h1>Sign in to Sunkeel</h1>
+        <label>
+          Token
+          <input name="token" type="password" autoComplete="current-password" required autoFocus />
+        </label>
+        {why && <Failure>{why}</Failure>}
+        <button className="primary">Sign in</button>
+        <p className="muted">
+          Ask an admin for a token, or open the link that <code>sunkeel demo</code> prints.
+        </p>
+      </form>
+    </main>
+  );
+}

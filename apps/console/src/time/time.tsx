@@ -1,0 +1,32 @@
+import { type ReactNode, useMemo } from 'react';
+import { remembered, useStore } from '../state/store.js';
+import { Calendar } from './calendar.js';
+
+export const TIME_ZONES = [...new Set(['UTC', ...Intl.supportedValuesOf('timeZone')])];
+export const chosenTimeZone = remembered('time-zone');
+
+const calendars = new Map<string, Calendar>();
+
+export function useCalendar(): Calendar {
+  const chosen = useStore(chosenTimeZone);
+  return useMemo(() => {
+    const zone = TIME_ZONES.find((each) => each === chosen) ?? 'UTC';
+    if (!calendars.has(zone)) calendars.set(zone, new Calendar(zone));
+    return calendars.get(zone)!;
+  }, [chosen]);
+}
+
+export function iso(timeMs: number): string {
+  return new Date(timeMs).toISOString().replace('.000Z', 'Z');
+}
+
+/** An instant, always with its zone. */
+export function Time({ at, brief }: { at: string | number; brief?: boolean }): ReactNode {
+  const { date, time, zoneName } = useCalendar().read(at);
+  return (
+    <time dateTime={new Date(at).toISOString()}>
+      {!brief && <span className="muted">{date} </span>}
+      {time} <small>{zoneName}</small>
+    </time>
+  );
+}

@@ -1,0 +1,167 @@
+import { type ReactNode, useState } from 'react';
+import type { AuditView, CommandView, WindowView } from '@sunkeel/contracts';
+import { ModeBadge } from '../../parts/badges.js';
+import { Badge, Card, Heading, Loaded } from '../../parts/basics.js';
+import { type Act, Confirmation } from '../../parts/confirmation.js';
+import { Export, FeederChoice, Search, Segments, useSearch } from '../../parts/fields.js';
+import { count, figure, UNKNOWN, words } from '../../parts/figures.js';
+import { type Column, History, Paged, Table } from '../../parts/table.js';
+import { useFeeder, useSite, useWindows } from '../../server/site.js';
+import { amend, useAddress } from '../../state/address.js';
+import { Time } from '../../time/time.js';
+import { AUDIT_COLUMNS, COMMAND_COLUMNS } from './command-columns.js';
+import { Orders } from './orders.js';
+
+const DERS_A_PAGE = 10;
+
+/** Whether the gateway has taken what the operator sees as ordered. */
+function Answer({ mode, windowSeconds, command, gateway }: WindowView): ReactNode {
+  if (!gateway.online) return <Badge tone="bad">Offline</Badge>;
+  if (mode === 'shadow' || !command) return <Badge tone="plain">Nothing sent</Badge>;
+  const current =
+    mode === 'stop'
+      ? command.action === 'stop'
+      : command.action === 'smooth' && command.windowSeconds === windowSeconds;
+  if (!current || command.status === 'pending') return <Badge tone="warn">Waiting</Badge>;
+  if (command.status !== 'applied') return <Badge tone="bad">{words(command.status)}</Badge>;
+  const taken = mode === 'stop' ? 'stop' : figure(command.appliedWindowSeconds, 0, 's');
+  return <Badge tone="good">Confirmed {taken}</Badge>;
+}
+
+const COLUMNS: Column<WindowView>[] = [
+  {
+    title: 'DER',
+    cell: ({ der, zone }) => (
+      <>
+        <b>{der}</b> <span className="muted">{zone}</span>
+      </>
+    ),
+  },
+  {
+    title: 'Mode',
+    cell: ({ mode, manualUntil }) => (
+      <>
+        <ModeBadge mode={mode} />
+        {manualUntil && (
+          <div className="until">
+            until <Time at={manualUntil} />
+          </div>
+        )}
+      </>
+    ),
+  },
+  {
+    title: 'Window',
+    kind: 'number',
+    cell: ({ mode, windowSeconds }) => (mode === 'stop' ? UNKNOWN : figure(windowSeconds, 0, 's')),
+  },
+  {
+    title: 'Policy’s',
+    kind: 'number',
+    cell: (state) => figure(state.automaticWindowSeconds, 0, 's'),
+  },
+  { title: 'Gateway', cell: (state) => <Answer {...state} /> },
+];
+
+export function Control(): ReactNode {
+  const feeder = useFeeder();
+  const { caller } = useSite();
+  const windows = useWindows(feeder);
+  const matches = useSearch();
+  const [act, setAct] = useState<Act | null>(null);
+  const orders: Column<WindowView> = {
+    title: 'Orders',
+    kind: 'actions',
+    cell: ({ der, mode, windowSeconds }) => (
+      <Orders
+        name={der}
+        path={`/ders/${der}`}
+        modes={[mode]}
+        {...{ windowSeconds }}
+        onAct={setAct}
+      />
+    ),
+  };
+  return (
+    <>
+      <Heading title="Control">
+        <FeederChoice />
+        {feeder.zones.length > DERS_A_PAGE && <Search label="Find DERs" />}
+      </Heading>
+      {caller.role === 'viewer' && (
+        <p className="notice">Your token has the role viewer. Orders need the role operator.</p>
+      )}
+      <Card
+        title="Batteries"
+        note={`${count(feeder.zones.length, 'DER')} under the ${feeder.policy} policy`}
+        tools={
+          <>
+            <span className="muted">Whole feeder</span>
+            <Orders
+              name={`all of feeder ${feeder.id}`}
+              path={`/feeders/${feeder.id}`}
+              // A stop must not wait for the table to load.
+              modes={windows.data?.map(({ mode }) => mode) ?? ['automatic']}
+              onAct={setAct}
+            />
+          </>
+        }
+      >
+        <Loaded query={windows}>
+          {(all) => (
+            <Paged all={all.filter(({ der, zone }) => matches(der, zone))} size={DERS_A_PAGE}>
+              {(rows) => (
+                <Table
+                  columns={[...COLUMNS, orders]}
+                  rows={rows}
+                  keyOf={({ der }) => der}
+                  empty="No DER matches."
+                />
+              )}
+            </Paged>
+          )}
+        </Loaded>
+      </Card>
+      <Record feeder={feeder.id} />
+      {act && <Confirmation act={act} onClose={() => setAct(null)} />}
+    </>
+  );
+}
+
+function Record({ feeder }: { feeder: string }): ReactNode {
+  const list = useAddress().query.list === 'audit' ? 'audit' : 'commands';
+  // Tokens belong to no feeder, and their audit entries must show too.
+  const filter = list === 'audit' ? {} : { feeder };
+  const tools = (
+    <>
+      <Segments
+        label="List"
+        options={{ commands: 'Commands', audit: 'Audit' }}
+        value={list}
+        onChange={(chosen) => amend({ list: chosen, cursor: null })}
+      />
+      <Export file={`${list}.csv`} filter={filter} />
+    </>
+  );
+  return list === 'audit' ? (
+    <Card title="Audit trail" note="Every command and operator’s action on the site" tools={tools}>
+      <History<AuditView>
+        path="/audit"
+        filter={filter}
+        on="audit"
+        columns={AUDIT_COLUMNS}
+        empty="Nothing yet."
+      />
+    </Card>
+  ) : (
+    <Card title="Command history" note="With the decisions that were not sent" tools={tools}>
+      <History<CommandView>
+        path="/commands"
+        filter={filter}
+        on="command"
+        columns={COMMAND_COLUMNS}
+        empty="No commands yet."
+      />
+    </Card>
+  );
+}

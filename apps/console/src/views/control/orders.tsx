@@ -1,0 +1,131 @@
+import type { ReactNode } from 'react';
+import type { Mode } from '@sunkeel/contracts';
+import type { Act } from '../../parts/confirmation.js';
+import { useSite } from '../../server/site.js';
+
+const MAX_WINDOW_SECONDS = 86_400;
+const MAX_MANUAL_MINUTES = 7 * 1440;
+
+/** A whole feeder or one DER. */
+interface Target {
+  name: string;
+  path: string;
+  /** Those of its DERs. */
+  modes: Mode[];
+  windowSeconds?: number;
+}
+
+function actsOn({ name, path, windowSeconds = 60 }: Target): Record<string, Act> {
+  const setMode = (mode: Mode): Pick<Act, 'method' | 'path' | 'body'> => ({
+    method: 'PUT',
+    path: `${path}/mode`,
+    body: () => ({ mode }),
+  });
+  return {
+    Automatic: {
+      title: `Set ${name} to automatic?`,
+      consequence: 'The policy’s windows are sent to the batteries from now on.',
+      confirm: 'Set automatic',
+      ...setMode('automatic'),
+    },
+    Shadow: {
+      title: `Set ${name} to shadow?`,
+      consequence:
+        'Decisions are recorded and no longer sent. A gateway takes its fallback window when its lease ends.',
+      confirm: 'Set shadow',
+      ...setMode('shadow'),
+    },
+    Manual: {
+      title: `Hold a manual window on ${name}?`,
+      consequence: 'It replaces the policy’s window until the time is up. 1 s means no smoothing.',
+      confirm: 'Set window',
+      method: 'PUT',
+      path: `${path}/manual`,
+      fields: (
+        <div className="pair">
+          <label>
+            Window, seconds
+            <input
+              name="window"
+              type="number"
+              min={1}
+              max={MAX_WINDOW_SECONDS}
+              defaultValue={windowSeconds}
+              required
+            />
+          </label>
+          <label>
+            For, minutes
+            <input
+              name="minutes"
+              type="number"
+              min={1}
+              max={MAX_MANUAL_MINUTES}
+              defaultValue={60}
+              required
+            />
+          </label>
+        </div>
+      ),
+      body: (form) => ({
+        windowSeconds: Number(form.get('window')),
+        durationSeconds: 60 * Number(form.get('minutes')),
+      }),
+    },
+    'End manual': {
+      title: `End the manual window on ${name}?`,
+      consequence: 'The policy’s window holds again.',
+      confirm: 'End it',
+      method: 'DELETE',
+      path: `${path}/manual`,
+    },
+    Release: {
+      title: `Release the stop on ${name}?`,
+      consequence: 'Smoothing resumes. A DER that was stopped on its own is released on its own.',
+      confirm: 'Release',
+      method: 'DELETE',
+      path: `${path}/stop`,
+    },
+    Stop: {
+      title: `Stop ${name}?`,
+      consequence:
+        'Battery power goes to 0 kW until released. Solar ramps reach the grid unsmoothed.',
+      confirm: 'Stop',
+      grave: true,
+      method: 'PUT',
+      path: `${path}/stop`,
+    },
+  };
+}
+
+/** The orders that make sense for the target as it stands. */
+export function Orders({ onAct, ...target }: Target & { onAct(act: Act): void }): ReactNode {
+  const { caller } = useSite();
+  const some = (...modes: Mode[]): boolean => target.modes.some((mode) => modes.includes(mode));
+  const running = some('automatic', 'manual');
+  const offered: Record<string, boolean> = {
+    Automatic: some('shadow'),
+    // A stop hides the standing mode, which may need changing before the release.
+    Shadow: running || some('stop'),
+    Manual: running,
+    'End manual': some('manual'),
+    Release: some('stop'),
+    Stop: running || some('shadow'),
+  };
+  return (
+    <span className="orders" role="group" aria-label={`Orders for ${target.name}`}>
+      {Object.entries(actsOn(target))
+        .filter(([label]) => offered[label])
+        .map(([label, act]) => (
+          <button
+            key={label}
+            className={act.grave ? 'grave' : undefined}
+            disabled={caller.role === 'viewer'}
+            onClick={() => onAct(act)}
+          >
+            {label}
+          </button>
+        ))}
+    </span>
+  );
+}

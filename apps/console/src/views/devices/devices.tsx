@@ -1,0 +1,163 @@
+import type { ReactNode } from 'react';
+import type { PmuHealth, WindowView } from '@sunkeel/contracts';
+import { GatewayBadge, gatewayTrouble } from '../../parts/badges.js';
+import { Badge, Card, Heading, Loaded, Meter } from '../../parts/basics.js';
+import { Search, useSearch } from '../../parts/fields.js';
+import { figure, percent, UNKNOWN, words } from '../../parts/figures.js';
+import { type Column, Paged, Table } from '../../parts/table.js';
+import { items } from '../../server/client.js';
+import { useSite } from '../../server/site.js';
+import { useQuery } from '../../server/use-query.js';
+import { Time } from '../../time/time.js';
+import { Alarms } from './alarms.js';
+
+const REFRESH_MS = 3000;
+const DEVICES_A_PAGE = 10;
+
+/** A total, with its parts in the tooltip. */
+function Total({ of }: { of: Record<string, number> }): ReactNode {
+  const parts = Object.entries(of).filter(([, number]) => number > 0);
+  return (
+    <span title={parts.map((part) => part.join(' ')).join(', ')}>
+      {figure(parts.reduce((sum, [, number]) => sum + number, 0))}
+    </span>
+  );
+}
+
+function isWell({ connection, problem }: PmuHealth): boolean {
+  return connection === 'streaming' && problem === null;
+}
+
+const PMU_COLUMNS: Column<PmuHealth>[] = [
+  { title: 'PMU', cell: ({ pmu }) => <b>{pmu}</b> },
+  {
+    title: 'Link',
+    cell: (pmu) => (
+      <>
+        <Badge tone={isWell(pmu) ? 'good' : 'bad'}>{words(pmu.connection)}</Badge>
+        {pmu.problem && <div className="problem">{pmu.problem}</div>}
+      </>
+    ),
+  },
+  {
+    title: 'Frames/s',
+    kind: 'number',
+    cell: (pmu) => `${figure(pmu.rateHz, 1)} of ${figure(pmu.configuredRateHz)}`,
+  },
+  { title: 'Complete', kind: 'number', cell: (pmu) => percent(pmu.completeness, 1) },
+  { title: 'Latency', kind: 'number', cell: (pmu) => figure(pmu.latencyMs, 0, 'ms') },
+  { title: 'Screened', kind: 'number', cell: (pmu) => <Total of={pmu.screened} /> },
+  { title: 'Errors', kind: 'number', cell: (pmu) => <Total of={pmu.errors} /> },
+  {
+    title: 'Last good frame',
+    kind: 'number',
+    cell: ({ lastGoodFrameAt: at }) => (at ? <Time at={at} /> : UNKNOWN),
+  },
+];
+
+const GATEWAY_COLUMNS: Column<WindowView>[] = [
+  { title: 'DER', cell: ({ der }) => <b>{der}</b> },
+  {
+    title: 'Link',
+    cell: ({ gateway }) => (
+      <>
+        <GatewayBadge gateway={gateway} />
+        {gateway.telemetry?.fault && <div className="problem">{gateway.telemetry.fault}</div>}
+      </>
+    ),
+  },
+  { title: 'Zone', cell: ({ feeder, zone }) => `${feeder} / ${zone}` },
+  { title: 'State', cell: ({ gateway }) => words(gateway.telemetry?.state ?? UNKNOWN) },
+  { title: 'Limited by', cell: ({ gateway }) => gateway.telemetry?.limitedBy ?? UNKNOWN },
+  {
+    title: 'Battery',
+    kind: 'number',
+    cell: ({ gateway }) => figure(gateway.telemetry?.batteryKw, 1, 'kW'),
+  },
+  {
+    title: 'Charge',
+    kind: 'number',
+    cell: ({ gateway: { telemetry } }) => (
+      <>
+        {typeof telemetry?.soc === 'number' && <Meter share={telemetry.soc} />}{' '}
+        {percent(telemetry?.soc)}
+      </>
+    ),
+  },
+  {
+    title: 'Last telemetry',
+    kind: 'number',
+    cell: ({ gateway: { telemetry } }) => (telemetry ? <Time at={telemetry.time} /> : UNKNOWN),
+  },
+];
+
+export function Devices(): ReactNode {
+  const { health } = useSite();
+  return (
+    <>
+      <Heading title="Devices">
+        <Search label="Find devices" />
+        <div className="tools" role="group" aria-label="Services">
+          <span className="muted">Services</span>
+          {health.services.map(({ service, ok, failing }) => (
+            <Badge key={service} tone={ok ? 'good' : 'bad'}>
+              {ok ? service : `${service}: ${failing.join(', ')}`}
+            </Badge>
+          ))}
+        </div>
+      </Heading>
+      <Alarms />
+      <DeviceList
+        title="PMUs"
+        path="/pmus"
+        columns={PMU_COLUMNS}
+        idOf={({ pmu }) => pmu}
+        isWell={isWell}
+      />
+      <DeviceList
+        title="Gateways"
+        path="/windows"
+        columns={GATEWAY_COLUMNS}
+        idOf={({ der }) => der}
+        isWell={({ gateway }) => gatewayTrouble(gateway) === null}
+      />
+    </>
+  );
+}
+
+interface DeviceListProps<Device> {
+  title: string;
+  path: string;
+  columns: Column<Device>[];
+  idOf(device: Device): string;
+  isWell(device: Device): boolean;
+}
+
+/** Those in trouble come first. */
+function DeviceList<Device>({
+  title,
+  path,
+  columns,
+  idOf,
+  ...rest
+}: DeviceListProps<Device>): ReactNode {
+  const query = useQuery(path, () => items<Device>(path), { everyMs: REFRESH_MS });
+  const matches = useSearch();
+  const all = query.data ?? [];
+  const found = all
+    .filter((device) => matches(idOf(device)))
+    .sort((a, b) => Number(rest.isWell(a)) - Number(rest.isWell(b)));
+  const note = all.length > 0 && `${all.filter(rest.isWell).length} of ${all.length} healthy`;
+  const empty = all.length > 0 ? 'None matches.' : 'No running service reports any.';
+  return (
+    <Card title={title} tools={<span className="muted">{note}</span>}>
+      <Loaded query={query}>
+        {() => (
+          <Paged all={found} size={DEVICES_A_PAGE} name={title.toLowerCase()}>
+            {(rows) => <Table columns={columns} rows={rows} keyOf={idOf} empty={empty} />}
+          </Paged>
+        )}
+      </Loaded>
+    </Card>
+  );
+}

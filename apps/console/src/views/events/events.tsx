@@ -1,0 +1,57 @@
+import type { ReactNode } from 'react';
+import type { EventView } from '@sunkeel/contracts';
+import { CAUSES } from '../../parts/badges.js';
+import { Heading, Link } from '../../parts/basics.js';
+import { Choice, Export, TimeField } from '../../parts/fields.js';
+import { History } from '../../parts/table.js';
+import { useSite } from '../../server/site.js';
+import { useAddress } from '../../state/address.js';
+import { EVENT_COLUMNS } from './event-columns.js';
+
+const SCORES = ['0.5', '0.7', '0.9', '0.95'];
+
+function anyOr(values: string[]): [string, string][] {
+  return [['', 'Any'], ...[...new Set(values)].map((value): [string, string] => [value, value])];
+}
+
+export function Events(): ReactNode {
+  const { feeders } = useSite();
+  const { feeder, zone, cause, minScore, from, to } = useAddress().query;
+  const filter = { feeder, zone, cause, minScore, from, to };
+  const filtered = Object.values(filter).some(Boolean);
+  const zones = feeders.filter(({ id }) => !feeder || id === feeder).flatMap((each) => each.zones);
+  return (
+    <>
+      <Heading title="Events">
+        <div className="tools">
+          <Export file="events.csv" filter={filter} />
+        </div>
+      </Heading>
+      <section className="card" aria-label="Events">
+        <div className="filters">
+          <Choice
+            label="Feeder"
+            name="feeder"
+            options={anyOr(feeders.map(({ id }) => id))}
+            clears={{ zone: null }}
+          />
+          <Choice label="Zone" name="zone" options={anyOr(zones.map(({ id }) => id))} />
+          <Choice label="Cause" name="cause" options={[['', 'Any'], ...Object.entries(CAUSES)]} />
+          <Choice label="Least score" name="minScore" options={anyOr(SCORES)} />
+          <div className="period-ends">
+            <TimeField label="From" name="from" />
+            <TimeField label="To" name="to" />
+          </div>
+          {filtered && <Link to="/events">Clear</Link>}
+        </div>
+        <History<EventView>
+          path="/events"
+          filter={filter}
+          on="event"
+          columns={Object.values(EVENT_COLUMNS)}
+          empty={filtered ? 'No event matches these filters.' : 'No events yet.'}
+        />
+      </section>
+    </>
+  );
+}

@@ -1,0 +1,106 @@
+import type { ReactNode } from 'react';
+import type { ComplianceView, WindowView } from '@sunkeel/contracts';
+import { gatewayTrouble, ModeBadge } from '../../parts/badges.js';
+import { Badge, Loaded, Meter, Stat } from '../../parts/basics.js';
+import { figure, percent, UNKNOWN } from '../../parts/figures.js';
+import { ZonePlots } from '../../plots/zone-plots.js';
+import { get } from '../../server/client.js';
+import { clock } from '../../server/live.js';
+import type { Feeder, Zone } from '../../server/site.js';
+import { type Query, useQuery } from '../../server/use-query.js';
+import { queryOf, zoomTo } from '../../time/period.js';
+import { useCalendar } from '../../time/time.js';
+import type { ZoneHistory } from './zone-history.js';
+
+const COMPLIANCE_REFRESH_MS = 30_000;
+const IDLE_KW = 0.5;
+
+interface ZoneCardProps {
+  feeder: Feeder;
+  zone: Zone;
+  history: Query<ZoneHistory>;
+  state: WindowView | undefined;
+}
+
+export function ZoneCard({ feeder, zone, history, state }: ZoneCardProps): ReactNode {
+  const path = `/feeders/${feeder.id}/zones/${zone.id}`;
+  const trouble = state && gatewayTrouble(state.gateway);
+  return (
+    <section className="card zone" aria-label={`Zone ${zone.id}`}>
+      <div>
+        <header>
+          <h2>{zone.id}</h2>
+          <span className="muted">{zone.der.id}</span>
+          {state && <ModeBadge mode={state.mode} />}
+          {trouble && <Badge tone="bad">Gateway {trouble.toLowerCase()}</Badge>}
+          {feeder.stale && <Badge tone="warn">Stale</Badge>}
+        </header>
+        <dl>
+          <Readings state={state} />
+          <Compliance path={path} />
+        </dl>
+      </div>
+      <div className="zone-plots">
+        <Loaded query={history}>
+          {(data) => <ZonePlots {...data} zone={zone.id} height={134} onZoom={zoomTo} />}
+        </Loaded>
+      </div>
+    </section>
+  );
+}
+
+function Readings({ state }: Pick<ZoneCardProps, 'state'>): ReactNode {
+  const {
+    pvKw = null,
+    batteryKw = null,
+    soc = null,
+    windowSeconds,
+  } = state?.gateway.telemetry ?? {};
+  const outputKw = pvKw === null || batteryKw === null ? null : pvKw + batteryKw;
+  const flow = (kw: number): string => {
+    if (Math.abs(kw) < IDLE_KW) return 'idle';
+    return kw > 0 ? 'discharging' : 'charging';
+  };
+  const asked = state?.mode !== 'stop' && state?.windowSeconds !== windowSeconds;
+  return (
+    <>
+      <Stat label="Output" note={`solar ${figure(pvKw, 0, 'kW')}`}>
+        {figure(outputKw, 0, 'kW')}
+      </Stat>
+      <Stat label="Battery" note={batteryKw === null ? 'unknown' : flow(batteryKw)}>
+        {figure(batteryKw && Math.abs(batteryKw), 0, 'kW')}
+      </Stat>
+      <Stat
+        label="Window"
+        note={state && asked && `decided ${figure(state.windowSeconds, 0, 's')}`}
+      >
+        {figure(windowSeconds, 0, 's')}
+      </Stat>
+      <Stat label="Charge" note={soc !== null && <Meter share={soc} />}>
+        {percent(soc)}
+      </Stat>
+    </>
+  );
+}
+
+function Compliance({ path }: { path: string }): ReactNode {
+  const calendar = useCalendar();
+  const { data, error } = useQuery(
+    [path, calendar.zone],
+    () => {
+      const toMs = clock.value.nowMs;
+      const today = queryOf({ fromMs: calendar.startOfDay(toMs - 1), toMs });
+      return get<ComplianceView>(`${path}/compliance`, today);
+    },
+    { everyMs: Math.max(3000, COMPLIANCE_REFRESH_MS / clock.value.speed) },
+  );
+  const kept = (record: 'withBattery' | 'withoutBattery'): string =>
+    data?.judgedSeconds && !error
+      ? percent(1 - data[record].violationSeconds / data.judgedSeconds, 1)
+      : UNKNOWN;
+  return (
+    <Stat label="Within the ramp limit today" note={`${kept('withoutBattery')} without battery`}>
+      {kept('withBattery')}
+    </Stat>
+  );
+}
