@@ -1,7 +1,18 @@
-import { InvalidArgumentError } from 'commander';
+import { type Command, InvalidArgumentError } from 'commander';
 import { idSchema } from '@sunkeel/contracts';
 
 export const DEFAULT_DATA_DIR = '.sunkeel/data';
+
+export interface TwinFlags {
+  feeder?: string;
+  site?: string;
+}
+
+export function addTwinOptions(command: Command): Command {
+  return command
+    .option('--feeder <file.dss>', 'an OpenDSS model (default: the built-in feeder)')
+    .option('--site <file>', 'where the zones, DERs and PMUs are on that feeder');
+}
 
 export function parsePort(text: string): number {
   if (/^\d{1,5}$/.test(text) && Number(text) <= 65_535) return Number(text);

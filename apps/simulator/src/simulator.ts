@@ -4,21 +4,21 @@ import {
   type OnApplicationBootstrap,
   type OnModuleDestroy,
 } from '@nestjs/common';
+import type { StreamConfig } from '@sunkeel/c37118';
 import { floorTo, InputError, messageOf } from '@sunkeel/contracts';
 import { type Cancel, Clock, Log } from '@sunkeel/platform';
 import { PmuServer } from '@sunkeel/platform/pmu';
 import { BatteryInverter } from './devices/battery-inverter.js';
 import { ModbusServer, type ModbusUnit } from './devices/modbus-server.js';
-import { framesOf } from './devices/pmu.js';
 import { PvInverter } from './devices/pv-inverter.js';
 import type { Plant } from './plant/plant.js';
-import type { ZoneWiring } from './wiring.js';
+import type { Wiring } from './wiring.js';
 
 export const SETUP = Symbol('Setup');
 
-export interface Setup {
-  plant: Plant;
-  zones: ZoneWiring[];
+export interface Setup<Second = unknown> extends Wiring {
+  plant: Plant<Second>;
+  framesOf(stream: StreamConfig, secondMs: number, seen: Second): Uint8Array[];
   listenHost: string;
 }
 
@@ -43,8 +43,8 @@ export class Simulator implements OnApplicationBootstrap, OnModuleDestroy {
   ) {
     this.nowMs = clock.now();
     this.secondMs = floorTo(this.nowMs, 1000);
-    this.batteries = setup.zones.map(
-      ({ der }, n) =>
+    this.batteries = setup.ders.map(
+      (der, n) =>
         new BatteryInverter(
           der,
           () => this.nowMs,
@@ -62,13 +62,13 @@ export class Simulator implements OnApplicationBootstrap, OnModuleDestroy {
       throw new InputError(`The simulator cannot listen: ${messageOf(error)}`, { cause: error });
     }
     this.cancel = this.clock.every(1000, () => this.catchUp());
-    const { zones, listenHost } = this.setup;
-    this.log.info('simulating', { zones: zones.length, host: listenHost });
+    const { ders, listenHost } = this.setup;
+    this.log.info('simulating', { zones: ders.length, host: listenHost });
   }
 
-  /** Whether every PMU has a client that has asked for data. */
+  /** Whether every zone's PMU has a client that has asked for data. */
   get heard(): boolean {
-    return this.pmus.every((pmu) => pmu.listeners > 0);
+    return this.pmus.slice(0, this.setup.ders.length).every((pmu) => pmu.listeners > 0);
   }
 
   async onModuleDestroy(): Promise<void> {
@@ -77,18 +77,18 @@ export class Simulator implements OnApplicationBootstrap, OnModuleDestroy {
   }
 
   private async listenAsPmus(): Promise<void> {
-    const { zones, listenHost: host } = this.setup;
+    const { pmus, listenHost: host } = this.setup;
     const now = (): number => this.clock.now();
-    for (const { stream: config, pmuPort: port } of zones) {
+    for (const { stream: config, port } of pmus) {
       const header = 'Sunkeel simulator. These are not measurements.';
       this.pmus.push(await PmuServer.listen({ config, host, port, header, now }));
     }
   }
 
   private async listenAsInverters(): Promise<void> {
-    const { zones, plant, listenHost } = this.setup;
+    const { ders, plant, listenHost } = this.setup;
     const ports = new Map<number, Map<number, ModbusUnit>>();
-    for (const [n, { der }] of zones.entries()) {
+    for (const [n, der] of ders.entries()) {
       if (!der.sunspec) continue;
       const pv = new PvInverter(der, () => plant.read(this.secondMs, n, 0).pvKw);
       for (const [{ port, unitId }, unit] of [
@@ -123,7 +123,7 @@ export class Simulator implements OnApplicationBootstrap, OnModuleDestroy {
       const samples = this.setup.plant.play(this.secondMs, setpointsKw);
       for (const [n, pmu] of this.pmus.entries()) {
         if (pmu.listeners === 0) continue;
-        pmu.send(framesOf(this.setup.zones[n].stream, this.secondMs, samples[n]));
+        pmu.send(this.setup.framesOf(this.setup.pmus[n].stream, this.secondMs, samples[n]));
       }
     }
   }

@@ -1,19 +1,34 @@
 import type { StreamConfig } from '@sunkeel/c37118';
-import { type DerConfig, InputError, type Site } from '@sunkeel/contracts';
-import { streamOf } from './devices/pmu.js';
+import { type DerConfig, InputError, type LineConfig, type Site } from '@sunkeel/contracts';
+import { type Channels, channelsOf, streamOf } from './devices/pmu.js';
+import { FRAMES_PER_SECOND, NOMINAL_HZ } from './plant/plant.js';
 
-/** Where one zone's devices listen. */
-export interface ZoneWiring {
-  der: DerConfig;
-  pmuPort: number;
-  stream: StreamConfig;
+/** Where the devices listen. The zones' PMUs come first, in the order of their DERs. */
+export interface Wiring {
+  ders: DerConfig[];
+  pmus: { port: number; stream: StreamConfig }[];
 }
 
+export interface Metering {
+  framesPerSecond: number;
+  nominalHz: number;
+  /** Asked once for each PMU, in order. `zone` is null for one that bounds none. */
+  phasesOf(pmu: string, zone: number | null): string[];
+}
+
+const REFERENCE: Metering = {
+  framesPerSecond: FRAMES_PER_SECOND,
+  nominalHz: NOMINAL_HZ,
+  phasesOf: () => ['a', 'b', 'c'],
+};
+
 /** The zones of all feeders in order, or why the simulator cannot play this site. */
-export function wiringOf(site: Site): ZoneWiring[] {
+export function wiringOf(site: Site, metering = REFERENCE): Wiring {
+  const wiring: Wiring = { ders: [], pmus: [] };
   const taken = new Map<string, string>();
-  return site.feeders.flatMap((feeder) =>
-    feeder.zones.map(({ id, lines, der }) => {
+  const spare = new Set(site.pmus);
+  for (const feeder of site.feeders) {
+    for (const { id, lines, der } of feeder.zones) {
       const zone = `${feeder.id}/${id}`;
       const refuse = (cause: string): never => {
         throw new InputError(`The simulator cannot play the zone ${zone}: ${cause}.`);
@@ -22,22 +37,59 @@ export function wiringOf(site: Site): ZoneWiring[] {
         if (taken.has(what)) refuse(`${what} is already used by ${taken.get(what)}`);
         taken.set(what, zone);
       };
-      if (lines.length !== 1) refuse(`it needs one metered line, and has ${lines.length}`);
-      const [line] = lines;
-      const pmu = site.pmus.find((each) => each.id === line.pmu) ?? refuse('its PMU is unknown');
-      if (![1, 3].includes(line.voltage.length) || line.current.length !== line.voltage.length) {
-        refuse('its line needs three voltages and three currents, or one of each');
-      }
-      const corrected = line.sign !== 1 || Object.keys(line.channels).length > 0;
-      if (corrected || line.singlePhase || line.station !== undefined) {
-        refuse('its line may have no sign, singlePhase, station or channels');
-      }
+      const { length } = metering.phasesOf(lines[0]?.pmu, wiring.ders.length);
+      const channels = length === 3 ? wholeLine(lines, refuse) : eachPhase(lines, length, refuse);
+      const pmu =
+        site.pmus.find((each) => each.id === lines[0].pmu) ?? refuse('its PMU is unknown');
       if (pmu.transport !== 'tcp') refuse(`its PMU needs the transport tcp, not ${pmu.transport}`);
       claim(`the PMU port ${pmu.port}`);
       for (const { port, unitId } of Object.values(der.sunspec ?? {})) {
         claim(`unit ${unitId} on the Modbus port ${port}`);
       }
-      return { der, pmuPort: pmu.port, stream: streamOf(pmu, line) };
-    }),
-  );
+      spare.delete(pmu);
+      wiring.ders.push(der);
+      wiring.pmus.push({ port: pmu.port, stream: streamOf(pmu, channels, metering) });
+    }
+  }
+  for (const pmu of spare) {
+    const port = `the PMU port ${pmu.port}`;
+    if (pmu.transport !== 'tcp' || taken.has(port)) {
+      throw new InputError(
+        `The simulator cannot play the PMU ${pmu.id}: it needs a TCP port of its own.`,
+      );
+    }
+    taken.set(port, pmu.id);
+    const channels = channelsOf(metering.phasesOf(pmu.id, null));
+    wiring.pmus.push({ port: pmu.port, stream: streamOf(pmu, channels, metering) });
+  }
+  return wiring;
+}
+
+type Refuse = (cause: string) => never;
+
+function isPlain({ sign, channels, station }: LineConfig): boolean {
+  return sign === 1 && Object.keys(channels).length === 0 && station === undefined;
+}
+
+function wholeLine(lines: LineConfig[], refuse: Refuse): Channels {
+  if (lines.length !== 1) refuse(`it needs one metered line, and has ${lines.length}`);
+  const [line] = lines;
+  if (![1, 3].includes(line.voltage.length) || line.current.length !== line.voltage.length) {
+    refuse('its line needs three voltages and three currents, or one of each');
+  }
+  if (!isPlain(line) || line.singlePhase) {
+    refuse('its line may have no sign, singlePhase, station or channels');
+  }
+  return line;
+}
+
+function eachPhase(lines: LineConfig[], phases: number, refuse: Refuse): Channels {
+  const fit = lines.every((line) => isPlain(line) && line.singlePhase && line.pmu === lines[0].pmu);
+  if (lines.length !== phases || !fit) {
+    refuse(`it needs a singlePhase line for each of its phases (${phases}), all on one PMU`);
+  }
+  return {
+    voltage: lines.flatMap(({ voltage }) => voltage),
+    current: lines.flatMap(({ current }) => current),
+  };
 }

@@ -16,5 +16,5 @@ export type { Sky } from './sky.js';
 export { BUILT_IN_PLACEMENT, builtInFeeder } from './twin/built-in.js';
 export { junctionOf, pathBetween, type PathSection } from './twin/path.js';
 export type { Placement } from './twin/placement.js';
-export { placementAroundPv, placeSite, type TwinSite } from './twin/site.js';
-export { zoneFlows } from './twin/twin.js';
+export { placementAroundPv, placeSite, totalOf, type TwinSite } from './twin/site.js';
+export { type Fleet, Meter, Twin, zoneFlows } from './twin/twin.js';

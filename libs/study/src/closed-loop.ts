@@ -1,4 +1,5 @@
 import { ceilTo, floorTo, InputError, toMs, type ZoneEvent } from '@sunkeel/contracts';
+import { Grid, type GridSeries } from './grid.js';
 import { type DecidedInterval, Pipeline, type TimedDecision } from './pipeline.js';
 import type { Scenario } from './scenario.js';
 import { ZonePlant, type ZoneSeries } from './zone-plant.js';
@@ -6,6 +7,7 @@ import { ZonePlant, type ZoneSeries } from './zone-plant.js';
 export interface Study {
   scenario: Scenario;
   series: ZoneSeries[];
+  grid: GridSeries | null;
   events: ZoneEvent[];
   intervals: DecidedInterval[];
   /** Empty under the policies that take no commands. */
@@ -33,6 +35,7 @@ export function runStudy(
   });
   const plants = zones.map((_, index) => new ZonePlant(scenario, index));
   const series = plants.map((plant) => plant.series);
+  const grid = scenario.feeder && new Grid(scenario.feeder.site, scenario);
   const seconds = zones[0].irradiance.length;
 
   const intervalMs = toMs(detection.intervalSeconds);
@@ -51,12 +54,22 @@ export function runStudy(
       plants[zones.findIndex(({ id }) => id === decision.zone)].windowSeconds =
         decision.windowSeconds;
     }
-    pipeline.step({ timeMs, readings: plants.map((plant) => plant.step(k)) });
+    const readings = plants.map((plant) => plant.step(k));
+    grid?.step(k, plants);
+    if (scenario.feeder?.metered) grid?.meter(readings);
+    pipeline.step({ timeMs, readings });
     timeMs += 1000;
     if (goOn?.(series, k) === false) break;
   }
   idle(timeMs, ceilTo(timeMs, intervalMs));
 
   const { events, intervals } = pipeline;
-  return { scenario, series, events, intervals, decisions: pipeline.decisions.slice(0, delivered) };
+  return {
+    scenario,
+    series,
+    grid: grid?.series ?? null,
+    events,
+    intervals,
+    decisions: pipeline.decisions.slice(0, delivered),
+  };
 }

@@ -6,6 +6,6 @@ export { JITTER_SHARE, type RecordedRow, RecordedZone } from './recorded-zone.js
 export { type FigureTable, type Outcome, policyTable, zoneTable } from './report/figure-table.js';
 export { comparisonReport, type ReportSources, studyReport } from './report/page.js';
 export { comparisonVerdict, studyVerdict } from './report/verdict.js';
-export { type Scenario, STUDY_POLICIES, type StudyPolicy } from './scenario.js';
+export { type Scenario, STUDY_POLICIES, type StudyPolicy, type StudyZone } from './scenario.js';
 export { smallestBatteryKwh } from './sizing.js';
 export { summarise, type Summary } from './summary.js';

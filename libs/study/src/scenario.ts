@@ -1,5 +1,5 @@
 import type { ControlSettings, DerConfig, DetectionSettings } from '@sunkeel/contracts';
-import type { LoadProfile } from '@sunkeel/feeder';
+import type { LoadProfile, TwinSite } from '@sunkeel/feeder';
 
 export const STUDY_POLICIES = ['adaptive', 'paper', 'fixed', 'ramp-limit', 'none'] as const;
 export type StudyPolicy = (typeof STUDY_POLICIES)[number];
@@ -39,4 +39,6 @@ export interface Scenario {
   /** From a decision to the first second that the gateway smooths with it. */
   commandDelaySeconds: number;
   loadChanges: LoadChange[];
+  /** The feeder that the zones are on, in their order. Unless `metered`, it only looks on. */
+  feeder?: { name: string; site: TwinSite; metered: boolean };
 }

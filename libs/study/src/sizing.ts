@@ -41,6 +41,11 @@ export function smallestBatteryKwh(scenario: Scenario): number | null {
 
 function meetsLimit(scenario: Scenario): boolean {
   let met = true;
-  runStudy(scenario, (series, k) => (met = !series.some((zone) => violates(zone, k))));
+  // The power flow matters only where its readings lead to commands.
+  const fedBack = scenario.feeder?.metered && ['adaptive', 'paper'].includes(scenario.policy);
+  runStudy(
+    fedBack ? scenario : { ...scenario, feeder: undefined },
+    (series, k) => (met = !series.some((zone) => violates(zone, k))),
+  );
   return met;
 }

@@ -1,5 +1,6 @@
 import { type DerConfig, isoTime, rampLimitKw } from '@sunkeel/contracts';
 import type { Study } from './closed-loop.js';
+import { type FeederFigures, feederFigures } from './grid-figures.js';
 import { judgeEvents } from './ramps.js';
 import type { StudyPolicy } from './scenario.js';
 import type { ZoneSeries } from './zone-plant.js';
@@ -44,6 +45,8 @@ export interface Summary {
   /** Counts and energies add up over the zones; extremes, spans and rates are the worst zone's. */
   total: Figures;
   zones: Record<string, Figures & { sensor: string; der: DerConfig }>;
+  /** Null for a study with no power flow. */
+  feeder: FeederFigures | null;
 }
 
 export function violates({ zone, derKw }: ZoneSeries, k: number): boolean {
@@ -53,6 +56,8 @@ export function violates({ zone, derKw }: ZoneSeries, k: number): boolean {
 
 export function summarise(study: Study): Summary {
   const { policy, startMs, seed, telemetryAgeSeconds, commandDelaySeconds } = study.scenario;
+  const { feeder, zones } = study.scenario;
+  const ids = zones.map(({ id }) => id);
   return {
     policy,
     start: isoTime(startMs),
@@ -71,6 +76,7 @@ export function summarise(study: Study): Summary {
         return [id, { sensor, der, ...figuresOf(study, [series]) }];
       }),
     ),
+    feeder: feeder && study.grid ? feederFigures(feeder.name, ids, study.grid) : null,
   };
 }
 

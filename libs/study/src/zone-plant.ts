@@ -1,4 +1,4 @@
-import { Battery, derOutputKw, pvPowerKw, ZoneLoad } from '@sunkeel/feeder';
+import { Battery, derOutputKw, type Power, pvPowerKw, ZoneLoad } from '@sunkeel/feeder';
 import type { ZoneReading } from '@sunkeel/detection';
 import { createSmoother, RateLimiter } from '@sunkeel/smoothing';
 import type { LoadChange, Scenario, StudyZone } from './scenario.js';
@@ -50,6 +50,8 @@ function bridgeGaps(values: Float64Array): Float64Array {
 export class ZonePlant {
   readonly series: ZoneSeries;
   windowSeconds: number;
+  /** The load of the last second that was run. */
+  readonly demand: Power = { pKw: 0, qKvar: 0 };
   private readonly bridged: Float64Array;
   private readonly load: ZoneLoad;
   private readonly changes: LoadChange[];
@@ -97,6 +99,8 @@ export class ZonePlant {
       pKw += change.pKw;
       qKvar += change.qKvar;
     }
+    this.demand.pKw = pKw;
+    this.demand.qKvar = qKvar;
     if (Number.isNaN(irradiance[k])) return null;
     const told = k - (this.scenario.telemetryAgeSeconds ?? Infinity);
     return {

@@ -1,6 +1,13 @@
 import { Argument, type Command, InvalidArgumentError, Option } from 'commander';
 import { policySchema } from '@sunkeel/contracts';
-import { DEFAULT_DATA_DIR, parseId, parseList, parsePort, parseSeed } from '../flags.js';
+import {
+  addTwinOptions,
+  DEFAULT_DATA_DIR,
+  parseId,
+  parseList,
+  parsePort,
+  parseSeed,
+} from '../flags.js';
 import { addReadOptions } from '../recordings/read-options.js';
 import { SERVICE_NAMES } from './services.js';
 
@@ -57,6 +64,10 @@ function addStackOptions(command: Command, dataDir: string): void {
 }
 
 function addWeatherOptions(command: Command): void {
+  addTwinOptions(command.optionsGroup('The simulated feeder:')).option(
+    '--scenario <file>',
+    'disturbances to play on it, from the start of the run',
+  );
   command
     .optionsGroup('The simulated weather:')
     .option('--irradiance <file>', 'a measured day, in W/m² (default: made-up clouds)')

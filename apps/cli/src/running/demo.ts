@@ -12,8 +12,15 @@ import { freePorts, Log, LOOPBACK, type PacedClock, type RunningService } from '
 import { BrokerAccounts, storedSecret } from '@sunkeel/platform/embedded';
 import type { Irradiance } from '@sunkeel/recordings';
 import { startGateway } from '../../../gateway/src/index.js';
-import { referenceSite, startSimulator } from '../../../simulator/src/index.js';
+import {
+  type LiveTwin,
+  referenceSite,
+  startSimulator,
+  twinPmus,
+  twinSite,
+} from '../../../simulator/src/index.js';
 import { ACCOUNTS_FILE } from '../site/site-folder.js';
+import { type LiveTwinFlags, liveTwinOf } from '../twin/live-twin.js';
 import { startNarrator } from './demo-narrator.js';
 import { openDemoRecord } from './demo-record.js';
 import { endOf, openingMs } from './demo-time.js';
@@ -22,12 +29,13 @@ import { runUntilStopped } from './lifetime.js';
 import { type WeatherFlags, weatherOf } from './weather.js';
 
 const ZONES = 3;
+const MODEL_NAME_LENGTH = 40;
 const CONNECT_TRIES = 500;
 const CONNECT_POLL_MS = 20;
 /** However fast the demo runs, a lease lasts at least this long on the wall. */
 const LEASE_WALL_SECONDS = 15;
 
-interface DemoFlags extends StackFlags, WeatherFlags {
+interface DemoFlags extends StackFlags, WeatherFlags, LiveTwinFlags {
   speed: number;
   policy: Policy;
   /** Minutes from midnight. */
@@ -38,7 +46,8 @@ interface DemoFlags extends StackFlags, WeatherFlags {
 export async function demo(flags: DemoFlags): Promise<void> {
   const given = parseEnvironment(process.env);
   const weather = await weatherOf(flags);
-  const site = await demoSite(flags, weather.irradiance);
+  const twin = liveTwinOf(flags);
+  const site = await demoSite(flags, weather.irradiance, twin);
   const wantedMs = openingMs(site, weather.irradiance, flags.from);
   const log = Log.create(given.SUNKEEL_LOG_LEVEL ?? 'warn');
   const accounts = new BrokerAccounts(join(flags.dataDir, ACCOUNTS_FILE));
@@ -65,7 +74,7 @@ export async function demo(flags: DemoFlags): Promise<void> {
     const token = await storedSecret(flags.dataDir, 'demo-token');
     const clock = await openDemoRecord({ site, env, log }, { wantedMs, speed: flags.speed, token });
     const context = { site, env, clock, log };
-    const simulator = await startSimulator(context, { ...weather, listenHost: LOOPBACK });
+    const simulator = await startSimulator(context, { ...weather, twin, listenHost: LOOPBACK });
     keep(simulator);
     const url = await startCentre(context, lifetime);
     keep(await startNarrator(context));
@@ -104,23 +113,25 @@ export async function demo(flags: DemoFlags): Promise<void> {
   });
 }
 
-/** Each measured day is a feeder of its own, as a feeder's time only moves forward. */
+/** Each measured day and each model is a feeder of its own, as a feeder's time only moves forward. */
 async function demoSite(
   { policy, speed }: DemoFlags,
   irradiance: Irradiance | undefined,
+  twin: LiveTwin | undefined,
 ): Promise<Site> {
   const day =
     irradiance && isoTime(irradiance.startMs + irradiance.utcOffsetMinutes * 60_000).slice(0, 10);
-  const ports = await freePorts(2 * ZONES);
-  const site = parseSite(
-    referenceSite({
-      feederId: day ? `demo-${day}` : 'demo',
-      policy,
-      host: LOOPBACK,
-      pmuPorts: ports.slice(0, ZONES),
-      modbusPorts: ports.slice(ZONES),
-    }),
-  );
+  const model = twin?.site.model.circuit.name.replace(/[^\w.-]/g, '_').slice(0, MODEL_NAME_LENGTH);
+  const zones = twin?.site.zones.length ?? ZONES;
+  const ports = await freePorts(zones + (twin ? twinPmus(twin).size : ZONES));
+  const options = {
+    feederId: ['demo', model, day].filter(Boolean).join('-'),
+    policy,
+    host: LOOPBACK,
+    pmuPorts: ports.slice(zones),
+    modbusPorts: ports.slice(0, zones),
+  };
+  const site = parseSite(twin ? twinSite(twin, options) : referenceSite(options));
   return {
     ...site,
     leaseSeconds: Math.max(site.leaseSeconds, Math.ceil(LEASE_WALL_SECONDS * speed)),

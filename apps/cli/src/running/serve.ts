@@ -2,11 +2,12 @@ import { InputError, parseEnvironment, type Site } from '@sunkeel/contracts';
 import { clockFrom, Log, type RunningService, type ServiceContext } from '@sunkeel/platform';
 import { loadSite } from '../site/site-file.js';
 import { SITE_FILE } from '../site/site-folder.js';
+import type { LiveTwinFlags } from '../twin/live-twin.js';
 import { runUntilStopped } from './lifetime.js';
 import { type ServiceName, SERVICES } from './services.js';
 import type { WeatherFlags } from './weather.js';
 
-interface ServeFlags extends WeatherFlags {
+interface ServeFlags extends WeatherFlags, LiveTwinFlags {
   config?: string;
   feeders?: string[];
   der?: string;
@@ -20,6 +21,9 @@ const FLAG_USERS: [keyof ServeFlags, ServiceName[]][] = [
   ['irradiance', ['simulator']],
   ['sensors', ['simulator']],
   ['seed', ['simulator']],
+  ['feeder', ['simulator']],
+  ['site', ['simulator']],
+  ['scenario', ['simulator']],
 ];
 
 /** One service in this process. Its URLs and secrets come from the environment. */
@@ -53,7 +57,9 @@ async function start(
   if (name !== 'simulator') return (await SERVICES[name]())(context);
   const { startSimulator } = await import('../../../simulator/src/index.js');
   const { weatherOf } = await import('./weather.js');
+  const { liveTwinOf } = await import('../twin/live-twin.js');
   return startSimulator(context, {
+    twin: liveTwinOf(flags),
     ...(await weatherOf(flags)),
     listenHost: context.env.SUNKEEL_HTTP_HOST,
   });

@@ -12,8 +12,17 @@ import { readText } from './text-file.js';
 /** Large sites repeat an anchor for each zone. */
 const MAX_ALIASES = 100_000;
 
-/** Reads a site file. Its error lists every problem, with the path and the line. */
 export function loadSite(file: string): Site {
+  const advice = ' "sunkeel init" writes one to start from.';
+  return loadYaml(file, (document) => parseSite(document, file), advice);
+}
+
+/** Reads a YAML file through `parse`. Its error lists every problem, with the path and the line. */
+export function loadYaml<Value>(
+  file: string,
+  parse: (document: unknown) => Value,
+  adviceIfEmpty = '',
+): Value {
   const lines = new LineCounter();
   const document = parseDocument(readText(file), {
     lineCounter: lines,
@@ -33,11 +42,10 @@ export function loadSite(file: string): Site {
     },
   });
   if (unreadable.length > 0) throw new ConfigError(file, unreadable);
-  if (document.contents === null)
-    throw new InputError(`${file} is empty. "sunkeel init" writes one to start from.`);
+  if (document.contents === null) throw new InputError(`${file} is empty.${adviceIfEmpty}`);
 
   try {
-    return parseSite(document.toJS({ maxAliasCount: MAX_ALIASES }), file);
+    return parse(document.toJS({ maxAliasCount: MAX_ALIASES }));
   } catch (error) {
     if (!(error instanceof ConfigError)) throw new InputError(`${file}: ${messageOf(error)}`);
     const placed = error.problems.map(({ path, message }) => ({

@@ -2,6 +2,7 @@ import { type Command, Option } from 'commander';
 import { policySchema } from '@sunkeel/contracts';
 // Not through the library's index, which every command would then load in order to print its help.
 import { STUDY_POLICIES } from '../../../../libs/study/src/scenario.js';
+import { addTwinOptions, parseSeed } from '../flags.js';
 import { addReadOptions } from '../recordings/read-options.js';
 import { addScenarioOptions, addSiteOptions } from './options.js';
 
@@ -46,4 +47,13 @@ export function addStudyCommands(program: Command): void {
     )
     .option('--json', 'print JSON')
     .action(async (words, flags) => (await import('./powerflow.js')).powerflow(words, flags));
+
+  const scenario = program
+    .command('scenario')
+    .description("Play disturbances on a feeder's twin, and write PMU frames and the ground truth")
+    .argument('<file>', 'the scenario, in YAML')
+    .requiredOption('--out <folder>', 'where the results go')
+    .option('--seed <n>', "in place of the scenario's", parseSeed)
+    .action(async (file, flags) => (await import('../twin/record.js')).record(file, flags));
+  addTwinOptions(scenario);
 }

@@ -1,17 +1,18 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { MAX_WINDOW_SECONDS } from '@sunkeel/contracts';
+import { addTwinOptions, type TwinFlags } from '../flags.js';
 import { parsePositive } from '../recordings/read-options.js';
 
 export interface SiteFlags {
-  pvKw: number;
+  pvKw?: number;
   batteryKw?: number;
   batteryKwh?: number;
-  efficiency: number;
-  rampLimit: number;
+  efficiency?: number;
+  rampLimit?: number;
   set?: [section: string, key: string, value: number][];
 }
 
-export interface ScenarioFlags extends SiteFlags {
+export interface ScenarioFlags extends SiteFlags, TwinFlags {
   irradiance: string;
   sensors?: string[];
   out: string;
@@ -49,10 +50,10 @@ function addSetting(text: string, earlier: SiteFlags['set'] = []): SiteFlags['se
   );
 }
 
-/** The flags that change the reference site. They apply to every zone. */
+/** The flags that change the DERs. They apply to every zone, over a twin's site file. */
 export function addSiteOptions(command: Command): Command {
   const options = [
-    new Option('--pv-kw <kW>', 'PV rating').argParser(parsePositive).default(200),
+    new Option('--pv-kw <kW>', 'PV rating (default: 200)').argParser(parsePositive),
     new Option('--battery-kw <kW>', 'battery power (default: the PV rating)').argParser(
       parsePositive,
     ),
@@ -60,10 +61,10 @@ export function addSiteOptions(command: Command): Command {
       '--battery-kwh <kWh>',
       'battery energy (default: 12 minutes of the PV rating)',
     ).argParser(parsePositive),
-    new Option('--efficiency <fraction>', "the inverter's").argParser(parseFraction).default(1),
-    new Option('--ramp-limit <percent>', 'of the PV rating, a minute')
-      .argParser(parsePositive)
-      .default(10),
+    new Option('--efficiency <fraction>', "the inverter's (default: 1)").argParser(parseFraction),
+    new Option('--ramp-limit <percent>', 'of the PV rating, a minute (default: 10)').argParser(
+      parsePositive,
+    ),
     new Option('--set <key=number>', 'a detection., control. or der. key (repeatable)').argParser(
       addSetting,
     ),
@@ -73,7 +74,7 @@ export function addSiteOptions(command: Command): Command {
 }
 
 export function addScenarioOptions(command: Command): Command {
-  return command
+  return addTwinOptions(command)
     .requiredOption('--irradiance <file>', 'a table of time and W/m², one column a sensor')
     .option('--sensors <a,b,c>', 'one zone for each (default: three of the file)', parseSensors)
     .requiredOption('--out <folder>', 'where the results go')

@@ -1,8 +1,16 @@
 import { z } from 'zod';
-import { ConfigError, controlSchema, derSchema, detectionSchema, toMs } from '@sunkeel/contracts';
+import {
+  ConfigError,
+  controlSchema,
+  type DerConfig,
+  derSchema,
+  detectionSchema,
+  toMs,
+} from '@sunkeel/contracts';
 import type { SiteFlags } from './options.js';
 
 /** The reference site has 40 kWh for 200 kW. */
+const PV_KW = 200;
 const BATTERY_HOURS = 1 / 5;
 
 const settingsSchema = z
@@ -16,25 +24,28 @@ const settingsSchema = z
   );
 export type Settings = z.infer<typeof settingsSchema>;
 
+function setIn(flags: SiteFlags, section: string): Record<string, number> {
+  const own = (flags.set ?? []).filter(([name]) => name === section);
+  return Object.fromEntries(own.map(([, key, value]) => [key, value]));
+}
+
+/** Only the keys of a DER that the flags give. */
+export function givenDer(flags: SiteFlags): Partial<DerConfig> {
+  const { pvKw, batteryKw, batteryKwh, efficiency, rampLimit: rampLimitPercentPerMinute } = flags;
+  const named = { pvKw, batteryKw, batteryKwh, efficiency, rampLimitPercentPerMinute };
+  const given = Object.entries(named).filter(([, value]) => value !== undefined);
+  return { ...Object.fromEntries(given), ...setIn(flags, 'der') };
+}
+
 /** The flags, checked by the rules of the site file. */
 export function settingsOf(flags: SiteFlags): Settings {
-  const given = (section: string): Record<string, number> =>
-    Object.fromEntries(
-      (flags.set ?? []).filter(([name]) => name === section).map(([, key, value]) => [key, value]),
-    );
-  const pvKw = given('der').pvKw ?? flags.pvKw;
+  const der = givenDer(flags);
+  const { pvKw = PV_KW } = der;
+  const batteryKwh = Number((pvKw * BATTERY_HOURS).toPrecision(12));
   const result = settingsSchema.safeParse({
-    detection: given('detection'),
-    control: given('control'),
-    der: {
-      id: 'der',
-      pvKw,
-      batteryKw: flags.batteryKw ?? pvKw,
-      batteryKwh: flags.batteryKwh ?? Number((pvKw * BATTERY_HOURS).toPrecision(12)),
-      efficiency: flags.efficiency,
-      rampLimitPercentPerMinute: flags.rampLimit,
-      ...given('der'),
-    },
+    detection: setIn(flags, 'detection'),
+    control: setIn(flags, 'control'),
+    der: { id: 'der', pvKw, batteryKw: pvKw, batteryKwh, ...der },
   });
   if (result.success) return result.data;
   throw new ConfigError('--set', result.error.issues);

@@ -1,19 +1,65 @@
-import { encodeData, floatStation, type Phasor, type StreamConfig } from '@sunkeel/c37118';
-import type { LineConfig, PmuConfig } from '@sunkeel/contracts';
+import {
+  encodeData,
+  floatStation,
+  type FrameTime,
+  type Phasor,
+  type StationReading,
+  type StreamConfig,
+} from '@sunkeel/c37118';
+import { InputError, type LineConfig, type PmuConfig } from '@sunkeel/contracts';
 import { FRAMES_PER_SECOND, type LineSample, NOMINAL_HZ } from '../plant/plant.js';
 
 const TIME_BASE = 1_000_000;
 const STATION_NAME_LENGTH = 16;
 
-/** A PMU with the channels that the site names for its line. */
-export function streamOf({ id, idcode }: PmuConfig, line: LineConfig): StreamConfig {
+export type Channels = Pick<LineConfig, 'voltage' | 'current'>;
+
+export function channelsOf(phases: readonly string[] = ['a', 'b', 'c']): Channels {
+  const [voltage, current] = ['V', 'I'].map((kind) =>
+    phases.map((phase) => kind + phase.toUpperCase()),
+  );
+  return { voltage, current };
+}
+
+export function streamOf(
+  { id, idcode }: Pick<PmuConfig, 'id' | 'idcode'>,
+  line: Channels,
+  { framesPerSecond, nominalHz } = {
+    framesPerSecond: FRAMES_PER_SECOND,
+    nominalHz: NOMINAL_HZ as number,
+  },
+): StreamConfig {
+  if (nominalHz !== 50 && nominalHz !== 60) {
+    throw new InputError(`A PMU works at 50 or 60 Hz, and the feeder has ${nominalHz} Hz.`);
+  }
   const phasors = [
     ...line.voltage.map((name) => ({ name, kind: 'voltage' as const })),
     ...line.current.map((name) => ({ name, kind: 'current' as const })),
   ];
   const name = id.slice(0, STATION_NAME_LENGTH);
-  const station = floatStation({ name, idcode, nominalHz: NOMINAL_HZ, phasors });
-  return { idcode, timeBase: TIME_BASE, dataRate: FRAMES_PER_SECOND, stations: [station] };
+  const station = floatStation({ name, idcode, nominalHz, phasors });
+  return { idcode, timeBase: TIME_BASE, dataRate: framesPerSecond, stations: [station] };
+}
+
+/** The stamp of a frame, counted from a whole second. */
+export function timeOf({ dataRate }: StreamConfig, secondMs: number, frame: number): FrameTime {
+  const seconds = Math.floor(frame / dataRate);
+  const fracsec = Math.round(((frame - seconds * dataRate) * TIME_BASE) / dataRate);
+  return { soc: secondMs / 1000 + seconds, fracsec };
+}
+
+/** Three phases become their positive sequence in a stream of one voltage and one current. */
+export function frameOf(
+  stream: StreamConfig,
+  time: FrameTime,
+  reading: StationReading,
+): Uint8Array {
+  const { phasors } = reading;
+  if (stream.stations[0].phasors.length === phasors.length) {
+    return encodeData(stream, time, [reading]);
+  }
+  const sequence = [phasors.slice(0, 3), phasors.slice(3)].map(positiveSequence);
+  return encodeData(stream, time, [{ ...reading, phasors: sequence }]);
 }
 
 export function framesOf(
@@ -21,14 +67,9 @@ export function framesOf(
   secondMs: number,
   samples: LineSample[],
 ): Uint8Array[] {
-  const soc = secondMs / 1000;
-  const threePhase = stream.stations[0].phasors.length > 2;
   return samples.map(({ frequencyHz, rocofHzPerS, voltages, currents }, frame) => {
-    const fracsec = Math.round((frame * TIME_BASE) / FRAMES_PER_SECOND);
-    const phasors = threePhase
-      ? [...voltages, ...currents]
-      : [positiveSequence(voltages), positiveSequence(currents)];
-    return encodeData(stream, { soc, fracsec }, [{ stat: 0, frequencyHz, rocofHzPerS, phasors }]);
+    const reading = { stat: 0, frequencyHz, rocofHzPerS, phasors: [...voltages, ...currents] };
+    return frameOf(stream, timeOf(stream, secondMs, frame), reading);
   });
 }
 

@@ -19,9 +19,9 @@ export interface DerReading {
 }
 
 /** The physics behind the sockets, a second at a time. Zones are numbered in the site's order. */
-export interface Plant {
+export interface Plant<Second = LineSample[]> {
   /** A DER during the second that starts at `secondMs`, were this set-point to hold. */
   read(secondMs: number, zone: number, setpointKw: number): DerReading;
-  /** Plays that second under these set-points, and gives each zone's frames. */
-  play(secondMs: number, setpointsKw: number[]): LineSample[][];
+  /** Plays that second under these set-points, and gives what each PMU saw. */
+  play(secondMs: number, setpointsKw: number[]): Second[];
 }

@@ -28,6 +28,8 @@ export class ReferencePlant implements Plant {
     ders: DerConfig[],
     private readonly sky: Sky,
     private readonly seed: number,
+    /** PMUs that bound no zone. They see the zones together, as at the substation. */
+    private readonly otherPmus = 0,
   ) {
     this.zones = ders.map((der, n) => ({
       der,
@@ -45,12 +47,17 @@ export class ReferencePlant implements Plant {
 
   play(secondMs: number, setpointsKw: number[]): LineSample[][] {
     const second = secondMs / 1000;
-    return this.zones.map(({ der, load, battery }, n) => {
+    const total = { pKw: 0, qKvar: 0 };
+    const powers = this.zones.map(({ der, load, battery }, n) => {
       const { pKw, qKvar } = load.at(second);
       const derKw = derOutputKw(der, this.pvKw(secondMs, n), battery.step(setpointsKw[n]));
-      const random = new Random(seedOf(this.seed, PURPOSE.frames, n, second));
-      return lineSamples(second, { pKw: pKw - derKw, qKvar }, random);
+      total.pKw += pKw - derKw;
+      total.qKvar += qKvar;
+      return { pKw: pKw - derKw, qKvar };
     });
+    return [...powers, ...Array.from({ length: this.otherPmus }, () => total)].map((power, n) =>
+      lineSamples(second, power, new Random(seedOf(this.seed, PURPOSE.frames, n, second))),
+    );
   }
 
   private pvKw(secondMs: number, n: number): number {

@@ -1,6 +1,13 @@
 import type { Regulator, Transformer, Winding } from '../flow/circuit.js';
-import { type Handlers, into, ONLY_NO, ONLY_ZERO, partOf, type Reader } from './reader.js';
-import { terminalOf } from './reader.js';
+import {
+  type Handlers,
+  into,
+  ONLY_NO,
+  ONLY_ZERO,
+  partOf,
+  type Reader,
+  terminalOf,
+} from './reader.js';
 import type { Definition } from './script.js';
 import { countOf, DssError, isDelta, numberOf, numbersOf, positiveOf, wordsOf } from './syntax.js';
 

@@ -1,6 +1,16 @@
 import type { Line, Transformer } from './circuit.js';
-import { abs, type Complex, type ComplexMatrix, inverse, ONE, over, plus } from './complex.js';
-import { scaled, square, ZERO } from './complex.js';
+import {
+  abs,
+  type Complex,
+  type ComplexMatrix,
+  inverse,
+  ONE,
+  over,
+  plus,
+  scaled,
+  square,
+  ZERO,
+} from './complex.js';
 
 /** A neutral with no impedance to earth. */
 const SOLID_SIEMENS = 1e6;

@@ -1,3 +1,4 @@
+import type { VoltageFigures } from '../grid-figures.js';
 import type { Figures, Summary } from '../summary.js';
 
 /** One policy of a comparison. */
@@ -65,11 +66,44 @@ function rowsOf(columns: Figures[]): FigureRow[] {
   return ROWS.map(([label, note, cell]) => ({ label, note, cells: columns.map(cell) }));
 }
 
+/** Nothing for a study with no power flow. Tap operations belong to no zone. */
+function feederRows(
+  columns: ((VoltageFigures & { tapOperations?: number }) | null)[],
+): FigureRow[] {
+  const known = columns.filter((column) => column !== null);
+  if (known.length < columns.length) return [];
+  return [
+    {
+      label: 'Largest voltage swing, %',
+      note: 'The range within a minute, at the DER',
+      cells: known.map((f) => formatNumber(f.largestSwingPercent, 2)),
+    },
+    {
+      label: 'Voltage swing, 99th percentile, %',
+      note: '',
+      cells: known.map((f) => formatNumber(f.swingP99Percent, 2)),
+    },
+    {
+      label: 'Voltage at the DER, pu',
+      note: '',
+      cells: known.map((f) => `${f.lowestPu.toFixed(3)}-${f.highestPu.toFixed(3)}`),
+    },
+    {
+      label: 'Tap operations',
+      note: "Steps taken by all the feeder's regulators",
+      cells: known.map((f) => formatNumber(f.tapOperations ?? null)),
+    },
+  ];
+}
+
 /** One study, zone by zone. */
-export function zoneTable({ zones, total }: Summary): FigureTable {
+export function zoneTable({ zones, total, feeder }: Summary): FigureTable {
   return {
     columns: [...Object.keys(zones), 'all zones'],
-    rows: rowsOf([...Object.values(zones), total]),
+    rows: [
+      ...rowsOf([...Object.values(zones), total]),
+      ...feederRows([...Object.values(feeder?.zones ?? {}), feeder]),
+    ],
   };
 }
 
@@ -83,5 +117,8 @@ export function policyTable(outcomes: readonly Outcome[]): FigureTable {
       kwh === null ? 'none will do' : kwh.toLocaleString('en-US'),
     ),
   };
-  return { columns: outcomes.map((outcome) => outcome.policy), rows: [violations, sizes, ...rest] };
+  return {
+    columns: outcomes.map((outcome) => outcome.policy),
+    rows: [violations, sizes, ...rest, ...feederRows(outcomes.map(({ feeder }) => feeder))],
+  };
 }

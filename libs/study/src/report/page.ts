@@ -105,6 +105,9 @@ function assumptions(summary: Summary): string {
     'PV power follows a point sensor, which moves faster than a large array does.',
     'The battery is lossless and starts half full.',
     `Loads are random walks (seed ${seed}).`,
+    summary.feeder
+      ? `Voltages and taps are from a power flow each second on ${summary.feeder.name}, whose loads stay near their rated power all day.`
+      : '',
     age === null ? 'The detector has no telemetry.' : `Telemetry lags the PMUs by ${age} s.`,
     'Under fixed, ramp-limit and none, the adaptive detector only watches.',
     `Commands take ${commandDelaySeconds} s.`,

@@ -18,7 +18,13 @@ export interface PlotData {
   zones: { id: string; pv: Packed }[];
   policies: {
     name: string;
-    zones: { der: Packed; soc: Packed; window: Packed; events: [peak: number, size: number][] }[];
+    zones: {
+      der: Packed;
+      soc: Packed;
+      window: Packed;
+      voltage: Packed | null;
+      events: [peak: number, size: number][];
+    }[];
     /** The events' sizes are kilowatts, or else scores. */
     sized: boolean;
     intervalStarts: number[];
@@ -59,12 +65,13 @@ export function plotDataOf(studies: readonly Study[]): PlotData {
     seconds,
     stride,
     zones: series.map(({ zone, pvKw }) => ({ id: zone.id, pv: pack(pvKw, powerScale, stride) })),
-    policies: studies.map(({ scenario, series, events, intervals }) => ({
+    policies: studies.map(({ scenario, series, grid, events, intervals }) => ({
       name: scenario.policy,
-      zones: series.map(({ zone, derKw, soc, windowSeconds }) => ({
+      zones: series.map(({ zone, derKw, soc, windowSeconds }, n) => ({
         der: pack(derKw, powerScale, stride),
         soc: pack(soc, 1000, stride),
         window: pack(windowSeconds, 1, stride),
+        voltage: grid && pack(grid.voltagePu[n], 10_000, stride),
         events: events
           .filter((event) => event.zone === zone.id && event.cause === 'der')
           .map(({ peakMs, sizeKw, direction, score }) => [

@@ -77,6 +77,8 @@ function draw() {
   const pv = { label: 'PV', stroke: '#f2b24c', width: 1, values: unpack(data.zones[z].pv) };
   addPlot('PV power and smoothed output, kW', 300, times, [pv, ...lines('der')]);
 
+  if (first.zones[z].voltage) addPlot('Voltage at the DER, % of its base', 170, times, lines('voltage', 100));
+
   const { events } = first.zones[z];
   const bars = {
     label: first.sized ? 'size' : 'score',

@@ -1,0 +1,69 @@
+import { join } from 'node:path';
+import { type DerConfig, InputError } from '@sunkeel/contracts';
+import {
+  BUILT_IN_PLACEMENT,
+  builtInFeeder,
+  type FeederModel,
+  parseScenario,
+  placementAroundPv,
+  placeSite,
+  type TwinScenario,
+  type TwinSite,
+} from '@sunkeel/feeder';
+// Not through the library's index, which would load the services' framework for a study.
+import { PACKAGE_ROOT } from '../../../../libs/platform/src/service/package.js';
+import type { TwinFlags } from '../flags.js';
+import { loadYaml } from '../site/site-file.js';
+import { loadFeeder, warn } from './dss-files.js';
+
+const IEEE_123_SITE = join(PACKAGE_ROOT, 'infra/sites/twin/ieee123.yaml');
+const IEEE_123_HEADS = [
+  ['72', '76'],
+  ['97', '197'],
+  ['18', '21'],
+];
+
+/** The feeder and site that the flags name. `given` goes over every zone's DER. */
+export function twinSiteOf({ feeder, site }: TwinFlags, given: Partial<DerConfig> = {}): TwinSite {
+  const model = feeder === undefined ? builtInFeeder() : loadFeeder(feeder);
+  const file = site ?? (hasPaperZones(model) ? IEEE_123_SITE : undefined);
+  if (file !== undefined) {
+    return loadYaml(file, (document) => {
+      if (document instanceof Object && 'feeders' in document) {
+        throw new InputError(
+          "it is a deployment's site file. --site takes one that puts zones on lines (docs/twin.md)",
+        );
+      }
+      return placeSite(model, document, file, given);
+    });
+  }
+  if (feeder === undefined) return placeSite(model, BUILT_IN_PLACEMENT, 'The site', given);
+
+  const placement = placementAroundPv(model);
+  if (!placement) throw siteIsNeeded(feeder, model);
+  const placed = placeSite(model, placement, feeder, given);
+  const zones = placed.zones.map(({ id, pmu }) => `${id} behind line ${pmu.line.name}`);
+  warn(`Zones around the feeder's own PV systems: ${zones.join(', ')}. --site chooses others.`);
+  return placed;
+}
+
+function hasPaperZones({ buses }: FeederModel): boolean {
+  return IEEE_123_HEADS.every(([from, to]) => buses.get(to)?.parent?.name === from);
+}
+
+function siteIsNeeded(feeder: string, { circuit }: FeederModel): InputError {
+  const line = circuit.branches.find(({ kind }) => kind === 'line')?.name ?? 'NAME';
+  return new InputError(
+    [
+      `${feeder} has no PV system behind a line, so its zones and DERs need --site FILE, such as:`,
+      '  zones:',
+      `    - { id: z1, line: ${JSON.stringify(line)}, der: { pvKw: 200 } }`,
+      'A zone is all that its line feeds. docs/twin.md has every key.',
+    ].join('\n'),
+  );
+}
+
+export function loadScenario(file: string, site: TwinSite, seed?: number): TwinScenario {
+  const scenario = loadYaml(file, (document) => parseScenario(site, document, file));
+  return { ...scenario, seed: seed ?? scenario.seed };
+}
