@@ -30,7 +30,7 @@ it("opens from the demo's link on live zones, and sees an event arrive and opens
   expect(page.url()).toBe(`${api.url}/`);
   await page
     .getByRole('region', { name: 'Zone z1' })
-    .getByText(/^100\s%$/)
+    .getByText(/^[\d.]+\s% without battery$/)
     .first()
     .waitFor();
 

@@ -98,8 +98,12 @@ function Compliance({ path }: { path: string }): ReactNode {
     data?.judgedSeconds && !error
       ? percent(1 - data[record].violationSeconds / data.judgedSeconds, 1)
       : UNKNOWN;
+  const note =
+    data?.judgedSeconds === 0
+      ? 'no telemetry to judge'
+      : `${kept('withoutBattery')} without battery`;
   return (
-    <Stat label="Within the ramp limit today" note={`${kept('withoutBattery')} without battery`}>
+    <Stat label="Within the ramp limit today" note={data && !error && note}>
       {kept('withBattery')}
     </Stat>
   );
