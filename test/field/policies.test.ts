@@ -139,7 +139,7 @@ it.each([
   },
 );
 
-it('a report draws five plots in a browser, and they zoom together', async () => {
+it('a report draws six plots in a browser, and they zoom together', async () => {
   const { out } = await scored(FEBRUARY, '--policy', 'paper');
   const browser = await chromium.launch({
     executablePath: process.env.CHROMIUM ?? '/usr/bin/chromium',
@@ -150,7 +150,7 @@ it('a report draws five plots in a browser, and they zoom together', async () =>
     page.on('pageerror', (error) => errors.push(error));
     await page.goto(pathToFileURL(join(out, 'report.html')).href);
     const spans = () => page.evaluate('plots.map(({ scales }) => scales.x.max - scales.x.min)');
-    await expect.poll(spans).toEqual(Array(5).fill(42_540));
+    await expect.poll(spans).toEqual(Array(6).fill(42_540));
 
     const plot = page.locator('.u-over').first();
     await plot.hover({ position: { x: 300, y: 50 } });
