@@ -6,7 +6,8 @@ import {
   type ServiceContext,
   startService,
 } from '@sunkeel/platform';
-import { databaseProvider, SampleStore } from '@sunkeel/platform/record';
+import { BlockStore, databaseProvider, SampleStore } from '@sunkeel/platform/record';
+import { BlockWriter } from './block-writer.js';
 import { Intake } from './intake.js';
 import { PmuHealthReporter } from './pmu-health-reporter.js';
 import { SampleWriter } from './sample-writer.js';
@@ -15,7 +16,7 @@ import { StoredConfigs } from './stored-configs.js';
 @Module({})
 class PdcModule {}
 
-/** Turns the PMUs and meters of every feeder in the site into stored and published zone samples. */
+/** Turns the site's PMUs and meters into zone samples and phasor blocks, stored and published. */
 export function startPdc(context: ServiceContext): Promise<RunningService> {
   return startService({
     module: PdcModule,
@@ -24,9 +25,11 @@ export function startPdc(context: ServiceContext): Promise<RunningService> {
       ...busProviders(),
       databaseProvider,
       SampleStore,
+      BlockStore,
       StoredConfigs,
       Intake,
       SampleWriter,
+      BlockWriter,
       PmuHealthReporter,
     ],
   });

@@ -3,6 +3,7 @@ import type { StreamConfig } from '@sunkeel/c37118';
 import { Concentrator, type PmuInput } from '@sunkeel/concentration';
 import { Bus, Health, Log, Metrics, ServiceContext } from '@sunkeel/platform';
 import { PmuLink, UdpPorts } from '@sunkeel/platform/pmu';
+import { BlockWriter } from './block-writer.js';
 import { SampleWriter } from './sample-writer.js';
 import { StoredConfigs } from './stored-configs.js';
 
@@ -21,7 +22,7 @@ export interface Device {
   link: PmuLink;
 }
 
-/** Feeds the concentrator from the PMUs' sockets and the broker, and the writer from it. */
+/** Feeds the concentrator from the PMUs' sockets and the broker, and the writers from it. */
 @Injectable()
 export class Intake implements OnApplicationBootstrap, OnModuleDestroy {
   readonly devices: Device[];
@@ -34,12 +35,18 @@ export class Intake implements OnApplicationBootstrap, OnModuleDestroy {
     { site, clock }: ServiceContext,
     private readonly bus: Bus,
     private readonly writer: SampleWriter,
+    private readonly blocks: BlockWriter,
     private readonly storedConfigs: StoredConfigs,
     private readonly log: Log,
     metrics: Metrics,
     health: Health,
   ) {
-    this.concentrator = new Concentrator(site, clock, (sample) => writer.add(sample));
+    this.concentrator = new Concentrator(
+      site,
+      clock,
+      (sample) => writer.add(sample),
+      (block) => blocks.add(block),
+    );
     const strays = metrics.counter('pmu_stray_datagrams_total', 'UDP data from no known PMU');
     const ports = new UdpPorts((address, idcode) => {
       strays.inc();
@@ -74,7 +81,7 @@ export class Intake implements OnApplicationBootstrap, OnModuleDestroy {
     clearTimeout(this.brokerDeadline);
     for (const { link } of this.devices) link.stop();
     this.concentrator.finish();
-    await Promise.all([this.writer.drain(), this.storedConfigs.settled]);
+    await Promise.all([this.writer.drain(), this.blocks.drain(), this.storedConfigs.settled]);
   }
 
   private deviceOf(input: PmuInput, ports: UdpPorts): Device {

@@ -21,7 +21,7 @@ export function findChannels(config: StreamConfig, line: LineConfig): LineChanne
   const found = results.filter((result) => typeof result !== 'string');
   if (found.length > 1) {
     const names = listed(found.map(({ station }) => config.stations[station]));
-    return `the stations ${names} all have "${line.current[0]}"; set the line's station`;
+    return `the stations ${names} all have "${line.current[0] ?? line.voltage[0]}"; set the line's station`;
   }
   if (results.length === 1) return results[0];
   const wanted = [...line.voltage, ...line.current].map((name) => ({ name }));

@@ -1,7 +1,9 @@
 import {
   type FeederConfig,
+  type PhasorBlock,
   type Site,
   toMs,
+  watchedTerminals,
   type ZoneConfig,
   type ZoneSample,
 } from '@sunkeel/contracts';
@@ -9,6 +11,7 @@ import { MeterInput } from './meter-input.js';
 import { type EventClock, Patience } from './patience.js';
 import { PmuInput } from './pmu-input.js';
 import { type DerState, TelemetryJoin } from './telemetry-join.js';
+import { TerminalTap } from './terminal-tap.js';
 import { ZoneSum } from './zone-sum.js';
 
 const QUIET_MS = 5000;
@@ -19,18 +22,20 @@ const QUIET_READINGS = 3;
  * order. Zones share nothing, so a silent PMU or a wrong clock touches only its own.
  */
 export class Concentrator {
-  /** The PMUs that the site's zones use, by id. */
+  /** The PMUs that the site's zones and watched terminals use, by id. */
   readonly pmus = new Map<string, PmuInput>();
   /** By the meter's id, one input for each zone that it serves. */
   readonly meters = new Map<string, MeterInput[]>();
   private readonly joins = new Map<string, TelemetryJoin>();
   private readonly zones: { sum: ZoneSum; join: TelemetryJoin }[] = [];
+  private readonly taps: TerminalTap[] = [];
   private readonly patience: Patience;
 
   constructor(
     private readonly site: Site,
     private readonly clock: EventClock,
     private readonly emit: (sample: ZoneSample) => void,
+    emitBlock: (block: PhasorBlock) => void = () => {},
   ) {
     this.patience = new Patience(clock, site.concentration);
     const used = new Set(
@@ -38,10 +43,20 @@ export class Concentrator {
         zones.flatMap(({ lines }) => lines.map(({ pmu }) => pmu)),
       ),
     );
+    const terminals = watchedTerminals(site.analytics, site.analytics.watches).filter(
+      ({ feeder }) => site.feeders.some(({ id }) => id === feeder),
+    );
+    for (const { pmu } of terminals) used.add(pmu);
     for (const pmu of site.pmus.filter(({ id }) => used.has(id))) {
       this.pmus.set(pmu.id, new PmuInput(pmu, site.concentration.flatSeconds, this.patience));
     }
     for (const feeder of site.feeders) for (const zone of feeder.zones) this.addZone(feeder, zone);
+    for (const terminal of terminals) {
+      const input = this.pmus.get(terminal.pmu)!;
+      const tap = new TerminalTap(terminal, input, input.pmu.requireSync, emitBlock);
+      input.addTap(tap);
+      this.taps.push(tap);
+    }
   }
 
   /** Whether any PMU or meter has lately given data that could be used. */
@@ -69,6 +84,7 @@ export class Concentrator {
       sum.advance(nowMs);
       join.release();
     }
+    for (const tap of this.taps) tap.advance();
   }
 
   /** Gives up waiting for telemetry. Unfinished periods are left for the next run to complete. */

@@ -8,7 +8,7 @@ import {
 import { type LineConfig, MAX_POWER_KW, type PmuScreenCounts } from '@sunkeel/contracts';
 import type { LineChannels } from './channels.js';
 
-const FREQUENCY_BAND_HZ = 5;
+export const FREQUENCY_BAND_HZ = 5;
 const LEAST_VOLTAGE_PU = 0.5;
 const MOST_VOLTAGE_PU = 1.5;
 /** The code for "within 10 ms". STAT's own time error says no more than that either. */
@@ -47,10 +47,7 @@ export class LineGauge {
   private repeats = 0;
 
   constructor(config: StreamConfig, line: LineConfig, at: LineChannels, settings: GaugeSettings) {
-    const correction = (name: string): number =>
-      Object.hasOwn(line.channels, name)
-        ? line.channels[name].ratio * line.channels[name].polarity
-        : 1;
+    const correction = (name: string): number => correctionOf(line, name);
     const phasesPerPhasor = at.voltage.length === 1 && !line.singlePhase ? 3 : 1;
     this.phases = line.voltage.map((name, n) => ({
       voltage: at.voltage[n],
@@ -102,7 +99,12 @@ export class LineGauge {
   }
 }
 
-function admitsBadClock(stat: number, timeFlags: number): boolean {
+/** A phasor's ratio and polarity, as one factor. */
+export function correctionOf({ channels }: LineConfig, name: string): number {
+  return Object.hasOwn(channels, name) ? channels[name].ratio * channels[name].polarity : 1;
+}
+
+export function admitsBadClock(stat: number, timeFlags: number): boolean {
   return (
     (stat & (STAT.syncLost | STAT.sortedByArrival)) !== 0 ||
     (stat & STAT.timeError) === STAT.timeError ||

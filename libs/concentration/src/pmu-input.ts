@@ -11,6 +11,7 @@ import type { Source } from './decimator.js';
 import { Grid, MAX_FRAMES_PER_SECOND } from './grid.js';
 import { LineGauge } from './line-gauge.js';
 import type { Patience } from './patience.js';
+import type { TerminalTap } from './terminal-tap.js';
 import { Timeline } from './timeline.js';
 import type { Inlet, Placement, ZoneSum } from './zone-sum.js';
 
@@ -50,6 +51,7 @@ export class PmuInput implements Source {
   usedAtMs = -Infinity;
   private heardAtMs = -Infinity;
   private readonly lines: Line[] = [];
+  private readonly taps: TerminalTap[] = [];
   private readonly inOrder: boolean;
   private timeline: Timeline | null = null;
   private layoutProblem: string | null = null;
@@ -102,6 +104,10 @@ export class PmuInput implements Source {
     this.lines.push({ config, zone, inlet, gauge: null });
   }
 
+  addTap(tap: TerminalTap): void {
+    this.taps.push(tap);
+  }
+
   /** Finds the channels again by name. Call it before the first frame of each new layout. */
   configure(config: StreamConfig): void {
     const { dataRate } = config;
@@ -121,6 +127,10 @@ export class PmuInput implements Source {
       if (typeof found === 'string') this.layoutProblem ??= found;
       line.gauge =
         typeof found === 'string' ? null : new LineGauge(config, line.config, found, settings);
+    }
+    for (const tap of this.taps) {
+      const problem = tap.configure(config);
+      this.layoutProblem ??= problem;
     }
   }
 
@@ -146,6 +156,11 @@ export class PmuInput implements Source {
       const placement = this.feed(line, frame, timeline.grid, slot);
       if (placement !== 'taken') outcome = placement;
     }
+    for (const tap of this.taps) {
+      const taken = tap.take(frame, slot);
+      // Where the stream bounds a zone, its health is that of the lines.
+      if (taken && this.lines.length === 0) this.markUsed();
+    }
     // Only now, since a zone may have several lines in this stream.
     for (const { zone } of this.lines) zone.advance(nowMs);
     if (outcome !== 'taken') {
@@ -163,10 +178,12 @@ export class PmuInput implements Source {
       return inlet(grid, slot, NaN, NaN);
     }
     const placement = inlet(grid, slot, gauge.pKw, gauge.qKvar);
-    if (placement === 'taken') {
-      this.lastGoodMs = this.lastStampMs;
-      this.usedAtMs = this.heardAtMs;
-    }
+    if (placement === 'taken') this.markUsed();
     return placement;
+  }
+
+  private markUsed(): void {
+    this.lastGoodMs = this.lastStampMs;
+    this.usedAtMs = this.heardAtMs;
   }
 }

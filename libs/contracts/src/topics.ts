@@ -1,4 +1,6 @@
 import type { z } from 'zod';
+import { phasorBlockMessageSchema } from './analytics/blocks.js';
+import { findingViewSchema } from './analytics/findings.js';
 import {
   ackMessageSchema,
   commandMessageSchema,
@@ -24,6 +26,13 @@ export const TOPICS = {
     qos: 0,
     retain: false,
   },
+  phasors: {
+    path: 'terminal/{terminal}/phasors',
+    schema: phasorBlockMessageSchema,
+    qos: 0,
+    retain: false,
+  },
+  finding: { path: 'feeder/{feeder}/finding', schema: findingViewSchema, qos: 0, retain: false },
   pmuHealth: { path: 'pmu/{pmu}/health', schema: pmuHealthSchema, qos: 0, retain: false },
   serviceHealth: {
     path: 'service/{service}/health',

@@ -68,7 +68,8 @@ export async function startCentre(
 ): Promise<string> {
   const api = await (await SERVICES.api())(context);
   teardown.add(() => api.close());
-  for (const name of ['controller', 'estimator', 'detector', 'pdc'] as const) {
+  for (const name of ['analytics', 'controller', 'estimator', 'detector', 'pdc'] as const) {
+    if (name === 'analytics' && context.site.analytics.watches.length === 0) continue;
     const service = await (await SERVICES[name]())(context);
     teardown.add(() => service.close());
   }

@@ -24,7 +24,7 @@ export function* meteringProblems(site: Site): Generator<Problem> {
   }
 }
 
-function* under(parent: PropertyKey[], problems: Iterable<Problem>): Generator<Problem> {
+export function* under(parent: PropertyKey[], problems: Iterable<Problem>): Generator<Problem> {
   for (const { path, message } of problems) yield { path: [...parent, ...path], message };
 }
 
@@ -39,15 +39,20 @@ function* zoneProblems(zone: ZoneConfig, pmus: Set<string>): Generator<Problem> 
     yield { path: ['meterSeconds'], message: 'has no meaning without a meter' };
   }
   for (const [l, line] of zone.lines.entries())
-    yield* under(['lines', l], lineProblems(line, pmus));
+    yield* under(['lines', l], phasorProblems(line, pmus, true));
 }
 
-function* lineProblems(line: LineConfig, pmus: Set<string>): Generator<Problem> {
+/** What is wrong with the phasors of a line or a terminal. */
+export function* phasorProblems(
+  line: LineConfig,
+  pmus: Set<string>,
+  hasCurrent: boolean,
+): Generator<Problem> {
   const { voltage, current } = line;
   if (!pmus.has(line.pmu)) yield { path: ['pmu'], message: `no PMU has the id "${line.pmu}"` };
   if (voltage.length !== 1 && voltage.length !== 3) {
     yield { path: ['voltage'], message: 'must name three phases or one positive-sequence phasor' };
-  } else if (current.length !== voltage.length) {
+  } else if (hasCurrent && current.length !== voltage.length) {
     yield { path: ['current'], message: `must name as many phasors as voltage, ${voltage.length}` };
   } else if (line.singlePhase && voltage.length > 1) {
     yield { path: ['singlePhase'], message: 'goes with one voltage and one current' };

@@ -1,11 +1,12 @@
 import type { z } from 'zod';
+import { analyticsProblems, assignTerminals } from '../analytics/rules.js';
 import { bestEffort } from './best-effort.js';
 import { meteringProblems } from './metering-rules.js';
 import { ConfigError, type Problem } from './problems.js';
 import { intervalProblems, namingProblems } from './site-rules.js';
 import { type Site, siteSchema } from './site.js';
 
-const RULES = [namingProblems, intervalProblems, meteringProblems];
+const RULES = [namingProblems, intervalProblems, meteringProblems, analyticsProblems];
 
 /** The site with its defaults filled in, or a ConfigError that lists every problem. */
 export function parseSite(document: unknown, source = 'The configuration'): Site {
@@ -14,6 +15,7 @@ export function parseSite(document: unknown, source = 'The configuration'): Site
   const site = result.data ?? (bestEffort(siteSchema, document) as Site);
   const problems = [...ofShape, ...RULES.flatMap((rule) => problemsBesides(ofShape, rule(site)))];
   if (problems.length > 0) throw new ConfigError(source, problems);
+  assignTerminals(site);
   return site;
 }
 

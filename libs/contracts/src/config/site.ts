@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { analyticsSchema } from '../analytics/config.js';
 import { idSchema } from '../primitives.js';
 import { derSchema } from './der.js';
 import { concentrationSchema, pmuSchema, zoneMeteringShape } from './metering.js';
@@ -40,6 +41,7 @@ export const siteSchema = z.strictObject({
   concentration: concentrationSchema.prefault({}),
   pmus: z.array(pmuSchema).default([]),
   feeders: z.array(feederSchema).min(1),
+  analytics: analyticsSchema.prefault({}),
 });
 export type Site = z.infer<typeof siteSchema>;
 export type SiteInput = z.input<typeof siteSchema>;

@@ -1,0 +1,108 @@
+import { mkdir, readFile, stat, writeFile } from 'node:fs/promises';
+import { createRequire } from 'node:module';
+import { basename, dirname } from 'node:path';
+import { type Finding, InputError, messageOf } from '@sunkeel/contracts';
+import { STYLE } from '../../../../libs/study/src/report/style.js';
+import { cellsOf, COLUMNS, type Outcome, timeOf, verdictOf } from './output.js';
+import { PLOT_SCRIPT } from './plot-script.js';
+
+/** Each takes some 50 kB. The table lists them all. */
+const MOST_PLOTTED = 100;
+
+const OWN_STYLE = `
+th, td { text-align: left; } td:last-child { white-space: normal; }
+section { margin-top: 28px; border-top: 1px solid #eaecf0; } section h2 { margin-top: 16px; }
+`;
+
+function escaped(text: string): string {
+  return text.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
+}
+
+/** One file that needs no network. */
+export async function writeReport(
+  path: string,
+  recording: string,
+  outcome: Outcome,
+): Promise<void> {
+  const [target, source] = await Promise.all([stat(path).catch(() => null), stat(recording)]);
+  if (target?.ino === source.ino && target.dev === source.dev) {
+    throw new InputError('--report names the recording itself.');
+  }
+  const { resolve } = createRequire(import.meta.url);
+  const [script, style] = await Promise.all(
+    ['uPlot.iife.min.js', 'uPlot.min.css'].map((name) =>
+      readFile(resolve(`uplot/dist/${name}`), 'utf8'),
+    ),
+  );
+  try {
+    await mkdir(dirname(path), { recursive: true });
+    await writeFile(path, page(basename(recording), outcome, script, style));
+  } catch (error) {
+    throw new InputError(`--report cannot be written: ${messageOf(error)}`);
+  }
+  process.stderr.write(`Report: ${path}\n`);
+}
+
+function page(fileName: string, outcome: Outcome, script: string, style: string): string {
+  const plotted = outcome.findings.slice(0, MOST_PLOTTED);
+  const plots = plotted.map(({ evidence }) =>
+    evidence ? [evidence.snippet, ...evidence.plots] : [],
+  );
+  const title = `Diagnostics: ${outcome.method}`;
+  const source = [fileName, timeOf(outcome, 0) ?? 'no date in the file'].join(' · ');
+  const limit =
+    plotted.length < outcome.findings.length ? ` The first ${MOST_PLOTTED} have plots.` : '';
+  return `<!doctype html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>${title} · Sunkeel</title>
+<style>${style}${STYLE}${OWN_STYLE}</style>
+</head>
+<body>
+<h1>${title}</h1>
+<p class="quiet">${escaped(source)}</p>
+<p class="verdict">${verdictOf(outcome)}${limit}</p>
+${tableOf(outcome.findings)}
+<p class="quiet"><small>Channels: ${escaped(outcome.channels.join(', '))}</small></p>
+${plotted.map((finding, n) => sectionOf(finding, n, outcome)).join('\n')}
+<script type="application/json" id="plots">${JSON.stringify(plots).replaceAll('<', '\\u003c')}</script>
+<script>${script}</script>
+<script>${PLOT_SCRIPT}</script>
+</body>
+</html>
+`;
+}
+
+function rowsHtml(head: string[], rows: string[][]): string {
+  const row = (cells: string[], tag: string): string =>
+    `<tr>${cells.map((cell) => `<${tag}>${cell}</${tag}>`).join('')}</tr>`;
+  const body = rows.map((cells) => row(cells, 'td')).join('\n');
+  return `<div class="scroll"><table><thead>${row(head, 'th')}</thead><tbody>${body}</tbody></table></div>`;
+}
+
+function tableOf(findings: Finding[]): string {
+  const rows = findings.map((finding, n) => {
+    const cells = cellsOf(finding).map(escaped);
+    return n < MOST_PLOTTED ? cells.with(-1, `<a href="#finding-${n}">${cells.at(-1)}</a>`) : cells;
+  });
+  return rows.length > 0 ? rowsHtml(COLUMNS, rows) : '';
+}
+
+function sectionOf(finding: Finding, n: number, outcome: Outcome): string {
+  const { summary, channel, startSeconds, details } = finding;
+  const when = [`${startSeconds.toFixed(2)} s`, timeOf(outcome, startSeconds) ?? []].flat();
+  const channels = (Array.isArray(details.channels) ? details.channels : []) as Record<
+    string,
+    unknown
+  >[];
+  const keys = Object.keys(channels[0] ?? {});
+  const rows = channels.map((each) => keys.map((key) => escaped(String(each[key] ?? ''))));
+  const ranking = `<details><summary>${rows.length} channels, strongest first</summary>${rowsHtml(keys.map(escaped), rows)}</details>`;
+  return `<section id="finding-${n}">
+<h2>${escaped(summary)}</h2>
+<p class="quiet">${escaped([channel, ...when].join(' · '))}</p>
+${rows.length > 1 ? ranking : ''}
+</section>`;
+}

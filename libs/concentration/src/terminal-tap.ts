@@ -1,0 +1,76 @@
+import type { DataFrame, StreamConfig } from '@sunkeel/c37118';
+import { channelsOf, type PhasorBlock, type TerminalConfig } from '@sunkeel/contracts';
+import { findChannels } from './channels.js';
+import type { Source } from './decimator.js';
+import { TerminalGauge } from './terminal-gauge.js';
+
+/** Frames for further seconds are dropped. A fast clock may have a minute under way. */
+const MAX_OPEN_BLOCKS = 600;
+
+/**
+ * Gathers a terminal's frames into blocks of a second, and emits them in order. A silent PMU gives
+ * empty blocks, so that readers never have to decide by a clock of their own what will not come.
+ */
+export class TerminalTap {
+  private readonly open = new Map<number, PhasorBlock>();
+  private readonly channels: number;
+  private gauge: TerminalGauge | null = null;
+  private frames = 0;
+  /** Every second before this one is settled. */
+  private nextSecond = -Infinity;
+
+  constructor(
+    private readonly terminal: TerminalConfig,
+    private readonly source: Source,
+    private readonly requireSync: boolean,
+    private readonly emit: (block: PhasorBlock) => void,
+  ) {
+    this.channels = channelsOf(terminal).length;
+  }
+
+  /** Says why the terminal cannot be read in this layout, or null. */
+  configure(config: StreamConfig): string | null {
+    const { terminal } = this;
+    const found =
+      config.dataRate > 0 ? findChannels(config, terminal) : 'it needs a frame a second or more';
+    this.frames = config.dataRate;
+    this.gauge = null;
+    if (typeof found === 'string') return `terminal ${terminal.id}: ${found}`;
+    this.gauge = new TerminalGauge(config, terminal, found, this.requireSync);
+    return null;
+  }
+
+  /** False when the frame is bad or late. */
+  take(frame: DataFrame, slot: number): boolean {
+    const { gauge, frames, channels, open } = this;
+    const second = Math.floor(slot / frames);
+    if (second < this.nextSecond || !gauge?.measure(frame)) return false;
+    let block = open.get(second);
+    if (block?.frames !== frames) {
+      if (open.size >= MAX_OPEN_BLOCKS) return false;
+      const values = new Float32Array(channels * frames).fill(NaN);
+      block = { terminal: this.terminal.id, second, frames, values };
+      open.set(second, block);
+    }
+    const at = slot - second * frames;
+    for (let n = 0; n < channels; n++) block.values[n * frames + at] = gauge.values[n];
+    return true;
+  }
+
+  /** Emits the seconds that are complete or no longer waited for. */
+  advance(): void {
+    const { source, open } = this;
+    const settled = Math.floor(Math.max(source.settledMs, source.expiredMs) / 1000);
+    if (settled <= this.nextSecond) return;
+    const last = settled - 1;
+    if (!open.has(last)) {
+      const values = new Float32Array(0);
+      open.set(last, { terminal: this.terminal.id, second: last, frames: 0, values });
+    }
+    for (const second of [...open.keys()].filter((each) => each <= last).sort((a, b) => a - b)) {
+      this.emit(open.get(second)!);
+      open.delete(second);
+    }
+    this.nextSecond = settled;
+  }
+}

@@ -1,0 +1,53 @@
+import { z } from 'zod';
+import { idSchema, instantSchema, textSchema } from '../primitives.js';
+import { pageQueryShape } from '../rest/paging.js';
+import { methodNameSchema } from './methods.js';
+import { evidenceSchema } from './plots.js';
+
+/** What a method says, live or of a recording. Times are seconds on the axis of its signals. */
+export interface Finding {
+  /** From content, and unique in its watch. A later finding with this key revises this one. */
+  key: string;
+  kind: string;
+  channel: string;
+  /** A revision never changes it. */
+  startSeconds: number;
+  /** Null while it lasts. */
+  endSeconds: number | null;
+  /** One sentence for people. */
+  summary: string;
+  /** The method's own fields, as JSON. */
+  details: Record<string, unknown>;
+  /** A revision without it keeps the evidence that stands. */
+  evidence?: z.infer<typeof evidenceSchema>;
+}
+
+export const findingViewSchema = z.object({
+  id: z.string(),
+  feeder: idSchema,
+  watch: idSchema,
+  method: methodNameSchema,
+  kind: z.string(),
+  channel: z.string().describe('`terminal/channel`, where it shows most strongly'),
+  start: instantSchema.describe('What lists filter and sort by. It never changes'),
+  end: instantSchema.nullable().describe('Null while it lasts'),
+  detectedAt: instantSchema,
+  revisedAt: instantSchema,
+  summary: z.string(),
+  details: z.record(z.string(), z.unknown()).describe("The method's own fields"),
+});
+export type FindingView = z.infer<typeof findingViewSchema>;
+
+export const findingDetailSchema = findingViewSchema.extend(evidenceSchema.shape);
+export type FindingDetail = z.infer<typeof findingDetailSchema>;
+
+export const findingQuerySchema = z.strictObject({
+  feeder: idSchema.optional(),
+  watch: idSchema.optional(),
+  method: methodNameSchema.optional(),
+  kind: textSchema(64).optional(),
+  channel: textSchema(128).optional(),
+  state: z.enum(['lasting', 'ended']).optional(),
+  ...pageQueryShape,
+});
+export type FindingQuery = z.infer<typeof findingQuerySchema>;

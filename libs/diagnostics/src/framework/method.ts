@@ -1,0 +1,50 @@
+import type { Finding } from '@sunkeel/contracts';
+
+export interface ChannelInfo {
+  name: string;
+  unit: string | null;
+  /** As recordings name them: `voltage`, `current`, `angle`, `frequency`, `activePower` and so on. */
+  quantity: string;
+  /** Live only: the terminal that measures it. */
+  terminal?: string;
+}
+
+/** Evenly spaced values, NaN where one is missing. Angles are in degrees, and wrap. */
+export interface Signal extends ChannelInfo {
+  rateHz: number;
+  /** The time of the first value: Unix seconds live, else from the recording's first row. */
+  startSeconds: number;
+  values: Float64Array;
+}
+
+/** In whole seconds. */
+export interface Pace {
+  /** Steps end on multiples of this. */
+  strideSeconds: number;
+  /** How much signal a step sees; at least a stride, and at most an hour. */
+  lookbackSeconds: number;
+  /** Less unbroken signal than this gives no finding. */
+  leastSeconds?: number;
+}
+
+export interface Step {
+  /** One for each channel, in the same order at every step. They may be short or empty. Read only. */
+  signals: readonly Signal[];
+  endSeconds: number;
+  /**
+   * No more signal follows for now: the recording is over, or a whole lookback was silent. The
+   * method must tell what it has held back, and end what lasts.
+   */
+  ended: boolean;
+}
+
+/** A diagnostic: a pure function from a step and a state to findings and the next state. */
+export interface Method<Settings, State extends object> {
+  /** The channels to use where the user has named none. */
+  choose(channels: readonly ChannelInfo[]): ChannelInfo[];
+  pace(settings: Settings): Pace;
+  /** The state is null at first, and goes through JSON between steps. The step may change it. */
+  step(step: Step, state: State | null, settings: Settings): { state: State; findings: Finding[] };
+  /** For a span that the user has marked out. If it gives nothing, the span is stepped through. */
+  marked?(signals: readonly Signal[], settings: Settings): Finding[];
+}

@@ -1,0 +1,47 @@
+import { bridged, runsOf, unwrapped } from '@sunkeel/signal';
+import type { ChannelInfo, Signal } from './method.js';
+
+/** A time this near a sample's, in samples, is that sample's. Unix seconds round at 0.2 µs. */
+const SAME_SAMPLE = 0.01;
+const NOT_SIGNALS = ['status', 'irradiance'];
+
+export function timeAt({ startSeconds, rateHz }: Signal, index: number): number {
+  return startSeconds + index / rateHz;
+}
+
+export function endOf(signal: Signal): number {
+  return timeAt(signal, signal.values.length);
+}
+
+/** The first sample at or after the time, or the length. */
+export function indexAt({ startSeconds, rateHz, values }: Signal, seconds: number): number {
+  const index = Math.ceil((seconds - startSeconds) * rateHz - SAME_SAMPLE);
+  return Math.max(0, Math.min(values.length, index));
+}
+
+export function part(signal: Signal, from: number, to: number): Signal {
+  return {
+    ...signal,
+    startSeconds: timeAt(signal, from),
+    values: signal.values.subarray(from, to),
+  };
+}
+
+/** `toSeconds` is not included. */
+export function between(signal: Signal, fromSeconds: number, toSeconds: number): Signal {
+  return part(signal, indexAt(signal, fromSeconds), indexAt(signal, toSeconds));
+}
+
+/** The stretches between long gaps, with short gaps filled and angles unwrapped. */
+export function unbroken(signal: Signal, bridgeSeconds: number): Signal[] {
+  const smooth = signal.quantity === 'angle' ? unwrapped(signal.values, 360) : signal.values;
+  const values = bridged(smooth, Math.max(1, Math.round(bridgeSeconds * signal.rateHz)));
+  return runsOf(values).map(([from, to]) => part({ ...signal, values }, from, to));
+}
+
+/** Every measurement. Angles and ROCOF only repeat a frequency, so they stand in where none is. */
+export function measurements(channels: readonly ChannelInfo[]): ChannelInfo[] {
+  const hasFrequency = channels.some(({ quantity }) => quantity === 'frequency');
+  const left = hasFrequency ? [...NOT_SIGNALS, 'angle', 'rocof'] : NOT_SIGNALS;
+  return channels.filter(({ quantity }) => !left.includes(quantity));
+}

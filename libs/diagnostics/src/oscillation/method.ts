@@ -1,0 +1,103 @@
+import type { Finding } from '@sunkeel/contracts';
+import type { Method } from '../framework/method.js';
+import { between, endOf, measurements } from '../framework/signals.js';
+import { type Extent, extentOf } from './extent.js';
+import type { Settings } from './lines.js';
+import { type Seen, type Sighting, sightingsOf } from './sightings.js';
+import { evidenceOf, findingOf, harmonicsOf, type Track } from './track.js';
+import { LEAST_WINDOW_SHARE, windowOf } from './window.js';
+
+/** What keeps less of its amplitude than this is ringing down, and is not told. */
+const LEAST_HELD = 0.75;
+/** A finding is revised when it has grown by this factor in power. */
+const NOTABLE_GROWTH = 1.12;
+/** A track outlasts a gap of this many windows. */
+const GAP_WINDOWS = 5;
+
+export const oscillation: Method<Settings, { tracks: Track[] }> = {
+  choose: measurements,
+
+  pace: ({ strideSeconds, historySeconds, windowSeconds }) => ({
+    strideSeconds,
+    lookbackSeconds: historySeconds,
+    leastSeconds: LEAST_WINDOW_SHARE * windowSeconds,
+  }),
+
+  step({ signals, endSeconds, ended }, state, settings) {
+    const { windowSeconds, strideSeconds } = settings;
+    const windows = signals.flatMap((signal) => windowOf(signal, endSeconds, settings) ?? []);
+    const seen = sightingsOf(windows, state?.tracks ?? [], settings);
+    const measured = new Set(windows.map(({ signal }) => signal.name));
+    const findings: Finding[] = [];
+    const tracks: Track[] = [];
+    for (const track of new Set([...(state?.tracks ?? []), ...seen.keys()])) {
+      const own = seen.get(track);
+      if (own) findings.push(...follow(track, own, endSeconds, settings));
+      else if (measured.has(track.channels[0].channel)) track.absentSeconds += strideSeconds;
+      const isOver =
+        ended ||
+        track.absentSeconds >= windowSeconds ||
+        endSeconds - track.seenAtSeconds >= GAP_WINDOWS * windowSeconds;
+      if (!isOver) tracks.push(track);
+      else if (track.key) findings.push(findingOf(track, track.key, true));
+    }
+    return { state: { tracks }, findings };
+  },
+};
+
+/** Brings a track up to date. Gives a revision of its finding where there is news. */
+function follow(track: Track, seen: Seen, atSeconds: number, settings: Settings): Finding[] {
+  const [{ window, line }] = seen.sightings;
+  const outline = (): string => `${harmonicsOf(track).join()} ${track.channels.length}`;
+  const outlineBefore = outline();
+  const extent = recentExtent(seen.sightings[0], settings);
+  track.frequencyHz = line.frequencyHz;
+  track.endSeconds = Math.max(track.endSeconds, extent.endSeconds);
+  track.seenAtSeconds = atSeconds;
+  track.absentSeconds = 0;
+  track.windows++;
+  for (const order of seen.orders) track.harmonics[order] = (track.harmonics[order] ?? 0) + 1;
+  if (track.key === null) {
+    // Figures from before it is told belong to no finding.
+    for (const presence of track.channels) presence.ratio = 0;
+    track.startSeconds = extent.startSeconds;
+  }
+  for (const sighting of seen.sightings) notePresence(track, sighting, settings);
+
+  if (track.key === null) {
+    const lasted = extent.endSeconds - extent.startSeconds;
+    if (lasted < LEAST_WINDOW_SHARE * settings.windowSeconds || extent.held < LEAST_HELD) return [];
+    track.key = `${atSeconds} ${line.frequencyHz.toFixed(4)}`;
+    track.channels = track.channels.filter(({ ratio }) => ratio > 0);
+  }
+  if (line.ratio > NOTABLE_GROWTH * track.shownRatio) {
+    track.shownRatio = line.ratio;
+    return [
+      { ...findingOf(track, track.key, false), evidence: evidenceOf(track, window, settings) },
+    ];
+  }
+  return outline() === outlineBefore ? [] : [findingOf(track, track.key, false)];
+}
+
+function notePresence(track: Track, sighting: Sighting, settings: Settings): void {
+  const { name: channel, unit } = sighting.window.signal;
+  const { ratio, frequencyHz } = sighting.line;
+  const known = track.channels.find((each) => each.channel === channel);
+  if (known && known.ratio >= ratio) return;
+  const { amplitude } = recentExtent(sighting, settings);
+  const presence = {
+    channel,
+    unit,
+    level: known?.level ?? sighting.level,
+    ratio,
+    amplitude,
+    frequencyHz,
+  };
+  track.channels = [...track.channels.filter((each) => each !== known), presence];
+  track.channels.sort((a, b) => b.ratio - a.ratio);
+}
+
+function recentExtent({ window: { history }, line }: Sighting, settings: Settings): Extent {
+  const recent = between(history, endOf(history) - 2 * settings.windowSeconds, Infinity);
+  return extentOf(recent, line.frequencyHz, line.power / line.ratio);
+}

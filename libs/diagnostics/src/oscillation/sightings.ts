@@ -1,0 +1,101 @@
+import type { Line, Settings } from './lines.js';
+import type { Track } from './track.js';
+import { forcedLevel, type Window } from './window.js';
+
+const MAX_TRACKS = 32;
+const HIGHEST_ORDER = 25;
+/** In bins of the window: how far a line may move between steps, or lie off a multiple. */
+const DRIFT_BINS = 1.2;
+const HARMONIC_BINS = { base: 0.4, perOrder: 0.1 };
+/** Low harmonics get more room, as they may be strongest when a sweeping line is elsewhere. */
+const LOW_HARMONICS = { upTo: 3, binsPerOrder: 0.7 };
+
+export interface Sighting {
+  window: Window;
+  line: Line;
+  level: number;
+}
+
+/** What one step saw of a track. */
+export interface Seen {
+  /** Strongest first. */
+  sightings: Sighting[];
+  orders: Set<number>;
+}
+
+/**
+ * Gives each line of each channel to the track that it continues or is a harmonic of, or to a new
+ * one. The tracks that were seen are the keys; the given ones are not changed.
+ */
+export function sightingsOf(
+  windows: readonly Window[],
+  tracks: readonly Track[],
+  settings: Settings,
+): Map<Track, Seen> {
+  const known = [...tracks];
+  const seen = new Map<Track, Seen>();
+  const lines = windows
+    .flatMap((window) => window.spectrum.lines.map((line) => ({ window, line })))
+    .sort((a, b) => a.line.frequencyHz - b.line.frequencyHz);
+  for (const { window, line } of lines) {
+    const binHz = window.signal.rateHz / window.signal.values.length;
+    let track = known.find(
+      (each) => Math.abs(each.frequencyHz - line.frequencyHz) <= DRIFT_BINS * binHz,
+    );
+    const isHarmonic = noteHarmonic(seen, line, binHz);
+    if (isHarmonic && !track?.key) continue;
+    const level =
+      (track && heldLevel(track, window, line, settings)) ?? forcedLevel(window, line, settings);
+    if (level === null || (!track && known.length >= MAX_TRACKS)) continue;
+    if (!track) known.push((track = newTrack(line)));
+    const own = seen.get(track) ?? { sightings: [], orders: new Set<number>() };
+    own.sightings.push({ window, line, level });
+    own.sightings.sort((a, b) => b.line.ratio - a.line.ratio);
+    seen.set(track, own);
+  }
+  return seen;
+}
+
+function noteHarmonic(seen: Map<Track, Seen>, line: Line, binHz: number): boolean {
+  for (const { sightings, orders } of seen.values()) {
+    const fundamentalHz = sightings[0].line.frequencyHz;
+    const order = Math.round(line.frequencyHz / fundamentalHz);
+    const offBins = Math.abs(line.frequencyHz - order * fundamentalHz) / binHz;
+    if (order < 2 || order > HIGHEST_ORDER) continue;
+    const room =
+      order <= LOW_HARMONICS.upTo
+        ? LOW_HARMONICS.binsPerOrder * order
+        : HARMONIC_BINS.base + HARMONIC_BINS.perOrder * order;
+    if (offBins > room) continue;
+    orders.add(order);
+    return true;
+  }
+  return false;
+}
+
+/** A known line is judged against the ambient of its first sighting, at half the evidence. */
+function heldLevel(
+  track: Track,
+  window: Window,
+  line: Line,
+  settings: Settings,
+): number | undefined {
+  const level = track.channels.find(({ channel }) => channel === window.signal.name)?.level;
+  const needed = -Math.log(settings.falseAlarmProbability) / 2;
+  return level !== undefined && line.power > needed * level ? level : undefined;
+}
+
+function newTrack({ frequencyHz }: Line): Track {
+  return {
+    key: null,
+    frequencyHz,
+    startSeconds: Infinity,
+    endSeconds: -Infinity,
+    seenAtSeconds: 0,
+    absentSeconds: 0,
+    windows: 0,
+    harmonics: {},
+    channels: [],
+    shownRatio: 0,
+  };
+}

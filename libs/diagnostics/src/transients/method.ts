@@ -1,0 +1,90 @@
+import type { Evidence, Finding, MethodSettings } from '@sunkeel/contracts';
+import type { Method } from '../framework/method.js';
+import { amount, axis, plotOf, rounded, snippetOf } from '../framework/plots.js';
+import { between, measurements } from '../framework/signals.js';
+import { modeText } from '../ringdown/findings.js';
+import { type Search, searchPace, searchStep } from './disturbances.js';
+import { HOPS_PER_FRAME } from './kurtosis-energy.js';
+import { AFTER_SECONDS, labelOf, type Transient } from './labels.js';
+
+const MARGIN_SECONDS = 4;
+/** The plot's log axis goes no lower. */
+const LEAST_ENERGY_SHOWN = 0.01;
+
+/** Steps, impulses and damped transients, after Negi, Kishor, Uhlen and Negi. */
+export const transients: Method<MethodSettings<'transients'>, Search> = {
+  choose: measurements,
+
+  pace: () => searchPace(AFTER_SECONDS),
+
+  step(step, search, { threshold }) {
+    const { state, groups } = searchStep(step, search, threshold, AFTER_SECONDS);
+    const findings = groups.flatMap((group) => {
+      const labelled = group
+        .flatMap((each) => (each.onset && labelOf(each, each.onset)) ?? [])
+        .sort((a, b) => b.onset.peak - a.onset.peak);
+      const kinds = new Set(labelled.map(({ kind }) => kind));
+      return [...kinds].map((kind) => findingOf(labelled.filter((each) => each.kind === kind)));
+    });
+    return { state, findings };
+  },
+};
+
+/** Of the channels that show one kind at one instant, clearest first. */
+function findingOf(channels: Transient[]): Finding {
+  const [first] = channels;
+  const { kind, run, seconds, endSeconds, size, mode, onset, imfEnergy } = first;
+  return {
+    key: `${seconds.toFixed(3)} ${kind}`,
+    kind,
+    channel: run.name,
+    startSeconds: seconds,
+    endSeconds,
+    summary: summaryOf(first),
+    details: {
+      size: rounded(size),
+      unit: run.unit,
+      srskEnergy: rounded(onset.peak),
+      imfEnergy: rounded(imfEnergy),
+      ...(mode && {
+        frequencyHz: rounded(mode.frequencyHz, 5),
+        dampingRatio: rounded(mode.dampingRatio),
+      }),
+      channels: channels.map((each) => ({
+        channel: each.run.name,
+        size: rounded(each.size),
+        unit: each.run.unit,
+        srskEnergy: rounded(each.onset.peak),
+      })),
+    },
+    evidence: evidenceOf(first),
+  };
+}
+
+function summaryOf({ kind, size, mode, run }: Transient): string {
+  const height = amount(Math.abs(size), run.unit);
+  if (mode) return `Damped transient at ${modeText(mode)}, amplitude ${height}.`;
+  return `${kind === 'step' ? 'Step' : 'Impulse'} ${size > 0 ? 'up' : 'down'} by ${height}.`;
+}
+
+function evidenceOf({ run, index, seconds, endSeconds, onset }: Transient): Evidence {
+  const { frame, energy } = onset.trace;
+  const marks = [{ label: 'Start', x: 0 }];
+  const shown = between(run, seconds - MARGIN_SECONDS, endSeconds + MARGIN_SECONDS);
+  const plot = plotOf({
+    title: 'Energy through the spectral-kurtosis filter',
+    xAxis: axis('Time from the start', 's'),
+    yAxis: axis('Multiple of ambient', null, 'log'),
+    xOf: (t) => ((t * frame) / HOPS_PER_FRAME + frame / 2 - index) / run.rateHz,
+    lines: [
+      {
+        label: 'Energy',
+        role: 'measured',
+        y: energy.map((each) => Math.max(LEAST_ENERGY_SHOWN, each)),
+      },
+    ],
+    marks,
+    thresholds: [{ label: 'Threshold', y: rounded(onset.limit) }],
+  });
+  return { snippet: snippetOf(shown, seconds, { marks }), plots: [plot] };
+}

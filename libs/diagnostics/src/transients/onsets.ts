@@ -1,0 +1,108 @@
+import { detrended, emd, maximum, mean, quantile } from '@sunkeel/signal';
+import type { Signal } from '../framework/method.js';
+import { ratioFor } from '../framework/surprise.js';
+import { HOPS_PER_FRAME, kurtosisEnergy, type KurtosisEnergy } from './kurtosis-energy.js';
+
+/** Frames of 8, 32, 128 samples and so on, while so many fit in the segment. */
+const SHORTEST_FRAME = 8;
+const FRAME_FACTOR = 4;
+const LEAST_FRAMES = 6;
+/** Edges this close together are one disturbance. */
+export const SAME_SECONDS = 1;
+/** The energy must rise this much over that just before. In the wake of more, the square of it. */
+const RISE = 10;
+const JUST_BEFORE_SECONDS = 2;
+const WAKE_SECONDS = 10;
+/** Without noise to go by, what is smaller than these shares of the range and the level is none. */
+const LEAST_OF_RANGE = 1e-3;
+const LEAST_OF_LEVEL = 1e-4;
+
+export interface Onset {
+  index: number;
+  /** The highest E_SRSK that it causes. */
+  peak: number;
+  /** At the frame length that found it. */
+  trace: KurtosisEnergy;
+  limit: number;
+}
+
+/** The sum of the intrinsic mode functions: the values less the residue of their decomposition. */
+export function sumOfModes(values: Float64Array, leastPeaks?: number): Float64Array {
+  const rest = detrended(values);
+  const { modes, residue } = emd(rest, leastPeaks);
+  return modes.length === 0 ? rest : rest.map((value, n) => value - residue[n]);
+}
+
+/** The instants in an unbroken segment at which E_SRSK leaps over the threshold, in order. */
+export function onsetsIn({ values, rateHz }: Signal, threshold: number): Onset[] {
+  if (values.length < LEAST_FRAMES * SHORTEST_FRAME) return [];
+  const resolution = resolutionOf(values);
+  if (resolution === 0) return [];
+  const sum = sumOfModes(values);
+  const onsets: Onset[] = [];
+  const near = SAME_SECONDS * rateHz;
+  for (let frame = SHORTEST_FRAME; LEAST_FRAMES * frame <= values.length; frame *= FRAME_FACTOR) {
+    // A step of one resolution then gives an energy of about 4.
+    const trace = kurtosisEnergy(sum, frame, (resolution ** 2 * frame) / 64);
+    const limit = ratioFor(threshold, trace.samples);
+    for (const [t, energy] of trace.energy.entries()) {
+      if (energy < limit) continue;
+      const from = (t * frame) / HOPS_PER_FRAME;
+      const peak = maximum(trace.energy.subarray(t, t + HOPS_PER_FRAME + 1));
+      const known = onsets.find(({ index }) => index > from - near && index < from + frame + near);
+      if (known) known.peak = Math.max(known.peak, peak);
+      else if (leaps(trace, t, rateHz)) {
+        onsets.push({ index: changeIn(sum, from, frame, resolution), peak, trace, limit });
+      }
+    }
+  }
+  return onsets.sort((a, b) => a.index - b.index);
+}
+
+/** Ambient modes swell slowly, and a ring-down only falls or beats. */
+function leaps({ energy, frame }: KurtosisEnergy, t: number, rateHz: number): boolean {
+  const hopsPerSecond = (rateHz * HOPS_PER_FRAME) / frame;
+  const end = t - HOPS_PER_FRAME + 1;
+  if (end < 1) return false;
+  const last = (seconds: number): Float64Array => {
+    const hops = Math.max(2 * HOPS_PER_FRAME, Math.ceil(seconds * hopsPerSecond));
+    return energy.subarray(Math.max(0, end - hops), end);
+  };
+  const isInWake = maximum(last(WAKE_SECONDS)) > energy[t] / 2;
+  return energy[t] > (isInWake ? RISE * RISE : RISE) * quantile(last(JUST_BEFORE_SECONDS), 0.75);
+}
+
+/** Where in a frame the spread about the earlier level most likely changes. */
+function changeIn(values: Float64Array, from: number, frame: number, resolution: number): number {
+  const first = Math.max(0, from - frame / 2);
+  const level = mean(values.subarray(first, from + 1));
+  const squares = values
+    .subarray(first, from + 1.25 * frame)
+    .map((value) => (value - level) ** 2 + resolution ** 2);
+  const total = mean(squares) * squares.length;
+  let best = { index: from, cost: Infinity };
+  let before = 0;
+  for (let count = 1; count < squares.length; count++) {
+    before += squares[count - 1];
+    const left = squares.length - count;
+    const cost = count * Math.log(before / count) + left * Math.log((total - before) / left);
+    if (first + count >= from && cost < best.cost) best = { index: first + count, cost };
+  }
+  return best.index;
+}
+
+/** The least change that means something: a quantised signal's last digit. 0 if nothing changes. */
+function resolutionOf(values: Float64Array): number {
+  const changes = values
+    .subarray(1)
+    .map((value, n) => Math.abs(value - values[n]))
+    .filter((change) => change > 0);
+  if (changes.length === 0) return 0;
+  const range = 2 * maximum(detrended(values).map(Math.abs));
+  const isQuantised = changes.length < 0.7 * values.length;
+  let digit = quantile(changes, isQuantised ? 0.25 : 0);
+  // A few changes may be the events themselves, and a steady slope is no digit.
+  if (!isQuantised || changes.length < 8)
+    digit = Math.min(digit, LEAST_OF_LEVEL * Math.abs(values[0]));
+  return Math.max(digit, LEAST_OF_RANGE * range, LEAST_OF_RANGE * maximum(changes));
+}
