@@ -3,7 +3,7 @@ import type { Method } from '../framework/method.js';
 import { between, endOf, measurements } from '../framework/signals.js';
 import { type Extent, extentOf } from './extent.js';
 import type { Settings } from './lines.js';
-import { type Seen, type Sighting, sightingsOf } from './sightings.js';
+import { orderOf, type Seen, type Sighting, sightingsOf } from './sightings.js';
 import { evidenceOf, findingOf, harmonicsOf, type Track } from './track.js';
 import { LEAST_WINDOW_SHARE, windowOf } from './window.js';
 
@@ -29,24 +29,33 @@ export const oscillation: Method<Settings, { tracks: Track[] }> = {
     const seen = sightingsOf(windows, state?.tracks ?? [], settings);
     const measured = new Set(windows.map(({ signal }) => signal.name));
     const findings: Finding[] = [];
-    const tracks: Track[] = [];
-    for (const track of new Set([...(state?.tracks ?? []), ...seen.keys()])) {
-      const own = seen.get(track);
-      if (own) findings.push(...follow(track, own, endSeconds, settings));
-      else if (measured.has(track.channels[0].channel)) track.absentSeconds += strideSeconds;
+    const tracks = new Set([...(state?.tracks ?? []), ...seen.keys()]);
+    for (const [track, own] of seen) {
+      if (tracks.has(track)) findings.push(...follow(track, own, tracks, endSeconds, settings));
+    }
+    for (const track of tracks) {
+      if (!seen.has(track) && measured.has(track.channels[0].channel))
+        track.absentSeconds += strideSeconds;
       const isOver =
         ended ||
         track.absentSeconds >= windowSeconds ||
         endSeconds - track.seenAtSeconds >= GAP_WINDOWS * windowSeconds;
-      if (!isOver) tracks.push(track);
-      else if (track.key) findings.push(findingOf(track, track.key, true));
+      if (!isOver) continue;
+      tracks.delete(track);
+      if (track.key) findings.push(findingOf(track, track.key, true));
     }
-    return { state: { tracks }, findings };
+    return { state: { tracks: [...tracks] }, findings };
   },
 };
 
 /** Brings a track up to date. Gives a revision of its finding where there is news. */
-function follow(track: Track, seen: Seen, atSeconds: number, settings: Settings): Finding[] {
+function follow(
+  track: Track,
+  seen: Seen,
+  tracks: Set<Track>,
+  atSeconds: number,
+  settings: Settings,
+): Finding[] {
   const [{ window, line }] = seen.sightings;
   const outline = (): string => `${harmonicsOf(track).join()} ${track.channels.length}`;
   const outlineBefore = outline();
@@ -67,7 +76,16 @@ function follow(track: Track, seen: Seen, atSeconds: number, settings: Settings)
   if (track.key === null) {
     const lasted = extent.endSeconds - extent.startSeconds;
     if (lasted < LEAST_WINDOW_SHARE * settings.windowSeconds || extent.held < LEAST_HELD) return [];
-    track.key = `${atSeconds} ${line.frequencyHz.toFixed(4)}`;
+    // A harmonic may stand out sooner than its fundamental, which then takes its finding over.
+    const harmonic = [...tracks].find(
+      ({ key, frequencyHz, startSeconds }) =>
+        key !== null &&
+        orderOf(frequencyHz, line.frequencyHz, window) !== null &&
+        Math.abs(startSeconds - track.startSeconds) < settings.windowSeconds,
+    );
+    if (harmonic) tracks.delete(harmonic);
+    track.key = harmonic?.key ?? `${atSeconds} ${line.frequencyHz.toFixed(4)}`;
+    track.startSeconds = harmonic?.startSeconds ?? track.startSeconds;
     track.channels = track.channels.filter(({ ratio }) => ratio > 0);
   }
   if (line.ratio > NOTABLE_GROWTH * track.shownRatio) {

@@ -78,6 +78,14 @@ describe('findings', () => {
     expect(findings[0].endSeconds).toBeGreaterThan(895);
   });
 
+  it('are one where a harmonic stands out before its fundamental', async () => {
+    const values = sampled(240, 30, ...noise(8), tone(0.5, 1.5, 100), tone(1.5, 1, 100));
+
+    expect(await analyzed('oscillation', 30, [values])).toMatchObject([
+      { frequencyHz: expect.closeTo(0.5), harmonics: [1, 3] },
+    ]);
+  });
+
   it('are two for two bursts', async () => {
     const values = sampled(500, 30, ...noise(5), tone(2, 1, 60, 120), tone(2, 1, 380, 440));
 

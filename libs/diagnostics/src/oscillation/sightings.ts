@@ -42,7 +42,10 @@ export function sightingsOf(
     let track = known.find(
       (each) => Math.abs(each.frequencyHz - line.frequencyHz) <= DRIFT_BINS * binHz,
     );
-    const isHarmonic = noteHarmonic(seen, line, binHz);
+    // A harmonic may outlast its fundamental by a window or two.
+    const isHarmonic =
+      noteHarmonic(seen, line, window) ||
+      tracks.some(({ key, frequencyHz }) => key && orderOf(line.frequencyHz, frequencyHz, window));
     if (isHarmonic && !track?.key) continue;
     const level =
       (track && heldLevel(track, window, line, settings)) ?? forcedLevel(window, line, settings);
@@ -56,17 +59,26 @@ export function sightingsOf(
   return seen;
 }
 
-function noteHarmonic(seen: Map<Track, Seen>, line: Line, binHz: number): boolean {
+/** Which harmonic of the fundamental a frequency is, from 2 up; or null. */
+export function orderOf(
+  frequencyHz: number,
+  fundamentalHz: number,
+  { signal }: Window,
+): number | null {
+  const order = Math.round(frequencyHz / fundamentalHz);
+  const offBins =
+    (Math.abs(frequencyHz - order * fundamentalHz) * signal.values.length) / signal.rateHz;
+  const room =
+    order <= LOW_HARMONICS.upTo
+      ? LOW_HARMONICS.binsPerOrder * order
+      : HARMONIC_BINS.base + HARMONIC_BINS.perOrder * order;
+  return order >= 2 && order <= HIGHEST_ORDER && offBins <= room ? order : null;
+}
+
+function noteHarmonic(seen: Map<Track, Seen>, line: Line, window: Window): boolean {
   for (const { sightings, orders } of seen.values()) {
-    const fundamentalHz = sightings[0].line.frequencyHz;
-    const order = Math.round(line.frequencyHz / fundamentalHz);
-    const offBins = Math.abs(line.frequencyHz - order * fundamentalHz) / binHz;
-    if (order < 2 || order > HIGHEST_ORDER) continue;
-    const room =
-      order <= LOW_HARMONICS.upTo
-        ? LOW_HARMONICS.binsPerOrder * order
-        : HARMONIC_BINS.base + HARMONIC_BINS.perOrder * order;
-    if (offBins > room) continue;
+    const order = orderOf(line.frequencyHz, sightings[0].line.frequencyHz, window);
+    if (order === null) continue;
     orders.add(order);
     return true;
   }

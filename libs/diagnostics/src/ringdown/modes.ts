@@ -1,7 +1,8 @@
 import { blockMeans, detrended, mean, median, periodogram, powerOfTwo } from '@sunkeel/signal';
 import type { Signal } from '../framework/method.js';
 import { type Pole, polesByOrder } from './matrix-pencil.js';
-import { fitAmplitudes, fitPoles, type PoleFit } from './pole-fit.js';
+import { fitAmplitudes } from './pole-fit.js';
+import { dampingOf, energyOf, type JudgedFit, ringsDown, significantFit } from './significance.js';
 
 export const LEAST_SAMPLES = 24;
 /** The pencil works on about this many block means, with at least so many to a cycle. */
@@ -11,11 +12,7 @@ const SAMPLES_PER_CYCLE = 4;
 const PEAK_OVER_MEDIAN = 25;
 /** Poles beyond those of the modes, for the drift under them. */
 const TREND_POLES = 3;
-/** What turns less often in the span, or dies faster, belongs to the trend. */
-const LEAST_CYCLES = 1.5;
-const MOST_DAMPING = 0.35;
-/** What falls by fewer nepers in the span is sustained. */
-const LEAST_DECAY = 0.3;
+
 const LEAST_ENERGY_SHARE = 0.005;
 
 export interface Mode {
@@ -48,30 +45,24 @@ export function ringIn(span: Signal, maxModes: number, leastSignificance: number
   if (!(scale > 1e-12 * Math.abs(span.values[0]) && Number.isFinite(scale))) return null;
   const values = rest.map((value) => value / scale);
 
-  let poles = likeliestPoles(values, 2 * maxModes + TREND_POLES);
-  while (poles.some((pole) => turns(pole, length))) {
-    const fit = fitPoles(values, poles);
-    const significances = significancesOf(values, fit);
-    const least = Math.min(...significances);
-    if (least >= leastSignificance) return ringOf(span, scale, fit, significances, maxModes);
-    poles = fit.poles.toSpliced(significances.indexOf(least), 1);
-  }
-  return null;
-}
-
-function dampingOf({ decay, angleRad }: Pole): number {
-  return decay / Math.hypot(decay, angleRad);
-}
-
-function turns(pole: Pole, length: number): boolean {
-  const cycles = (pole.angleRad * length) / (2 * Math.PI);
-  return cycles >= LEAST_CYCLES && pole.angleRad < Math.PI && dampingOf(pole) <= MOST_DAMPING;
+  // Most poles fall on the block means, where trying them is cheap.
+  const block = blockFor(values);
+  const means = blockMeans(values, block);
+  const rough = significantFit(
+    means,
+    likeliestPoles(means, 2 * maxModes + TREND_POLES),
+    leastSignificance / 2,
+  );
+  const poles = (rough?.poles ?? []).map(({ decay, angleRad }) => ({
+    decay: decay / block,
+    angleRad: angleRad / block,
+  }));
+  const fit = significantFit(values, poles, leastSignificance);
+  return fit && ringOf(span, scale, fit, maxModes);
 }
 
 /** Of the order with the least description length, by Schwarz's criterion. */
-function likeliestPoles(values: Float64Array, highestOrder: number): Pole[] {
-  const block = blockFor(values);
-  const means = blockMeans(values, block);
+function likeliestPoles(means: Float64Array, highestOrder: number): Pole[] {
   const cost = (poles: Pole[]): number => {
     const parameters = poles.reduce((sum, { angleRad }) => sum + (angleRad === 0 ? 2 : 4), 0);
     const { squaredError } = fitAmplitudes(means, poles);
@@ -79,10 +70,7 @@ function likeliestPoles(values: Float64Array, highestOrder: number): Pole[] {
   };
   const orders = [[], ...polesByOrder(means, highestOrder)];
   const costs = orders.map(cost).map((each) => (Number.isNaN(each) ? Infinity : each));
-  return orders[costs.indexOf(Math.min(...costs))].map(({ decay, angleRad }) => ({
-    decay: decay / block,
-    angleRad: angleRad / block,
-  }));
+  return orders[costs.indexOf(Math.min(...costs))];
 }
 
 /** Fourier analysis says how far the values can be thinned without losing their main peak. */
@@ -99,45 +87,8 @@ function blockFor(values: Float64Array): number {
   return Math.max(1, Math.min(most, Math.ceil(values.length / PENCIL_SAMPLES)));
 }
 
-/**
- * Noise that keeps driving a mode leaves a hill in the residual's spectrum, as wide as the decay;
- * a ring-down leaves none. So what each term explains is set against the top of that hill.
- */
-function significancesOf(
-  values: Float64Array,
-  { poles, residual, squaredError }: PoleFit,
-): number[] {
-  const { length } = values;
-  const size = powerOfTwo(4 * length);
-  const power = periodogram(residual, size);
-  return poles.map((pole, k) => {
-    if (!turns(pole, length)) return Infinity;
-    const explained = fitAmplitudes(values, poles.toSpliced(k, 1)).squaredError - squaredError;
-    const centre = (pole.angleRad * length) / (2 * Math.PI);
-    const width = Math.max(LEAST_DECAY, pole.decay * length) / (2 * Math.PI);
-    const reach = Math.max(4, Math.ceil(2 * width));
-    const tops: number[] = [];
-    for (let offset = -reach; offset <= reach; offset++) {
-      const bin = centre + offset;
-      if (offset === 0 || bin < 1 || bin > length / 2) continue;
-      tops.push(power[Math.round((bin * size) / length)] * (1 + (offset / width) ** 2));
-    }
-    return explained / mean(Float64Array.from(tops)) || 0;
-  });
-}
-
-function ringOf(
-  span: Signal,
-  scale: number,
-  fit: PoleFit,
-  significances: number[],
-  maxModes: number,
-): Ring | null {
-  const { length } = span.values;
-  const decaying = [...fit.poles.keys()].filter(
-    (k) => turns(fit.poles[k], length) && fit.poles[k].decay * length >= LEAST_DECAY,
-  );
-  const energyOf = (values: Float64Array): number => values.reduce((sum, x) => sum + x * x, 0);
+function ringOf(span: Signal, scale: number, fit: JudgedFit, maxModes: number): Ring | null {
+  const decaying = [...fit.poles.keys()].filter((k) => ringsDown(fit, k));
   const total = decaying.reduce((sum, k) => sum + energyOf(fit.terms[k]), 0);
   const modes = decaying
     .map((k) => ({
@@ -145,7 +96,7 @@ function ringOf(
       dampingRatio: dampingOf(fit.poles[k]),
       amplitude: fit.amplitudes[k] * scale,
       energyShare: energyOf(fit.terms[k]) / total,
-      significance: significances[k],
+      significance: fit.significances[k],
     }))
     .filter(({ energyShare }) => energyShare >= LEAST_ENERGY_SHARE)
     .sort((a, b) => b.energyShare - a.energyShare)

@@ -74,3 +74,20 @@ it.for([{}, { fromSeconds: 20, toSeconds: 35 }])(
     );
   },
 );
+
+it.for([30, 120])(
+  'finds no mode in the corners of sags, and the one after a fault, at %d frames/s',
+  async (rateHz) => {
+    const sags = [0.1, 0.2, 0.35, 0.6].map((seconds, n) =>
+      pulse(-2000, 10 + 25 * n, 10 + 25 * n + seconds),
+    );
+    const fault = [pulse(-2000, 110, 110.2), ring(0.8, 0.06, 100, 110.2)];
+
+    const findings = await analyzed('ringdown', rateHz, [
+      sampled(130, rateHz, white(new Random(4)), ...sags, ...fault),
+    ]);
+
+    expect(findings).toMatchObject([{ startSeconds: expect.closeTo(110, 1) }]);
+    expectMode(findings[0], 0.8, 0.06);
+  },
+);

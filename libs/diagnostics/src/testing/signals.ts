@@ -83,7 +83,12 @@ export async function analyzed(
   const settings = METHOD_SETTINGS[method].parse({});
   const rows = { seconds: values[0].map((_, n) => n / rateHz), values };
   const findings = await analyzeRecording({ method, settings, channels, rateHz, ...more }, [rows]);
-  return findings.map((finding) => ({ ...finding, ...(finding.details as Record<string, never>) }));
+  // The evidence is hidden from matchers, whose reports it would flood.
+  return findings.map(({ evidence, details, ...finding }) =>
+    Object.defineProperty({ ...finding, ...(details as Record<string, never>) }, 'evidence', {
+      value: evidence,
+    }),
+  );
 }
 
 export const TRANSIENT_KINDS = ['normal', 'step', 'impulse', 'damped'] as const;

@@ -2,6 +2,7 @@ import { envelope, maximum, mean, median } from '@sunkeel/signal';
 import { endOf, timeAt } from '../framework/signals.js';
 import { LEAST_SAMPLES, type Mode } from '../ringdown/modes.js';
 import { aftermathOf, ringAfter } from '../ringdown/ring-after.js';
+import { HEAVY_DAMPING } from '../ringdown/significance.js';
 import type { Disturbance } from './disturbances.js';
 import { type Onset, SAME_SECONDS, sumOfModes } from './onsets.js';
 
@@ -13,7 +14,7 @@ const RINGING_ENERGY = 6;
 const STEP_SHARE = 1 / 3;
 /** A ring needs this share of the excursion; more, if it is so damped as to be a mere overshoot. */
 const RING_SHARE = { light: 0.05, heavy: 0.5 };
-const HEAVY_DAMPING = 0.1;
+
 /** A ring has ended when it has fallen by this many nepers, to 5 %. */
 const RING_NEPERS = 3;
 const LEAST_LEVEL_SAMPLES = 5;
