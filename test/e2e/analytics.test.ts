@@ -1,6 +1,6 @@
-import { expect, it, onTestFinished } from 'vitest';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { expect, it, onTestFinished } from 'vitest';
 import { floatStation } from '@sunkeel/c37118';
 import { findingDetailSchema, isoTime, type SiteInput } from '@sunkeel/contracts';
 import { BUILT_IN_PLACEMENT, builtInFeeder, placeSite, playScenario } from '@sunkeel/feeder';

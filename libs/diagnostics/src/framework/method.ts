@@ -45,6 +45,8 @@ export interface Method<Settings, State extends object> {
   pace(settings: Settings): Pace;
   /** The state is null at first, and goes through JSON between steps. The step may change it. */
   step(step: Step, state: State | null, settings: Settings): { state: State; findings: Finding[] };
+  /** How `analyze` sorts its findings, if not by their start. */
+  order?(a: Finding, b: Finding): number;
   /** For a span that the user has marked out. If it gives nothing, the span is stepped through. */
   marked?(signals: readonly Signal[], settings: Settings): Finding[];
 }

@@ -30,7 +30,7 @@ export interface Analysis {
   toSeconds?: number;
 }
 
-/** Steps a method through a recording, holding one lookback at a time. Gives findings by start. */
+/** Steps a method through a recording, holding one lookback at a time.  */
 export async function analyzeRecording(
   analysis: Analysis,
   batches: AsyncIterable<Rows> | Iterable<Rows>,
@@ -103,7 +103,9 @@ class Pass {
       if (findings?.length) return findings;
     }
     this.take(finish(run, this.cursor, endSeconds));
-    return [...this.findings.values()].sort((a, b) => a.startSeconds - b.startSeconds);
+    return [...this.findings.values()].sort(
+      run.method.order ?? ((a, b) => a.startSeconds - b.startSeconds),
+    );
   }
 
   private take({ cursor, told }: Progress): void {

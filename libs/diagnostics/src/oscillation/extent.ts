@@ -1,7 +1,8 @@
-import { detrended } from '@sunkeel/signal';
+import { detrended, mean, quantile } from '@sunkeel/signal';
 import type { Signal } from '../framework/method.js';
 import { timeAt } from '../framework/signals.js';
 import { basebandOf } from './baseband.js';
+import type { Line } from './lines.js';
 
 const BLOCKS = 120;
 /** The stretch widens while this many blocks keep a share of its amplitude, well over the noise. */
@@ -20,18 +21,23 @@ export interface Extent {
 
 /**
  * The stretch in which a steady sinusoid of this frequency explains the most, widened over the
- * sides where a line swells or wanders. `ambientPower` is the periodogram's level near it.
+ * sides where a line swells or wanders. The line is from a window of that length.
  */
-export function extentOf(signal: Signal, frequencyHz: number, ambientPower: number): Extent {
-  const cycles = frequencyHz / signal.rateHz;
+export function extentOf(signal: Signal, line: Line, windowLength: number): Extent {
+  const cycles = line.frequencyHz / signal.rateHz;
+  const ambientPower = line.power / line.ratio;
   const { values, gain } = highPassed(detrended(signal.values), cycles);
-  const { real, imaginary, block } = basebandOf(values, cycles, BLOCKS);
+  const { real, imaginary, block } = basebandOf(
+    clipped(values, line, windowLength),
+    cycles,
+    BLOCKS,
+  );
   const [reals, imaginaries] = [runningSums(real), runningSums(imaginary)];
   const energy = (from: number, to: number): number =>
     ((reals[to] - reals[from]) ** 2 + (imaginaries[to] - imaginaries[from]) ** 2) / (to - from);
   let best = { from: 0, to: real.length, energy: 0 };
   for (let from = 0; from < real.length; from++) {
-    for (let to = from + 2; to <= real.length; to++) {
+    for (let to = from + LOCAL_BLOCKS; to <= real.length; to++) {
       if (energy(from, to) > best.energy) best = { from, to, energy: energy(from, to) };
     }
   }
@@ -47,12 +53,16 @@ export function extentOf(signal: Signal, frequencyHz: number, ambientPower: numb
   let { from: first, to: last } = best;
   while (first > 0 && isPresent(first - 1)) first--;
   while (last < real.length && isPresent(last + 1)) last++;
+  // Before clipping, which would flatten a ring-down.
+  const whole = basebandOf(values, cycles, BLOCKS);
+  const sizeIn = (from: number, to: number): number =>
+    Math.hypot(mean(whole.real.subarray(from, to)), mean(whole.imaginary.subarray(from, to)));
   const middle = (best.from + best.to) >> 1;
   return {
     startSeconds: timeAt(signal, first * block),
     endSeconds: timeAt(signal, Math.min(values.length, last * block)),
     amplitude: amplitude(best.from, best.to),
-    held: amplitude(middle, best.to) / amplitude(best.from, middle),
+    held: sizeIn(middle, best.to) / sizeIn(best.from, middle),
   };
 }
 
@@ -70,6 +80,13 @@ function highPassed(values: Float64Array, cycles: number): { values: Float64Arra
     ),
     gain: 1 - Math.sin(Math.PI * cycles * width) / (width * Math.sin(Math.PI * cycles)),
   };
+}
+
+/** Unclipped, one step would explain more than a faint line does in a minute. */
+function clipped(values: Float64Array, { power }: Line, windowLength: number): Float64Array {
+  const meanAmplitude = Math.sqrt((6 * power) / windowLength); // Through Hann's taper.
+  const limit = Math.max(4 * meanAmplitude, 1.5 * quantile(values.map(Math.abs), 0.9));
+  return values.map((value) => Math.max(-limit, Math.min(limit, value)));
 }
 
 function runningSums(values: Float64Array): Float64Array {

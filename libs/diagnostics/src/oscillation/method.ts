@@ -17,6 +17,8 @@ const GAP_WINDOWS = 5;
 export const oscillation: Method<Settings, { tracks: Track[] }> = {
   choose: measurements,
 
+  order: (a, b) => Number(b.details.snrDb) - Number(a.details.snrDb),
+
   pace: ({ strideSeconds, historySeconds, windowSeconds }) => ({
     strideSeconds,
     lookbackSeconds: historySeconds,
@@ -115,7 +117,7 @@ function notePresence(track: Track, sighting: Sighting, settings: Settings): voi
   track.channels.sort((a, b) => b.ratio - a.ratio);
 }
 
-function recentExtent({ window: { history }, line }: Sighting, settings: Settings): Extent {
+function recentExtent({ window: { history, signal }, line }: Sighting, settings: Settings): Extent {
   const recent = between(history, endOf(history) - 2 * settings.windowSeconds, Infinity);
-  return extentOf(recent, line.frequencyHz, line.power / line.ratio);
+  return extentOf(recent, line, signal.values.length);
 }

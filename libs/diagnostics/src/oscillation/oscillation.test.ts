@@ -86,6 +86,14 @@ describe('findings', () => {
     ]);
   });
 
+  it("do not take a step for a faint line's amplitude", async () => {
+    const values = sampled(200, 30, white(new Random(2)), tone(2.4, 1), pulse(100, 59.5));
+
+    const [{ amplitude }] = await analyzed('oscillation', 30, [values]);
+
+    expect(amplitude).toBeCloseTo(1, 0.5);
+  });
+
   it('are two for two bursts', async () => {
     const values = sampled(500, 30, ...noise(5), tone(2, 1, 60, 120), tone(2, 1, 380, 440));
 
