@@ -80,6 +80,7 @@ describe('a wrong configuration', () => {
   it.each([
     ['empty', '# nothing\n', 'is empty'],
     ['twice', 'feeders: []\nfeeders: []\n', 'line 2: Map keys must be unique'],
+    ['tab', 'feeders:\n  - id: f1\n\tzones: []\n', 'line 3: is indented with a tab'],
     ['list', '- 1\n', 'must be a set of keys and values'],
     ['latin', Buffer.from('topicPrefix: \xe9\n', 'latin1'), 'line 1: is not UTF-8'],
     ['absent', undefined, 'there is no such file'],

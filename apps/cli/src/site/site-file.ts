@@ -12,6 +12,12 @@ import { readText } from './text-file.js';
 /** Large sites repeat an anchor for each zone. */
 const MAX_ALIASES = 100_000;
 
+const SLIPS: [RegExp, string][] = [
+  [/^ *\t+ *[^\s#]/m, 'is indented with a tab. YAML takes only spaces'],
+  [/^[^#\n]*\u00a0/m, 'has a non-breaking space. Type an ordinary one'],
+  [/^```/m, 'is a Markdown fence. Remove it'],
+];
+
 export function loadSite(file: string): Site {
   const advice = ' "sunkeel init" writes one to start from.';
   return loadYaml(file, (document) => parseSite(document, file), advice);
@@ -24,7 +30,8 @@ export function loadYaml<Value>(
   adviceIfEmpty = '',
 ): Value {
   const lines = new LineCounter();
-  const document = parseDocument(readText(file), {
+  const text = readText(file);
+  const document = parseDocument(text, {
     lineCounter: lines,
     merge: true,
     prettyErrors: false,
@@ -34,7 +41,13 @@ export function loadYaml<Value>(
     message: `line ${lines.linePos(offset).line}: ${message}`,
   });
 
-  const unreadable = document.errors.map(({ pos, message }) => at(pos[0], message));
+  // One such slip makes many errors, none of which names it.
+  const slips = SLIPS.flatMap(([pattern, message]) => {
+    const found = document.errors.length > 0 && pattern.exec(text);
+    return found ? [at(found.index, message)] : [];
+  });
+  const unreadable =
+    slips.length > 0 ? slips : document.errors.map(({ pos, message }) => at(pos[0], message));
   visit(document, {
     Scalar: (_, { value, range }) => {
       if (String(value).includes('\uFFFD'))

@@ -1,6 +1,5 @@
-import { ConfigError, type Problem } from '@sunkeel/contracts';
+import { ConfigError, type Problem, parseStrictly } from '@sunkeel/contracts';
 import { PHASES } from '../flow/feeder-model.js';
-import { parseStrictly } from '../twin/parse-strictly.js';
 import { pmuPlaceOf, type TwinSite } from '../twin/site.js';
 import { type Disturbance, scenarioSchema, type TwinScenario } from './schema.js';
 

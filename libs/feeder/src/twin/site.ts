@@ -1,8 +1,13 @@
-import { ConfigError, type DerConfig, derSchema, type Problem } from '@sunkeel/contracts';
+import {
+  ConfigError,
+  type DerConfig,
+  derSchema,
+  type Problem,
+  parseStrictly,
+} from '@sunkeel/contracts';
 import { INVERTER, type Line, OPEN_END, type Shunt, type VoltageLaw } from '../flow/circuit.js';
 import type { FeederModel } from '../flow/feeder-model.js';
 import { type Bus, isBeyond } from '../flow/topology.js';
-import { parseStrictly } from './parse-strictly.js';
 import { type LineName, type Placement, placementSchema, type ZonePlace } from './placement.js';
 
 const DEFAULT_PV_KW = 200;
