@@ -27,10 +27,8 @@ function cpuMs(work: () => unknown, calls: number) {
   return Math.min(...batches);
 }
 
-it.each([
-  { samples: 300, gain: 5 },
-  { samples: 3000, gain: 50 },
-])('Algorithms 1 to 3 on $samples samples beat the literal O(N²) form', ({ samples, gain }) => {
+/** The processor time of Algorithms 1 to 3 on one interval, in our form and in the literal one. */
+function intervalCostsMs(samples: number) {
   const load = new ZoneLoad(REFERENCE_ZONES[0].load, 1, 0);
   const powers = Array.from({ length: samples }, () => load.step());
   const p = Float64Array.from(powers, ({ pKw }, k) => pKw + (k % 150 < 4 ? 80 : 0));
@@ -50,11 +48,18 @@ it.each([
   }
   expect(linear()).toEqual(literal().map((value) => expect.closeTo(value, 9)));
 
-  const [fast, slow] = [cpuMs(linear, 300_000 / samples), cpuMs(literal, 9e6 / samples ** 2)];
+  const [fast, slow] = [cpuMs(linear, 3e6 / samples), cpuMs(literal, 9e6 / samples ** 2)];
   console.log(
-    `N = ${samples}: ${fast.toFixed(3)} ms against ${slow.toFixed(2)} ms, ${(slow / fast).toFixed(0)} times`,
+    `N = ${samples}: ${fast.toFixed(4)} ms against ${slow.toFixed(2)} ms, ${(slow / fast).toFixed(0)} times`,
   );
-  expect(slow / fast).toBeGreaterThan(gain);
+  return { fast, slow };
+}
+
+it('Algorithms 1 to 3 are 30 times faster than the literal O(N²) form, and linear', () => {
+  const [usual, tenfold] = [300, 3000].map(intervalCostsMs);
+  console.log(`Ten times the length costs ${(tenfold.fast / usual.fast).toFixed(1)} times as much`);
+  expect(usual.slow / usual.fast).toBeGreaterThan(30);
+  expect(tenfold.fast / usual.fast).toBeLessThan(13);
 });
 
 it('simulate takes under 3 s for a cloudy three-zone day of 16.5 hours', async () => {

@@ -19,7 +19,7 @@ export function signatureOf(
   length: number,
   events: readonly (Span & { score: number })[],
 ): number[] {
-  const signature = Array.from({ length }, () => 0);
+  const signature = Array<number>(length).fill(0);
   for (const { from, to, score } of events) {
     for (let k = Math.max(from, 0); k < Math.min(to, length); k++) {
       signature[k] = Math.max(signature[k], score); // (18)

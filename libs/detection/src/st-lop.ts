@@ -9,8 +9,9 @@ const ROUNDING = 1e-12;
  */
 export function stLop(p: Float64Array, q: Float64Array, significance: number): Float64Array {
   const scores = new Float64Array(p.length);
-  const first = p.findIndex((value) => !Number.isNaN(value));
-  if (first < 0) return scores;
+  let first = 0;
+  while (first < p.length && Number.isNaN(p[first])) first++;
+  if (first === p.length) return scores;
 
   // Measuring from the first sample keeps a constant input exactly 0, whatever its offset.
   let count = 0;
@@ -25,13 +26,14 @@ export function stLop(p: Float64Array, q: Float64Array, significance: number): F
   meanP /= count;
   meanQ /= count;
 
-  const work = new Float64Array(p.length);
+  // The scores' own array holds each step's values in turn.
+  const work = scores;
   let scatter = 0;
   for (let k = 0; k < p.length; k++) {
     work[k] = (p[k] - p[first] - meanP) ** 2 + (q[k] - q[first] - meanQ) ** 2;
     if (!Number.isNaN(work[k])) scatter += work[k];
   }
-  if (scatter === 0) return scores;
+  if (scatter === 0) return scores.fill(0);
 
   // The squared distances from sample k to all others sum to N·|v_k − mean|² + Σ|v_j − mean|².
   let distances = 0;
@@ -46,10 +48,10 @@ export function stLop(p: Float64Array, q: Float64Array, significance: number): F
     if (!Number.isNaN(work[k])) squares += work[k] ** 2;
   }
   const alpha = Math.sqrt(squares / count); // (10)
-  if (alpha < ROUNDING) return scores;
+  if (alpha < ROUNDING) return scores.fill(0);
 
   for (let k = 0; k < p.length; k++) {
-    if (work[k] > 0) scores[k] = outlierProbability(work[k] / alpha, significance);
+    scores[k] = work[k] > 0 ? outlierProbability(work[k] / alpha, significance) : 0;
   }
   return scores;
 }
