@@ -2,7 +2,7 @@ import { afterAll, beforeAll, expect, it } from 'vitest';
 import type { DataSource } from 'typeorm';
 import type { ZoneSample } from '@sunkeel/contracts';
 import { type EmbeddedPostgres, startPostgres } from '@sunkeel/platform/embedded';
-import { openDatabase, SampleStore } from '@sunkeel/platform/record';
+import { dueBlocks, openDatabase, packBlock, SampleStore } from '@sunkeel/platform/record';
 import { scratchFolder } from '../support/cli.js';
 import { serviceContext } from '../support/context.js';
 import { siteOf } from '../support/site.js';
@@ -44,4 +44,59 @@ it('keeps samples to the watt, keeps unknown power unknown, and lets the first w
   expect(await store.append([sample('b', 1, 760.123_449), sample('a', 0, null)])).toEqual(kept);
   expect(await store.append([sample('b', 1, 5)])).toEqual([]);
   expect(await store.read({ feeder: 'f1', fromMs: START_MS, toMs: START_MS + 2000 })).toEqual(kept);
+});
+
+it('reads the same once old samples are packed, and drops those past retention', async () => {
+  const store = new SampleStore(source, context);
+  const DAY = 86_400;
+  const packAll = async (keptDays: number) => {
+    for (let due = await dueBlocks(source); due.length > 0; due = await dueBlocks(source)) {
+      for (const block of due) await source.transaction((each) => packBlock(each, block, keptDays));
+    }
+  };
+  // Three hours with a hole, in which zone b is there only now and then.
+  const seconds = Array.from({ length: 3 * 3600 }, (_, n) => DAY + n).filter(
+    (n) => n < DAY + 700 || n > DAY + 2000,
+  );
+  const all = seconds.flatMap((n) => [
+    sample('a', n, n % 97 === 0 ? null : (n % 1000) / 8 - 60),
+    ...(n % 1500 < 3 ? [sample('b', n, 1)] : []),
+  ]);
+  await store.append(all);
+  await packAll(365);
+  const [{ rows }] = await source.query('SELECT count(*)::int AS rows FROM samples');
+  expect(rows).toBeLessThan(4300);
+
+  const at = (second: number) => START_MS + (DAY + second) * 1000;
+  const between = (from: number, to: number) =>
+    all.filter(({ timeMs }) => timeMs >= at(from) && timeMs < at(to));
+  const ofA = (samples: ZoneSample[]) => samples.filter(({ zone }) => zone === 'a');
+  expect(await store.read({ feeder: 'f1', fromMs: at(0) })).toEqual(all);
+  expect(await store.read({ feeder: 'f1', fromMs: at(650), limit: 900 })).toEqual(
+    between(650, DAY).slice(0, 900),
+  );
+  expect(
+    await store.read({
+      feeder: 'f1',
+      zone: 'a',
+      fromMs: at(5),
+      toMs: at(8000),
+      limit: 7000,
+      newestFirst: true,
+    }),
+  ).toEqual(ofA(between(5, 8000)).reverse());
+
+  await store.append([sample('a', DAY + 1, 999), sample('a', DAY + 800, 5)]);
+  await packAll(365);
+  expect(await store.read({ feeder: 'f1', zone: 'a', fromMs: at(1), limit: 1 })).toEqual(
+    ofA(between(1, 2)),
+  );
+  expect(await store.read({ feeder: 'f1', fromMs: at(700), limit: 1 })).toEqual([
+    sample('a', DAY + 800, 5),
+  ]);
+
+  await store.append([sample('a', 3 * DAY + 9000, 7)]);
+  await packAll(2);
+  const [oldest] = await store.read({ feeder: 'f1', zone: 'a', limit: 1 });
+  expect(oldest.timeMs).toBe(at(9000));
 });

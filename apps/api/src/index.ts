@@ -10,7 +10,6 @@ import {
   databaseProvider,
   GridAlarmStore,
   SampleStore,
-  SampleSummaries,
   TokenStore,
 } from '@sunkeel/platform/record';
 import { FirstToken } from './access/first-token.js';
@@ -28,6 +27,7 @@ import { EventHistory } from './history/event-history.js';
 import { GridAlarmsController } from './history/grid-alarms.controller.js';
 import { HistoryController } from './history/history.controller.js';
 import { PlotsController } from './history/plots.controller.js';
+import { SampleSummaries } from './history/sample-summaries.js';
 import { PowerHistory } from './history/power-history.js';
 import { SimilarityMatrix } from './history/similarity-matrix.js';
 import { ProblemFilter, validationPipe } from './http/problems.js';

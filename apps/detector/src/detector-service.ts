@@ -82,9 +82,11 @@ export class DetectorService implements OnApplicationBootstrap {
       checkpoints: this.checkpoints,
       outbox,
       clock,
-      onReport: () => {
+      onReport: ({ events, interval }) => {
         this.reports.inc();
-        delivery.wake();
+        // Every feeder reports at the same instants. Those with no news leave at their own pace,
+        // so that they do not stand in the way of one that has.
+        if (events.length > 0 || interval || clock.speed > 1) delivery.wake();
       },
       onLateSample: () => this.late.inc(),
     });

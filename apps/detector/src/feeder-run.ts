@@ -1,4 +1,11 @@
-import { ceilTo, type FeederConfig, floorTo, toMs, type ZoneSample } from '@sunkeel/contracts';
+import {
+  ceilTo,
+  type DetectorReport,
+  type FeederConfig,
+  floorTo,
+  toMs,
+  type ZoneSample,
+} from '@sunkeel/contracts';
 import { FeederDetector } from '@sunkeel/detection';
 import type { Clock } from '@sunkeel/platform';
 import type { SampleStore } from '@sunkeel/platform/record';
@@ -15,12 +22,14 @@ const EMPTY_READS_TO_CLOSE = 10;
 /** A longer stretch without data is jumped, and gets no intervals. */
 const LONGEST_GAP_MS = 3_600_000;
 
+const MAX_UNMARKED = 10_000;
+
 export interface RunPorts {
   samples: SampleStore;
   checkpoints: Checkpoints;
   outbox: ReportOutbox;
   clock: Clock;
-  onReport(): void;
+  onReport(report: DetectorReport): void;
   onLateSample(): void;
 }
 
@@ -30,6 +39,7 @@ export class FeederRun {
   private detector: FeederDetector;
   private frames: FrameAssembler;
   private unsaved: Checkpoint | null = null;
+  private readonly late: ZoneSample[] = [];
   private behind = true;
   private heardAtMs = -Infinity;
   private emptyReads = 0;
@@ -62,6 +72,7 @@ export class FeederRun {
     const more =
       (this.behind || performance.now() - this.heardAtMs > POLL_AFTER_MS) &&
       (await this.readRecord());
+    await this.markLate();
     await this.saveCheckpoint();
     while (!this.ports.outbox.full) {
       const frame = this.frames.next();
@@ -70,7 +81,7 @@ export class FeederRun {
       const report = this.detector.step(frame);
       if (!report) continue;
       this.ports.outbox.put(report);
-      this.ports.onReport();
+      this.ports.onReport(report);
       if (!report.interval) continue;
       this.unsaved = { timeMs: report.throughMs, state: this.detector.snapshot() };
       await this.saveCheckpoint();
@@ -85,7 +96,9 @@ export class FeederRun {
   }
 
   private take(sample: ZoneSample): void {
-    if (!this.frames.add(sample)) this.ports.onLateSample();
+    if (this.frames.add(sample)) return;
+    this.ports.onLateSample();
+    if (this.late.length < MAX_UNMARKED) this.late.push(sample);
   }
 
   private async readRecord(): Promise<boolean> {
@@ -108,6 +121,13 @@ export class FeederRun {
   private closeOverdueInterval(lastMs: number): void {
     const endMs = ceilTo(Math.max(this.frames.nextMs, lastMs + 1), this.intervalMs);
     if (this.ports.clock.now() > endMs + this.intervalMs) this.frames.abandonUntil(endMs);
+  }
+
+  private async markLate(): Promise<void> {
+    const count = this.late.length;
+    if (count === 0) return;
+    await this.ports.samples.markLate(this.late.slice());
+    this.late.splice(0, count);
   }
 
   private async saveCheckpoint(): Promise<void> {

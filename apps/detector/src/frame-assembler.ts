@@ -50,7 +50,7 @@ export class FrameAssembler {
     if (isNew) this.feeds[n] = { headMs: timeMs, live: known };
     if (timeMs < this.nextMs) return !(isNew && known);
     this.leaderMs = Math.max(this.leaderMs, timeMs);
-    if (known) {
+    if (known && sample.quality !== 'late') {
       const readings = this.waiting.get(timeMs) ?? this.feeds.map(() => null);
       readings[n] = { pKw, qKvar, batteryKw, pvKw };
       this.waiting.set(timeMs, readings);

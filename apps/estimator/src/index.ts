@@ -10,8 +10,18 @@ import { Queues } from '@sunkeel/platform/queues';
 import { databaseProvider, GridAlarmStore } from '@sunkeel/platform/record';
 import { EstimateStore } from './estimate-store.js';
 import { EstimatorService } from './estimator-service.js';
+import { SampleKeeper } from './sample-keeper.js';
 
-@Module({ providers: [databaseProvider, Queues, GridAlarmStore, EstimateStore, EstimatorService] })
+@Module({
+  providers: [
+    databaseProvider,
+    Queues,
+    GridAlarmStore,
+    EstimateStore,
+    EstimatorService,
+    SampleKeeper,
+  ],
+})
 class EstimatorModule {}
 
 /** Reports in, from the queue; events and intervals out, into Postgres. Any number may run. */

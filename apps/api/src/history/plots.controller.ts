@@ -15,12 +15,12 @@ import {
   type TraceView,
   traceViewSchema,
 } from '@sunkeel/contracts';
-import { SampleSummaries } from '@sunkeel/platform/record';
 import { Needs } from '../access/role-guard.js';
 import { API_ROOT, Describe } from '../http/openapi.js';
 import { SlowLane } from '../http/slow-lane.js';
 import { Places } from '../places.js';
 import { SimilarityMatrix } from './similarity-matrix.js';
+import { SampleSummaries } from './sample-summaries.js';
 
 @ApiTags('History')
 @Needs('viewer')

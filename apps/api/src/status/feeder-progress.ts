@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { DataSource } from 'typeorm';
 import { type FeederConfig, type FeederView, isoTime } from '@sunkeel/contracts';
-import { FeederStateRow, SampleSummaries } from '@sunkeel/platform/record';
+import { FeederStateRow, SampleStore } from '@sunkeel/platform/record';
 import { Places } from '../places.js';
 
 /** The site's feeders, and how far the loop has come on each. */
@@ -9,7 +9,7 @@ import { Places } from '../places.js';
 export class FeederProgress {
   constructor(
     private readonly source: DataSource,
-    private readonly samples: SampleSummaries,
+    private readonly samples: SampleStore,
     private readonly places: Places,
   ) {}
 

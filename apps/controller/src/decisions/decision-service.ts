@@ -42,11 +42,13 @@ export class DecisionService implements OnApplicationBootstrap {
     this.routines.start('decisions', SWEEP_MS, () => this.sweep());
   }
 
+  /** One feeder at a time, which leaves connections free for the jobs. One's failure stops no other. */
   private async sweep(): Promise<void> {
-    const turns = [...(await this.dueFeeders())].map((feeder) => this.turn(feeder));
-    for (const outcome of await Promise.allSettled(turns)) {
-      if (outcome.status === 'rejected') throw outcome.reason;
+    const failures: unknown[] = [];
+    for (const feeder of await this.dueFeeders()) {
+      await this.turn(feeder).catch((error: unknown) => failures.push(error));
     }
+    if (failures.length > 0) throw failures[0];
   }
 
   /** Works without the queue, so a lost job or a lost Redis delays no decision and no stop. */

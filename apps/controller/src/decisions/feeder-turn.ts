@@ -2,7 +2,7 @@ import { type EntityManager, LessThanOrEqual } from 'typeorm';
 import { type Estimate, type FeederConfig, rulingFor } from '@sunkeel/contracts';
 import { decide, windowsOf } from '@sunkeel/control';
 import {
-  type CommandRow,
+  commandsInForce,
   ControlInputRow,
   controlStateOf,
   FeederStateRow,
@@ -10,7 +10,7 @@ import {
   OrderRow,
   ordersFor,
 } from '@sunkeel/platform/record';
-import { CommandBook } from './command-book.js';
+import { CommandBook, type WrittenCommand } from './command-book.js';
 import { intentOfDecision, intentOfMode } from './intents.js';
 
 const INPUTS_PER_TURN = 200;
@@ -24,10 +24,10 @@ export async function takeTurn(
   feeder: FeederConfig,
   nowMs: number,
   isOnline: (der: string) => boolean,
-): Promise<CommandRow[]> {
+): Promise<WrittenCommand[]> {
   const row = await lockFeeder(transaction, feeder.id);
   const orders = await ordersFor(transaction, [feeder]);
-  const book = await CommandBook.open(transaction, feeder, nowMs);
+  const book = new CommandBook(feeder.id, nowMs, await commandsInForce(transaction, [feeder]));
   const zones = new Map(
     feeder.zones.map((zone) => [
       zone.id,
@@ -43,7 +43,7 @@ export async function takeTurn(
     state = outcome.state;
     for (const decision of outcome.decisions) {
       const { zone, ruling } = zones.get(decision.zone)!;
-      await book.write(zone, intentOfDecision(feeder.id, decision, ruling.mode), {
+      book.add(zone, intentOfDecision(feeder.id, decision, ruling.mode), {
         previousWindowSeconds: before[zone.id],
         decidedAtMs: estimate.throughMs,
       });
@@ -55,7 +55,7 @@ export async function takeTurn(
   const { initialWindowSeconds } = feeder.control;
   for (const { zone, ruling } of zones.values()) {
     const der = zone.der.id;
-    if (ruling.mode === 'shadow') await book.retire(der);
+    if (ruling.mode === 'shadow') book.retire(der);
     const inForce = book.inForce.get(der);
     const intent = intentOfMode({
       ruling,
@@ -66,7 +66,7 @@ export async function takeTurn(
       gatewayOnline: isOnline(der),
     });
     const previousWindowSeconds = inForce?.windowSeconds ?? initialWindowSeconds;
-    if (intent) await book.write(zone, intent, { previousWindowSeconds, decidedAtMs: nowMs });
+    if (intent) book.add(zone, intent, { previousWindowSeconds, decidedAtMs: nowMs });
   }
 
   for (const { scope, target, kind, untilAt } of orders) {
@@ -82,7 +82,7 @@ export async function takeTurn(
     ordersChanged: false,
     ...(estimates.length > 0 && { decidedThrough: new Date(estimates.at(-1)!.throughMs) }),
   });
-  return book.written;
+  return book.write(transaction);
 }
 
 /** The estimates that follow on from the last one applied. One that is missing holds up the rest. */

@@ -12,6 +12,7 @@ import {
 import { CommandOutbox } from './command-outbox.js';
 
 const PUBLISH_MS = 250;
+const EXPIRY_MS = 1000;
 
 /** Publishes commands from the outbox, and takes the gateways' answers back to it. */
 @Injectable()
@@ -40,6 +41,7 @@ export class CommandPublisher {
 
   start(): void {
     this.routine = this.routines.start('publishing', PUBLISH_MS, () => this.publish());
+    this.routines.start('expiry', EXPIRY_MS, () => this.outbox.expire());
     this.bus.onConnect(() => this.wake());
   }
 
@@ -48,7 +50,6 @@ export class CommandPublisher {
   }
 
   private async publish(): Promise<void> {
-    await this.outbox.expire();
     if (!this.bus.ready) return;
     if (this.wanting.size > 0) {
       const ders = [...this.wanting];

@@ -5,7 +5,7 @@ import type { CommandRow } from '@sunkeel/platform/record';
 /** The share of its rating by which a stopped battery may seem to move. */
 const IDLE_TOLERANCE = 0.02;
 
-type InForce = Pick<
+export type InForce = Pick<
   CommandRow,
   'id' | 'sequence' | 'action' | 'status' | 'appliedWindowSeconds' | 'refusal' | 'detail'
 >;

@@ -2,11 +2,11 @@ import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
 import { DataSource } from 'typeorm';
 import { GATEWAY_ALARM_KINDS, placesOf, rulingFor } from '@sunkeel/contracts';
 import { Bus, GatewayPresence, Log, Routines, ServiceContext } from '@sunkeel/platform';
-import { commandsInForce, ordersFor } from '@sunkeel/platform/record';
+import { ordersFor } from '@sunkeel/platform/record';
 import { AlarmKeeper } from './alarm-keeper.js';
-import { complaintAbout } from './complaints.js';
+import { complaintAbout, type InForce } from './complaints.js';
 
-const LOOK_MS = 500;
+const LOOK_MS = 1000;
 const RAISE_AFTER_MS = 5000;
 
 /** Keeps an alarm active for each gateway that is offline, refuses, or does not do as told. */
@@ -32,7 +32,12 @@ export class GatewayWatch implements OnApplicationBootstrap {
   private async look(): Promise<void> {
     const { site, clock } = this.context;
     const orders = await ordersFor(this.source.manager, site.feeders);
-    const commands = await commandsInForce(this.source.manager, site.feeders);
+    // As plain rows: entities for hundreds of DERs would hold up the next command.
+    const rows = await this.source.query<(InForce & { der: string })[]>(
+      `SELECT der, id, sequence, action, status, refusal, detail,
+         applied_window_seconds AS "appliedWindowSeconds" FROM commands WHERE in_force`,
+    );
+    const commands = new Map(rows.map((row) => [row.der, row]));
     await this.alarms.apply(
       [...placesOf(site)].map(([der, { feeder, zone }]) => {
         const { mode } = rulingFor(feeder, der, orders, clock.now());

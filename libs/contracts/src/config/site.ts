@@ -39,6 +39,16 @@ export const siteSchema = z.strictObject({
     .default(120)
     .describe('How long a command holds without a renewal'),
   concentration: concentrationSchema.prefault({}),
+  retention: z
+    .strictObject({
+      sampleDays: z
+        .int()
+        .min(1)
+        .max(36_500)
+        .default(365)
+        .describe("How long samples are kept, counted back from their zone's latest"),
+    })
+    .prefault({}),
   pmus: z.array(pmuSchema).default([]),
   feeders: z.array(feederSchema).min(1),
   analytics: analyticsSchema.prefault({}),

@@ -6,8 +6,11 @@ export const MAX_POWER_KW = 2_000_000;
 
 export const powerSchema = z.number().min(-MAX_POWER_KW).max(MAX_POWER_KW);
 
-/** `bridged`: a short gap or a spike was filled in. `missing`: the power is unknown, never zero. */
-export const sampleQualitySchema = z.enum(['good', 'bridged', 'missing']);
+/**
+ * `bridged`: a short gap or a spike was filled in. `missing`: the power is unknown, never zero.
+ * `late`: it is kept, but detection had gone on without it.
+ */
+export const sampleQualitySchema = z.enum(['good', 'bridged', 'missing', 'late']);
 export type SampleQuality = z.infer<typeof sampleQualitySchema>;
 
 export const zoneSampleSchema = z.object({

@@ -144,16 +144,22 @@ export class Bus implements OnApplicationBootstrap, OnApplicationShutdown {
   ): void {
     const filter = topicOf(this.prefix, name, address);
     const match = addressIn(this.prefix, name, address);
-    const receive = async (topic: string, bytes: Buffer, retained: boolean): Promise<void> => {
-      const found = match(topic);
-      if (!found) return;
+    const deliver = async (
+      topic: string,
+      bytes: Buffer,
+      delivery: Delivery<Name>,
+    ): Promise<void> => {
       const decoded = decodePayload(name, bytes);
       if (!decoded.ok) return this.refuse(name, decoded.cause, topic);
       try {
-        await handler(decoded.payload, { address: found, retained });
+        await handler(decoded.payload, delivery);
       } catch (error) {
         this.log.warn(`could not handle a ${name} message`, { topic, cause: messageOf(error) });
       }
+    };
+    const receive = (topic: string, bytes: Buffer, retained: boolean): void => {
+      const found = match(topic);
+      if (found) void deliver(topic, bytes, { address: found, retained });
     };
     this.subscriptions.push({ filter, qos: TOPICS[name].qos, receive });
     if (this.client.connected) this.client.subscribe(filter, { qos: TOPICS[name].qos }, () => {});

@@ -5,6 +5,9 @@ export type AuditEntry = Pick<AuditRow, 'time' | 'actor' | 'action'> &
   Partial<Pick<AuditRow, 'feeder' | 'der' | 'reason' | 'detail' | 'commandId'>>;
 
 /** Takes the transaction of the action itself, so that neither is stored without the other. */
-export async function audit(transaction: EntityManager, entry: AuditEntry): Promise<void> {
-  await transaction.insert(AuditRow, { reason: '', detail: {}, ...entry });
+export async function audit(transaction: EntityManager, ...entries: AuditEntry[]): Promise<void> {
+  await transaction.insert(
+    AuditRow,
+    entries.map((entry) => ({ reason: '', detail: {}, ...entry })),
+  );
 }

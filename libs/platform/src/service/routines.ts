@@ -4,6 +4,8 @@ import { Health } from '../observation/health.js';
 import { Log } from '../observation/log.js';
 
 const STUCK_AFTER_MS = 30_000;
+/** The share by which a period may be cut short, so that the routines of many feeders drift apart. */
+const JITTER = 0.2;
 
 /** A task that runs again and again in wall time, never twice at once, and outlives its errors. */
 export class Routine {
@@ -59,7 +61,7 @@ export class Routine {
     if (failure !== null) this.log.warn(`${this.name} failed and will retry`, { cause: failure });
     if (this.stopped) return;
     if (this.again && failure === null) this.begin();
-    else this.timer = setTimeout(() => this.begin(), this.periodMs);
+    else this.timer = setTimeout(() => this.begin(), this.periodMs * (1 - JITTER * Math.random()));
   }
 }
 

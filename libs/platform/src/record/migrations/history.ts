@@ -19,9 +19,12 @@ export class History1797724800001 implements MigrationInterface {
         direction text,
         cause text NOT NULL
       );
-      CREATE INDEX events_by_time ON events (time, id);
-      CREATE INDEX events_by_feeder ON events (feeder, time, id);
-      CREATE INDEX events_by_zone ON events (zone, feeder, time, id);
+      -- The columns after the time let a filter pass over rows without reading the table.
+      CREATE INDEX events_by_time ON events (time, score);
+      CREATE INDEX events_by_feeder ON events (feeder, time, zone, cause, score);
+      CREATE INDEX events_by_zone ON events (zone, time, feeder, cause, score);
+      CREATE INDEX events_by_cause ON events (cause, time, score);
+      CREATE INDEX events_by_score ON events (score, time, cause, feeder);
       CREATE INDEX events_open ON events (feeder) WHERE end_at IS NULL;
 
       CREATE TABLE intervals (

@@ -21,10 +21,16 @@ export class Samples1797724800000 implements MigrationInterface {
         quality smallint NOT NULL,
         PRIMARY KEY (zone_key, time)
       );
+      CREATE TABLE sample_blocks (
+        start_at timestamptz NOT NULL,
+        zone_key integer NOT NULL,
+        data bytea NOT NULL,
+        PRIMARY KEY (zone_key, start_at)
+      );
     `);
   }
 
   async down(runner: QueryRunner): Promise<void> {
-    await runner.query('DROP TABLE samples, zones');
+    await runner.query('DROP TABLE sample_blocks, samples, zones');
   }
 }

@@ -1,0 +1,63 @@
+import type { SampleQuality, ZoneSample } from '@sunkeel/contracts';
+import type { IntegerRow } from './block-codec.js';
+
+/** The position in this list is what is stored. */
+export const QUALITIES: readonly SampleQuality[] = ['good', 'bridged', 'missing', 'late'];
+const WATTS_PER_KW = 1000;
+const SOC_STEPS = 10_000;
+
+/** The time that a block spans, from a UTC multiple of it. */
+export const BLOCK_MS = 600_000;
+
+/** A sample's values, in the order of a row of `samples` and of a packed row after its time. */
+export const VALUE_COLUMNS = [
+  'quality',
+  'p_w',
+  'q_var',
+  'battery_w',
+  'pv_w',
+  'window_seconds',
+  'soc_permyriad',
+];
+
+/** Selects a row of `samples` as a StoredSample. */
+export const STORED_SAMPLE = `zone_key AS key, date_part('epoch', time) * 1000 AS "timeMs",
+  ARRAY[${VALUE_COLUMNS.join(', ')}] AS values`;
+
+export interface StoredSample {
+  key: number;
+  timeMs: number;
+  values: IntegerRow;
+}
+
+export type Place = Pick<ZoneSample, 'feeder' | 'zone'>;
+
+const scaled = (value: number | null, steps: number): number | null =>
+  value && Math.round(value * steps);
+const unscaled = (value: number | null, steps: number): number | null => value && value / steps;
+
+export function valuesOf(sample: ZoneSample): IntegerRow {
+  const powers = [sample.pKw, sample.qKvar, sample.batteryKw, sample.pvKw];
+  return [
+    QUALITIES.indexOf(sample.quality),
+    ...powers.map((power) => scaled(power, WATTS_PER_KW)),
+    sample.windowSeconds,
+    scaled(sample.soc, SOC_STEPS),
+  ];
+}
+
+export function sampleOf({ feeder, zone }: Place, timeMs: number, values: IntegerRow): ZoneSample {
+  const [quality, p, q, battery, pv, windowSeconds, soc] = values;
+  return {
+    feeder,
+    zone,
+    timeMs: Math.round(timeMs),
+    quality: QUALITIES[quality!],
+    pKw: unscaled(p, WATTS_PER_KW),
+    qKvar: unscaled(q, WATTS_PER_KW),
+    batteryKw: unscaled(battery, WATTS_PER_KW),
+    pvKw: unscaled(pv, WATTS_PER_KW),
+    soc: unscaled(soc, SOC_STEPS),
+    windowSeconds,
+  };
+}
