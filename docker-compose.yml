@@ -112,6 +112,10 @@ services:
     <<: *queue-service
     command: [serve, estimator]
 
+  analytics:
+    <<: *queue-service
+    command: [serve, analytics]
+
   controller:
     <<: *queue-service
     command: [serve, controller]
