@@ -32,6 +32,8 @@ export default defineConfig({
       serialSuite('e2e', 3 * MINUTE_MS),
       serialSuite('production', 3 * MINUTE_MS),
       serialSuite('field', 3 * MINUTE_MS),
+      serialSuite('faults', 40 * MINUTE_MS),
+      serialSuite('install', 10 * MINUTE_MS),
       serialSuite('bench', 20 * MINUTE_MS),
     ],
   },

@@ -1,4 +1,4 @@
-import { type ChildProcess, spawn } from 'node:child_process';
+import { type ChildProcess, spawn, type SpawnOptions } from 'node:child_process';
 import { once } from 'node:events';
 import { CLI } from './cli.js';
 import { eventually } from './eventually.js';
@@ -9,19 +9,15 @@ export class Running {
   readonly child: ChildProcess;
   private readonly closed: Promise<unknown>;
 
-  constructor(
-    command: string,
-    args: string[],
-    options: { cwd?: string; env?: NodeJS.ProcessEnv } = {},
-  ) {
+  constructor(command: string, args: string[], options: SpawnOptions = {}) {
     const env = { PATH: `${process.env.PATH}:/usr/sbin`, ...options.env };
-    this.child = spawn(command, args, { cwd: options.cwd, env, stdio: ['ignore', 'pipe', 'pipe'] });
+    this.child = spawn(command, args, { ...options, env, stdio: ['ignore', 'pipe', 'pipe'] });
     for (const stream of [this.child.stdout!, this.child.stderr!])
       stream.on('data', (chunk) => (this.output += chunk));
     this.closed = once(this.child, 'close').catch((error) => (this.output += error));
   }
 
-  static sunkeel(args: string[], options: { cwd?: string; env?: NodeJS.ProcessEnv } = {}) {
+  static sunkeel(args: string[], options: SpawnOptions = {}) {
     return new Running(process.execPath, [CLI, ...args], options);
   }
 

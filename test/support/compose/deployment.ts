@@ -4,6 +4,7 @@ import { parseEnv } from 'node:util';
 import { expect } from 'vitest';
 import { freePort, freePorts } from '@sunkeel/platform';
 import { Api } from '../api.js';
+import { CLI } from '../cli.js';
 import { eventually } from '../eventually.js';
 import { Running } from '../process.js';
 import {
@@ -28,6 +29,10 @@ export class Deployment {
   private readonly everStarted: Running[] = [];
   /** Added to each service's environment, such as the settings of a fast clock. */
   extraEnvironment: Record<string, string> = {};
+  /** Further arguments and variables for one instance. */
+  readonly overrides: Record<string, { args?: string[]; env?: Record<string, string> }> = {};
+  /** The entry point of the services. */
+  program = CLI;
   readonly secrets: Record<string, string>;
   readonly api: Api;
 
@@ -101,14 +106,23 @@ export class Deployment {
   }
 
   /** `instance` names a further replica of the service. */
-  async start(name: string, { instance = name, args = [] as string[] } = {}) {
+  async start(name: string, instance = name) {
+    const { args = [], env: own } = this.overrides[instance] ?? {};
     mkdirSync(join(this.folder, 'volumes/state'), { recursive: true });
-    const env = { ...this.environmentOf(name), SUNKEEL_HEALTH_PORT: String(await freePort()) };
+    const env = {
+      ...this.environmentOf(name),
+      ...own,
+      SUNKEEL_HEALTH_PORT: String(await freePort()),
+    };
     this.healthPorts.set(instance, Number(env.SUNKEEL_HEALTH_PORT));
-    const running = Running.sunkeel([...this.services[name].command!, ...args], {
-      cwd: this.folder,
-      env,
-    });
+    const running = new Running(
+      process.execPath,
+      [this.program, ...this.services[name].command!, ...args],
+      {
+        cwd: this.folder,
+        env,
+      },
+    );
     this.processes.set(instance, running);
     this.everStarted.push(running);
     await running.prints(/"msg":"started"/);

@@ -1,0 +1,126 @@
+// The field side of the load benchmark, as a process of its own: a PMU and a gateway for each zone.
+// Usage: node field.mjs PLAN.json. It prints "ready", plays on SIGUSR2, and prints its tally as JSON.
+import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { connectAsync } from 'mqtt';
+import { Agent } from '../../../dist/apps/gateway/src/agent/agent.js';
+import { encodeData, floatStation } from '../../../dist/libs/c37118/src/index.js';
+import { parseSite, placesOf } from '../../../dist/libs/contracts/src/index.js';
+import { PmuServer } from '../../../dist/libs/platform/src/pmu/index.js';
+
+const RATE = 60;
+const VOLTS = 2400;
+const LOAD_KW = 500;
+/** A cloud edge this often leaves no time for a release, so the first three each widen the window. */
+const EDGE_EVERY_SECONDS = 170;
+const QUIET_SECONDS = 15;
+
+const plan = JSON.parse(readFileSync(process.argv[2], 'utf8'));
+const site = parseSite(plan.site);
+const tally = { frames: 0, dropped: 0, latenciesMs: [], latenessMs: [] };
+/** When the last frame of each second went out. */
+const sentAtMs = new Map();
+let startSecond = Infinity;
+
+/** Edges come at seconds that are spread over the zones. */
+function sky(n, second) {
+  const since = second - startSecond - QUIET_SECONDS - ((n * 37) % EDGE_EVERY_SECONDS);
+  const edges = since < 0 ? 0 : Math.floor(since / EDGE_EVERY_SECONDS) + 1;
+  return { pvKw: edges % 2 === 0 ? 150 : 50, edgeSecond: second - (since % EDGE_EVERY_SECONDS) };
+}
+
+async function startZone(place, n) {
+  const der = place.zone.der.id;
+  const zone = { n, pvKw: 150, batteryKw: 0 };
+  const equipment = {
+    unable: null,
+    readPvKw: async () => ({ value: zone.pvKw, fault: null }),
+    readBattery: async () => ({ soc: 0.5, limits: null, drivable: true, fault: null }),
+    readBatteryKw: async () => ({ value: zone.batteryKw, fault: null }),
+    setBatteryKw: async (powerKw) => ((zone.batteryKw = powerKw), null),
+  };
+  const agent = new Agent(place, equipment, { nowMs: Date.now, steadyMs: () => performance.now() });
+  const client = await connectAsync(plan.brokerUrl, { username: der, password: plan.password });
+  client.stream.setNoDelay(true);
+  const send = (name, payload, qos) =>
+    client.publish(`sunkeel/v1/der/${der}/${name}`, JSON.stringify(payload), { qos });
+  client.on('message', (_, bytes) => {
+    const command = JSON.parse(bytes);
+    const ack = agent.receive(command);
+    if (ack.status === 'applied' && command.renewal === 0 && command.reason.code === 'events') {
+      const { edgeSecond } = sky(n, Math.floor(Date.now() / 1000));
+      tally.latenciesMs.push(performance.now() - sentAtMs.get(edgeSecond)[n]);
+    }
+    send('ack', ack, 1);
+  });
+  await client.subscribeAsync(`sunkeel/v1/der/${der}/command`, { qos: 1 });
+  zone.cycle = async (second) => {
+    zone.pvKw = sky(n, second).pvKw;
+    send('telemetry', await agent.cycle(second * 1000), 0);
+  };
+  return zone;
+}
+
+async function startStream({ idcode, port }, zones) {
+  const phasors = ['VA', 'VB', 'VC', 'IA', 'IB', 'IC'].map((name) => ({
+    name,
+    kind: name[0] === 'V' ? 'voltage' : 'current',
+  }));
+  const stations = zones.map(({ n }) =>
+    floatStation({ name: `s${n}`, idcode: n + 1, nominalHz: 60, phasors }),
+  );
+  const config = { idcode, timeBase: 1_000_000, dataRate: RATE, stations };
+  return { config, zones, server: await PmuServer.listen({ config, port }) };
+}
+
+function readingOf({ pvKw, batteryKw }, frame) {
+  const amperes = ((LOAD_KW - pvKw - batteryKw) * 1000) / 3 / VOLTS;
+  const phasors = [0, 1, 2, 3, 4, 5].map((k) => ({
+    magnitude: k < 3 ? VOLTS : amperes,
+    angleRad: (frame % 600) / 1000 - ((k % 3) - 1) * ((2 * Math.PI) / 3),
+  }));
+  return { stat: 0, frequencyHz: 60.01, rocofHzPerS: 0, phasors };
+}
+
+const zones = [];
+for (const place of placesOf(site).values()) zones.push(await startZone(place, zones.length));
+const streams = [];
+for (const [s, pmu] of site.pmus.entries()) {
+  streams.push(await startStream(pmu, zones.slice(s * plan.perStream, (s + 1) * plan.perStream)));
+}
+const told = once(process, 'SIGUSR2');
+console.log('ready');
+await told;
+while (streams.some(({ server }) => server.listeners === 0)) await sleep(50);
+
+startSecond = Math.ceil(Date.now() / 1000) + 1;
+console.log(`playing from ${startSecond}`);
+for (let frame = 0; frame < plan.seconds * RATE; frame++) {
+  const [second, k] = [startSecond + Math.floor(frame / RATE), frame % RATE];
+  const dueMs = startSecond * 1000 + (frame * 1000) / RATE;
+  // Even when it is behind, sockets get their turn.
+  await (dueMs > Date.now() ? sleep(dueMs - Date.now()) : new Promise(setImmediate));
+  const times =
+    k === RATE - 1 ? sentAtMs.set(second, new Float64Array(zones.length)).get(second) : null;
+  const time = { soc: second, fracsec: Math.round((k * 1_000_000) / RATE) };
+  for (const stream of streams) {
+    stream.server.send(
+      encodeData(
+        stream.config,
+        time,
+        stream.zones.map((zone) => readingOf(zone, frame)),
+      ),
+    );
+    if (times) for (const { n } of stream.zones) times[n] = performance.now();
+  }
+  tally.frames += streams.length;
+  if (times) tally.latenessMs.push(Date.now() - dueMs);
+  sentAtMs.delete(second - EDGE_EVERY_SECONDS);
+  // As real gateways do, each runs its cycle once, early in the second.
+  for (let n = k - 6; k >= 6 && k < 18 && n < zones.length; n += 12) await zones[n].cycle(second);
+}
+await sleep(2000);
+tally.dropped = streams.reduce((sum, { server }) => sum + server.dropped, 0);
+console.log(`tally ${JSON.stringify(tally)}`);
+await once(process, 'SIGUSR2');

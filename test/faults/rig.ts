@@ -1,0 +1,60 @@
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { parse, stringify } from 'yaml';
+import { isoTime, parseSite } from '@sunkeel/contracts';
+import { ScaledClock } from '@sunkeel/platform';
+import { Deployment } from '../support/compose/deployment.js';
+import { fieldFile } from '../support/field-data.js';
+import { type FaultyLink, faultyLink } from '../support/link.js';
+
+const SPEED = 10;
+const DAY = 'varennes_2014-07-17_very-variable.csv';
+const START_MS = Date.parse('2014-07-17T11:00:00-05:00');
+
+/** The production stack playing a measured day, with a link that can fail before each PMU and gateway. */
+export async function startRig(folder: string) {
+  const stack = await Deployment.create(folder);
+  const originMs = Date.now();
+  stack.extraEnvironment = {
+    SUNKEEL_CLOCK_SPEED: String(SPEED),
+    SUNKEEL_CLOCK_START: isoTime(START_MS),
+    SUNKEEL_CLOCK_ORIGIN: isoTime(originMs),
+  };
+
+  const document = parse(readFileSync(join(folder, 'site.yaml'), 'utf8'));
+  writeFileSync(join(folder, 'plant.yaml'), stringify(document));
+  stack.overrides.simulator = {
+    args: ['--config', 'plant.yaml', '--irradiance', fieldFile('solar', DAY)],
+  };
+  const pmuLinks: FaultyLink[] = [];
+  for (const pmu of document.pmus) {
+    pmuLinks.push(await faultyLink(pmu.port));
+    pmu.port = pmuLinks.at(-1)!.port;
+  }
+  writeFileSync(join(folder, 'site.yaml'), stringify(document));
+
+  const gatewayLinks: FaultyLink[] = [];
+  for (const name of stack.own.filter((each) => each.startsWith('gateway'))) {
+    gatewayLinks.push(await faultyLink(stack.ports.mosquitto));
+    const url = stack
+      .environmentOf(name)
+      .SUNKEEL_MQTT_URL.replace(/\d+$/, String(gatewayLinks.at(-1)!.port));
+    stack.overrides[name] = { env: { SUNKEEL_MQTT_URL: url } };
+  }
+
+  await stack.startServers();
+  await stack.startServices();
+  return {
+    stack,
+    pmuLinks,
+    gatewayLinks,
+    feeder: parseSite(document).feeders[0],
+    clock: new ScaledClock(SPEED, START_MS, originMs),
+    async stop() {
+      await stack.stop();
+      for (const link of [...pmuLinks, ...gatewayLinks]) link.close();
+    },
+  };
+}
+
+export type Rig = Awaited<ReturnType<typeof startRig>>;
