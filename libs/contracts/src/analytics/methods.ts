@@ -1,4 +1,6 @@
 import { z } from 'zod';
+import { eventSettingsSchema } from './settings/events.js';
+import { incidentSettingsSchema } from './settings/incidents.js';
 import { oscillationSettingsSchema } from './settings/oscillation.js';
 import { ringdownSettingsSchema } from './settings/ringdown.js';
 import { transientSettingsSchema } from './settings/transients.js';
@@ -8,6 +10,8 @@ export const METHOD_SETTINGS = {
   oscillation: oscillationSettingsSchema,
   ringdown: ringdownSettingsSchema,
   transients: transientSettingsSchema,
+  events: eventSettingsSchema,
+  incidents: incidentSettingsSchema,
 } as const;
 
 export type MethodName = keyof typeof METHOD_SETTINGS;
