@@ -4,6 +4,7 @@ import { CheckpointRow, EventRow, GridAlarmRow, IntervalRow } from './entities/h
 import { AlarmRow, AuditRow, OrderRow, TokenRow } from './entities/operation.js';
 import { Announcements1797724800003 } from './migrations/announcements.js';
 import { Control1797724800002 } from './migrations/control.js';
+import { Corrections1797724800005 } from './migrations/corrections.js';
 import { History1797724800001 } from './migrations/history.js';
 import { Samples1797724800000 } from './migrations/samples.js';
 
@@ -29,4 +30,5 @@ export const MIGRATIONS = [
   Control1797724800002,
   Announcements1797724800003,
   ...ANALYTICS_MIGRATIONS,
+  Corrections1797724800005,
 ];
