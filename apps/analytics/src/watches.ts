@@ -1,11 +1,14 @@
 import { createHash } from 'node:crypto';
+import { readFileSync } from 'node:fs';
 import {
+  InputError,
+  messageOf,
   type Site,
   type TerminalConfig,
   type WatchConfig,
   watchedTerminals,
 } from '@sunkeel/contracts';
-import { methodOf, type Pace } from '@sunkeel/diagnostics';
+import { methodOf, type Pace, prepareEvents, watchedChannels } from '@sunkeel/diagnostics';
 
 export interface Watch extends Pace {
   config: WatchConfig;
@@ -16,8 +19,9 @@ export interface Watch extends Pace {
 
 export function watchesOf({ analytics }: Site): Map<string, Watch> {
   return new Map(
-    analytics.watches.map((config) => {
-      const terminals = watchedTerminals(analytics, [config]);
+    analytics.watches.map((given) => {
+      const terminals = watchedTerminals(analytics, [given]);
+      const config = withModel(given, terminals);
       const digest = createHash('sha256')
         .update(JSON.stringify([config, terminals]))
         .digest('hex');
@@ -25,6 +29,17 @@ export function watchesOf({ analytics }: Site): Map<string, Watch> {
       return [config.id, { config, terminals, digest, ...pace }];
     }),
   );
+}
+
+function withModel(watch: WatchConfig, terminals: TerminalConfig[]): WatchConfig {
+  if (watch.method !== 'events') return watch;
+  const channels = watchedChannels({ watch, terminals });
+  try {
+    const settings = prepareEvents(watch.settings, channels, (file) => readFileSync(file, 'utf8'));
+    return { ...watch, settings };
+  } catch (error) {
+    throw new InputError(`The watch "${watch.id}" cannot start. ${messageOf(error)}`);
+  }
 }
 
 /** The end of the last step for which every terminal's record is complete. */

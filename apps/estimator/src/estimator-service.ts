@@ -1,4 +1,5 @@
 import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
+import { DataSource } from 'typeorm';
 import {
   type DetectorReport,
   eventId,
@@ -12,6 +13,7 @@ import { Bus, Log, Metrics, ServiceContext } from '@sunkeel/platform';
 import { Queues } from '@sunkeel/platform/queues';
 import { GridAlarmStore } from '@sunkeel/platform/record';
 import { EstimateStore } from './estimate-store.js';
+import { FindingLabels } from './finding-labels.js';
 
 const CONCURRENCY = 4;
 
@@ -19,6 +21,7 @@ const CONCURRENCY = 4;
 export class EstimatorService implements OnApplicationBootstrap {
   private readonly events;
   private readonly intervals;
+  private readonly findings;
 
   constructor(
     private readonly context: ServiceContext,
@@ -28,7 +31,9 @@ export class EstimatorService implements OnApplicationBootstrap {
     private readonly store: EstimateStore,
     private readonly log: Log,
     metrics: Metrics,
+    source: DataSource,
   ) {
+    this.findings = new FindingLabels(source, context);
     this.events = metrics.counter('events_total', 'Events found', ['feeder', 'cause']);
     this.intervals = metrics.counter('zone_intervals_total', "Zones' intervals stored", ['status']);
   }
@@ -36,12 +41,16 @@ export class EstimatorService implements OnApplicationBootstrap {
   onApplicationBootstrap(): void {
     this.queues.work('estimate', CONCURRENCY, (job) => this.process(job));
     this.bus.subscribe('gridAlarm', {}, (alarm) => this.takeAlarm(alarm));
+    this.bus.subscribe('finding', {}, (finding) => this.findings.take(finding));
   }
 
   private async process({ feeder: id, afterMs, report }: JobPayload<'estimate'>): Promise<void> {
     const feeder = this.context.site.feeders.find((each) => each.id === id);
     if (!feeder) throw new Error(`this estimator's site file has no feeder "${id}"`);
-    const result = estimate(feeder, await this.withAlarms(id, report));
+    const result = estimate(
+      feeder,
+      await this.findings.label(feeder, await this.withAlarms(id, report)),
+    );
     await this.store.save(feeder, afterMs, result);
 
     for (const event of result.events.filter(({ detectedAtMs }) => detectedAtMs > afterMs)) {
@@ -50,6 +59,11 @@ export class EstimatorService implements OnApplicationBootstrap {
     }
     for (const { status } of result.interval?.zones ?? []) this.intervals.inc({ status });
     await this.queues.add('control', { feeder: id });
+    // A finding that came since the labelling found no stored event.
+    await this.findings.relabel(
+      feeder,
+      result.events.map(({ keyMs }) => keyMs),
+    );
   }
 
   private async withAlarms(feeder: string, report: DetectorReport): Promise<DetectorReport> {

@@ -13,8 +13,15 @@ export function eventsOf(report: DetectorReport): ZoneEvent[] {
 
 /** Events under an alarm are kept, with the cause `alarm`, so that they do not drive control. */
 export function labelAlarmed(report: DetectorReport, alarms: readonly AlarmSpan[]): DetectorReport {
-  const label = (event: ZoneEvent): ZoneEvent =>
-    alarms.some((alarm) => covers(alarm, event)) ? { ...event, cause: 'alarm' } : event;
+  return relabelled(report, (event) =>
+    alarms.some((alarm) => covers(alarm, event)) ? { ...event, cause: 'alarm' } : event,
+  );
+}
+
+export function relabelled(
+  report: DetectorReport,
+  label: (event: ZoneEvent) => ZoneEvent,
+): DetectorReport {
   const interval = report.interval && {
     ...report.interval,
     zones: report.interval.zones.map((zone) => ({ ...zone, events: zone.events.map(label) })),

@@ -1,5 +1,10 @@
-export { advanceWatch, type WatchTask } from './framework/live.js';
+export { advanceWatch, watchedChannels, type WatchTask } from './framework/live.js';
 export type { ChannelInfo, Pace } from './framework/method.js';
 export { type Analysis, analyzeRecording } from './framework/recorded.js';
 export type { Cursor, Progress } from './framework/stepping.js';
 export { methodOf } from './methods.js';
+export { EVENT_CLASSES, type Example } from './events/classifier.js';
+export { type EventModel, prepareEvents } from './events/model.js';
+export { stopsBetween } from './events/path.js';
+export { Stage } from './events/rehearsal.js';
+export { fitModel, labelledSplit, simulatedSplit, type Split } from './events/training.js';

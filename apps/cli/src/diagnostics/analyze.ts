@@ -1,5 +1,11 @@
-import { ConfigError, InputError, METHOD_SETTINGS, type MethodName } from '@sunkeel/contracts';
-import { analyzeRecording, methodOf } from '@sunkeel/diagnostics';
+import {
+  ConfigError,
+  InputError,
+  METHOD_SETTINGS,
+  type MethodName,
+  type MethodSettings,
+} from '@sunkeel/contracts';
+import { analyzeRecording, methodOf, prepareEvents } from '@sunkeel/diagnostics';
 import {
   type Channel,
   openRecording,
@@ -8,6 +14,7 @@ import {
   type Samples,
 } from '@sunkeel/recordings';
 import { readOptionsOf } from '../recordings/read-options.js';
+import { readText } from '../site/text-file.js';
 import { findingsJson, findingsText, type Outcome } from './output.js';
 import { writeReport } from './report.js';
 
@@ -27,7 +34,7 @@ const MAX_RATE_HZ = 20_000;
 export async function analyze(file: string, flags: AnalyzeFlags): Promise<void> {
   const { method, from = 0, to = Infinity } = flags;
   if (to <= from) throw new InputError('--to must be later than --from.');
-  const settings = settingsOf(flags);
+  const given = settingsOf(flags);
   const options = readOptionsOf(flags);
   const recording = await openRecording(file, options);
   const { rateHz, isEven, gapSeconds, startMs } = recording;
@@ -38,6 +45,10 @@ export async function analyze(file: string, flags: AnalyzeFlags): Promise<void> 
     );
   }
   const channels = channelsOf(recording, file, flags);
+  const settings =
+    method === 'events'
+      ? prepareEvents(given as MethodSettings<'events'>, channels, readText)
+      : given;
 
   const seen = { first: Infinity, last: -Infinity, end: 0 };
   async function* batches(): AsyncGenerator<Samples> {

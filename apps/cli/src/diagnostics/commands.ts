@@ -1,12 +1,21 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { METHOD_NAMES } from '@sunkeel/contracts';
+import { addTwinOptions, DEFAULT_DATA_DIR, parseId, parseSeed } from '../flags.js';
 import { addReadOptions } from '../recordings/read-options.js';
 import type { AnalyzeFlags } from './analyze.js';
+import type { TrainFlags } from './train.js';
 
 function parseSeconds(text: string): number {
   const value = Number(text);
   if (text.trim() !== '' && value >= 0 && Number.isFinite(value)) return value;
   throw new InvalidArgumentError('Give seconds from the first row, such as 7.5.');
+}
+
+function countWithin(least: number, most: number): (text: string) => number {
+  return (text) => {
+    if (/^\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
+    throw new InvalidArgumentError(`Give a whole number from ${least} to ${most}.`);
+  };
 }
 
 function addSetting(text: string, settings: object = {}): object {
@@ -45,4 +54,38 @@ export function addDiagnosticCommands(program: Command): void {
   ).action(async (file: string, flags: AnalyzeFlags) => {
     await (await import('./analyze.js')).analyze(file, flags);
   });
+
+  const simulated = (
+    flags: string,
+    meaning: string,
+    parse: (text: string) => number,
+    usual: number,
+  ): Option => new Option(flags, meaning).argParser(parse).default(usual).conflicts('labels');
+  addTwinOptions(
+    program
+      .command('train')
+      .description("fit the events method's model, from a feeder's twin or operators' labels")
+      .requiredOption('--out <file>', 'where to write the model'),
+  )
+    .option(
+      '--upper <pmu>',
+      "the twin's PMU nearer the source (default: its first outside the zones)",
+      parseId,
+    )
+    .option('--lower <pmu>', "the twin's PMU at the customer (default: the first zone's)", parseId)
+    .addOption(simulated('--events <count>', 'how many to play', countWithin(100, 20_000), 600))
+    .addOption(simulated('--rate <frames>', "the PMUs' frames a second", countWithin(20, 120), 120))
+    .addOption(simulated('--seed <number>', 'for the events and the noise', parseSeed, 1))
+    .option(
+      '--labels <watch>',
+      "learn from the classes that operators gave this watch's findings",
+      parseId,
+    )
+    .option(
+      '--data-dir <folder>',
+      'where the labels are, unless SUNKEEL_DATABASE_URL is set',
+      DEFAULT_DATA_DIR,
+    )
+    .option('--json', 'print JSON')
+    .action(async (flags: TrainFlags) => (await import('./train.js')).train(flags));
 }

@@ -32,7 +32,10 @@ export function advanceWatch(task: WatchTask): Progress {
   return advance(run, cursor, untilSeconds);
 }
 
-function watchedChannels({ watch, terminals }: WatchTask): ChannelInfo[] {
+export function watchedChannels({
+  watch,
+  terminals,
+}: Pick<WatchTask, 'watch' | 'terminals'>): ChannelInfo[] {
   const channels = watch.channels.flatMap((path) => {
     const { terminal, channel } = channelPath(path);
     const all = channelsOf(terminals.find(({ id }) => id === terminal)!).map((each) => ({

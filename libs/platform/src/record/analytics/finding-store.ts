@@ -71,7 +71,12 @@ export class FindingStore {
         [watches],
       );
       await transaction.query('DELETE FROM watches WHERE id <> ALL($1)', [watches]);
-      await transaction.query('DELETE FROM findings WHERE start_at < $1 AND end_at < $1', [before]);
+      // Operators' corrections are what models are trained on.
+      await transaction.query(
+        `DELETE FROM findings f WHERE start_at < $1 AND end_at < $1
+           AND to_jsonb(f)->>'corrected_class' IS NULL`,
+        [before],
+      );
     });
   }
 }

@@ -1,0 +1,113 @@
+import { createHash } from 'node:crypto';
+import { writeFileSync } from 'node:fs';
+import { InputError, messageOf } from '@sunkeel/contracts';
+import {
+  EVENT_CLASSES,
+  type EventModel,
+  fitModel,
+  labelledSplit,
+  simulatedSplit,
+  type Split,
+  Stage,
+  stopsBetween,
+} from '@sunkeel/diagnostics';
+import { printable } from '@sunkeel/recordings';
+import type { TwinFlags } from '../flags.js';
+import { textTable } from '../studies/text-table.js';
+import { warn } from '../twin/dss-files.js';
+import { twinSiteOf } from '../twin/twin-site.js';
+
+export interface TrainFlags extends TwinFlags {
+  out: string;
+  upper?: string;
+  lower?: string;
+  labels?: string;
+  dataDir: string;
+  events: number;
+  rate: number;
+  seed: number;
+  json?: boolean;
+}
+
+type Material = Pick<EventModel, 'trainedOn' | 'source' | 'upper' | 'lower' | 'path'> & {
+  split: Split;
+};
+
+export async function train(flags: TrainFlags): Promise<void> {
+  const { split, path, ...about } =
+    flags.labels === undefined ? fromTwin(flags) : await fromLabels(flags.labels, flags);
+  const { classifier, ...figures } = fitModel(split);
+  const digest = createHash('sha256').update(JSON.stringify([about, classifier, path]));
+  const head = {
+    format: 1 as const,
+    version: digest.digest('hex').slice(0, 12),
+    ...about,
+    ...figures,
+  };
+  const model: EventModel = { ...head, classifier, path };
+  try {
+    writeFileSync(flags.out, `${JSON.stringify(model)}\n`);
+  } catch (error) {
+    throw new InputError(`Cannot write ${flags.out}: ${messageOf(error)}.`);
+  }
+  const sections = [...new Set(path?.map(({ section }) => section))];
+  const json = JSON.stringify({ ...head, classes: EVENT_CLASSES, sections }, null, 2);
+  console.log(flags.json ? json : summaryOf(model, sections, flags.out));
+}
+
+/** Unless they are named: the site's first PMU that bounds no zone, and the first zone's. */
+function stageOf(flags: TrainFlags): Stage {
+  const site = twinSiteOf(flags);
+  const { upper = site.pmus[site.zones.length]?.id, lower = site.pmus[0].id } = flags;
+  if (upper === undefined) {
+    throw new InputError(
+      'Name the PMU nearer the source with --upper. The site file places it, under pmus.',
+    );
+  }
+  return new Stage(site, upper, lower);
+}
+
+function pathOf({ site, upperBus, lowerBus }: Stage): EventModel['path'] {
+  const path = stopsBetween(site.model, upperBus, lowerBus);
+  if (!path) warn('Three phases do not run from one PMU to the other, so the model cannot locate.');
+  return path;
+}
+
+function fromTwin(flags: TrainFlags): Material {
+  const { events: count, rate: framesPerSecond, seed } = flags;
+  const stage = stageOf(flags);
+  const { upper, lower, site } = stage;
+  warn(`Playing about ${count} events on the twin, between ${upper} and ${lower}.`);
+  return {
+    trainedOn: 'simulation',
+    source: `the twin of ${site.model.circuit.name} at ${framesPerSecond} frames/s, seed ${seed}`,
+    upper,
+    lower,
+    path: pathOf(stage),
+    split: simulatedSplit(stage, { seed, count, framesPerSecond }),
+  };
+}
+
+async function fromLabels(watch: string, flags: TrainFlags): Promise<Material> {
+  const path = (flags.feeder ?? flags.site) === undefined ? null : pathOf(stageOf(flags));
+  const { examples, upper, lower } = await (
+    await import('./labels.js')
+  ).readLabels(watch, flags.dataDir);
+  const source = `operators' labels in the watch ${watch}`;
+  return { trainedOn: 'labels', source, upper, lower, path, split: labelledSplit(examples) };
+}
+
+function summaryOf(model: EventModel, sections: string[], file: string): string {
+  const { version, trainedOn, source, trainingEvents, heldOut } = model;
+  const rows = heldOut.confusion.map((row, k) => [EVENT_CLASSES[k], ...row.map(String)]);
+  return [
+    printable(`Model ${version} is in ${file}.`),
+    `Trained on ${trainedOn}: ${trainingEvents} events from ${printable(source)}.`,
+    `Held-out accuracy: ${(100 * heldOut.accuracy).toFixed(1)} % of ${heldOut.events} events.`,
+    '',
+    textTable([['Classed as:', ...EVENT_CLASSES], ...rows], 1),
+    sections.length > 0
+      ? `Sections: ${sections.map(printable).join(', ')}.`
+      : 'It classifies, and does not locate.',
+  ].join('\n');
+}

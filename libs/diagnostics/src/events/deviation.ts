@@ -1,0 +1,66 @@
+import { known } from './grid.js';
+
+const GAMMA = 1.4826;
+/** The paper's 120 to 1,080 frames. */
+export const WINDOW_SECONDS = [1, 3, 5, 7, 9];
+export const LEAST_SAMPLES = 8;
+
+/** Samples that a detector is asked about. `to` is not included. */
+export interface Suspect {
+  values: Float64Array;
+  rateHz: number;
+  from: number;
+  to: number;
+  /** The least standard deviation. Quantised data would have none. */
+  floor: number;
+}
+
+export function spreadOf(values: Float64Array): { centre: number; mad: number } {
+  const work = values.slice();
+  const centre = selectMedian(work);
+  for (let n = 0; n < work.length; n++) work[n] = Math.abs(work[n] - centre);
+  return { centre, mad: GAMMA * selectMedian(work) }; // (1)
+}
+
+/** The upper median, by Hoare's selection, which reorders the values. */
+function selectMedian(values: Float64Array): number {
+  const middle = values.length >> 1;
+  for (let low = 0, high = values.length - 1; low < high;) {
+    const pivot = values[middle];
+    let i = low;
+    let j = high;
+    while (i <= j) {
+      while (values[i] < pivot) i++;
+      while (values[j] > pivot) j--;
+      if (i > j) break;
+      const held = values[i];
+      values[i++] = values[j];
+      values[j--] = held;
+    }
+    if (j < middle) low = i;
+    if (i > middle) high = j;
+  }
+  return values[middle] ?? NaN;
+}
+
+/**
+ * Method I of Shahsavari and others (Algorithm 1): the furthest that the suspect lies from the
+ * median of any window that holds it, in MADs. The windows of each size move by half of it.
+ */
+export function deviationScore({ values, rateHz, from, to, floor }: Suspect): number {
+  let score = 0;
+  for (const seconds of WINDOW_SECONDS) {
+    const size = Math.round(seconds * rateHz);
+    const shift = Math.max(1, size >> 1);
+    // A step is the minority of the window that ends just after it.
+    for (let end = to; end - size < to; end += shift) {
+      const window = known(values, end - size, end);
+      if (window.length < LEAST_SAMPLES) continue;
+      const { centre, mad } = spreadOf(window);
+      for (const value of known(values, Math.max(from, end - size), to)) {
+        score = Math.max(score, Math.abs(value - centre) / Math.max(mad, floor)); // (3)
+      }
+    }
+  }
+  return score;
+}

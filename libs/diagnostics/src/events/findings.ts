@@ -1,0 +1,158 @@
+import type { Evidence, Finding, Plot } from '@sunkeel/contracts';
+import { maximum, mean } from '@sunkeel/signal';
+import type { Signal } from '../framework/method.js';
+import { amount, axis, plotOf, rounded, snippetOf } from '../framework/plots.js';
+import { between, indexAt } from '../framework/signals.js';
+import { modeText } from '../ringdown/findings.js';
+import { type Diagnosis, diagnose, powerChanges, ringOf, type Span } from './diagnosis.js';
+import type { Dip } from './dips.js';
+import { AFTER_SECONDS, type Episode, MERGE_SECONDS } from './episodes.js';
+import { LEVEL_SECONDS } from './features.js';
+import { known } from './grid.js';
+import type { EventModel, EventSettings } from './model.js';
+import { isMagnitude, type Pmu } from './pmus.js';
+
+/** What one PMU can tell of an event. */
+interface Sight extends Span {
+  kind: 'sag' | 'event';
+  signal: Signal;
+  words: string;
+  details: Record<string, unknown>;
+}
+
+/** One for each dip, or else one for the episode. `cutSeconds` is where the signals end, if they do. */
+export function findingsOf(
+  episode: Episode,
+  pmus: readonly Pmu[],
+  settings: EventSettings,
+  cutSeconds: number | null,
+): Finding[] {
+  // A fall that lasts is a step.
+  const sags = episode.dips.flatMap((dip) => {
+    const isCut = cutSeconds !== null && cutSeconds - dip.startSeconds < MERGE_SECONDS;
+    const end = dip.endSeconds ?? (isCut ? cutSeconds : null);
+    return end === null ? [] : sagOf(dip, end);
+  });
+  const firstSag = sags[0]?.startSeconds ?? Infinity;
+  const endSeconds = Math.min(episode.endSeconds, firstSag - MERGE_SECONDS);
+  const before = endSeconds >= episode.startSeconds ? [changeOf({ ...episode, endSeconds })] : [];
+  return [...before, ...sags].map((sight) => findingOf(sight, episode, pmus, settings));
+}
+
+function sagOf({ phase, depth, startSeconds }: Dip, endSeconds: number): Sight {
+  const lengthMs = Math.round(1000 * (endSeconds - startSeconds));
+  const words = `Sag of ${(100 * depth).toFixed(1)} % for ${lengthMs} ms`;
+  const details = { depthPercent: rounded(100 * depth) };
+  return { kind: 'sag', signal: phase, startSeconds, endSeconds, words, details };
+}
+
+function changeOf(episode: Episode): Sight {
+  const { startSeconds, endSeconds, showings } = episode;
+  const { stream } = (showings.find(({ edges }) => isMagnitude(edges.stream)) ?? showings[0]).edges;
+  const moves = stream.phases.map((signal) => {
+    const during = (from: number, to: number): Float64Array =>
+      known(signal.values, indexAt(signal, from), indexAt(signal, to));
+    const reach = Math.max(LEVEL_SECONDS, 1.5 / signal.rateHz);
+    const before = mean(during(startSeconds - reach, startSeconds));
+    const swing = maximum(
+      during(startSeconds, endSeconds + reach).map((x) => Math.abs(x - before)),
+    );
+    const after = during(endSeconds + 0.5 / signal.rateHz, endSeconds + reach);
+    return { signal, swing, change: after.length > 0 ? mean(after) - before : 0 };
+  });
+  const [{ signal, swing, change }] = moves.sort((a, b) => b.swing - a.swing);
+  const { unit } = signal;
+  const mode = ringOf(episode);
+  const step = `tep ${change > 0 ? 'up' : 'down'} by ${amount(Math.abs(change), unit)}`;
+  const passing = `Swing of ${amount(swing, unit)}`;
+  const share = Math.abs(change) / swing;
+  const shape = share > 0.5 ? `S${step}` : share > 0.1 ? `${passing} and a s${step}` : passing;
+  const details = {
+    change: rounded(change),
+    swing: rounded(swing),
+    unit,
+    ...(mode && {
+      frequencyHz: rounded(mode.frequencyHz, 5),
+      dampingRatio: rounded(mode.dampingRatio),
+    }),
+  };
+  const words = mode ? `${shape}, ringing at ${modeText(mode)}` : shape;
+  return { kind: 'event', signal, startSeconds, endSeconds, words, details };
+}
+
+function findingOf(
+  sight: Sight,
+  episode: Episode,
+  pmus: readonly Pmu[],
+  settings: EventSettings,
+): Finding {
+  const { kind, signal, startSeconds, endSeconds, words, details } = sight;
+  const { trained } = settings;
+  const diagnosis = diagnose(pmus, episode, sight, settings);
+  const { features, pair, location } = diagnosis;
+  const model = diagnosis.class && { version: trained!.version, trainedOn: trained!.trainedOn };
+  return {
+    key: startSeconds.toFixed(3),
+    kind,
+    channel: signal.name,
+    startSeconds,
+    endSeconds,
+    summary: `${words}${verdictOf(diagnosis)}${model?.trainedOn === 'simulation' ? ' (model trained on simulation)' : ''}.`,
+    details: {
+      ...details,
+      class: diagnosis.class,
+      ...(location?.section && { section: location.section }),
+      model,
+      ...pair,
+      deviationScore: rounded(episode.scores.deviation),
+      residualScore: rounded(episode.scores.residual),
+      power: powerChanges(pmus, sight),
+      features,
+    },
+    evidence: evidenceOf(sight, episode, diagnosis, trained),
+  };
+}
+
+function verdictOf({ class: found, pair, location }: Diagnosis): string {
+  if (found === null || pair === null) return '';
+  if (found === 'upstream') return `, from upstream of ${pair.upper}`;
+  if (found === 'customer') return `, at the customer behind ${pair.lower}`;
+  const where = location?.section ? `, at or off bus ${location.section}` : '';
+  return `, between ${pair.upper} and ${pair.lower}${where}`;
+}
+
+function evidenceOf(
+  { signal, startSeconds, endSeconds }: Sight,
+  { showings }: Episode,
+  { location }: Diagnosis,
+  trained: EventModel | undefined,
+): Evidence {
+  const marks = [{ label: 'Event', x: 0, toX: rounded(endSeconds - startSeconds) }];
+  const plot = (each: Signal): Plot =>
+    snippetOf(between(each, startSeconds - 1, endSeconds + AFTER_SECONDS), startSeconds, { marks });
+  const plots = showings
+    .map(({ edges }) => edges.stream)
+    .filter((each) => isMagnitude(each) && !each.phases.includes(signal))
+    .slice(0, 3)
+    .map((each) =>
+      plot(
+        each.phases.length > 1
+          ? { ...each, name: `${each.pmu} mean ${each.quantity}`.trim() }
+          : each,
+      ),
+    );
+  if (location?.section && trained?.path) {
+    const x = trained.path.findIndex(({ section }) => section === location.section);
+    plots.push(
+      plotOf({
+        title: 'Discrepancy between the voltage changes walked from each PMU',
+        xAxis: axis('Buses from the upper PMU', null),
+        yAxis: axis('Discrepancy', '%'),
+        xOf: (n) => n,
+        lines: [{ label: 'Discrepancy', role: 'model', y: location.discrepancies }],
+        marks: [{ label: `Bus ${location.section}`, x }],
+      }),
+    );
+  }
+  return { snippet: plot(signal), plots };
+}

@@ -1,0 +1,55 @@
+import { METHOD_SETTINGS } from '@sunkeel/contracts';
+import type { Signal } from '../../framework/method.js';
+import { size } from '../complex.js';
+import { framesOf, positiveSequence } from '../frames.js';
+import type { EventModel, EventSettings } from '../model.js';
+import { stopsBetween } from '../path.js';
+import { pmusOf } from '../pmus.js';
+import type { Stage } from '../rehearsal.js';
+import { fitModel, simulatedSplit } from '../training.js';
+
+export function settingsOf(given: object = {}, trained?: EventModel): EventSettings {
+  return { ...METHOD_SETTINGS.events.parse(given), trained };
+}
+
+export function trainOn(stage: Stage, count: number, framesPerSecond: number): EventModel {
+  const { upper, lower, site, upperBus, lowerBus } = stage;
+  return {
+    format: 1,
+    version: 'test',
+    trainedOn: 'simulation',
+    source: 'a test',
+    upper,
+    lower,
+    ...fitModel(simulatedSplit(stage, { seed: 1, count, framesPerSecond })),
+    path: stopsBetween(site.model, upperBus, lowerBus),
+  };
+}
+
+/** What the pdc's blocks hold of these signals: the positive sequence, and the summed power. */
+export function asLive(signals: Signal[]): Signal[] {
+  const { rateHz, startSeconds, values } = signals[0];
+  return pmusOf(signals).flatMap((pmu) => {
+    const frames = framesOf(pmu, { rateHz, startSeconds, length: values.length });
+    const [v, i] = (['v', 'i'] as const).map((key) => frames.map((f) => positiveSequence(f![key])));
+    const degrees = ({ re, im }: { re: number; im: number }) =>
+      (180 / Math.PI) * Math.atan2(im, re);
+    const rows = [
+      ['voltage', 'V', 'voltage', v.map(size)],
+      ['voltageAngle', 'deg', 'angle', v.map(degrees)],
+      ['current', 'A', 'current', i.map(size)],
+      ['currentAngle', 'deg', 'angle', i.map(degrees)],
+      ['p', 'kW', 'activePower', frames.map((f) => f!.power.re)],
+      ['q', 'kvar', 'reactivePower', frames.map((f) => f!.power.im)],
+    ] as const;
+    return rows.map(([name, unit, quantity, row]) => ({
+      name: `${pmu.name}/${name}`,
+      terminal: pmu.name,
+      unit,
+      quantity,
+      rateHz,
+      startSeconds,
+      values: Float64Array.from(row),
+    }));
+  });
+}

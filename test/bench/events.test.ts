@@ -1,0 +1,132 @@
+// The IEEE 123-node case reads the field data, and is skipped without it.
+import { expect, it } from 'vitest';
+import { junctionOf } from '@sunkeel/feeder';
+import { twinSiteOf } from '../../apps/cli/src/twin/twin-site.js';
+import { EVENT_CLASSES } from '../../libs/diagnostics/src/events/classifier.js';
+import { eventsIn, findingOf, Stage } from '../../libs/diagnostics/src/events/rehearsal.js';
+import { asLive, settingsOf, trainOn } from '../../libs/diagnostics/src/events/testing/scoring.js';
+import { fieldFile } from '../support/field-data.js';
+
+/** Neither training nor the choice of any constant has seen these seeds. */
+const SEEDS = [7001, 7002, 7003, 7004, 7005, 7006];
+const EVENTS_PER_SEED = 73;
+
+function ieee123() {
+  try {
+    return fieldFile('ieee123', 'IEEE123Master.dss');
+  } catch {
+    return null;
+  }
+}
+
+it.for([
+  ['the built-in feeder', undefined],
+  ['IEEE 123', ieee123()],
+] as const)('finds, classes and places the events of %s', ([name, feeder], { skip }) => {
+  if (feeder === null) return skip();
+  const stage = new Stage(twinSiteOf({ feeder }), 'substation', 'pmu1');
+  const model = trainOn(stage, 600, 120);
+  const sections = [...new Set(model.path!.map(({ section }) => section))];
+  const tally = () => ({ hits: 0, misses: 0, false: 0 });
+  const detection = { deviation: tally(), residual: tally(), either: tally() };
+  const places = () => ({ events: 0, right: 0, neighbour: 0, large: 0, largeRight: 0 });
+  const location = { phases: places(), sequence: places() };
+  const confusion = {
+    phases: [0, 1, 2].map(() => [0, 0, 0]),
+    sequence: [0, 1, 2].map(() => [0, 0, 0]),
+  };
+  const rings = {
+    events: 0,
+    measured: 0,
+    frequencyErrors: [] as number[],
+    dampingErrors: [] as number[],
+    false: 0,
+  };
+  let [seconds, cpuSeconds] = [0, 0];
+  for (const seed of SEEDS) {
+    const scenario = stage.scenario({
+      seed,
+      count: EVENTS_PER_SEED,
+      half: 1,
+      framesPerSecond: 120,
+    });
+    const { signals, happenings } = stage.play(scenario);
+    const before = process.cpuUsage();
+    const phases = eventsIn(signals, settingsOf({}, model));
+    const { user, system } = process.cpuUsage(before);
+    cpuSeconds += (user + system) / 1e6;
+    seconds += scenario.seconds;
+
+    for (const [detector, count] of Object.entries(detection)) {
+      const findings = detector === 'either' ? phases : eventsIn(signals, settingsOf({ detector }));
+      const found = new Set(happenings.flatMap((each) => findingOf(each, findings) ?? []));
+      count.hits += found.size;
+      count.misses += happenings.length - found.size;
+      count.false += findings.length - found.size;
+    }
+
+    const sequence = eventsIn(asLive(signals), settingsOf({}, model));
+    for (const [form, findings] of [
+      ['phases', phases],
+      ['sequence', sequence],
+    ] as const) {
+      for (const happening of happenings) {
+        const { label, truth } = happening;
+        const details = findingOf(happening, findings)?.details;
+        if (!details?.class) continue;
+        confusion[form][EVENT_CLASSES.indexOf(label)][
+          EVENT_CLASSES.indexOf(details.class as never)
+        ]++;
+        if (label !== 'between' || truth.kind === 'tap' || !('bus' in truth)) continue;
+        const junction = junctionOf(stage.site.model, truth.bus!, stage.lowerBus);
+        const right = sections.findIndex((each) => each.split('/').includes(junction));
+        const off = details.section
+          ? Math.abs(sections.indexOf(details.section as string) - right)
+          : NaN;
+        const isLarge = ('kw' in truth ? truth.kw! : (truth as { kvar: number }).kvar) >= 30;
+        location[form].events++;
+        location[form].right += Number(off === 0);
+        location[form].neighbour += Number(off === 1);
+        location[form].large += Number(isLarge);
+        location[form].largeRight += Number(isLarge && off === 0);
+      }
+    }
+
+    const ringing = scenario.disturbances!.filter((each) => each.kind === 'ringdown');
+    rings.events += ringing.length;
+    for (const { startSeconds, details } of phases.filter((each) => each.details.frequencyHz)) {
+      const truth = ringing.find(({ atSeconds }) => Math.abs(atSeconds - startSeconds) < 0.25);
+      rings[truth ? 'measured' : 'false']++;
+      if (!truth) continue;
+      rings.frequencyErrors.push(Math.abs(Number(details.frequencyHz) / truth.frequencyHz - 1));
+      rings.dampingErrors.push(Math.abs(Number(details.dampingRatio) / truth.dampingRatio - 1));
+    }
+  }
+  const f1 = ({ hits, misses, false: wrong }: ReturnType<typeof tally>) =>
+    (2 * hits) / (2 * hits + misses + wrong);
+  const accuracy = (rows: number[][]) =>
+    rows.reduce((sum, row, k) => sum + row[k], 0) / rows.flat().reduce((sum, each) => sum + each);
+  const figures = {
+    seconds,
+    timesRealTime: Math.round(seconds / cpuSeconds),
+    sections,
+    detection: Object.entries(detection).map(([each, count]) => [each, count, f1(count)]),
+    classes: Object.entries(confusion).map(([form, rows]) => [form, rows, accuracy(rows)]),
+    location,
+    rings: {
+      ...rings,
+      frequencyErrors: Math.max(...rings.frequencyErrors),
+      dampingErrors: Math.max(...rings.dampingErrors),
+    },
+  };
+  console.log(
+    name,
+    Object.entries(figures)
+      .map(([key, each]) => `\n${key} ${JSON.stringify(each)}`)
+      .join(''),
+  );
+  expect.soft(f1(detection.deviation)).toBeGreaterThanOrEqual(0.97);
+  expect.soft(f1(detection.residual)).toBeGreaterThanOrEqual(0.99);
+  expect.soft(accuracy(confusion.phases)).toBeGreaterThanOrEqual(0.979);
+  expect.soft(location.phases.right / location.phases.events).toBeGreaterThanOrEqual(0.95);
+});
