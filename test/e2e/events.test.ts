@@ -189,7 +189,6 @@ it("trains on operators' labels, which retention keeps", async () => {
   const scenario = stage.scenario({ seed: 60, count: 60, half: 1, framesPerSecond: RATE });
   const { analyse, happenings } = twin(scenario);
   await analyse(0, scenario.seconds);
-  await centre.source.query('ALTER TABLE findings ADD COLUMN IF NOT EXISTS corrected_class text');
   expect(await train()).toMatchObject({ status: 2, stderr: expect.stringContaining('Nobody has') });
 
   // The twin's truth stands in for the operators.

@@ -73,8 +73,7 @@ export class FindingStore {
       await transaction.query('DELETE FROM watches WHERE id <> ALL($1)', [watches]);
       // Operators' corrections are what models are trained on.
       await transaction.query(
-        `DELETE FROM findings f WHERE start_at < $1 AND end_at < $1
-           AND to_jsonb(f)->>'corrected_class' IS NULL`,
+        'DELETE FROM findings WHERE start_at < $1 AND end_at < $1 AND corrected_class IS NULL',
         [before],
       );
     });
