@@ -8,6 +8,7 @@ import {
 } from '@sunkeel/platform';
 import { Queues } from '@sunkeel/platform/queues';
 import { BlockStore, databaseProvider, FindingStore } from '@sunkeel/platform/record';
+import { IncidentAlarms } from './incidents/incident-alarms.js';
 import { MethodThread } from './method-thread.js';
 import { WatchRunner } from './watch-runner.js';
 import { WatchScheduler } from './watch-scheduler.js';
@@ -23,6 +24,7 @@ const WORKING_PARTS = [
   MethodThread,
   WatchRunner,
   WatchScheduler,
+  IncidentAlarms,
 ];
 
 /**

@@ -26,7 +26,11 @@ export const GATEWAY_ALARM_KINDS = [
 
 export const PMU_ALARM_KINDS = ['pmu-offline', 'pmu-unusable'] as const;
 
-export const alarmKindSchema = z.enum([...GATEWAY_ALARM_KINDS, ...PMU_ALARM_KINDS]);
+export const alarmKindSchema = z.enum([
+  ...GATEWAY_ALARM_KINDS,
+  ...PMU_ALARM_KINDS,
+  'battery-incident',
+]);
 export type AlarmKind = z.infer<typeof alarmKindSchema>;
 
 /** The actor of what no person asked for. No token can have this name. */

@@ -1,11 +1,117 @@
-import type { Method } from '../framework/method.js';
+import { type Finding, InputError } from '@sunkeel/contracts';
+import type { Method, Signal } from '../framework/method.js';
+import { incidentFinding } from './findings.js';
+import { patternDistance } from './patterns.js';
+import {
+  isVoltage,
+  partOf,
+  type Place,
+  placesOf,
+  RATE_HZ,
+  suitable,
+  unbrokenPlaces,
+} from './places.js';
+import { regimeFindings, slid, type Slide } from './regimes.js';
+import { lastingSteps } from './steps.js';
+import { PATTERN_PLACES, patternsAround, type Settings } from './windows.js';
 
-function notBuilt(): never {
-  throw new Error('The method incidents is not built yet.');
+const LEAST_RATE_HZ = 0.99;
+/** Two steps that are nearer than this are one, seen from two strides. */
+const SAME_STEP_SECONDS = 5;
+/** An hour at the paper's stride. */
+const MOST_CLUSTERED = 144;
+
+interface State {
+  /** Of the last incident. */
+  toldSeconds: number | null;
+  slide: Slide | null;
 }
 
-export const incidents: Method<object, object> = {
-  choose: notBuilt,
-  pace: notBuilt,
-  step: notBuilt,
+/** Changes in how batteries behave, after Aguiar, Gupta, Trevizan, Chalamala and Byrne. */
+export const incidents: Method<Settings, State> = {
+  choose: suitable,
+
+  pace: ({ windowSeconds, strideSeconds }) => ({
+    strideSeconds,
+    lookbackSeconds: windowSeconds + 2 * strideSeconds,
+    leastSeconds: 3 * strideSeconds,
+  }),
+
+  step({ signals, endSeconds, ended }, last, settings) {
+    checkRecording(signals);
+    const state = last ?? { toldSeconds: null, slide: null };
+    const { lookbackSeconds } = this.pace(settings);
+    const places = unbrokenPlaces(
+      placesOf(signals, endSeconds - lookbackSeconds, lookbackSeconds * RATE_HZ),
+    );
+    const findings = incidentsIn(places, endSeconds, state, settings);
+    if (settings.regimes > 0)
+      findings.push(...regimesIn(places, endSeconds, ended, state, settings));
+    return { state, findings };
+  },
 };
+
+/** A live watch is left to run, since an error would only be met again at each try. */
+function checkRecording(signals: readonly Signal[]): void {
+  if (signals.some(({ terminal }) => terminal !== undefined)) return;
+  const voltages = signals.filter(isVoltage);
+  if (voltages.length === 0) {
+    throw new InputError('The method incidents needs a voltage magnitude among its channels.');
+  }
+  if (voltages.every(({ rateHz }) => rateHz < LEAST_RATE_HZ)) {
+    throw new InputError('The method incidents needs at least one row a second.');
+  }
+}
+
+/** Judges the last stride but one, so that a change has had a stride in which to prove lasting. */
+function incidentsIn(
+  places: Place[],
+  endSeconds: number,
+  state: State,
+  settings: Settings,
+): Finding[] {
+  const length = places[0]?.voltage.length ?? 0;
+  const hold = settings.strideSeconds * RATE_HZ;
+  if (length < 3 * hold - RATE_HZ) return [];
+  const span = { from: length - 2 * hold, to: length - hold, hold };
+  // Both tests must pass, so the matrices are only estimated where the cheap one has.
+  return lastingSteps(places, span, settings.leastKva).flatMap((step) => {
+    const seconds = endSeconds - (length - step.index) / RATE_HZ;
+    if (seconds < (state.toldSeconds ?? -Infinity) + SAME_STEP_SECONDS) return [];
+    const nearest = step.shifts.slice(0, PATTERN_PLACES).map(({ place }) => place);
+    const { before, after } = patternsAround(nearest, settings);
+    const distance = patternDistance(before, after);
+    if (!(distance >= settings.threshold)) return [];
+    state.toldSeconds = seconds;
+    return [incidentFinding({ ...step, seconds, before, after, distance })];
+  });
+}
+
+/** Clusters the slide's matrices when it ends: with the signal, at a gap, or when it is full. */
+function regimesIn(
+  places: Place[],
+  endSeconds: number,
+  ended: boolean,
+  state: State,
+  settings: Settings,
+): Finding[] {
+  const samples = settings.windowSeconds * RATE_HZ;
+  const window = places
+    .slice(0, PATTERN_PLACES)
+    .filter(({ voltage }) => voltage.length >= samples)
+    .map((place) => partOf(place, -samples));
+  const findings: Finding[] = [];
+  const close = (): void => {
+    if (state.slide) findings.push(...regimeFindings(state.slide, settings));
+    state.slide = null;
+  };
+  const { channels, windows = [] } = state.slide ?? {};
+  const same = String(channels) === String(window.map(({ channel }) => channel));
+  if (!same || windows.length >= MOST_CLUSTERED) close();
+  const due = (state.slide?.windows.at(-1)?.endSeconds ?? -Infinity) + settings.strideSeconds;
+  if (window.length > 0 && endSeconds > due - 1 / RATE_HZ) {
+    state.slide = slid(state.slide, window, endSeconds, settings);
+  }
+  if (ended) close();
+  return findings;
+}
