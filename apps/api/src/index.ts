@@ -8,6 +8,7 @@ import {
 } from '@sunkeel/platform';
 import {
   databaseProvider,
+  FindingStore,
   GridAlarmStore,
   SampleStore,
   TokenStore,
@@ -22,6 +23,8 @@ import { CommandsController } from './control/commands.controller.js';
 import { DerOrdersController, FeederOrdersController } from './control/orders.controller.js';
 import { Orders } from './control/orders.js';
 import { Windows } from './control/windows.js';
+import { FindingsController } from './diagnostics/findings.controller.js';
+import { Findings } from './diagnostics/findings.js';
 import { ExportsController } from './exports/exports.controller.js';
 import { EventHistory } from './history/event-history.js';
 import { GridAlarmsController } from './history/grid-alarms.controller.js';
@@ -48,6 +51,7 @@ export type { RunningApi };
   controllers: [
     HistoryController,
     PlotsController,
+    FindingsController,
     ExportsController,
     LiveController,
     GridAlarmsController,
@@ -73,6 +77,8 @@ export type { RunningApi };
     FirstToken,
     Places,
     EventHistory,
+    FindingStore,
+    Findings,
     PowerHistory,
     SimilarityMatrix,
     SlowLane,

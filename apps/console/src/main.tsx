@@ -6,6 +6,7 @@ import './styles/theme.css';
 import './styles/shell.css';
 import './styles/parts.css';
 import './styles/views.css';
+import './styles/diagnostics.css';
 
 takeTokenFromAddress();
 addEventListener('hashchange', takeTokenFromAddress);

@@ -1,4 +1,11 @@
-import type { AlarmView, AuditView, CommandView, EventView } from '@sunkeel/contracts';
+import type {
+  AlarmView,
+  AuditView,
+  Classification,
+  CommandView,
+  EventView,
+  FindingEntry,
+} from '@sunkeel/contracts';
 import type { Cell, Columns } from './csv.js';
 
 type PlainKey<Item> = { [Key in keyof Item]: Item[Key] extends Cell ? Key : never }[keyof Item];
@@ -36,4 +43,18 @@ export const AUDIT_COLUMNS: Columns<AuditView> = {
 export const ALARM_COLUMNS: Columns<AlarmView> = {
   ...fields<AlarmView>('id', 'kind', 'feeder', 'subject', 'text', 'raisedAt', 'clearedAt'),
   ...fields<AlarmView>('acknowledgedAt', 'acknowledgedBy'),
+};
+
+const classified = ({ details }: FindingEntry): Classification => details;
+
+export const FINDING_COLUMNS: Columns<FindingEntry> = {
+  ...fields<FindingEntry>('id', 'feeder', 'watch', 'method', 'kind', 'channel', 'start', 'end'),
+  ...fields<FindingEntry>('detectedAt', 'revisedAt', 'summary'),
+  class: (finding) => classified(finding).class ?? null,
+  model_trained_on: (finding) => classified(finding).model?.trainedOn ?? null,
+  model_version: (finding) => classified(finding).model?.version ?? null,
+  corrected_class: ({ correction }) => correction?.class ?? null,
+  corrected_by: ({ correction }) => correction?.by ?? null,
+  corrected_at: ({ correction }) => correction?.at ?? null,
+  details: ({ details }) => JSON.stringify(details),
 };

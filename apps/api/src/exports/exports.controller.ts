@@ -10,16 +10,25 @@ import {
   commandQuerySchema,
   type EventQuery,
   eventQuerySchema,
+  type FindingQuery,
+  findingQuerySchema,
   type Page,
 } from '@sunkeel/contracts';
 import { Needs } from '../access/role-guard.js';
 import { Alarms } from '../control/alarms.js';
 import { CommandHistory } from '../control/command-history.js';
+import { Findings } from '../diagnostics/findings.js';
 import { EventHistory } from '../history/event-history.js';
 import { API_ROOT, DescribeText } from '../http/openapi.js';
 import { streamTo } from '../http/outflow.js';
 import { SlowLane } from '../http/slow-lane.js';
-import { ALARM_COLUMNS, AUDIT_COLUMNS, COMMAND_COLUMNS, EVENT_COLUMNS } from './columns.js';
+import {
+  ALARM_COLUMNS,
+  AUDIT_COLUMNS,
+  COMMAND_COLUMNS,
+  EVENT_COLUMNS,
+  FINDING_COLUMNS,
+} from './columns.js';
 import { type Columns, csvLine } from './csv.js';
 
 /** Few enough that turning a page into text delays nothing else in the process. */
@@ -38,6 +47,7 @@ export class ExportsController {
     private readonly eventHistory: EventHistory,
     private readonly commandHistory: CommandHistory,
     private readonly alarmHistory: Alarms,
+    private readonly findingHistory: Findings,
     private readonly lane: SlowLane,
   ) {}
 
@@ -82,6 +92,17 @@ export class ExportsController {
   ): Promise<void> {
     return this.send(reply, 'alarms', ALARM_COLUMNS, (paging) =>
       this.alarmHistory.list({ ...filter, ...paging }),
+    );
+  }
+
+  @Get('findings.csv')
+  @DescribeText('Every finding that matches', 'text/csv')
+  findings(
+    @Query({ schema: findingQuerySchema.omit(PAGING) }) filter: Filter<FindingQuery>,
+    @Res() reply: FastifyReply,
+  ): Promise<void> {
+    return this.send(reply, 'findings', FINDING_COLUMNS, (paging) =>
+      this.findingHistory.list({ ...filter, ...paging }),
     );
   }
 

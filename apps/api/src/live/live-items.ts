@@ -1,7 +1,15 @@
 import { type EntityManager, In } from 'typeorm';
 import type { LiveItems, LiveKind } from '@sunkeel/contracts';
-import { AlarmRow, alarmView, AuditRow, CommandRow, EventRow } from '@sunkeel/platform/record';
+import {
+  AlarmRow,
+  alarmView,
+  AuditRow,
+  CommandRow,
+  EventRow,
+  FindingRow,
+} from '@sunkeel/platform/record';
 import { auditView, commandView } from '../control/command-history.js';
+import { findingEntries } from '../diagnostics/findings.js';
 import { eventView } from '../history/event-history.js';
 
 type Loader<Item> = (manager: EntityManager, ids: string[]) => Promise<Item[]>;
@@ -16,4 +24,6 @@ export const LOADERS: { [Kind in LiveKind]: Loader<LiveItems[Kind]> } = {
     (await manager.find(AuditRow, { where: { id: In(ids) }, relations: { command: true } })).map(
       auditView,
     ),
+  finding: async (manager, ids) =>
+    findingEntries(manager, await manager.findBy(FindingRow, { id: In(ids) })),
 };

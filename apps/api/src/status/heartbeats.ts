@@ -53,8 +53,12 @@ export class Heartbeats {
 
   /** It needs no token, so it names the checks that fail and leaves out their details. */
   async summary(): Promise<HealthView> {
-    const reports = await this.services();
-    const services = [...new Set([...NEEDED, ...reports.map(({ service }) => service)])].map(
+    const watched = this.context.site.analytics.watches.length > 0;
+    const needed = watched ? [...NEEDED, 'analytics'] : NEEDED;
+    const reports = (await this.services()).filter(
+      ({ service }) => watched || service !== 'analytics',
+    );
+    const services = [...new Set([...needed, ...reports.map(({ service }) => service)])].map(
       (service) => {
         const checks = reports
           .filter((report) => report.service === service)

@@ -1,6 +1,6 @@
 import { required } from '@sunkeel/contracts';
 import { PacedClock, ScaledClock, type ServiceContext } from '@sunkeel/platform';
-import { openDatabase, SampleStore, TokenStore } from '@sunkeel/platform/record';
+import { FindingStore, openDatabase, SampleStore, TokenStore } from '@sunkeel/platform/record';
 
 interface Opening {
   wantedMs: number;
@@ -21,6 +21,9 @@ export async function openDemoRecord(
     const [last] = await samples.read({ feeder, newestFirst: true, limit: 1 });
     const clock = new PacedClock(speed, Math.max(wantedMs, last ? last.timeMs + 1000 : -Infinity));
     await new TokenStore(source, clock).adopt({ name: 'demo', role: 'operator', token });
+    // Each run plays its scenario afresh, so no watch may go on from the signals of the last.
+    await new FindingStore(source).prune([], new Date(0));
+    await source.query('DELETE FROM phasor_blocks');
     return clock;
   } finally {
     await source.destroy();

@@ -34,6 +34,8 @@ const CONNECT_TRIES = 500;
 const CONNECT_POLL_MS = 20;
 /** However fast the demo runs, a lease lasts at least this long on the wall. */
 const LEASE_WALL_SECONDS = 15;
+/** The frames of each PMU in a second on the wall that a scenario's watches keep up with. */
+const WATCHED_FRAMES_PER_SECOND = 360;
 
 interface DemoFlags extends StackFlags, WeatherFlags, LiveTwinFlags {
   speed: number;
@@ -47,7 +49,8 @@ export async function demo(flags: DemoFlags): Promise<void> {
   const given = parseEnvironment(process.env);
   const weather = await weatherOf(flags);
   const twin = liveTwinOf(flags);
-  const site = await demoSite(flags, weather.irradiance, twin);
+  const speed = speedOf(flags, twin);
+  const site = await demoSite({ ...flags, speed }, weather.irradiance, twin);
   const wantedMs = openingMs(site, weather.irradiance, flags.from);
   const log = Log.create(given.SUNKEEL_LOG_LEVEL ?? 'warn');
   const accounts = new BrokerAccounts(join(flags.dataDir, ACCOUNTS_FILE));
@@ -72,7 +75,7 @@ export async function demo(flags: DemoFlags): Promise<void> {
       brokerUrl!.replace('://', `://${account}:${await accounts.set(account)}@`);
 
     const token = await storedSecret(flags.dataDir, 'demo-token');
-    const clock = await openDemoRecord({ site, env, log }, { wantedMs, speed: flags.speed, token });
+    const clock = await openDemoRecord({ site, env, log }, { wantedMs, speed, token });
     const context = { site, env, clock, log };
     const simulator = await startSimulator(context, { ...weather, twin, listenHost: LOOPBACK });
     keep(simulator);
@@ -93,13 +96,16 @@ export async function demo(flags: DemoFlags): Promise<void> {
 
     console.log(`Sunkeel's demo is running at ${url}`);
     console.log(
-      `  Feeder  ${feeder.id}, policy ${feeder.policy}, from ${isoTime(clock.now())} at ${flags.speed} times real time`,
+      `  Feeder  ${feeder.id}, policy ${feeder.policy}, from ${isoTime(clock.now())} at ${speed} times real time`,
     );
     if (clock.now() > wantedMs)
       console.log(
         `          It goes on where the history in ${flags.dataDir} ends. Another --data-dir starts afresh.`,
       );
     console.log(`  Console ${url}/#token=${token}`);
+    const methods = site.analytics.watches.map(({ method }) => method);
+    if (methods.length > 0)
+      console.log(`          Its Diagnostics view shows the findings of ${methods.join(', ')}.`);
     console.log(`  API     ${url}/api/v1/docs`);
     console.log(`  Try     curl -H "Authorization: Bearer ${token}" ${url}/api/v1/events`);
     console.log(
@@ -113,9 +119,19 @@ export async function demo(flags: DemoFlags): Promise<void> {
   });
 }
 
+function isWatched(twin: LiveTwin | undefined): twin is LiveTwin {
+  return twin !== undefined && twin.scenario.disturbances.length > 0;
+}
+
+function speedOf({ speed }: DemoFlags, twin: LiveTwin | undefined): number {
+  const chosen = process.argv.some((argument) => /^--speed(=|$)/.test(argument));
+  if (chosen || !isWatched(twin)) return speed;
+  return Math.min(speed, Math.ceil(WATCHED_FRAMES_PER_SECOND / twin.scenario.framesPerSecond));
+}
+
 /** Each measured day and each model is a feeder of its own, as a feeder's time only moves forward. */
 async function demoSite(
-  { policy, speed }: DemoFlags,
+  { policy, speed, dataDir }: DemoFlags,
   irradiance: Irradiance | undefined,
   twin: LiveTwin | undefined,
 ): Promise<Site> {
@@ -131,7 +147,12 @@ async function demoSite(
     pmuPorts: ports.slice(zones),
     modbusPorts: ports.slice(0, zones),
   };
-  const site = parseSite(twin ? twinSite(twin, options) : referenceSite(options));
+  const site = parseSite({
+    ...(twin ? twinSite(twin, options) : referenceSite(options)),
+    ...(isWatched(twin) && {
+      analytics: (await import('./demo-watches.js')).demoAnalytics(twin, dataDir),
+    }),
+  });
   return {
     ...site,
     leaseSeconds: Math.max(site.leaseSeconds, Math.ceil(LEASE_WALL_SECONDS * speed)),

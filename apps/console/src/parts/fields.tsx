@@ -56,6 +56,10 @@ export function Choice({ label, name, options, clears }: ChoiceProps): ReactNode
   );
 }
 
+export function anyOr(values: string[]): [string, string][] {
+  return [['', 'Any'], ...[...new Set(values)].map((value): [string, string] => [value, value])];
+}
+
 export function FeederChoice(): ReactNode {
   const { feeders } = useSite();
   const { id } = useFeeder();

@@ -18,6 +18,18 @@ export function percent(share: number | null | undefined, digits = 0): string {
   return figure(Math.floor(share * 100 * steps + 1e-9) / steps, share === 1 ? 0 : digits, '%');
 }
 
+/** For values of any size: so many significant digits, and an exponent at the extremes. */
+export function significant(value: number | null | undefined, digits = 4, unit = ''): string {
+  if (value === null || value === undefined) return UNKNOWN;
+  const rounded = Number(value.toPrecision(digits));
+  const size = Math.abs(rounded);
+  const text =
+    size !== 0 && (size < 1e-4 || size >= 1e7)
+      ? rounded.toExponential()
+      : (rounded || 0).toLocaleString('en-US', { maximumSignificantDigits: digits });
+  return text.replaceAll('-', '−') + (unit && `\u00a0${unit}`);
+}
+
 export function duration(seconds: number): string {
   if (seconds < 120) return figure(seconds, 0, 's');
   return seconds < 7200 ? figure(seconds / 60, 0, 'min') : figure(seconds / 3600, 1, 'h');

@@ -19,7 +19,7 @@ interface TableProps<Row> {
   columns: Column<Row>[];
   rows: readonly Row[];
   keyOf(row: Row): string;
-  empty: string;
+  empty: ReactNode;
 }
 
 export function Table<Row>({ columns, rows, keyOf, empty }: TableProps<Row>): ReactNode {

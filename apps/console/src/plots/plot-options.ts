@@ -5,7 +5,7 @@ import { figure } from '../parts/figures.js';
 const AXIS_WIDTH = 58;
 const HEADROOM = 1.08;
 const DAY_SECONDS = 86_400;
-const FONT = '11px system-ui, "Segoe UI", Roboto, "Liberation Sans", sans-serif';
+export const FONT = '11px system-ui, "Segoe UI", Roboto, "Liberation Sans", sans-serif';
 
 export interface Line {
   label: string;
@@ -36,21 +36,25 @@ export interface Look {
   reach?: number;
 }
 
-function colourOf(name: string): string {
+export function colourOf(name: string): string {
   return getComputedStyle(document.documentElement).getPropertyValue(`--${name}`);
 }
 
-export function optionsOf(
-  { lines, height, timeAxis = true, reach }: Look,
-  calendar: Calendar,
-): Omit<uPlot.Options, 'width'> {
-  const axis: uPlot.Axis = {
+export function plainAxis(): uPlot.Axis {
+  return {
     stroke: colourOf('muted'),
     font: FONT,
     gap: 6,
     ticks: { show: false },
     grid: { stroke: colourOf('grid'), width: 1 },
   };
+}
+
+export function optionsOf(
+  { lines, height, timeAxis = true, reach }: Look,
+  calendar: Calendar,
+): Omit<uPlot.Options, 'width'> {
+  const axis = plainAxis();
   const labels =
     (unit: string): uPlot.Axis.Values =>
     (_plot, splits, _axis, _space, step) =>

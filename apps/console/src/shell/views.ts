@@ -1,6 +1,8 @@
 import type { ComponentType } from 'react';
 import { Control } from '../views/control/control.js';
 import { Devices } from '../views/devices/devices.js';
+import { Diagnostics } from '../views/diagnostics/diagnostics.js';
+import { FindingPage } from '../views/diagnostics/finding-page.js';
 import { EventPage } from '../views/events/event-page.js';
 import { Events } from '../views/events/events.js';
 import { FeederMatrix } from '../views/feeder/feeder-matrix.js';
@@ -20,6 +22,7 @@ interface View {
 export const VIEWS: View[] = [
   { path: '/', title: 'Overview', Page: Overview, byFeeder: true },
   { path: '/events', title: 'Events', Page: Events, Detail: EventPage },
+  { path: '/diagnostics', title: 'Diagnostics', Page: Diagnostics, Detail: FindingPage },
   { path: '/feeder', title: 'Feeder', Page: FeederMatrix, byFeeder: true },
   { path: '/control', title: 'Control', Page: Control, byFeeder: true },
   { path: '/devices', title: 'Devices', Page: Devices },

@@ -34,3 +34,7 @@ export function useAddress(): { path: string; query: Partial<Record<string, stri
 export function eventAddress(id: string): string {
   return `/events/${encodeURIComponent(id).replaceAll('%3A', ':')}`;
 }
+
+export function findingAddress(id: string): string {
+  return `/diagnostics/${encodeURIComponent(id)}`;
+}

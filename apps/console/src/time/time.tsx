@@ -20,13 +20,23 @@ export function iso(timeMs: number): string {
   return new Date(timeMs).toISOString().replace('.000Z', 'Z');
 }
 
+interface TimeProps {
+  at: string | number;
+  /** Without the date. */
+  brief?: boolean;
+  /** To the millisecond. */
+  precise?: boolean;
+}
+
 /** An instant, always with its zone. */
-export function Time({ at, brief }: { at: string | number; brief?: boolean }): ReactNode {
+export function Time({ at, brief, precise }: TimeProps): ReactNode {
+  const instant = new Date(at).toISOString();
   const { date, time, zoneName } = useCalendar().read(at);
   return (
-    <time dateTime={new Date(at).toISOString()}>
+    <time dateTime={instant}>
       {!brief && <span className="muted">{date} </span>}
-      {time} <small>{zoneName}</small>
+      {time}
+      {precise && instant.slice(-5, -1)} <small>{zoneName}</small>
     </time>
   );
 }

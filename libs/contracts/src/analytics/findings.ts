@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { idSchema, instantSchema, textSchema } from '../primitives.js';
+import { reasonShape } from '../rest/control.js';
 import { pageQueryShape } from '../rest/paging.js';
 import { methodNameSchema } from './methods.js';
 import { evidenceSchema } from './plots.js';
@@ -38,7 +39,22 @@ export const findingViewSchema = z.object({
 });
 export type FindingView = z.infer<typeof findingViewSchema>;
 
-export const findingDetailSchema = findingViewSchema.extend(evidenceSchema.shape);
+const correctedClassSchema = z.enum(['upstream', 'customer', 'between']);
+
+export const correctionBodySchema = z.strictObject({ class: correctedClassSchema, ...reasonShape });
+export type CorrectionBody = z.infer<typeof correctionBodySchema>;
+
+/** A finding as the record holds it: what its method said, and what an operator says. */
+export const findingEntrySchema = findingViewSchema.extend({
+  correction: z
+    .object({ class: correctedClassSchema, by: z.string(), at: instantSchema })
+    .nullable()
+    .default(null)
+    .describe("An operator's class for an event. `details` and `summary` keep the model's"),
+});
+export type FindingEntry = z.infer<typeof findingEntrySchema>;
+
+export const findingDetailSchema = findingEntrySchema.extend(evidenceSchema.shape);
 export type FindingDetail = z.infer<typeof findingDetailSchema>;
 
 export const findingQuerySchema = z.strictObject({
@@ -51,3 +67,17 @@ export const findingQuerySchema = z.strictObject({
   ...pageQueryShape,
 });
 export type FindingQuery = z.infer<typeof findingQuerySchema>;
+
+export const watchViewSchema = z.object({
+  id: idSchema,
+  method: methodNameSchema,
+  channels: z.array(z.string()),
+  analyzedThrough: instantSchema.nullable().describe('Null before its first step'),
+});
+export type WatchView = z.infer<typeof watchViewSchema>;
+
+/** The fields of an event's `details` that hold the model's answer. */
+export interface Classification {
+  class?: CorrectionBody['class'] | null;
+  model?: { version: string; trainedOn: 'simulation' | 'labels' } | null;
+}

@@ -66,7 +66,9 @@ export const windowViewSchema = z.object({
 });
 export type WindowView = z.infer<typeof windowViewSchema>;
 
-const reasonShape = { reason: textSchema(500).default('').describe('Kept in the audit trail') };
+export const reasonShape = {
+  reason: textSchema(500).default('').describe('Kept in the audit trail'),
+};
 
 export const reasonBodySchema = z.strictObject(reasonShape).prefault({});
 export type ReasonBody = z.infer<typeof reasonBodySchema>;

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import type { FindingEntry } from '../analytics/findings.js';
 import { instantSchema } from '../primitives.js';
 import type { AlarmView, AuditView, CommandView } from './control.js';
 import type { EventView } from './history.js';
@@ -9,6 +10,7 @@ export interface LiveItems {
   command: CommandView;
   alarm: AlarmView;
   audit: AuditView;
+  finding: FindingEntry;
 }
 export type LiveKind = keyof LiveItems;
 

@@ -1,9 +1,10 @@
+import type { ReactNode } from 'react';
 import type { AuditView, CommandView } from '@sunkeel/contracts';
 import { StatusBadge } from '../../parts/badges.js';
 import { Link } from '../../parts/basics.js';
 import { duration, figure, UNKNOWN, words } from '../../parts/figures.js';
 import type { Column } from '../../parts/table.js';
-import { eventAddress } from '../../state/address.js';
+import { eventAddress, findingAddress } from '../../state/address.js';
 import { Time } from '../../time/time.js';
 
 export function orderText({ action, previousWindowSeconds, windowSeconds }: CommandView): string {
@@ -58,8 +59,10 @@ export const COMMAND_COLUMNS: Column<CommandView>[] = [
   },
 ];
 
-function detailText({ command, detail }: AuditView): string {
+function detailText({ command, detail }: AuditView): ReactNode {
   if (command) return orderText(command);
+  if (typeof detail.finding === 'string')
+    return <Link to={findingAddress(detail.finding)}>Event, class {detail.class}</Link>;
   const { windowSeconds, durationSeconds } = detail;
   if (typeof durationSeconds === 'number')
     return `${windowSeconds} s for ${duration(durationSeconds)}`;

@@ -1,18 +1,20 @@
 import { type ReactNode, useState } from 'react';
 import type { AlarmView } from '@sunkeel/contracts';
-import { Badge, Card } from '../../parts/basics.js';
+import { Badge, Card, Link } from '../../parts/basics.js';
 import { type Act, Confirmation } from '../../parts/confirmation.js';
 import { Export, Segments } from '../../parts/fields.js';
 import { words } from '../../parts/figures.js';
 import { type Column, History } from '../../parts/table.js';
 import { useSite } from '../../server/site.js';
-import { amend, useAddress } from '../../state/address.js';
+import { amend, useAddress, withQuery } from '../../state/address.js';
 import { Time } from '../../time/time.js';
 
-function acknowledgement({ id, text }: AlarmView): Act {
+function acknowledgement({ id, kind, text }: AlarmView): Act {
+  // An incident is a change and not a state, so nothing can tell when its cause has gone.
+  const clears = kind === 'battery-incident' ? 'once it is acknowledged' : 'when its cause does';
   return {
     title: 'Acknowledge this alarm?',
-    consequence: `${text} The alarm clears when its cause does.`,
+    consequence: `${text} The alarm clears ${clears}.`,
     confirm: 'Acknowledge',
     method: 'PUT',
     path: `/alarms/${id}/acknowledgement`,
@@ -37,7 +39,18 @@ export function Alarms(): ReactNode {
         <Badge tone={clearedAt ? 'plain' : acknowledgedAt ? 'warn' : 'bad'}>{words(kind)}</Badge>
       ),
     },
-    { title: 'What happened', kind: 'prose', cell: ({ text }) => text },
+    {
+      title: 'What happened',
+      kind: 'prose',
+      cell: ({ kind, feeder, text }) => (
+        <>
+          {text}{' '}
+          {kind === 'battery-incident' && (
+            <Link to={withQuery('/diagnostics', { feeder, method: 'incidents' })}>Findings</Link>
+          )}
+        </>
+      ),
+    },
     {
       title: 'Acknowledged',
       kind: 'actions',

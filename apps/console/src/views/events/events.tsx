@@ -2,17 +2,13 @@ import type { ReactNode } from 'react';
 import type { EventView } from '@sunkeel/contracts';
 import { CAUSES } from '../../parts/badges.js';
 import { Heading, Link } from '../../parts/basics.js';
-import { Choice, Export, TimeField } from '../../parts/fields.js';
+import { anyOr, Choice, Export, TimeField } from '../../parts/fields.js';
 import { History } from '../../parts/table.js';
 import { useSite } from '../../server/site.js';
 import { useAddress } from '../../state/address.js';
 import { EVENT_COLUMNS } from './event-columns.js';
 
 const SCORES = ['0.5', '0.7', '0.9', '0.95'];
-
-function anyOr(values: string[]): [string, string][] {
-  return [['', 'Any'], ...[...new Set(values)].map((value): [string, string] => [value, value])];
-}
 
 export function Events(): ReactNode {
   const { feeders } = useSite();

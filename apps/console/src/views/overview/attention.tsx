@@ -1,7 +1,11 @@
 import type { ReactNode } from 'react';
+import type { FindingEntry } from '@sunkeel/contracts';
 import { Badge, Link } from '../../parts/basics.js';
 import { words } from '../../parts/figures.js';
+import { items } from '../../server/client.js';
 import { useSite } from '../../server/site.js';
+import { useQuery } from '../../server/use-query.js';
+import { findingAddress } from '../../state/address.js';
 import { Time } from '../../time/time.js';
 
 const SHOWN = 4;
@@ -9,6 +13,11 @@ const SHOWN = 4;
 /** What is wrong anywhere on the site: services first, as they explain the rest. */
 export function Attention(): ReactNode {
   const { health, feeders, activeAlarms } = useSite();
+  const { data: lasting = [] } = useQuery(
+    'lasting',
+    () => items<FindingEntry>('/findings', { state: 'lasting', limit: SHOWN + 1 }),
+    { on: ['finding'] },
+  );
   const alarms = activeAlarms.items.toSorted(
     (a, b) => Number(a.acknowledgedAt !== null) - Number(b.acknowledgedAt !== null),
   );
@@ -44,15 +53,37 @@ export function Attention(): ReactNode {
       </li>
     )),
   ];
-  if (matters.length === 0) return null;
+  if (matters.length + lasting.length === 0) return null;
   const more = `${matters.length - SHOWN}${activeAlarms.next ? '+' : ''} more`;
   return (
     <section className="card attention" aria-label="Needs attention">
       <header>
         <h2>Needs attention</h2>
-        <Link to="/devices">{matters.length > SHOWN ? more : 'Devices and alarms'} →</Link>
+        <div className="tools">
+          {lasting.length > 0 && (
+            <Link to="/diagnostics?state=lasting">
+              {lasting.length > SHOWN ? 'More lasting findings' : 'Lasting findings'} →
+            </Link>
+          )}
+          {matters.length > 0 && (
+            <Link to="/devices">{matters.length > SHOWN ? more : 'Devices and alarms'} →</Link>
+          )}
+        </div>
       </header>
-      <ul>{matters.slice(0, SHOWN)}</ul>
+      <ul>
+        {matters.slice(0, SHOWN)}
+        {lasting.slice(0, SHOWN).map(({ id, summary, channel, start }) => (
+          <li key={id}>
+            <Badge tone="warn">Lasting</Badge>
+            <span>
+              <Link to={findingAddress(id)}>{summary}</Link>{' '}
+              <span className="muted">
+                On {channel} since <Time at={start} brief />.
+              </span>
+            </span>
+          </li>
+        ))}
+      </ul>
     </section>
   );
 }
