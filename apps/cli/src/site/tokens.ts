@@ -1,4 +1,3 @@
-import { existsSync } from 'node:fs';
 import {
   CLI_ACTOR,
   describeProblem,
@@ -7,10 +6,9 @@ import {
   type Role,
   tokenBodySchema,
 } from '@sunkeel/contracts';
-import { clockFrom, Log } from '@sunkeel/platform';
-import { clusterIn, runningPostgresUrl, startPostgres } from '@sunkeel/platform/embedded';
-import { openDatabase, TokenStore } from '@sunkeel/platform/record';
-import { Teardown } from '../running/teardown.js';
+import { clockFrom } from '@sunkeel/platform';
+import { TokenStore } from '@sunkeel/platform/record';
+import { withRecord } from './site-record.js';
 
 interface Where {
   dataDir: string;
@@ -40,32 +38,10 @@ export async function listTokens(options: Where & { json?: boolean }): Promise<v
   }
 }
 
-async function withTokens<Result>(
+function withTokens<Result>(
   { dataDir }: Where,
   use: (tokens: TokenStore) => Promise<Result>,
 ): Promise<Result> {
-  const env = parseEnvironment(process.env);
-  const teardown = new Teardown();
-  try {
-    const url = env.SUNKEEL_DATABASE_URL ?? (await embeddedUrl(dataDir, teardown));
-    const source = await openDatabase(url, Log.create('warn'));
-    teardown.add(() => source.destroy());
-    return await use(new TokenStore(source, clockFrom(env)));
-  } finally {
-    await teardown.run();
-  }
-}
-
-/** The embedded Postgres as it runs, or started just for this. */
-async function embeddedUrl(folder: string, teardown: Teardown): Promise<string> {
-  if (!existsSync(clusterIn(folder))) {
-    throw new InputError(
-      `${folder} holds no database. Give --data-dir, or set SUNKEEL_DATABASE_URL.`,
-    );
-  }
-  const running = await runningPostgresUrl(folder);
-  if (running) return running;
-  const postgres = await startPostgres(folder);
-  teardown.add(postgres.stop);
-  return postgres.url;
+  const clock = clockFrom(parseEnvironment(process.env));
+  return withRecord(dataDir, (source) => use(new TokenStore(source, clock)));
 }

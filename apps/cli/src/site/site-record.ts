@@ -1,0 +1,38 @@
+import { existsSync } from 'node:fs';
+import type { DataSource } from 'typeorm';
+import { InputError, parseEnvironment } from '@sunkeel/contracts';
+import { Log } from '@sunkeel/platform';
+import { clusterIn, runningPostgresUrl, startPostgres } from '@sunkeel/platform/embedded';
+import { openDatabase } from '@sunkeel/platform/record';
+import { Teardown } from '../running/teardown.js';
+
+/** Opens the database of SUNKEEL_DATABASE_URL, or else the embedded one of the data folder. */
+export async function withRecord<Result>(
+  dataDir: string,
+  use: (source: DataSource) => Promise<Result>,
+): Promise<Result> {
+  const teardown = new Teardown();
+  try {
+    const url =
+      parseEnvironment(process.env).SUNKEEL_DATABASE_URL ?? (await embeddedUrl(dataDir, teardown));
+    const source = await openDatabase(url, Log.create('warn'));
+    teardown.add(() => source.destroy());
+    return await use(source);
+  } finally {
+    await teardown.run();
+  }
+}
+
+/** The embedded Postgres as it runs, or started just for this. */
+async function embeddedUrl(folder: string, teardown: Teardown): Promise<string> {
+  if (!existsSync(clusterIn(folder))) {
+    throw new InputError(
+      `${folder} holds no database. Give --data-dir, or set SUNKEEL_DATABASE_URL.`,
+    );
+  }
+  const running = await runningPostgresUrl(folder);
+  if (running) return running;
+  const postgres = await startPostgres(folder);
+  teardown.add(postgres.stop);
+  return postgres.url;
+}
