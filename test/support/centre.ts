@@ -46,6 +46,13 @@ export class Centre {
     });
   }
 
+  /** Runs a dump in the test's empty database. */
+  async restore(sql: string) {
+    const client = new pg.Client(this.databaseUrl);
+    await client.connect();
+    await client.query(sql).finally(() => client.end());
+  }
+
   /** Sets the site for the services that start from now on, and starts the api. */
   async open(site: SiteInput, options: { clock?: Clock; env?: Record<string, string> } = {}) {
     const env = {

@@ -1,0 +1,111 @@
+import { cpSync, readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { gunzipSync } from 'node:zlib';
+import { describe, expect, it } from 'vitest';
+import { parse } from 'yaml';
+import { type CommandView, type FeederView, parseSite, placesOf } from '@sunkeel/contracts';
+import { ScaledClock } from '@sunkeel/platform';
+import { SampleStore } from '@sunkeel/platform/record';
+import { startController } from '../../apps/controller/src/index.js';
+import { startDetector } from '../../apps/detector/src/index.js';
+import { startEstimator } from '../../apps/estimator/src/index.js';
+import { StateFile } from '../../apps/gateway/src/state-file.js';
+import { Centre } from '../support/centre.js';
+import { ROOT, scratchFolder } from '../support/cli.js';
+import { brokenPromises } from '../support/compatibility.js';
+import { decidedThrough } from '../support/demo.js';
+
+const RELEASES = join(ROOT, 'test/fixtures/releases');
+
+const centre = new Centre();
+const scratch = scratchFolder();
+
+const usersWrite = (path: string) =>
+  /\/requestBody|^\/channels\/(ack|telemetry|status|meter|gridAlarm)\//.test(path);
+
+describe.each(readdirSync(RELEASES))('what release %s stored and promised', (release) => {
+  const folder = join(RELEASES, release);
+  const read = (name: string) => gunzipSync(readFileSync(join(folder, `${name}.gz`))).toString();
+  const site = parse(readFileSync(join(folder, 'site.yaml'), 'utf8'));
+  /** What that release's api answered, and the token that it was asked with. */
+  const { token, at, answers } = JSON.parse(read('answers.json'));
+
+  async function restore() {
+    await centre.restore(read('database.sql'));
+    const clock = new ScaledClock(1, Date.parse(at), Date.now());
+    await centre.open(site, { clock, env: { SUNKEEL_ADMIN_TOKEN: '' } });
+    return centre.api.as(token);
+  }
+
+  it('opens whole: every list gives what it gave then', async () => {
+    const api = await restore();
+    for (const [path, items] of Object.entries(answers)) {
+      expect(items, path).not.toEqual([]);
+      expect(await api.all(path), path).toMatchObject(items as object[]);
+    }
+  });
+
+  it('goes on from where it stood, with its stop in force and its numbers rising', async () => {
+    const api = await restore();
+    for (const start of [startController, startEstimator, startDetector]) await centre.start(start);
+    const [feeder] = await api.all<FeederView>('/feeders');
+    const [stepMs, lastMs] = [feeder.reportingSeconds * 1000, Date.parse(feeder.latestSampleAt!)];
+    const latest = await new SampleStore(centre.source, centre.context).read({
+      feeder: feeder.id,
+      fromMs: lastMs,
+    });
+    const still = Array.from({ length: 1_200_000 / stepMs }, (_, n) =>
+      latest.map((sample) => ({ ...sample, timeMs: lastMs + (n + 1) * stepMs })),
+    );
+    const before = await api.all<CommandView>('/commands?order=asc');
+    await centre.feed(still.flat());
+    await decidedThrough(api, lastMs + 1_000_000);
+
+    const added = (await api.all<CommandView>('/commands')).filter(
+      ({ id }) => !before.some((old) => old.id === id),
+    );
+    expect(added.map(({ reason }) => reason.code)).toContain('release');
+    for (const { der, sequence } of added) {
+      expect(before.filter((old) => old.der === der && old.sequence >= sequence)).toEqual([]);
+    }
+    expect(await api.all('/windows')).toContainEqual(
+      expect.objectContaining({ der: 'der1', mode: 'stop' }),
+    );
+  });
+
+  it("reads its gateway's state file", async () => {
+    cpSync(join(folder, 'gateway-der1.json'), join(scratch, 'gateway-der1.json'));
+    const held = await new StateFile(scratch, placesOf(parseSite(site)).get('der1')!).load();
+
+    expect(held?.command.action).toBe('stop');
+  });
+
+  it.each(['openapi.json', 'asyncapi.json'])('honours its %s', async (name) => {
+    await centre.open(site);
+
+    expect(
+      brokenPromises(JSON.parse(read(name)), await centre.api.ok('GET', `/${name}`), usersWrite),
+    ).toEqual([]);
+  });
+});
+
+it('would notice a broken promise, and lets an addition pass', () => {
+  const body = (properties: object, required: string[]) => ({
+    requestBody: { properties, required },
+  });
+  const released = body({ mode: { enum: ['a', 'b'] } }, ['mode']);
+
+  expect(
+    brokenPromises(released, body({ mode: { enum: ['a', 'c', 'b'] }, note: {} }, []), usersWrite),
+  ).toEqual([]);
+  expect(
+    brokenPromises(
+      released,
+      body({ mode: { enum: ['a'] }, note: {} }, ['mode', 'note']),
+      usersWrite,
+    ),
+  ).toHaveLength(2);
+  expect(brokenPromises(released, body({}, []), usersWrite)).toEqual([
+    '/requestBody/properties/mode',
+  ]);
+});
