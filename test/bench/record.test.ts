@@ -48,6 +48,8 @@ it('gives any filtered page of 10 million events in under 50 ms', async () => {
     return { query, next, ms: Math.round(performance.now() - startMs) };
   };
   const [firstTimes, pages] = [[], []] as Awaited<ReturnType<typeof timed>>[][];
+  // The api's code is warmed up on one query, which says nothing of the others.
+  for (let n = 0; n < 50; n++) await timed('limit=101');
   for (const query of queries) {
     const first = await timed(query);
     firstTimes.push(first);

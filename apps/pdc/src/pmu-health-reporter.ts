@@ -36,6 +36,7 @@ export class PmuHealthReporter implements OnApplicationBootstrap {
   ) {}
 
   onApplicationBootstrap(): void {
+    for (const [name, help] of Object.values(COUNTERS)) this.metrics.counter(name, help, ['kind']);
     const routine = this.routines.start('pmu-health', REPORT_MS, () => this.report());
     this.bus.onConnect(() => routine.wake());
   }

@@ -112,6 +112,7 @@ function channelsOf(recording: Recording, file: string, flags: AnalyzeFlags): Ch
   );
   if (chosen.size > 0) return recording.channels.filter(({ name }) => chosen.has(name));
   throw new InputError(
-    `No channel of ${file} suits the method ${flags.method}. Name one with --channel.`,
+    `No channel of ${file} suits the method ${flags.method}. ` +
+      '"sunkeel inspect" shows how each was read. Name one with --channel, or give its --unit.',
   );
 }

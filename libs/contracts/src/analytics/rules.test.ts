@@ -26,6 +26,11 @@ it.for([
   [[terminal], [watch, watch], 'another watch'],
   [[], [watch], 'no terminal has the id "head"'],
   [[terminal], [{ ...watch, channels: ['head/p'] }], 'it has frequency, voltage, voltageAngle'],
+  [
+    [terminal],
+    [{ ...watch, method: 'incidents', channels: ['head/frequency'] }],
+    'must include a voltage',
+  ],
   [[terminal], [{ ...watch, method: 'x' }], 'one of oscillation, ringdown'],
   [[terminal], [{ ...watch, settings: { window: 1 } }], 'is not a known key'],
   [[terminal], [{ ...watch, settings: { windowSeconds: 900 } }], 'at least windowSeconds'],

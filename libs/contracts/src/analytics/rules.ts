@@ -3,6 +3,9 @@ import type { Problem } from '../config/problems.js';
 import type { Site } from '../config/site.js';
 import { channelsOf } from './blocks.js';
 import { channelPath, type TerminalConfig } from './config.js';
+import type { MethodName } from './methods.js';
+
+const NEED_VOLTAGE: MethodName[] = ['events', 'incidents'];
 
 /** What is wrong between the watches, the terminals, the PMUs and the feeders. */
 export function* analyticsProblems(site: Site): Generator<Problem> {
@@ -19,10 +22,19 @@ export function* analyticsProblems(site: Site): Generator<Problem> {
       yield { path: [...path, 'feeder'], message: `no feeder has the id "${feeder}"` };
     }
   }
-  for (const [w, { id, channels }] of watches.entries()) {
+  for (const [w, { id, method, channels }] of watches.entries()) {
     const path = ['analytics', 'watches', w];
     if (watches.findIndex((other) => other.id === id) < w) {
       yield { path: [...path, 'id'], message: `another watch has the id "${id}"` };
+    }
+    const hasVoltage = channels.some(
+      (each) => (channelPath(each).channel ?? 'voltage') === 'voltage',
+    );
+    if (NEED_VOLTAGE.includes(method) && !hasVoltage) {
+      yield {
+        path: [...path, 'channels'],
+        message: `must include a voltage for the method ${method}`,
+      };
     }
     for (const [c, channel] of channels.entries()) {
       const message = channelProblem(channel, terminals);
