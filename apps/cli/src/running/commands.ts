@@ -19,7 +19,11 @@ export function addRunningCommands(program: Command): void {
   const demo = program
     .command('demo')
     .description('run the whole loop on a simulated feeder')
-    .option('--speed <x>', 'seconds of feeder time in each real second', parseSpeed, 30)
+    .option(
+      '--speed <x>',
+      'seconds of feeder time in each real second (default: 30; less with --scenario)',
+      parseSpeed,
+    )
     .option('--from <HH:MM>', "where to start, in the recording's own time", parseTimeOfDay)
     .addOption(
       new Option('--policy <policy>', 'how to detect and control')

@@ -29,6 +29,7 @@ import { runUntilStopped } from './lifetime.js';
 import { type WeatherFlags, weatherOf } from './weather.js';
 
 const ZONES = 3;
+const DEFAULT_SPEED = 30;
 const MODEL_NAME_LENGTH = 40;
 const CONNECT_TRIES = 500;
 const CONNECT_POLL_MS = 20;
@@ -38,7 +39,7 @@ const LEASE_WALL_SECONDS = 15;
 const WATCHED_FRAMES_PER_SECOND = 360;
 
 interface DemoFlags extends StackFlags, WeatherFlags, LiveTwinFlags {
-  speed: number;
+  speed?: number;
   policy: Policy;
   /** Minutes from midnight. */
   from?: number;
@@ -124,14 +125,16 @@ function isWatched(twin: LiveTwin | undefined): twin is LiveTwin {
 }
 
 function speedOf({ speed }: DemoFlags, twin: LiveTwin | undefined): number {
-  const chosen = process.argv.some((argument) => /^--speed(=|$)/.test(argument));
-  if (chosen || !isWatched(twin)) return speed;
-  return Math.min(speed, Math.ceil(WATCHED_FRAMES_PER_SECOND / twin.scenario.framesPerSecond));
+  if (speed !== undefined || !isWatched(twin)) return speed ?? DEFAULT_SPEED;
+  return Math.min(
+    DEFAULT_SPEED,
+    Math.ceil(WATCHED_FRAMES_PER_SECOND / twin.scenario.framesPerSecond),
+  );
 }
 
 /** Each measured day and each model is a feeder of its own, as a feeder's time only moves forward. */
 async function demoSite(
-  { policy, speed, dataDir }: DemoFlags,
+  { policy, speed, dataDir }: DemoFlags & { speed: number },
   irradiance: Irradiance | undefined,
   twin: LiveTwin | undefined,
 ): Promise<Site> {

@@ -1,3 +1,4 @@
+import { randomInt } from 'node:crypto';
 import { once } from 'node:events';
 import { type AddressInfo, createServer } from 'node:net';
 import { InputError } from '@sunkeel/contracts';
@@ -28,12 +29,22 @@ export async function listenOn(
   }
 }
 
-/** Different loopback ports that were free a moment ago. */
+/** Below the range from which the system gives ports to others, who could take one meanwhile. */
+const SPARE_PORTS = { first: 10_000, count: 20_000 };
+let spare = randomInt(SPARE_PORTS.count);
+
+/** Loopback ports that were free a moment ago, and that this process has not handed out before. */
 export async function freePorts(count: number): Promise<number[]> {
-  const servers = Array.from({ length: count }, () => createServer().listen(0, LOOPBACK));
-  await Promise.all(servers.map((server) => once(server, 'listening')));
-  const ports = servers.map((server) => (server.address() as AddressInfo).port);
-  await Promise.all(servers.map((server) => once(server.close(), 'close')));
+  const ports: number[] = [];
+  while (ports.length < count) {
+    const server = createServer();
+    await listenOn({ chosen: undefined, preferred: SPARE_PORTS.first }, () => {
+      spare = (spare + 1) % SPARE_PORTS.count;
+      return once(server.listen(SPARE_PORTS.first + spare, LOOPBACK), 'listening');
+    });
+    ports.push((server.address() as AddressInfo).port);
+    await once(server.close(), 'close');
+  }
   return ports;
 }
 
