@@ -126,7 +126,7 @@ it('needs the analytics service for its health only on a site with watches', asy
   const terminals = [{ id: 'head', pmu: 'pmu-a', voltage: ['V1'] }];
   await centre.open({ ...siteOf(['a']), analytics: { terminals, watches: [watch] } });
   expect(await analyticsHealth()).toMatchObject({ ok: false, failing: ['heartbeat'] });
-  expect(await centre.api.all('/watches')).toEqual([{ ...watch, analyzedThrough: null }]);
+  expect(await centre.api.all('/watches')).toEqual([{ ...watch, analysedThrough: null }]);
   await centre.start(startAnalytics);
   await eventually(async () => expect(await analyticsHealth()).toMatchObject({ ok: true }));
 });

@@ -6,8 +6,10 @@ import {
   type CommandView,
   type EventView,
   type FeederView,
+  type FindingView,
   isoTime,
   type SiteInput,
+  type WatchView,
 } from '@sunkeel/contracts';
 import { freePorts, LOOPBACK, PacedClock } from '@sunkeel/platform';
 import { referenceSite, startSimulator } from '../../apps/simulator/src/index.js';
@@ -91,7 +93,16 @@ async function historyOf({ api }: Deployment) {
   const commands = (await api.all<CommandView>('/commands')).filter(({ decidedAt }) =>
     early(decidedAt),
   );
+  await eventually(async () => {
+    for (const { analysedThrough } of await api.all<WatchView>('/watches')) {
+      expect(Date.parse(analysedThrough!)).toBeGreaterThan(COMPARED_UNTIL_MS);
+    }
+  });
+  const findings = (await api.all<FindingView>('/findings')).filter(({ detectedAt }) =>
+    early(detectedAt),
+  );
   return {
+    findings: findings.map(({ id }) => id).sort(),
     events: events.map(({ id, start, detectedAt }) => `${id} ${start} ${detectedAt}`).sort(),
     commands: commands
       .map((each) => `${each.id} ${each.windowSeconds} ${each.decidedAt} ${each.events}`)
@@ -109,5 +120,6 @@ it('gives the same history with two shards and two replicas as with one of each'
 
   for (const feeder of FEEDERS)
     expect(single.commands.some((id) => id.startsWith(feeder))).toBe(true);
+  expect(single.findings).not.toEqual([]);
   expect(doubled).toEqual(single);
 });

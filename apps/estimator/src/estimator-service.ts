@@ -58,7 +58,9 @@ export class EstimatorService implements OnApplicationBootstrap {
       this.log.info('event found', { event: eventId(id, event), cause: event.cause });
     }
     for (const { status } of result.interval?.zones ?? []) this.intervals.inc({ status });
-    await this.queues.add('control', { feeder: id });
+    // A report with no news can wait for the controller's own round.
+    if (result.events.length > 0 || result.interval)
+      await this.queues.add('control', { feeder: id });
     // A finding that came since the labelling found no stored event.
     await this.findings.relabel(
       feeder,

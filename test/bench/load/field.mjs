@@ -18,7 +18,7 @@ const QUIET_SECONDS = 15;
 
 const plan = JSON.parse(readFileSync(process.argv[2], 'utf8'));
 const site = parseSite(plan.site);
-const tally = { frames: 0, dropped: 0, latenciesMs: [], latenessMs: [] };
+const tally = { frames: 0, unprompted: 0, latenciesMs: [], latenessMs: [] };
 /** When the last frame of each second went out. */
 const sentAtMs = new Map();
 let startSecond = Infinity;
@@ -50,7 +50,10 @@ async function startZone(place, n) {
     const ack = agent.receive(command);
     if (ack.status === 'applied' && command.renewal === 0 && command.reason.code === 'events') {
       const { edgeSecond } = sky(n, Math.floor(Date.now() / 1000));
-      tally.latenciesMs.push(performance.now() - sentAtMs.get(edgeSecond)[n]);
+      // Under overload, late telemetry can make an event where the sky had no edge.
+      const edgeAtMs = sentAtMs.get(edgeSecond)?.[n];
+      if (edgeAtMs) tally.latenciesMs.push(performance.now() - edgeAtMs);
+      else tally.unprompted++;
     }
     send('ack', ack, 1);
   });
@@ -121,6 +124,5 @@ for (let frame = 0; frame < plan.seconds * RATE; frame++) {
   for (let n = k - 6; k >= 6 && k < 18 && n < zones.length; n += 12) await zones[n].cycle(second);
 }
 await sleep(2000);
-tally.dropped = streams.reduce((sum, { server }) => sum + server.dropped, 0);
 console.log(`tally ${JSON.stringify(tally)}`);
 await once(process, 'SIGUSR2');

@@ -90,12 +90,18 @@ export async function runLoad(folder: string, load: Load) {
         tally.frames - streams.reduce((sum, { frames }) => sum + frames.received - frames.late, 0),
       samplesNotGood: load.pmus * load.seconds - rows[0].good,
       commands: tally.latenciesMs.length,
+      unpromptedCommands: tally.unprompted,
       latencyMs: Object.fromEntries(
         [50, 90, 99, 100].map((p) => [`p${p}`, percentile(tally.latenciesMs, p / 100)]),
       ),
       generatorLateP99Ms: percentile(tally.latenessMs, 0.99),
       ...costs,
     };
+  } catch (error) {
+    const ended = [field, ...stack.processes.values()].filter(
+      ({ child }) => child.exitCode !== null,
+    );
+    throw new Error(ended.map(({ output }) => output.slice(-2000)).join('\n'), { cause: error });
   } finally {
     await database.end();
     await stack.stop();

@@ -44,8 +44,8 @@ export class FindingsController {
     const progress = await this.store.progress();
     const items = this.context.site.analytics.watches.map(({ id, method, channels }) => {
       const seconds = progress.get(id);
-      const analyzedThrough = seconds === undefined ? null : isoTime(toMs(seconds));
-      return { id, method, channels, analyzedThrough };
+      const analysedThrough = seconds === undefined ? null : isoTime(toMs(seconds));
+      return { id, method, channels, analysedThrough };
     });
     return { items, next: null };
   }

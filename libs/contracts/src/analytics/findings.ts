@@ -72,7 +72,7 @@ export const watchViewSchema = z.object({
   id: idSchema,
   method: methodNameSchema,
   channels: z.array(z.string()),
-  analyzedThrough: instantSchema.nullable().describe('Null before its first step'),
+  analysedThrough: instantSchema.nullable().describe('Null before its first step'),
 });
 export type WatchView = z.infer<typeof watchViewSchema>;
 

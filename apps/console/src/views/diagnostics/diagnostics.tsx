@@ -51,8 +51,8 @@ const WATCH_COLUMNS: Column<WatchView>[] = [
   { title: 'Channels', kind: 'prose', cell: ({ channels }) => channels.join(', ') },
   {
     title: 'Analyzed through',
-    cell: ({ analyzedThrough }) =>
-      analyzedThrough ? <Time at={analyzedThrough} /> : 'Nothing yet',
+    cell: ({ analysedThrough }) =>
+      analysedThrough ? <Time at={analysedThrough} /> : 'Nothing yet',
   },
 ];
 
