@@ -3,8 +3,8 @@ import type { Method } from '../framework/method.js';
 import { between, endOf, measurements } from '../framework/signals.js';
 import { type Extent, extentOf } from './extent.js';
 import type { Settings } from './lines.js';
-import { orderOf, type Seen, type Sighting, sightingsOf } from './sightings.js';
-import { evidenceOf, findingOf, harmonicsOf, type Track } from './track.js';
+import { binOf, orderOf, type Seen, type Sighting, sightingsOf } from './sightings.js';
+import { evidenceOf, findingOf, harmonicsOf, resolutionHz, type Track } from './track.js';
 import { LEAST_WINDOW_SHARE, windowOf } from './window.js';
 
 /** What keeps less of its amplitude than this is ringing down, and is not told. */
@@ -78,12 +78,21 @@ function follow(
   if (track.key === null) {
     const lasted = extent.endSeconds - extent.startSeconds;
     if (lasted < LEAST_WINDOW_SHARE * settings.windowSeconds || extent.held < LEAST_HELD) return [];
+    const isHarmonic = (upper: Track, lower: Track): boolean => {
+      const finerHz = Math.min(resolutionHz(upper, settings), resolutionHz(lower, settings));
+      // The taper hides about half of what lies at a window's end.
+      const binHz = Math.max(binOf(window), 2 * finerHz - 1 / settings.windowSeconds);
+      return orderOf(upper.frequencyHz, lower.frequencyHz, binHz) !== null;
+    };
+    // A finding cannot be taken back, so a line waits until it is known to be no harmonic.
+    const present = [...tracks].filter((each) => each.key || each.seenAtSeconds === atSeconds);
+    if (present.some((each) => isHarmonic(track, each))) return [];
     // A harmonic may stand out sooner than its fundamental, which then takes its finding over.
     const harmonic = [...tracks].find(
-      ({ key, frequencyHz, startSeconds }) =>
-        key !== null &&
-        orderOf(frequencyHz, line.frequencyHz, window) !== null &&
-        Math.abs(startSeconds - track.startSeconds) < settings.windowSeconds,
+      (each) =>
+        each.key !== null &&
+        isHarmonic(each, track) &&
+        Math.abs(each.startSeconds - track.startSeconds) < settings.windowSeconds,
     );
     if (harmonic) tracks.delete(harmonic);
     track.key = harmonic?.key ?? `${atSeconds} ${line.frequencyHz.toFixed(4)}`;

@@ -4,6 +4,7 @@ import { Random } from '@sunkeel/feeder';
 import { detectionRates, estimatedFalseAlarms, knownFalseAlarms } from '../testing/monte-carlo.js';
 import {
   analyzed,
+  drift,
   gap,
   modalNoise,
   pulse,
@@ -83,6 +84,40 @@ describe('findings', () => {
 
     expect(await analyzed('oscillation', 30, [values])).toMatchObject([
       { frequencyHz: expect.closeTo(0.5), harmonics: [1, 3] },
+    ]);
+  });
+
+  it.for([
+    [10, [1]],
+    [30, [1, 3, 5]],
+  ] as const)(
+    'are one for one source wherever the windows cut it, at %d frames/s',
+    async ([rateHz, harmonics]) => {
+      for (let seed = 0; seed < 8; seed++) {
+        const [random, from] = [new Random(seed), 70 + 0.63 * seed];
+        const channels = [1, 0.08].map((scale) =>
+          sampled(
+            230,
+            rateHz,
+            white(random, 0.1),
+            drift(random, rateHz, 1, 10),
+            ...harmonics.map((order) => tone(1.3 * order, (8 * scale) / order, from, from + 90)),
+          ),
+        );
+
+        expect
+          .soft(await analyzed('oscillation', rateHz, channels), `seed ${seed}`)
+          .toMatchObject([{ frequencyHz: expect.closeTo(1.3), harmonics }]);
+      }
+    },
+  );
+
+  it.for([1.36, 6.58])('are two for sources at 1.3 and %d Hz that start together', async (hz) => {
+    const values = sampled(240, 30, white(new Random(3), 0.1), tone(1.3, 2, 80), tone(hz, 1.5, 80));
+
+    expect(await analyzed('oscillation', 30, [values])).toMatchObject([
+      { frequencyHz: expect.closeTo(1.3), harmonics: [1] },
+      { frequencyHz: expect.closeTo(hz), harmonics: [1] },
     ]);
   });
 

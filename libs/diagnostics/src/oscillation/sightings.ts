@@ -1,5 +1,5 @@
 import type { Line, Settings } from './lines.js';
-import type { Track } from './track.js';
+import { resolutionHz, type Track } from './track.js';
 import { forcedLevel, type Window } from './window.js';
 
 const MAX_TRACKS = 32;
@@ -34,18 +34,23 @@ export function sightingsOf(
 ): Map<Track, Seen> {
   const known = [...tracks];
   const seen = new Map<Track, Seen>();
+  const toldHz = tracks.flatMap(({ key, frequencyHz, channels }) =>
+    key ? [frequencyHz, channels[0].frequencyHz] : [],
+  );
   const lines = windows
     .flatMap((window) => window.spectrum.lines.map((line) => ({ window, line })))
     .sort((a, b) => a.line.frequencyHz - b.line.frequencyHz);
   for (const { window, line } of lines) {
-    const binHz = window.signal.rateHz / window.signal.values.length;
-    let track = known.find(
-      (each) => Math.abs(each.frequencyHz - line.frequencyHz) <= DRIFT_BINS * binHz,
-    );
-    // A harmonic may outlast its fundamental by a window or two.
+    const binHz = binOf(window);
+    const isNear = (each: Track, widthHz: number): boolean =>
+      Math.abs(each.frequencyHz - line.frequencyHz) <= DRIFT_BINS * widthHz;
+    let track =
+      known.find((each) => isNear(each, binHz)) ??
+      known.find((each) => isNear(each, resolutionHz(each, settings)));
+    // A harmonic may outlast its fundamental by a window or two, whose last frequency is rough.
     const isHarmonic =
-      noteHarmonic(seen, line, window) ||
-      tracks.some(({ key, frequencyHz }) => key && orderOf(line.frequencyHz, frequencyHz, window));
+      noteHarmonic(seen, line, binHz) ||
+      toldHz.some((frequencyHz) => orderOf(line.frequencyHz, frequencyHz, binHz));
     if (isHarmonic && !track?.key) continue;
     const level =
       (track && heldLevel(track, window, line, settings)) ?? forcedLevel(window, line, settings);
@@ -59,15 +64,14 @@ export function sightingsOf(
   return seen;
 }
 
+export function binOf({ signal }: Window): number {
+  return signal.rateHz / signal.values.length;
+}
+
 /** Which harmonic of the fundamental a frequency is, from 2 up; or null. */
-export function orderOf(
-  frequencyHz: number,
-  fundamentalHz: number,
-  { signal }: Window,
-): number | null {
+export function orderOf(frequencyHz: number, fundamentalHz: number, binHz: number): number | null {
   const order = Math.round(frequencyHz / fundamentalHz);
-  const offBins =
-    (Math.abs(frequencyHz - order * fundamentalHz) * signal.values.length) / signal.rateHz;
+  const offBins = Math.abs(frequencyHz - order * fundamentalHz) / binHz;
   const room =
     order <= LOW_HARMONICS.upTo
       ? LOW_HARMONICS.binsPerOrder * order
@@ -75,9 +79,9 @@ export function orderOf(
   return order >= 2 && order <= HIGHEST_ORDER && offBins <= room ? order : null;
 }
 
-function noteHarmonic(seen: Map<Track, Seen>, line: Line, window: Window): boolean {
+function noteHarmonic(seen: Map<Track, Seen>, line: Line, binHz: number): boolean {
   for (const { sightings, orders } of seen.values()) {
-    const order = orderOf(line.frequencyHz, sightings[0].line.frequencyHz, window);
+    const order = orderOf(line.frequencyHz, sightings[0].line.frequencyHz, binHz);
     if (order === null) continue;
     orders.add(order);
     return true;

@@ -4,7 +4,7 @@ import { between } from '../framework/signals.js';
 import { ratioFor } from '../framework/surprise.js';
 import { scaledThreshold } from './harmonic-detector.js';
 import type { Settings } from './lines.js';
-import type { Window } from './window.js';
+import { LEAST_WINDOW_SHARE, type Window } from './window.js';
 
 /** A harmonic is listed when it was seen in this share of the windows, or in so many. */
 const HARMONIC_SHARE = 1 / 3;
@@ -40,6 +40,16 @@ export interface Track {
   channels: Presence[];
   /** The ratio in the window that the stored evidence shows. */
   shownRatio: number;
+}
+
+/**
+ * How finely its frequency is known. A line that starts or stops fills only a part of the window,
+ * and its peak is wider by as much.
+ */
+export function resolutionHz(track: Track, { windowSeconds }: Settings): number {
+  const { startSeconds, endSeconds, seenAtSeconds } = track;
+  const filled = endSeconds - Math.max(startSeconds, seenAtSeconds - windowSeconds);
+  return 1 / Math.max(filled, LEAST_WINDOW_SHARE * windowSeconds);
 }
 
 export function harmonicsOf({ harmonics, windows }: Track): number[] {
