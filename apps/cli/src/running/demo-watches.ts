@@ -9,8 +9,6 @@ import { type LiveTwin, twinPmus } from '../../../simulator/src/index.js';
 const MOST_TERMINALS = 8;
 /** Below this, switching and ringing are over within a few frames. */
 const FAST_FRAMES_PER_SECOND = 20;
-/** The method events is made for micro-PMUs. */
-const MICRO_PMU_FRAMES_PER_SECOND = 50;
 const MODEL_FILE = 'events-model.json';
 
 type Watch = Pick<WatchConfig, 'id' | 'method' | 'channels'>;
@@ -38,7 +36,7 @@ export function demoAnalytics(twin: LiveTwin, dataDir: string): SiteInput['analy
   const watches = [
     watch('oscillation', 'p', 'voltage'),
     ...(fast ? [watch('ringdown', 'p', 'voltage'), watch('transients', 'p', 'voltage')] : []),
-    ...(framesPerSecond >= MICRO_PMU_FRAMES_PER_SECOND
+    ...(fast
       ? [{ ...watch('events'), settings: existsSync(model) ? { model } : pairOf(twin, terminals) }]
       : []),
     ...(ofBatteries ? [watch('incidents')] : []),

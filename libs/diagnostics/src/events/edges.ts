@@ -7,6 +7,18 @@ const EDGE_SECONDS = 0.05;
 const AMBIENT_SECONDS = 3;
 /** In standard deviations of the ambient jumps. */
 const EDGE_THRESHOLD = 6.5;
+/**
+ * An oscillation with harmonics is flat for most of its cycle, so its flanks lie far out of the
+ * MAD. An edge must pass, by this margin, a jump that came in each of the last spans.
+ */
+const RECURRENCE = { spans: 3, spanSeconds: 2.5, margin: 1.5 };
+
+interface Ambient {
+  centre: number;
+  mad: number;
+  /** The largest distance from `centre` that keeps coming back. */
+  recurring: number;
+}
 
 /** The jumps that are no edge lie within `limit` of `centre`. */
 export interface Calm {
@@ -23,7 +35,7 @@ export class Edges {
   readonly width: number;
   /** The mean of `width` samples from each on, less the mean of those before. */
   readonly jumps: Float64Array;
-  private readonly ambient = new Map<number, { centre: number; mad: number }>();
+  private readonly ambient = new Map<number, Ambient>();
 
   constructor(readonly stream: Stream) {
     this.width = Math.max(1, Math.round(EDGE_SECONDS * stream.rateHz));
@@ -50,8 +62,11 @@ export class Edges {
   calmAt(index: number): Calm {
     const second = Math.floor(timeAt(this.stream, index) + 1e-4);
     if (!this.ambient.has(second)) this.ambient.set(second, this.ambientOf(second));
-    const { centre, mad } = this.ambient.get(second)!;
-    return { centre, limit: Math.max(EDGE_THRESHOLD * mad, this.leastAt(index)) };
+    const { centre, mad, recurring } = this.ambient.get(second)!;
+    const { sureShare, levels } = this.stream;
+    const sure = sureShare * Math.abs(levels[index - 1]) || Infinity;
+    const usual = Math.min(RECURRENCE.margin * recurring, sure);
+    return { centre, limit: Math.max(EDGE_THRESHOLD * mad, usual, this.leastAt(index)) };
   }
 
   /** Over 1 at an edge. */
@@ -76,13 +91,20 @@ export class Edges {
     );
   }
 
-  private ambientOf(second: number): { centre: number; mad: number } {
+  private ambientOf(second: number): Ambient {
     const { stream, jumps } = this;
     const upTo = (end: number): Float64Array =>
       known(jumps, indexAt(stream, second - AMBIENT_SECONDS), indexAt(stream, end));
     const past = upTo(second);
     const usable = past.length >= Math.max(LEAST_SAMPLES, stream.rateHz) ? past : upTo(second + 2);
-    return usable.length < LEAST_SAMPLES ? { centre: NaN, mad: NaN } : spreadOf(usable);
+    if (usable.length < LEAST_SAMPLES) return { centre: NaN, mad: NaN, recurring: NaN };
+    const { centre, mad } = spreadOf(usable);
+    const { spans, spanSeconds } = RECURRENCE;
+    const peaks = Array.from({ length: spans }, (_, n) => {
+      const [from, to] = [n + 1, n].map((back) => indexAt(stream, second - back * spanSeconds));
+      return known(jumps, from, to).reduce((most, x) => Math.max(most, Math.abs(x - centre)), 0);
+    });
+    return { centre, mad, recurring: Math.min(...peaks) };
   }
 }
 

@@ -128,6 +128,12 @@ describe('on one voltage', () => {
     expect(outline(volts(20, () => 0))).toEqual([]);
   });
 
+  it('tells every sag of a train, however alike they are', () => {
+    expect(outline(volts(24, (t) => (t >= 4 && t < 21 && t % 2 < 0.2 ? 210 : 230)))).toEqual(
+      [4, 6, 8, 10, 12, 14, 16, 18, 20].map((start) => `sag ${start}.00`),
+    );
+  });
+
   it('finds a step across a lost frame, and at 10 frames/s', () => {
     expect(outline(volts(20, (t) => (t === 8 ? NaN : t < 8 ? 230 : 228)))).toEqual(['event 8.00']);
     expect(outline(volts(20, (t) => (t < 8 ? 230 : 228), 10))).toEqual(['event 8.00']);
@@ -150,6 +156,29 @@ describe('on the twin', () => {
   it('makes no event of clouds', () => {
     expect(outline(play(600, [], { sky: 'clouds', framesPerSecond: 30 }))).toEqual([]);
   });
+
+  it.for([30, 60])(
+    'tells of a forced oscillation only its start, and finds a load within it, at %d frames/s',
+    (framesPerSecond) => {
+      const harmonics = [
+        { order: 3, share: 0.33 },
+        { order: 5, share: 0.2 },
+      ];
+      const forced = { atSeconds: 10, seconds: 80, bus: 'a2', kw: 4, frequencyHz: 1.3, harmonics };
+      const signals = play(
+        100,
+        [
+          { kind: 'oscillation', ...forced },
+          { kind: 'load', atSeconds: 60, bus: 'a2', kw: 20 },
+        ],
+        { framesPerSecond },
+      );
+      expect(eventsIn(asLive(signals), settingsOf()).map((each) => each.startSeconds)).toEqual([
+        expect.closeTo(10, 0.5),
+        expect.closeTo(60, 1),
+      ]);
+    },
+  );
 
   it.for(['phases', 'positive sequence'])('classes and places events from the %s', (form) => {
     const signals = play(50, [

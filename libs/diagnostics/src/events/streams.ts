@@ -9,6 +9,8 @@ export interface Stream extends Signal {
   phases: Signal[];
   /** A change by less than this share of `levels` is no event. */
   leastShare: number;
+  /** A change by this share of `levels` is one however often it recurs, as it may begin a sag. */
+  sureShare: number;
   levels: Float64Array;
   /** The same PMU's current for a voltage, and its voltage for a current. */
   partner?: Float64Array;
@@ -39,6 +41,7 @@ export function streamsOf(
       pmu: pmu.name,
       phases,
       leastShare: percent / 100,
+      sureShare: isVoltage ? settings.sagPercent / 100 / 2 : Infinity,
     };
   };
   const sets = [pmu.voltages, pmu.currents]
