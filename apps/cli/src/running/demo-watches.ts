@@ -35,9 +35,12 @@ export function demoAnalytics(twin: LiveTwin, dataDir: string): SiteInput['analy
     disturbances.some(({ kind }) => kind.startsWith('battery-') || kind === 'volt-var');
   const watches = [
     watch('oscillation', 'p', 'voltage'),
-    ...(fast ? [watch('ringdown', 'p', 'voltage'), watch('transients', 'p', 'voltage')] : []),
     ...(fast
-      ? [{ ...watch('events'), settings: existsSync(model) ? { model } : pairOf(twin, terminals) }]
+      ? [
+          watch('ringdown', 'p', 'voltage'),
+          watch('transients', 'p', 'voltage'),
+          { ...watch('events'), settings: existsSync(model) ? { model } : pairOf(twin, terminals) },
+        ]
       : []),
     ...(ofBatteries ? [watch('incidents')] : []),
   ];
