@@ -10,7 +10,7 @@ import {
   parseSite,
   type ZoneSampleMessage,
 } from '@sunkeel/contracts';
-import { estimate, FeederDetector } from '@sunkeel/detection';
+import { Pipeline } from '@sunkeel/study';
 import { referenceSite } from '../../apps/simulator/src/index.js';
 import type { Api } from '../support/api.js';
 import { scratchFolder, sunkeel } from '../support/cli.js';
@@ -52,7 +52,7 @@ it('with no flags shows a command, on the next free port, and stops all that it 
   expect(existsSync(join(folder, '.sunkeel/demo/postgres/postmaster.pid'))).toBe(false);
 });
 
-it('closes the loop, finds what the library finds in the same samples, and survives kill -9', async () => {
+it('closes the loop, finds what simulate finds in the same samples, and survives kill -9', async () => {
   const args = ['--speed', '100', '--from', '12:00'];
   const { demo, api } = await start('loop', args);
   const startMs = Date.parse(await demo.prints(/from (\S+Z)/));
@@ -77,18 +77,18 @@ it('closes the loop, finds what the library finds in the same samples, and survi
   const [feeder] = parseSite(
     referenceSite({ feederId: 'demo', policy: 'adaptive', host: '127.0.0.1', ...ports }),
   ).feeders;
-  const detector = new FeederDetector(feeder);
-  const offline = new Set<string>();
+  const simulated = new Pipeline(feeder);
   for (let k = 0; k < 900; k++) {
     const readings = zones.map((samples) => ({
       ...samples[k],
       pKw: samples[k].pKw!,
       qKvar: samples[k].qKvar!,
     }));
-    const report = detector.step({ timeMs: startMs + k * 1000, readings });
-    for (const { zone, detectedAtMs } of report ? estimate(feeder, report).events : [])
-      offline.add(`${zone} ${detectedAtMs}`);
+    simulated.step({ timeMs: startMs + k * 1000, readings });
   }
+  const offline = new Set(
+    simulated.events.map(({ zone, detectedAtMs }) => `${zone} ${detectedAtMs}`),
+  );
   const live = (await api.all<EventView>('/events')).filter(
     ({ detectedAt }) => Date.parse(detectedAt) <= throughMs,
   );
