@@ -2,16 +2,17 @@ import { defineConfig } from 'vitest/config';
 
 const MINUTE_MS = 60_000;
 
-/** Suites that start servers or measure speed take one file at a time, so none starves another. */
-function serialSuite(name: string, timeoutMs: number) {
+/** `workers` files run at once. Projects with the same number share them. */
+function suite(name: string, workers: number, minutes: number, include = `test/${name}`) {
   return {
     extends: true as const,
     test: {
       name,
-      include: [`test/${name}/**/*.test.ts`],
-      fileParallelism: false,
-      testTimeout: timeoutMs,
-      hookTimeout: timeoutMs,
+      include: [`${include}/**/*.test.ts`],
+      maxWorkers: workers,
+      sequence: { groupOrder: workers },
+      testTimeout: minutes * MINUTE_MS,
+      hookTimeout: minutes * MINUTE_MS,
     },
   };
 }
@@ -20,21 +21,14 @@ export default defineConfig({
   resolve: { tsconfigPaths: true },
   test: {
     projects: [
-      {
-        extends: true,
-        test: {
-          name: 'unit',
-          include: ['{apps,libs}/**/*.test.ts'],
-          testTimeout: MINUTE_MS,
-          hookTimeout: MINUTE_MS,
-        },
-      },
-      serialSuite('e2e', 3 * MINUTE_MS),
-      serialSuite('production', 3 * MINUTE_MS),
-      serialSuite('field', 3 * MINUTE_MS),
-      serialSuite('faults', 40 * MINUTE_MS),
-      serialSuite('install', 10 * MINUTE_MS),
-      serialSuite('bench', 20 * MINUTE_MS),
+      // Tests with servers spend much of their time waiting, so they outnumber the cores.
+      suite('unit', 3, 2, '{apps,libs}'),
+      suite('e2e', 3, 4),
+      suite('production', 2, 4),
+      suite('field', 1, 4),
+      suite('faults', 1, 40),
+      suite('install', 1, 10),
+      suite('bench', 1, 20),
     ],
   },
 });
