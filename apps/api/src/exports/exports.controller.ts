@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { Controller, Get, Query, Res } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
@@ -33,6 +34,9 @@ import { type Columns, csvLine } from './csv.js';
 
 /** Few enough that turning a page into text delays nothing else in the process. */
 const ROWS_AT_ONCE = 500;
+/** An export rests this many times as long as it works, which leaves the processor to ingestion. */
+const REST_FACTOR = 5;
+const LONGEST_REST_MS = 1000;
 const PAGING = { limit: true, cursor: true } as const;
 
 type Filter<ListQuery> = Omit<ListQuery, keyof typeof PAGING>;
@@ -126,10 +130,14 @@ export class ExportsController {
     const cells = Object.values(columns);
     let cursor: string | undefined;
     do {
+      const startMs = performance.now();
       const { items, next } = await this.lane.run(() => read({ limit: ROWS_AT_ONCE, cursor }));
       const heading = cursor === undefined ? csvLine(Object.keys(columns)) : '';
-      yield heading + items.map((item) => csvLine(cells.map((cell) => cell(item)))).join('');
+      const lines = items.map((item) => csvLine(cells.map((cell) => cell(item))));
+      const restMs = Math.min(REST_FACTOR * (performance.now() - startMs), LONGEST_REST_MS);
+      yield heading + lines.join('');
       cursor = next ?? undefined;
+      if (cursor !== undefined) await sleep(restMs);
     } while (cursor !== undefined);
   }
 }
