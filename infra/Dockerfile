@@ -15,8 +15,7 @@ COPY package.json package-lock.json ./
 RUN npm ci --omit=dev --omit=optional --ignore-scripts && npm cache clean --force
 COPY --from=build /app/dist dist
 COPY infra/sites infra/sites
-RUN chmod +x dist/apps/cli/src/main.js \
-  && ln -s /app/dist/apps/cli/src/main.js /usr/local/bin/sunkeel \
+RUN ln -s /app/dist/apps/cli/src/main.js /usr/local/bin/sunkeel \
   && install -d -o node -g node /var/lib/sunkeel
 USER node
 ENTRYPOINT ["sunkeel"]

@@ -13,6 +13,7 @@ export function buildProgram(): Command {
   const program = new Command('sunkeel')
     .description("Finds solar ramps in PMU data and tells each zone's battery how hard to smooth.")
     .version(VERSION)
+    .helpCommand(false)
     .showHelpAfterError('(add --help for usage)')
     .exitOverride();
   addRunningCommands(program);

@@ -6,7 +6,7 @@ export function addDeviceCommands(program: Command): void {
   program.commandsGroup('Device commands:');
   program
     .command('probe')
-    .description("Show a PMU's channels with live values, and a configuration block to paste")
+    .description("show a PMU's channels with live values, and a configuration block to paste")
     .argument('<address>', 'the device, as HOST:PORT')
     .requiredOption('--idcode <number>', "the stream's IDCODE")
     .addOption(new Option('--transport <mode>', 'how to reach it').choices(PMU_TRANSPORTS))

@@ -15,7 +15,7 @@ export function addStudyCommands(program: Command): void {
 
   const detect = program
     .command('detect')
-    .description('Find the events in recorded zone power, and the windows they would have set')
+    .description('find the events in recorded zone power, and the windows they would have set')
     .argument('<file>', 'a table of time,zone,p_kw,q_kvar, and optionally battery_kw and pv_kw')
     .addOption(policyOption(policySchema.options))
     .option('--json', 'print every interval as JSON')
@@ -24,20 +24,20 @@ export function addStudyCommands(program: Command): void {
 
   const simulate = program
     .command('simulate')
-    .description('Run measured irradiance through one policy in closed loop, and write a report')
+    .description('run measured irradiance through one policy in closed loop, and write a report')
     .addOption(policyOption(STUDY_POLICIES))
     .action(async (flags) => (await import('./simulate.js')).simulate(flags));
   addReadOptions(addSiteOptions(addScenarioOptions(simulate)));
 
   const compare = program
     .command('compare')
-    .description('Run all five policies, and find the smallest battery that each needs')
+    .description('run all five policies, and find the smallest battery that each needs')
     .action(async (flags) => (await import('./compare.js')).compare(flags));
   addReadOptions(addSiteOptions(addScenarioOptions(compare)));
 
   program
     .command('powerflow')
-    .description('Solve the unbalanced power flow of a radial feeder in OpenDSS files')
+    .description('solve the unbalanced power flow of a radial feeder in OpenDSS files')
     .usage('[options] <file>')
     .argument('<file...>', "the feeder's master file")
     .option(
@@ -50,7 +50,7 @@ export function addStudyCommands(program: Command): void {
 
   const scenario = program
     .command('scenario')
-    .description("Play disturbances on a feeder's twin, and write PMU frames and the ground truth")
+    .description("play disturbances on a feeder's twin, and write PMU frames and the ground truth")
     .argument('<file>', 'the scenario, in YAML')
     .requiredOption('--out <folder>', 'where the results go')
     .option('--seed <n>', "in place of the scenario's", parseSeed)
