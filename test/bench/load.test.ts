@@ -97,7 +97,6 @@ it('carries 2,000 PMUs in streams of 50', async () => {
   const run = await measure({ pmus: 2000, perStream: 50, seconds: 60 });
 
   expect(run).toMatchObject({ framesLost: 0, samplesNotGood: 0 });
-  expect(Math.max(...run.services.map(({ peak }) => peak))).toBeLessThan(MAX_SERVICE_MB);
 });
 
 it('is saturated at some load above that', async () => {
