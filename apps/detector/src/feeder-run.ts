@@ -22,7 +22,8 @@ const EMPTY_READS_TO_CLOSE = 10;
 /** A longer stretch without data is jumped, and gets no intervals. */
 const LONGEST_GAP_MS = 3_600_000;
 
-const MAX_UNMARKED = 10_000;
+/** Of the samples that are held, and of those yet to be marked late. */
+const MAX_WAITING = 10_000;
 
 export interface RunPorts {
   samples: SampleStore;
@@ -39,6 +40,7 @@ export class FeederRun {
   private detector: FeederDetector;
   private frames: FrameAssembler;
   private unsaved: Checkpoint | null = null;
+  private readonly held: ZoneSample[] = [];
   private readonly late: ZoneSample[] = [];
   private behind = true;
   private heardAtMs = -Infinity;
@@ -57,13 +59,15 @@ export class FeederRun {
     this.frames = this.assemblerFrom(checkpoint.timeMs);
   }
 
-  /** A sample from MQTT. One that leaves a hole is left to be read from the record, in order. */
+  /** A sample from MQTT. One that leaves a hole is held until the record has been read. */
   offer(sample: ZoneSample): void {
     this.heardAtMs = performance.now();
     this.emptyReads = 0;
     const near = sample.timeMs < this.frames.nextMs + READ_PERIODS * this.grid.periodMs;
-    if (near && this.frames.follows(sample)) this.take(sample);
-    else this.behind = true;
+    if (near && this.held.length === 0 && this.frames.follows(sample)) return this.take(sample);
+    this.behind = true;
+    // It may have been stored just after a read began, and its frame may be gone by the next.
+    if (near && this.held.length < MAX_WAITING) this.held.push(sample);
   }
 
   /** Detects as far as the samples go. True when the record holds more to do at once. */
@@ -98,7 +102,7 @@ export class FeederRun {
   private take(sample: ZoneSample): void {
     if (this.frames.add(sample)) return;
     this.ports.onLateSample();
-    if (this.late.length < MAX_UNMARKED) this.late.push(sample);
+    if (this.late.length < MAX_WAITING) this.late.push(sample);
   }
 
   private async readRecord(): Promise<boolean> {
@@ -110,7 +114,8 @@ export class FeederRun {
     const lastMs = samples.at(-1)?.timeMs ?? -Infinity;
     const more = samples.length === limit;
     // The limit may have cut through the last period, which is then left for the next read.
-    for (const sample of samples) if (!more || sample.timeMs < lastMs) this.take(sample);
+    const all = [...samples, ...this.held.splice(0)].sort((a, b) => a.timeMs - b.timeMs);
+    for (const sample of all) if (!more || sample.timeMs < lastMs) this.take(sample);
     if (more) this.behind = true;
     if (lastMs > fromMs + this.grid.maxLagMs) this.emptyReads = 0;
     else if (++this.emptyReads >= EMPTY_READS_TO_CLOSE) this.closeOverdueInterval(lastMs);
