@@ -2,7 +2,7 @@ import { mkdir, readFile, stat, writeFile } from 'node:fs/promises';
 import { createRequire } from 'node:module';
 import { basename, dirname } from 'node:path';
 import { type Finding, InputError, messageOf } from '@sunkeel/contracts';
-import { STYLE } from '../../../../libs/study/src/report/style.js';
+import { escaped, STYLE } from '@sunkeel/study';
 import { cellsOf, COLUMNS, type Outcome, timeOf, verdictOf } from './output.js';
 import { PLOT_SCRIPT } from './plot-script.js';
 
@@ -13,10 +13,6 @@ const OWN_STYLE = `
 th, td { text-align: left; } td:last-child { white-space: normal; }
 section { margin-top: 28px; border-top: 1px solid #eaecf0; } section h2 { margin-top: 16px; }
 `;
-
-function escaped(text: string): string {
-  return text.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
-}
 
 /** One file that needs no network. */
 export async function writeReport(

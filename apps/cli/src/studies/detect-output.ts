@@ -1,6 +1,6 @@
 import { isoTime, type Policy, type ZoneEvent } from '@sunkeel/contracts';
 import type { Pipeline } from '@sunkeel/study';
-import { printable } from '../../../../libs/recordings/src/wording.js';
+import { printable } from '@sunkeel/recordings';
 import { textTable } from './text-table.js';
 
 function rounded(value: number, digits = 9): number {

@@ -8,6 +8,7 @@ import {
   policyTable,
   zoneTable,
 } from './figure-table.js';
+import { escaped } from './html.js';
 import { plotDataOf } from './plot-data.js';
 import { PLOT_SCRIPT } from './plot-script.js';
 import { STYLE } from './style.js';
@@ -50,10 +51,6 @@ export function comparisonReport(
     table: policyTable(outcomes),
     summary: outcomes[0],
   });
-}
-
-function escaped(text: string): string {
-  return text.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
 }
 
 function tableHtml({ columns, rows }: FigureTable): string {
