@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { runStudy, type Scenario, smallestBatteryKwh, summarise } from './index.js';
+import { runStudy, type Scenario, smallestBatteryKwh, studyReport, summarise } from './index.js';
 import { plotDataOf } from './report/plot-data.js';
 import { brokenCloud, scenarioOf, START_MS } from './testing/scenario.js';
 
@@ -104,4 +104,23 @@ it('the plots of a long study keep a dip of one second', () => {
   const { zones, stride } = plotDataOf([runStudy(scenarioOf([days], { policy: 'none' }))]);
   expect([stride, zones[0].pv.steps.length]).toEqual([3, 70_000]);
   expect(zones[0].pv.steps.filter((step) => step !== 0)).toEqual([1000, -800, 800]);
+});
+
+it("a report's zone buttons name the zones that they plot, also when ids are numbers", () => {
+  const scenario = scenarioOf([cliff, cliff], { policy: 'none' });
+  [scenario.zones[0].id, scenario.zones[1].id] = ['76', '21'];
+  const study = runStudy(scenario);
+
+  const html = studyReport(study, summarise(study), {
+    fileName: '',
+    uplotScript: '',
+    uplotStyle: '',
+  });
+
+  const buttons = [...html.matchAll(/name="zone" value="(\d)"[^>]*> (\w+)/g)];
+  const { zones } = plotDataOf([study]);
+  expect(buttons.map(([, value, label]) => [label, zones[Number(value)].id])).toEqual([
+    ['76', '76'],
+    ['21', '21'],
+  ]);
 });

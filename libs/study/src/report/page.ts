@@ -126,6 +126,8 @@ function choices(legend: string, name: string, type: string, labels: string[]): 
 function page(studies: readonly Study[], sources: ReportSources, findings: Findings): string {
   const { title, verdict, broken, table, summary } = findings;
   const policies = studies.map((study) => study.scenario.policy);
+  // In the plots' order. The summary's keys put ids that are numbers first.
+  const zones = studies[0].scenario.zones.map(({ id }) => id);
   return `<!doctype html>
 <html lang="en">
 <head>
@@ -144,7 +146,7 @@ ${tableHtml(table)}
 <h2>Over time</h2>
 <p class="quiet">Drag across a plot to zoom all of them. Double-click to zoom out.</p>
 <div id="choices">
-${choices('Zone', 'zone', 'radio', Object.keys(summary.zones))}
+${choices('Zone', 'zone', 'radio', zones)}
 ${policies.length > 1 ? choices('Policies', 'policy', 'checkbox', policies) : ''}
 <button id="reset" type="button">Zoom out</button>
 </div>
