@@ -184,8 +184,8 @@ it("trains on operators' labels, which retention keeps", async () => {
   await open();
   const out = join(folder, 'labelled.json');
   const { SUNKEEL_DATABASE_URL } = centre.context.env;
-  const train = () =>
-    sunkeel(['train', '--labels', 'w', '--out', out], { env: { SUNKEEL_DATABASE_URL } });
+  const train = (...more: string[]) =>
+    sunkeel(['train', '--labels', 'w', '--out', out, ...more], { env: { SUNKEEL_DATABASE_URL } });
   const scenario = stage.scenario({ seed: 60, count: 60, half: 1, framesPerSecond: RATE });
   const { analyse, happenings } = twin(scenario);
   await analyse(0, scenario.seconds);
@@ -213,4 +213,13 @@ it("trains on operators' labels, which retention keeps", async () => {
   expect(rest).toMatchObject({ trainedOn: 'labels', upper: 'head', lower: 'zone', path: null });
   expect(trainingEvents + heldOut.events).toBe(labels.length);
   expect(heldOut.accuracy).toBeGreaterThan(0.8);
+
+  // The labels' lower PMU is not the twin's first. The way to b1 would end at t3.
+  const zones = [
+    { id: 'b', line: 'b1' },
+    { id: 'a', line: 'a1', pmu: 'zone' },
+  ];
+  const placement = join(folder, 'placement.json');
+  writeFileSync(placement, JSON.stringify({ zones, pmus: [{ id: 'head', line: 'head' }] }));
+  expect((await train('--site', placement)).stdout).toContain('Sections: t1, t2, t3, t4.');
 });

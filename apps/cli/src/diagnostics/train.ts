@@ -55,10 +55,15 @@ export async function train(flags: TrainFlags): Promise<void> {
   console.log(flags.json ? json : summaryOf(model, sections, flags.out));
 }
 
-/** Unless they are named: the site's first PMU that bounds no zone, and the first zone's. */
-function stageOf(flags: TrainFlags): Stage {
+/**
+ * Unless flags name them: the labels' PMUs, where the twin has those names, or else its first PMU
+ * that bounds no zone, and the first zone's.
+ */
+function stageOf(flags: TrainFlags, labelled?: Pick<EventModel, 'upper' | 'lower'>): Stage {
   const site = twinSiteOf(flags);
-  const { upper = site.pmus[site.zones.length]?.id, lower = site.pmus[0].id } = flags;
+  const known = (name?: string): string | undefined => site.pmus.find(({ id }) => id === name)?.id;
+  const upper = flags.upper ?? known(labelled?.upper) ?? site.pmus.at(site.zones.length)?.id;
+  const lower = flags.lower ?? known(labelled?.lower) ?? site.pmus[0].id;
   if (upper === undefined) {
     throw new InputError(
       'Name the PMU nearer the source with --upper. The site file places it, under pmus.',
@@ -89,10 +94,11 @@ function fromTwin(flags: TrainFlags): Material {
 }
 
 async function fromLabels(watch: string, flags: TrainFlags): Promise<Material> {
-  const path = (flags.feeder ?? flags.site) === undefined ? null : pathOf(stageOf(flags));
   const { examples, upper, lower } = await (
     await import('./labels.js')
   ).readLabels(watch, flags.dataDir);
+  const onTwin = (flags.feeder ?? flags.site) !== undefined;
+  const path = onTwin ? pathOf(stageOf(flags, { upper, lower })) : null;
   const source = `operators' labels in the watch ${watch}`;
   return { trainedOn: 'labels', source, upper, lower, path, split: labelledSplit(examples) };
 }
