@@ -83,6 +83,7 @@ describe('a wrong configuration', () => {
     ['tab', 'feeders:\n  - id: f1\n\tzones: []\n', 'line 3: is indented with a tab'],
     ['list', '- 1\n', 'must be a set of keys and values'],
     ['latin', Buffer.from('topicPrefix: \xe9\n', 'latin1'), 'line 1: is not UTF-8'],
+    ['escape', '"a\\e[2Jb": 1\n', '\n  a\ufffd[2Jb: is not a known key'],
     ['absent', undefined, 'there is no such file'],
   ])('names the cause: %s', async (name, text, cause) => {
     expect(await sunkeel(['check', 'site.yaml'], folderWith(name, text))).toMatchObject({

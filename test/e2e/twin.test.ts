@@ -25,6 +25,7 @@ write(
   `compile bare.dss\nnew pvsystem.p phases=1 bus1=b.2 kv=7.2 pmpp=150 kva=160
   new storage.s phases=1 bus1=b.2 kv=7.2 kwrated=120 kwhrated=90`,
 );
+write('loop.dss', 'compile bare.dss\nnew line.x\u001bc s a r1=2 x1=3');
 const rows = brokenCloud(1800, 1)[0].map(
   (value, k) => `${new Date(START_MS + 1000 * k).toISOString()},${value}`,
 );
@@ -46,6 +47,7 @@ it('powerflow follows Windows paths and prints the public shape', async () => {
 it.each([
   [['powerflow', 'bare.dss', '--tap', 'reg=1'], 'no regulator "reg"'],
   [['powerflow', 'bare.dss', '--tap', 'reg'], 'as in reg1a=7'],
+  [['powerflow', 'loop.dss'], 'line.x\ufffdc closes a loop'],
   [['powerflow', 'missing.dss'], 'no such file'],
   [['simulate', '--feeder', 'bare.dss', ...STUDY], 'need --site FILE'],
   [

@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 import { CommanderError } from 'commander';
 import { InputError, messageOf } from '@sunkeel/contracts';
+import { warn } from './printing.js';
 import { buildProgram } from './program.js';
 
 const EXIT_FAILURE = 1;
@@ -18,7 +19,7 @@ try {
   if (error instanceof CommanderError) {
     process.exitCode = error.exitCode === 0 ? 0 : EXIT_BAD_INPUT;
   } else {
-    process.stderr.write(`sunkeel: ${messageOf(error)}\n`);
+    warn(`sunkeel: ${messageOf(error)}`);
     process.exitCode = error instanceof InputError ? EXIT_BAD_INPUT : EXIT_FAILURE;
   }
 }

@@ -28,3 +28,4 @@ export * from './rest/paging.js';
 export * from './rest/plots.js';
 export * from './rest/status.js';
 export * from './topics.js';
+export * from './wording.js';

@@ -8,5 +8,4 @@ export type { Track } from './playback/track.js';
 export { microsecondTime } from './precise-time.js';
 export type { ReadOptions } from './read-options.js';
 export type { Quantity } from './units.js';
-export { printable } from './wording.js';
 export { readZonePower, type ZonePowerRow } from './zone-power.js';

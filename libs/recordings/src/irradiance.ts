@@ -1,4 +1,4 @@
-import { InputError } from '@sunkeel/contracts';
+import { counted, InputError } from '@sunkeel/contracts';
 import { SAME_TIME_SECONDS } from './channels/cadence.js';
 import { holdOnGrid, type Trace, timedTrace } from './channels/held-trace.js';
 import { channelIndex, type Source, type SourceChannel } from './channels/source.js';
@@ -6,7 +6,7 @@ import { bareName } from './names.js';
 import { openSource } from './open-source.js';
 import type { ReadOptions } from './read-options.js';
 import { parseUnit } from './units.js';
-import { counted, listed, quoted } from './wording.js';
+import { listed, quoted } from './wording.js';
 
 const REFERENCE_SENSORS = [
   ['var01', 'var09', 'var17'],

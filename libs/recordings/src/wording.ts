@@ -1,12 +1,7 @@
-import { InputError } from '@sunkeel/contracts';
+import { InputError, printable } from '@sunkeel/contracts';
 
 const MAX_QUOTED_LENGTH = 60;
 const MAX_LISTED = 40;
-
-/** Text from a file or a device, without the characters that would command a terminal. */
-export function printable(text: string): string {
-  return text.replace(/[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu, '\ufffd');
-}
 
 export function quoted(text: string): string {
   const short = text.length > MAX_QUOTED_LENGTH ? `${text.slice(0, MAX_QUOTED_LENGTH)}…` : text;
@@ -16,10 +11,6 @@ export function quoted(text: string): string {
 export function listed(names: string[]): string {
   const rest = names.length > MAX_LISTED ? ` and ${names.length - MAX_LISTED} more` : '';
   return names.slice(0, MAX_LISTED).map(quoted).join(', ') + rest;
-}
-
-export function counted(count: number, noun: string): string {
-  return `${count.toLocaleString('en-US')} ${noun}${count === 1 ? '' : 's'}`;
 }
 
 export function lineError(file: string, line: number, problem: string): InputError {

@@ -1,4 +1,4 @@
-import { InputError } from '@sunkeel/contracts';
+import { counted, InputError } from '@sunkeel/contracts';
 import { formatOf } from './file-format.js';
 import { bareName } from './names.js';
 import type { ReadOptions } from './read-options.js';
@@ -13,7 +13,7 @@ import {
 } from './table/table.js';
 import { splitStamp } from './table/stamps.js';
 import { parseUnit, type Quantity } from './units.js';
-import { counted, lineError, listed, quoted } from './wording.js';
+import { lineError, listed, quoted } from './wording.js';
 
 const MAX_ZONES = 10_000;
 

@@ -131,7 +131,7 @@ function hex(word: number | null): string {
   return word === null ? 'unknown' : `0x${word.toString(16).padStart(4, '0')}`;
 }
 
-/** A device's text must not steer the terminal. */
+/** Unlike `printable` it loses nothing, so that a name still matches when the YAML is pasted. */
 function harmless(text: string): string {
   return text.replace(
     /[\p{Cc}\p{Bidi_Control}]/gu,

@@ -6,13 +6,7 @@ import {
   type MethodSettings,
 } from '@sunkeel/contracts';
 import { analyzeRecording, methodOf, prepareEvents } from '@sunkeel/diagnostics';
-import {
-  type Channel,
-  openRecording,
-  printable,
-  type Recording,
-  type Samples,
-} from '@sunkeel/recordings';
+import { type Channel, openRecording, type Recording, type Samples } from '@sunkeel/recordings';
 import { readOptionsOf } from '../recordings/read-options.js';
 import { readText } from '../site/text-file.js';
 import { findingsJson, findingsText, type Outcome } from './output.js';
@@ -94,9 +88,7 @@ function settingsOf({ method, set = {} }: AnalyzeFlags): object {
   const known = Object.keys(schema.shape);
   const unknown = Object.keys(set).find((key) => !known.includes(key));
   if (unknown !== undefined) {
-    throw new InputError(
-      `--set: ${method} has no "${printable(unknown)}"; it has ${known.join(', ')}.`,
-    );
+    throw new InputError(`--set: ${method} has no "${unknown}"; it has ${known.join(', ')}.`);
   }
   const result = schema.safeParse(set);
   if (!result.success) throw new ConfigError('--set', result.error.issues);

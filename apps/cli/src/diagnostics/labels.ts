@@ -1,6 +1,5 @@
 import { InputError } from '@sunkeel/contracts';
 import { EVENT_CLASSES, type Example } from '@sunkeel/diagnostics';
-import { printable } from '@sunkeel/recordings';
 import { withRecord } from '../site/site-record.js';
 
 const MOST_LABELS = 20_000;
@@ -26,7 +25,7 @@ export function readLabels(
     );
     if (rows.length === 0) {
       throw new InputError(
-        `Nobody has classed an event that two PMUs of the watch "${printable(watch)}" saw.`,
+        `Nobody has classed an event that two PMUs of the watch "${watch}" saw.`,
       );
     }
     const [{ upper, lower }] = rows;

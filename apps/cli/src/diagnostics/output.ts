@@ -1,6 +1,5 @@
-import { type Finding, isoTime, type MethodName } from '@sunkeel/contracts';
-import { printable } from '@sunkeel/recordings';
-import { textTable } from '../studies/text-table.js';
+import { counted, type Finding, isoTime, type MethodName } from '@sunkeel/contracts';
+import { jsonText, textTable } from '../printing.js';
 
 /** What `analyze` found, and in what. */
 export interface Outcome {
@@ -38,7 +37,7 @@ export function findingsJson(outcome: Outcome): string {
       ...details,
     }),
   );
-  return `${JSON.stringify({ method: outcome.method, channels: outcome.channels, findings }, null, 2)}\n`;
+  return jsonText({ method: outcome.method, channels: outcome.channels, findings });
 }
 
 export function cellsOf({
@@ -54,14 +53,13 @@ export function cellsOf({
 }
 
 export function verdictOf({ findings, channels, fromSeconds, toSeconds }: Outcome): string {
-  const counted = (count: number, noun: string): string =>
-    `${count === 0 ? 'No' : count} ${noun}${count === 1 ? '' : 's'}`;
+  const found = findings.length === 0 ? 'No findings' : counted(findings.length, 'finding');
   const span = `from ${Number(fromSeconds.toFixed(2))} to ${Number(toSeconds.toFixed(2))} s`;
-  return `${counted(findings.length, 'finding')} in ${counted(channels.length, 'channel')}, ${span}.`;
+  return `${found} in ${counted(channels.length, 'channel')}, ${span}.`;
 }
 
 export function findingsText(outcome: Outcome): string {
-  const rows = outcome.findings.map((finding) => cellsOf(finding).map(printable));
+  const rows = outcome.findings.map(cellsOf);
   const table = rows.length > 0 ? `${textTable([COLUMNS, ...rows], COLUMNS.length)}\n` : '';
   return `${table}${verdictOf(outcome)}\n`;
 }

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
-import { InputError, messageOf } from '@sunkeel/contracts';
+import { InputError, messageOf, printable } from '@sunkeel/contracts';
 import {
   EVENT_CLASSES,
   type EventModel,
@@ -11,10 +11,8 @@ import {
   Stage,
   stopsBetween,
 } from '@sunkeel/diagnostics';
-import { printable } from '@sunkeel/recordings';
 import type { TwinFlags } from '../flags.js';
-import { textTable } from '../studies/text-table.js';
-import { warn } from '../twin/dss-files.js';
+import { textTable, warn } from '../printing.js';
 import { twinSiteOf } from '../twin/twin-site.js';
 
 export interface TrainFlags extends TwinFlags {

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import type { DataFrame } from '@sunkeel/c37118';
-import { InputError } from '@sunkeel/contracts';
-import { captureFrames, microsecondTime, printable } from '@sunkeel/recordings';
+import { InputError, printable } from '@sunkeel/contracts';
+import { captureFrames, microsecondTime } from '@sunkeel/recordings';
 import { terminalReporter } from './terminal-reporter.js';
 
 const DEGREES_PER_RAD = 180 / Math.PI;

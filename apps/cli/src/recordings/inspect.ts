@@ -1,19 +1,8 @@
-import { type Inspection, inspectRecording, printable } from '@sunkeel/recordings';
+import { type Inspection, inspectRecording } from '@sunkeel/recordings';
+import { jsonText, textTable } from '../printing.js';
 import { readOptionsOf } from './read-options.js';
 
 const GAPS_SHOWN = 20;
-
-function aligned(rows: string[][]): string[] {
-  const widths = rows[0].map((_, i) =>
-    rows.reduce((most, row) => Math.max(most, row[i].length), 0),
-  );
-  return rows.map((row) =>
-    row
-      .map((cell, i) => cell.padEnd(widths[i]))
-      .join('  ')
-      .trimEnd(),
-  );
-}
 
 function short(value: number | null | undefined): string {
   return typeof value === 'number' ? String(Number(value.toPrecision(7))) : '-';
@@ -42,13 +31,11 @@ function asText(inspection: Inspection): string {
     unit ?? '-',
     ...[missing, min, max].map(short),
   ]);
-  const table = aligned([['Channel', 'Unit', 'Missing', 'Min', 'Max'], ...channels]);
-  return [...aligned(facts), '', ...table].map(printable).join('\n');
+  const head = ['Channel', 'Unit', 'Missing', 'Min', 'Max'];
+  return `${textTable(facts, 2)}\n${textTable([head, ...channels], head.length)}`;
 }
 
 export async function inspect(file: string, flags: { json?: boolean }): Promise<void> {
   const inspection = await inspectRecording(file, readOptionsOf(flags));
-  process.stdout.write(
-    `${flags.json ? JSON.stringify(inspection, null, 2) : asText(inspection)}\n`,
-  );
+  process.stdout.write(flags.json ? jsonText(inspection) : asText(inspection));
 }

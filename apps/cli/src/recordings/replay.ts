@@ -1,9 +1,9 @@
 import { setMaxListeners } from 'node:events';
 import { framesPerSecond } from '@sunkeel/c37118';
-import { InputError } from '@sunkeel/contracts';
+import { InputError, printable } from '@sunkeel/contracts';
 import { listenOn } from '@sunkeel/platform';
 import { PmuServer } from '@sunkeel/platform/pmu';
-import { openTracks, printable, type Track } from '@sunkeel/recordings';
+import { openTracks, type Track } from '@sunkeel/recordings';
 import { readOptionsOf } from './read-options.js';
 import { type PlayOptions, playTrack } from './track-player.js';
 

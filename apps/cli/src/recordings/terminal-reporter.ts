@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module';
 import type { SingleBar } from 'cli-progress';
 import type { ReadOptions } from '@sunkeel/recordings';
+import { warn } from '../printing.js';
 
 /** A pass that ends sooner needs no bar. */
 const QUIET_MS = 300;
@@ -34,7 +35,7 @@ export function terminalReporter(): Required<Pick<ReadOptions, 'onWarning' | 'on
       if (warned.has(message)) return;
       warned.add(message);
       clearBar();
-      process.stderr.write(`warning: ${message}\n`);
+      warn(`warning: ${message}`);
     },
     onProgress(bytesRead, totalBytes) {
       if (!process.stderr.isTTY) return;

@@ -1,5 +1,5 @@
 import { Injectable, Module } from '@nestjs/common';
-import type { CommandMessage } from '@sunkeel/contracts';
+import { type CommandMessage, printable } from '@sunkeel/contracts';
 import {
   Bus,
   coreProviders,
@@ -24,8 +24,7 @@ class Narrator {
       this.unanswered.delete(der);
       const order = command.action === 'stop' ? 'stop' : `window ${command.windowSeconds} s`;
       const time = `${command.issuedAt.slice(0, 19)}Z`;
-      // An operator's reason is free text, which must not steer the terminal.
-      const why = command.reason.text.replace(/\p{Cc}/gu, ' ');
+      const why = printable(command.reason.text);
       console.log(`${time}  command ${id.padEnd(8)} ${order.padEnd(14)} ${status}  ${why}`);
     });
   }

@@ -1,3 +1,4 @@
+import { counted } from '@sunkeel/contracts';
 import { loadSite } from './site-file.js';
 
 export function check(file: string, { json }: { json?: boolean }): void {
@@ -7,8 +8,4 @@ export function check(file: string, { json }: { json?: boolean }): void {
   for (const { id, zones, policy, mode } of site.feeders) {
     console.log(`  Feeder ${id}: ${counted(zones.length, 'zone')}, policy ${policy}, mode ${mode}`);
   }
-}
-
-function counted(count: number, noun: string): string {
-  return `${count} ${noun}${count === 1 ? '' : 's'}`;
 }

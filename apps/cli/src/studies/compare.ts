@@ -11,10 +11,11 @@ import {
   STUDY_POLICIES,
   summarise,
 } from '@sunkeel/study';
+import { jsonText } from '../printing.js';
 import type { ScenarioFlags } from './options.js';
 import { scenarioOf } from './scenario.js';
-import { jsonText, makeFolder, writeReport, writeStudy } from './study-folder.js';
-import { figuresText } from './text-table.js';
+import { makeFolder, writeReport, writeStudy } from './study-folder.js';
+import { figuresText } from './figures-text.js';
 
 export async function compare(flags: ScenarioFlags): Promise<void> {
   const base = await scenarioOf(flags, 'adaptive');

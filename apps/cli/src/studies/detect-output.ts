@@ -1,7 +1,6 @@
 import { isoTime, type Policy, type ZoneEvent } from '@sunkeel/contracts';
 import type { Pipeline } from '@sunkeel/study';
-import { printable } from '@sunkeel/recordings';
-import { textTable } from './text-table.js';
+import { textTable } from '../printing.js';
 
 function rounded(value: number, digits = 9): number {
   return Number(value.toFixed(digits));
@@ -61,7 +60,7 @@ export function detectionJson(policy: Policy, pipeline: Pipeline): object {
 export function detectionText({ events, intervals, decisions }: Pipeline): string {
   const eventRows = events.map((event) => [
     isoTime(event.peakMs),
-    printable(event.zone),
+    event.zone,
     event.cause,
     event.direction ?? '-',
     event.sizeKw?.toFixed(1) ?? '-',
@@ -74,7 +73,7 @@ export function detectionText({ events, intervals, decisions }: Pipeline): strin
     const derEvents = own.filter((event) => event.cause === 'der').length;
     const analysed = intervals.filter((interval) => interval.zones[n].status === 'analysed');
     return [
-      printable(zone),
+      zone,
       `${analysed.length} of ${intervals.length}`,
       String(derEvents),
       String(own.length - derEvents),

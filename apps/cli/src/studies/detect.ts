@@ -1,11 +1,11 @@
 import { type DetectionSettings, InputError, type Policy, toMs } from '@sunkeel/contracts';
 import { type ReadOptions, readZonePower } from '@sunkeel/recordings';
 import { JITTER_SHARE, type RecordedRow, RecordedZone, replay } from '@sunkeel/study';
+import { jsonText } from '../printing.js';
 import { readOptionsOf } from '../recordings/read-options.js';
 import { detectionJson, detectionText } from './detect-output.js';
 import type { SiteFlags } from './options.js';
 import { settingsOf } from './settings.js';
-import { jsonText } from './study-folder.js';
 
 /** Similarity is reported for every pair of zones. */
 const MOST_ZONES = 200;

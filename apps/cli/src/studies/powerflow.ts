@@ -1,8 +1,7 @@
-import { InputError } from '@sunkeel/contracts';
+import { InputError, printable } from '@sunkeel/contracts';
 import { type Solution, solveFeeder } from '@sunkeel/feeder';
+import { jsonText, textTable } from '../printing.js';
 import { loadFeeder } from '../twin/dss-files.js';
-import { jsonText } from './study-folder.js';
-import { textTable } from './text-table.js';
 
 const TAP = /^([^=]+)=([+-]?\d+)$/;
 
@@ -48,9 +47,9 @@ function solutionText({ sourceKw, sourceKvar, lossesKw, voltages, taps }: Soluti
   }
   const byLevel = voltages.toSorted((a, b) => a.pu - b.pu);
   const [lowest, highest] = [byLevel[0], byLevel.at(-1)!].map(
-    ({ bus, phase, pu }) => `${pu.toFixed(4)} pu at ${bus} ${phase}`,
+    ({ bus, phase, pu }) => `${pu.toFixed(4)} pu at ${printable(bus)} ${phase}`,
   );
-  const steps = Object.entries(taps).map(([name, step]) => `${name}=${step}`);
+  const steps = Object.entries(taps).map(([name, step]) => `${printable(name)}=${step}`);
   const head = ['Bus', 'a, pu', 'deg', 'b, pu', 'deg', 'c, pu', 'deg'];
   return [
     textTable([head, ...rows.values()], 1),
@@ -59,7 +58,5 @@ function solutionText({ sourceKw, sourceKvar, lossesKw, voltages, taps }: Soluti
     `Voltage  from ${lowest} to ${highest}`,
     ...(steps.length > 0 ? [`Taps     ${steps.join(' ')}`] : []),
     '',
-  ]
-    .join('\n')
-    .replace(/[^\P{Cc}\n]/gu, '?');
+  ].join('\n');
 }

@@ -6,10 +6,11 @@ import {
   summarise,
   zoneTable,
 } from '@sunkeel/study';
+import { jsonText } from '../printing.js';
 import type { ScenarioFlags } from './options.js';
 import { scenarioOf } from './scenario.js';
-import { jsonText, writeReport, writeStudy } from './study-folder.js';
-import { figuresText } from './text-table.js';
+import { writeReport, writeStudy } from './study-folder.js';
+import { figuresText } from './figures-text.js';
 
 export async function simulate(flags: ScenarioFlags & { policy: StudyPolicy }): Promise<void> {
   const study = runStudy(await scenarioOf(flags, flags.policy));

@@ -10,10 +10,7 @@ import {
   type Summary,
   traceCsv,
 } from '@sunkeel/study';
-
-export function jsonText(value: unknown): string {
-  return `${JSON.stringify(value, null, 2)}\n`;
-}
+import { jsonText } from '../printing.js';
 
 export async function makeFolder(folder: string): Promise<void> {
   try {

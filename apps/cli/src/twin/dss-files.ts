@@ -1,11 +1,8 @@
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { dirname, isAbsolute, join } from 'node:path';
 import { type FeederModel, readFeeder } from '@sunkeel/feeder';
+import { warn } from '../printing.js';
 import { readText } from '../site/text-file.js';
-
-export function warn(message: string): void {
-  process.stderr.write(`${message.replace(/\p{Cc}/gu, '?')}\n`);
-}
 
 export function loadFeeder(file: string): FeederModel {
   return readFeeder(file, openDss, warn);

@@ -6,7 +6,8 @@ import { type PmuSeries, ScenarioPlayer } from '@sunkeel/feeder';
 import { channelsOf, streamOf, timeOf } from '../../../simulator/src/devices/pmu.js';
 import { readingAt, twinFrames } from '../../../simulator/src/devices/twin-pmu.js';
 import type { TwinFlags } from '../flags.js';
-import { jsonText, makeFolder } from '../studies/study-folder.js';
+import { jsonText } from '../printing.js';
+import { makeFolder } from '../studies/study-folder.js';
 import { loadScenario, twinSiteOf } from './twin-site.js';
 
 const SECONDS_A_CHUNK = 10;

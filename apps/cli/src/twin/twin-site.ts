@@ -13,8 +13,9 @@ import {
 // Not through the library's index, which would load the services' framework for a study.
 import { PACKAGE_ROOT } from '../../../../libs/platform/src/service/package.js';
 import type { TwinFlags } from '../flags.js';
+import { warn } from '../printing.js';
 import { loadYaml } from '../site/site-file.js';
-import { loadFeeder, warn } from './dss-files.js';
+import { loadFeeder } from './dss-files.js';
 
 const IEEE_123_SITE = join(PACKAGE_ROOT, 'infra/sites/twin/ieee123.yaml');
 const IEEE_123_HEADS = [

@@ -1,4 +1,5 @@
 import { InputError } from '../input-error.js';
+import { counted } from '../wording.js';
 
 /** One fault in a configuration, message or request. */
 export interface Problem {
@@ -20,7 +21,7 @@ export class ConfigError extends InputError {
     source: string,
     readonly problems: readonly Problem[],
   ) {
-    const count = problems.length === 1 ? '1 error' : `${problems.length} errors`;
+    const count = counted(problems.length, 'error');
     super([`${source} has ${count}:`, ...problems.map(describeProblem)].join('\n  '));
   }
 }

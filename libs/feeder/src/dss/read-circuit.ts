@@ -1,4 +1,4 @@
-import { InputError } from '@sunkeel/contracts';
+import { counted, InputError } from '@sunkeel/contracts';
 import type { Circuit, Regulator, Source, Transformer } from '../flow/circuit.js';
 import { earthModelOf } from './geometry.js';
 import { pvSystemOf, storageOf } from './inverters.js';
@@ -137,8 +137,8 @@ function refusal(path: string, problems: string[]): InputError {
   const all = [...new Set(problems)];
   const more = all.length - MOST_PROBLEMS_SHOWN;
   const lines = [
-    `${path} has ${all.length === 1 ? '1 error' : `${all.length} errors`}:`,
-    ...all.slice(0, MOST_PROBLEMS_SHOWN).map((line) => line.replace(/\p{Cc}/gu, '?')),
+    `${path} has ${counted(all.length, 'error')}:`,
+    ...all.slice(0, MOST_PROBLEMS_SHOWN),
     ...(more > 0 ? [`and ${more} more`] : []),
   ];
   return new InputError(lines.join('\n  '));

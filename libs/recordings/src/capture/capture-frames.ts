@@ -1,9 +1,8 @@
 import { type DataFrame, StreamDecoder } from '@sunkeel/c37118';
-import { InputError } from '@sunkeel/contracts';
+import { counted, InputError } from '@sunkeel/contracts';
 import { fileBytes } from '../file-bytes.js';
 import { type CaptureFormat, formatOf } from '../file-format.js';
 import type { ReadOptions } from '../read-options.js';
-import { counted } from '../wording.js';
 import { Flows, type FrameHandler, tallyDecoder } from './flows.js';
 import { PcapFile } from './pcap.js';
 import { PcapngFile } from './pcapng.js';

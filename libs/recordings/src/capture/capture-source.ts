@@ -5,7 +5,7 @@ import {
   type StationReading,
   type StreamConfig,
 } from '@sunkeel/c37118';
-import { InputError } from '@sunkeel/contracts';
+import { counted, InputError } from '@sunkeel/contracts';
 import {
   channelOf,
   MAX_CHANNELS,
@@ -17,7 +17,6 @@ import type { CaptureFormat } from '../file-format.js';
 import { distinct } from '../names.js';
 import type { ReadOptions } from '../read-options.js';
 import type { Quantity } from '../units.js';
-import { counted } from '../wording.js';
 import { captureFrames } from './capture-frames.js';
 
 const DEGREES_PER_RAD = 180 / Math.PI;

@@ -1,5 +1,4 @@
-import { InputError } from '@sunkeel/contracts';
-import { counted } from '../wording.js';
+import { counted, InputError } from '@sunkeel/contracts';
 
 /** What a pass over a capture found, and what it could not use. */
 export class Tally {

@@ -1,5 +1,4 @@
-import { InputError } from '@sunkeel/contracts';
-import { counted } from '../wording.js';
+import { counted, InputError } from '@sunkeel/contracts';
 import { type Cadence, SAME_TIME_SECONDS } from './cadence.js';
 import type { Reading } from './source.js';
 

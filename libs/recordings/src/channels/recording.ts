@@ -1,6 +1,6 @@
+import { counted } from '@sunkeel/contracts';
 import { openSource } from '../open-source.js';
 import type { ReadOptions } from '../read-options.js';
-import { counted } from '../wording.js';
 import { SAME_TIME_SECONDS } from './cadence.js';
 import { withOwnTimes } from './coarse-stamps.js';
 import { inTimeOrder } from './ordering.js';

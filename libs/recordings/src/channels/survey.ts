@@ -1,5 +1,5 @@
+import { counted } from '@sunkeel/contracts';
 import type { ReadOptions } from '../read-options.js';
-import { counted } from '../wording.js';
 import { type Cadence, CadenceMeter, SAME_TIME_SECONDS } from './cadence.js';
 import { coarseWarning } from './coarse-stamps.js';
 import { type Disorder, inTimeOrder } from './ordering.js';

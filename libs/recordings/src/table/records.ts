@@ -1,5 +1,6 @@
+import { counted } from '@sunkeel/contracts';
 import type { ReadOptions } from '../read-options.js';
-import { counted, lineError } from '../wording.js';
+import { lineError } from '../wording.js';
 import { fileText } from './text.js';
 
 export const MAX_LINE_LENGTH = 1_000_000;

@@ -1,7 +1,8 @@
+import { counted } from '@sunkeel/contracts';
 import { channelOf, MAX_CHANNELS, type Reading, type Source } from '../channels/source.js';
 import { bareName, distinct } from '../names.js';
 import { parseTitle, parseUnit, quantityOf } from '../units.js';
-import { counted, lineError, quoted } from '../wording.js';
+import { lineError, quoted } from '../wording.js';
 import { findKeys, findValues, UNIT_NAME, VALUE_NAME } from './column-roles.js';
 import { MAX_NAME_LENGTH } from './header.js';
 import type { Column } from './layout.js';

@@ -1,6 +1,6 @@
-import { InputError } from '@sunkeel/contracts';
+import { counted, InputError } from '@sunkeel/contracts';
 import type { ReadOptions } from '../read-options.js';
-import { counted, lineError, quoted } from '../wording.js';
+import { lineError, quoted } from '../wording.js';
 import { findNumberStyle } from './decimal-mark.js';
 import { bodyRecords, type Column, type Layout, readLayout } from './layout.js';
 import { type NumberStyle, parseNumber, possibleMarks } from './numbers.js';
