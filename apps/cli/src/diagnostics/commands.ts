@@ -1,6 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { METHOD_NAMES } from '@sunkeel/contracts';
-import { addTwinOptions, DEFAULT_DATA_DIR, parseId, parseSeed } from '../flags.js';
+import { addTwinOptions, DEFAULT_DATA_DIR, parseId, parseSeed, wholeNumber } from '../flags.js';
 import { addReadOptions } from '../recordings/read-options.js';
 import type { AnalyzeFlags } from './analyze.js';
 import type { TrainFlags } from './train.js';
@@ -9,13 +9,6 @@ function parseSeconds(text: string): number {
   const value = Number(text);
   if (text.trim() !== '' && value >= 0 && Number.isFinite(value)) return value;
   throw new InvalidArgumentError('Give seconds from the first row, such as 7.5.');
-}
-
-function countWithin(least: number, most: number): (text: string) => number {
-  return (text) => {
-    if (/^\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
-    throw new InvalidArgumentError(`Give a whole number from ${least} to ${most}.`);
-  };
 }
 
 function addSetting(text: string, settings: object = {}): object {
@@ -73,8 +66,8 @@ export function addDiagnosticCommands(program: Command): void {
       parseId,
     )
     .option('--lower <pmu>', "the twin's PMU at the customer (default: the first zone's)", parseId)
-    .addOption(simulated('--events <count>', 'how many to play', countWithin(100, 20_000), 600))
-    .addOption(simulated('--rate <frames>', "the PMUs' frames a second", countWithin(20, 120), 120))
+    .addOption(simulated('--events <count>', 'how many to play', wholeNumber(100, 20_000), 600))
+    .addOption(simulated('--rate <frames>', "the PMUs' frames a second", wholeNumber(20, 120), 120))
     .addOption(simulated('--seed <number>', 'for the events and the noise', parseSeed, 1))
     .option(
       '--labels <watch>',

@@ -1,14 +1,8 @@
-import { type Command, InvalidArgumentError, Option } from 'commander';
+import { type Command, Option } from 'commander';
+import { parsePositive, wholeNumber } from '../flags.js';
 import type { DecodeFlags } from './decode.js';
-import { addReadOptions, parsePositive } from './read-options.js';
+import { addReadOptions } from './read-options.js';
 import type { ReplayFlags } from './replay.js';
-
-function wholeNumber(least: number, most: number): (text: string) => number {
-  return (text) => {
-    if (/^\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
-    throw new InvalidArgumentError(`Give a whole number from ${least} to ${most}.`);
-  };
-}
 
 export function addRecordingCommands(program: Command): void {
   program.commandsGroup('Recording commands:');

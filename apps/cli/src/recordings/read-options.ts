@@ -6,6 +6,7 @@ import {
   DATE_ORDERS,
   TIME_UNITS,
 } from '../../../../libs/recordings/src/read-options.js';
+import { parsePositive } from '../flags.js';
 import { terminalReporter } from './terminal-reporter.js';
 
 const DELIMITER_NAMES = new Map(
@@ -35,12 +36,6 @@ function addUnit(text: string, units: object = {}): object {
   const [, name, unit] = /^(.+)=([^=]+)$/.exec(text) ?? [];
   if (name) return { ...units, [name]: unit };
   throw new InvalidArgumentError('Give NAME=UNIT, such as P=MW.');
-}
-
-export function parsePositive(text: string): number {
-  const value = Number(text);
-  if (value > 0 && Number.isFinite(value)) return value;
-  throw new InvalidArgumentError('Give a number above 0.');
 }
 
 /** Adds the flags that settle what a table leaves ambiguous. */

@@ -1,7 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { MAX_WINDOW_SECONDS } from '@sunkeel/contracts';
-import { addTwinOptions, type TwinFlags } from '../flags.js';
-import { parsePositive } from '../recordings/read-options.js';
+import { addTwinOptions, parseList, parsePositive, type TwinFlags, wholeNumber } from '../flags.js';
 
 export interface SiteFlags {
   pvKw?: number;
@@ -24,22 +23,9 @@ export interface ScenarioFlags extends SiteFlags, TwinFlags {
   json?: boolean;
 }
 
-function wholeNumber(least: number, most: number): (text: string) => number {
-  return (text) => {
-    if (/^\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
-    throw new InvalidArgumentError(`Give a whole number from ${least} to ${most}.`);
-  };
-}
-
 function parseFraction(text: string): number {
   if (Number(text) > 0 && Number(text) <= 1) return Number(text);
   throw new InvalidArgumentError('Give a fraction above 0 and up to 1, such as 0.96.');
-}
-
-function parseSensors(text: string): string[] {
-  const names = text.split(',').map((name) => name.trim());
-  if (!names.includes('')) return names;
-  throw new InvalidArgumentError('Give column names with commas between them.');
 }
 
 function addSetting(text: string, earlier: SiteFlags['set'] = []): SiteFlags['set'] {
@@ -76,7 +62,7 @@ export function addSiteOptions(command: Command): Command {
 export function addScenarioOptions(command: Command): Command {
   return addTwinOptions(command)
     .requiredOption('--irradiance <file>', 'a table of time and W/m², one column a sensor')
-    .option('--sensors <a,b,c>', 'one zone for each (default: three of the file)', parseSensors)
+    .option('--sensors <a,b,c>', 'one zone for each (default: three of the file)', parseList)
     .requiredOption('--out <folder>', 'where the results go')
     .option('--seed <n>', 'of the loads and the noise', wholeNumber(0, 2 ** 32 - 1), 1)
     .option('--no-telemetry', 'detect from the PMUs alone')
