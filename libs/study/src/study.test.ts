@@ -113,8 +113,7 @@ it("a report's zone buttons name the zones that they plot, also when ids are num
 
   const html = studyReport(study, summarise(study), {
     fileName: '',
-    uplotScript: '',
-    uplotStyle: '',
+    uplot: { script: '', style: '' },
   });
 
   const buttons = [...html.matchAll(/name="zone" value="(\d)"[^>]*> (\w+)/g)];

@@ -66,7 +66,7 @@ function draw(section, plot) {
   addEventListener('resize', () => chart.setSize(size()));
 }
 
-JSON.parse(document.getElementById('plots').textContent).forEach((plots, n) => {
+JSON.parse(document.getElementById('plot-data').textContent).forEach((plots, n) => {
   for (const plot of plots) draw(document.getElementById('finding-' + n), plot);
 });
 `;

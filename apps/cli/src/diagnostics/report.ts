@@ -1,8 +1,8 @@
-import { mkdir, readFile, stat, writeFile } from 'node:fs/promises';
-import { createRequire } from 'node:module';
+import { mkdir, stat, writeFile } from 'node:fs/promises';
 import { basename, dirname } from 'node:path';
 import { type Finding, InputError, messageOf } from '@sunkeel/contracts';
-import { escaped, STYLE } from '@sunkeel/study';
+import { escaped, plotPage, type Uplot } from '@sunkeel/study';
+import { readUplot } from '../uplot.js';
 import { cellsOf, COLUMNS, type Outcome, timeOf, verdictOf } from './output.js';
 import { PLOT_SCRIPT } from './plot-script.js';
 
@@ -14,7 +14,6 @@ th, td { text-align: left; } td:last-child { white-space: normal; }
 section { margin-top: 28px; border-top: 1px solid #eaecf0; } section h2 { margin-top: 16px; }
 `;
 
-/** One file that needs no network. */
 export async function writeReport(
   path: string,
   recording: string,
@@ -24,22 +23,17 @@ export async function writeReport(
   if (target?.ino === source.ino && target.dev === source.dev) {
     throw new InputError('--report names the recording itself.');
   }
-  const { resolve } = createRequire(import.meta.url);
-  const [script, style] = await Promise.all(
-    ['uPlot.iife.min.js', 'uPlot.min.css'].map((name) =>
-      readFile(resolve(`uplot/dist/${name}`), 'utf8'),
-    ),
-  );
+  const uplot = await readUplot();
   try {
     await mkdir(dirname(path), { recursive: true });
-    await writeFile(path, page(basename(recording), outcome, script, style));
+    await writeFile(path, page(basename(recording), outcome, uplot));
   } catch (error) {
     throw new InputError(`--report cannot be written: ${messageOf(error)}`);
   }
   process.stderr.write(`Report: ${path}\n`);
 }
 
-function page(fileName: string, outcome: Outcome, script: string, style: string): string {
+function page(fileName: string, outcome: Outcome, uplot: Uplot): string {
   const plotted = outcome.findings.slice(0, MOST_PLOTTED);
   const plots = plotted.map(({ evidence }) =>
     evidence ? [evidence.snippet, ...evidence.plots] : [],
@@ -48,27 +42,12 @@ function page(fileName: string, outcome: Outcome, script: string, style: string)
   const source = [fileName, timeOf(outcome, 0) ?? 'no date in the file'].join(' · ');
   const limit =
     plotted.length < outcome.findings.length ? ` The first ${MOST_PLOTTED} have plots.` : '';
-  return `<!doctype html>
-<html lang="en">
-<head>
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<title>${title} · Sunkeel</title>
-<style>${style}${STYLE}${OWN_STYLE}</style>
-</head>
-<body>
-<h1>${title}</h1>
-<p class="quiet">${escaped(source)}</p>
+  const body = `<p class="quiet">${escaped(source)}</p>
 <p class="verdict">${verdictOf(outcome)}${limit}</p>
 ${tableOf(outcome.findings)}
 <p class="quiet"><small>Channels: ${escaped(outcome.channels.join(', '))}</small></p>
-${plotted.map((finding, n) => sectionOf(finding, n, outcome)).join('\n')}
-<script type="application/json" id="plots">${JSON.stringify(plots).replaceAll('<', '\\u003c')}</script>
-<script>${script}</script>
-<script>${PLOT_SCRIPT}</script>
-</body>
-</html>
-`;
+${plotted.map((finding, n) => sectionOf(finding, n, outcome)).join('\n')}`;
+  return plotPage({ title, body, data: plots, script: PLOT_SCRIPT, style: OWN_STYLE }, uplot);
 }
 
 function rowsHtml(head: string[], rows: string[][]): string {

@@ -1,5 +1,4 @@
-import { mkdir, readFile, writeFile } from 'node:fs/promises';
-import { createRequire } from 'node:module';
+import { mkdir, writeFile } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import { InputError, messageOf } from '@sunkeel/contracts';
 import {
@@ -11,6 +10,7 @@ import {
   traceCsv,
 } from '@sunkeel/study';
 import { jsonText } from '../printing.js';
+import { readUplot } from '../uplot.js';
 
 export async function makeFolder(folder: string): Promise<void> {
   try {
@@ -33,13 +33,8 @@ export async function writeReport(
   irradianceFile: string,
   render: (sources: ReportSources) => string,
 ): Promise<void> {
-  const { resolve } = createRequire(import.meta.url);
-  const [uplotScript, uplotStyle] = await Promise.all(
-    ['uPlot.iife.min.js', 'uPlot.min.css'].map((name) =>
-      readFile(resolve(`uplot/dist/${name}`), 'utf8'),
-    ),
-  );
+  const uplot = await readUplot();
   const file = join(folder, 'report.html');
-  await writeFile(file, render({ fileName: basename(irradianceFile), uplotScript, uplotStyle }));
+  await writeFile(file, render({ fileName: basename(irradianceFile), uplot }));
   process.stderr.write(`Report: ${file}\n`);
 }

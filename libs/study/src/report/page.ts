@@ -8,17 +8,15 @@ import {
   policyTable,
   zoneTable,
 } from './figure-table.js';
-import { escaped } from './html.js';
+import { escaped, plotPage, type Uplot } from './html.js';
 import { plotDataOf } from './plot-data.js';
 import { PLOT_SCRIPT } from './plot-script.js';
-import { STYLE } from './style.js';
 import { comparisonVerdict, studyVerdict } from './verdict.js';
 
 /** What a report needs from outside: the irradiance file's name, and uPlot to inline. */
 export interface ReportSources {
   fileName: string;
-  uplotScript: string;
-  uplotStyle: string;
+  uplot: Uplot;
 }
 
 interface Findings {
@@ -128,18 +126,7 @@ function page(studies: readonly Study[], sources: ReportSources, findings: Findi
   const policies = studies.map((study) => study.scenario.policy);
   // In the plots' order. The summary's keys put ids that are numbers first.
   const zones = studies[0].scenario.zones.map(({ id }) => id);
-  return `<!doctype html>
-<html lang="en">
-<head>
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'">
-<title>${escaped(title)} · Sunkeel</title>
-<style>${sources.uplotStyle}${STYLE}</style>
-</head>
-<body>
-<h1>${escaped(title)}</h1>
-<p class="quiet">${escaped(sources.fileName)} · ${periodText(studies[0], summary.seconds)}</p>
+  const body = `<p class="quiet">${escaped(sources.fileName)} · ${periodText(studies[0], summary.seconds)}</p>
 <p class="verdict${broken ? ' broken' : ''}">${escaped(verdict)}</p>
 ${tableHtml(table)}
 <p class="quiet"><small>Over all zones, seconds, energy moved and counts add up. Extremes, spans and rates are those of the worst zone.</small></p>
@@ -153,11 +140,6 @@ ${policies.length > 1 ? choices('Policies', 'policy', 'checkbox', policies) : ''
 <div id="plots"></div>
 <h2>Site and assumptions</h2>
 ${tableHtml(siteTable(summary))}
-<p class="quiet">${escaped(assumptions(summary))}</p>
-<script type="application/json" id="plot-data">${JSON.stringify(plotDataOf(studies)).replaceAll('<', '\\u003c')}</script>
-<script>${sources.uplotScript}</script>
-<script>${PLOT_SCRIPT}</script>
-</body>
-</html>
-`;
+<p class="quiet">${escaped(assumptions(summary))}</p>`;
+  return plotPage({ title, body, data: plotDataOf(studies), script: PLOT_SCRIPT }, sources.uplot);
 }
