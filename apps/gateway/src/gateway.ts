@@ -7,7 +7,7 @@ import {
 } from '@nestjs/common';
 import { type CommandMessage, messageOf, type TelemetryMessage } from '@sunkeel/contracts';
 import { Bus, type Cancel, Clock, Health, Log, Metrics } from '@sunkeel/platform';
-import { Agent } from './agent/agent.js';
+import { Agent, MAX_TEXT } from './agent/agent.js';
 import { SunSpecEquipment } from './inverters/sunspec-equipment.js';
 import { StateFile } from './state-file.js';
 
@@ -79,7 +79,7 @@ export class Gateway implements OnModuleInit, OnApplicationBootstrap, OnModuleDe
     // Only a stop waits for the disk: once it is acknowledged, a power cut must not undo it.
     if (command.action === 'stop' && ack.status === 'applied') {
       await saved;
-      if (stateFile.problem !== null) ack.detail = stateFile.problem.slice(0, 500);
+      if (stateFile.problem !== null) ack.detail = stateFile.problem.slice(0, MAX_TEXT);
     }
     this.commands.inc({ outcome: ack.refusal ?? ack.status });
     this.bus.publish('ack', { der }, ack);

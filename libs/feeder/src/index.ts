@@ -12,7 +12,7 @@ export type { PhasorSeries, PmuSeries } from './scenario/pmu.js';
 export type { DisturbanceInput, TwinScenario, TwinScenarioInput } from './scenario/schema.js';
 export type { Truth } from './scenario/truth.js';
 export { PURPOSE, seedOf } from './seeds.js';
-export type { Sky } from './sky.js';
+export { type Sky, withoutGaps } from './sky.js';
 export { BUILT_IN_PLACEMENT, builtInFeeder } from './twin/built-in.js';
 export { junctionOf, pathBetween, type PathSection } from './twin/path.js';
 export type { Placement } from './twin/placement.js';

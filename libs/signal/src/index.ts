@@ -1,5 +1,5 @@
 export { emd } from './emd.js';
 export { bridged, runsOf, unwrapped } from './gaps.js';
-export { leastSquares } from './least-squares.js';
+export { dot, leastSquares } from './least-squares.js';
 export { envelope, periodogram, powerOfTwo, taper } from './spectrum.js';
 export { blockMeans, detrended, maximum, mean, median, quantile } from './statistics.js';

@@ -1,4 +1,11 @@
-import { Battery, derOutputKw, type Power, pvPowerKw, ZoneLoad } from '@sunkeel/feeder';
+import {
+  Battery,
+  derOutputKw,
+  type Power,
+  pvPowerKw,
+  withoutGaps,
+  ZoneLoad,
+} from '@sunkeel/feeder';
 import type { ZoneReading } from '@sunkeel/detection';
 import { createSmoother, RateLimiter } from '@sunkeel/smoothing';
 import type { LoadChange, Scenario, StudyZone } from './scenario.js';
@@ -30,22 +37,6 @@ function firstWindow({ policy, control, fixedWindowSeconds }: Scenario): number 
   return policy === 'adaptive' || policy === 'paper' ? control.initialWindowSeconds : 1;
 }
 
-/** Straight lines across the unknown stretches; the nearest known value at either end. */
-function bridgeGaps(values: Float64Array): Float64Array {
-  const bridged = values.slice();
-  let known = -1;
-  for (let k = 0; k <= values.length; k++) {
-    if (Number.isNaN(values[k])) continue;
-    for (let gap = known + 1; gap < k; gap++) {
-      const from = known < 0 ? values[k] : values[known];
-      const to = k === values.length ? from : values[k];
-      bridged[gap] = from + ((to - from) * (gap - known)) / (k - known);
-    }
-    known = k;
-  }
-  return bridged;
-}
-
 /** A zone's load, PV, battery and gateway. */
 export class ZonePlant {
   readonly series: ZoneSeries;
@@ -73,7 +64,7 @@ export class ZonePlant {
       windowSeconds: new Int32Array(length),
     };
     this.windowSeconds = firstWindow(scenario);
-    this.bridged = bridgeGaps(zone.irradiance);
+    this.bridged = withoutGaps(zone.irradiance);
     this.load = new ZoneLoad(zone.load, scenario.seed, index);
     this.changes = scenario.loadChanges.filter((change) => change.zone === zone.id);
     this.battery = new Battery(zone.der);

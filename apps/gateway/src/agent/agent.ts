@@ -12,7 +12,7 @@ import { type HeldCommand, Lease, type TimeSource } from './lease.js';
 import { Tracking } from './tracking.js';
 
 /** The longest `fault` or `detail` that the messages allow. */
-const MAX_TEXT = 500;
+export const MAX_TEXT = 500;
 /** Ticks and steady time differ by less than this unless the wall clock was stepped. */
 const STEP_SECONDS = 1.5;
 

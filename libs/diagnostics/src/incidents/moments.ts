@@ -1,3 +1,4 @@
+import { dot } from '@sunkeel/signal';
 import { heightOf, rowOf, type Rows } from './dictionary.js';
 
 /** Directions in which G is below this are left out. It is set by the optimality test. */
@@ -60,12 +61,6 @@ function outerSum(left: Float64Array[], right: Float64Array[], width: number): R
     const row = rowOf(sum, i);
     for (let n = 0; n < left.length; n++) addScaled(row, right[n], left[n][i]);
   }
-  return sum;
-}
-
-function dot(a: Float64Array, b: Float64Array): number {
-  let sum = 0;
-  for (let n = 0; n < a.length; n++) sum += a[n] * b[n];
   return sum;
 }
 
