@@ -37,7 +37,6 @@ export const zoneEventSchema = z.object({
 export type ZoneEvent = z.infer<typeof zoneEventSchema>;
 
 export const intervalStatusSchema = z.enum(['analysed', 'insufficient']);
-export type IntervalStatus = z.infer<typeof intervalStatusSchema>;
 
 export const intervalDetectionSchema = z.object({
   startMs: z.int(),

@@ -1,6 +1,6 @@
 export { advanceWatch, watchedChannels, type WatchTask } from './framework/live.js';
-export type { ChannelInfo, Pace } from './framework/method.js';
-export { type Analysis, analyzeRecording } from './framework/recorded.js';
+export type { Pace } from './framework/method.js';
+export { analyzeRecording } from './framework/recorded.js';
 export type { Cursor, Progress } from './framework/stepping.js';
 export { methodOf } from './methods.js';
 export { EVENT_CLASSES, type Example } from './events/classifier.js';

@@ -1,14 +1,13 @@
 export { Battery, derOutputKw, pvPowerKw } from './der-plant.js';
 export { Random } from './random.js';
-export { REFERENCE_ZONES, type ReferenceZone } from './reference-site.js';
+export { REFERENCE_ZONES } from './reference-site.js';
 export { type LoadProfile, type Power, ZoneLoad } from './zone-load.js';
-export type { OpenFile } from './dss/script.js';
 export { type FeederModel, readFeeder, type Solution, solveFeeder } from './flow/feeder-model.js';
 export { cloudField } from './cloud-field.js';
 export { parseScenario } from './scenario/parse-scenario.js';
 export { playScenario, type TwinRecording } from './scenario/play-scenario.js';
-export { type BatterySeries, pmuPlacesOf, ScenarioPlayer } from './scenario/player.js';
-export type { PhasorSeries, PmuSeries } from './scenario/pmu.js';
+export { pmuPlacesOf, ScenarioPlayer } from './scenario/player.js';
+export type { PmuSeries } from './scenario/pmu.js';
 export type { DisturbanceInput, TwinScenario, TwinScenarioInput } from './scenario/schema.js';
 export type { Truth } from './scenario/truth.js';
 export { PURPOSE, seedOf } from './seeds.js';

@@ -7,5 +7,4 @@ export { openTracks } from './playback/open-tracks.js';
 export type { Track } from './playback/track.js';
 export { microsecondTime } from './precise-time.js';
 export type { ReadOptions } from './read-options.js';
-export type { Quantity } from './units.js';
-export { readZonePower, type ZonePowerRow } from './zone-power.js';
+export { readZonePower } from './zone-power.js';

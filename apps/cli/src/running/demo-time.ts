@@ -7,7 +7,7 @@ const DAY_MS = 86_400_000;
 const DAYLIGHT_W_PER_M2 = 100;
 
 /** The time of day on a wall clock that is this far ahead of UTC, as HH:MM:SS. */
-export function timeOfDay(timeMs: number, utcOffsetMinutes: number): string {
+function timeOfDay(timeMs: number, utcOffsetMinutes: number): string {
   return new Date(timeMs + utcOffsetMinutes * MINUTE_MS).toISOString().slice(11, 19);
 }
 

@@ -13,7 +13,7 @@ import { type LineName, type Placement, placementSchema, type ZonePlace } from '
 const DEFAULT_PV_KW = 200;
 const BATTERY_HOURS = 1 / 5;
 /** Of a zone's load within five minutes. The paper's zones have 2 to 3 %. */
-export const DEFAULT_RANGE_SHARE = 0.025;
+const DEFAULT_RANGE_SHARE = 0.025;
 
 /** It measures at the end of its line that is further from the source, with current flowing on. */
 export interface PmuPlace {

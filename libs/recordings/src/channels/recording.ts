@@ -17,12 +17,6 @@ export interface Samples {
 
 const BATCH_VALUES = 1 << 16;
 
-function joined(parts: Float64Array[]): Float64Array {
-  const whole = new Float64Array(parts.reduce((sum, part) => sum + part.length, 0));
-  parts.reduce((at, part) => (whole.set(part, at), at + part.length), 0);
-  return whole;
-}
-
 /** A wide table, a long table or a capture, as channels on one time axis. */
 export class Recording {
   private constructor(
@@ -103,29 +97,6 @@ export class Recording {
     yield {
       seconds: seconds.subarray(0, rows),
       values: values.map((one) => one.subarray(0, rows)),
-    };
-  }
-
-  /** The rows from `fromSeconds` to `toSeconds`, both included, in memory. */
-  async load(
-    channels: readonly Channel[] = this.channels,
-    { fromSeconds = -Infinity, toSeconds = Infinity } = {},
-  ): Promise<Samples> {
-    const parts: Samples[] = [];
-    for await (const { seconds, values } of this.batches(channels)) {
-      const from = seconds.findLastIndex((time) => time < fromSeconds - SAME_TIME_SECONDS) + 1;
-      const to = seconds.findLastIndex((time) => time <= toSeconds + SAME_TIME_SECONDS) + 1;
-      if (to > from) {
-        parts.push({
-          seconds: seconds.subarray(from, to),
-          values: values.map((one) => one.subarray(from, to)),
-        });
-      }
-      if (to < seconds.length) break;
-    }
-    return {
-      seconds: joined(parts.map(({ seconds }) => seconds)),
-      values: channels.map((_, i) => joined(parts.map(({ values }) => values[i]))),
     };
   }
 

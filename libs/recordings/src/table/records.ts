@@ -3,8 +3,8 @@ import type { ReadOptions } from '../read-options.js';
 import { lineError } from '../wording.js';
 import { fileText } from './text.js';
 
-export const MAX_LINE_LENGTH = 1_000_000;
-export const MAX_COLUMNS = 10_000;
+const MAX_LINE_LENGTH = 1_000_000;
+const MAX_COLUMNS = 10_000;
 /** Stands for any run of spaces. */
 export const SPACES = ' ';
 

@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { scratchFolder } from '../../../../test/support/cli.js';
-import { openRecording, type ReadOptions } from '../index.js';
+import { openRecording, type ReadOptions, type Samples } from '../index.js';
 
 /** Returns a function that saves lines or bytes as a new file. Call it outside any test. */
 export function fileMaker() {
@@ -18,13 +18,18 @@ export function fileMaker() {
 export async function readWhole(file: string, options: ReadOptions = {}) {
   const warnings = new Set<string>();
   const recording = await openRecording(file, { ...options, onWarning: (m) => warnings.add(m) });
-  const { seconds, values } = await recording.load();
+  const batches: Samples[] = [];
+  for await (const batch of recording.batches()) batches.push(batch);
+  const whole = (part: (batch: Samples) => Float64Array) =>
+    batches.flatMap((batch) => [...part(batch)]);
   return {
     start: recording.startMs === null ? null : new Date(recording.startMs).toISOString(),
     rateHz: recording.rateHz,
-    seconds: [...seconds],
+    seconds: whole(({ seconds }) => seconds),
     units: recording.channels.map(({ unit }) => unit),
-    values: Object.fromEntries(recording.channels.map(({ name }, i) => [name, [...values[i]]])),
+    values: Object.fromEntries(
+      recording.channels.map(({ name }, i) => [name, whole(({ values }) => values[i])]),
+    ),
     warnings: [...warnings].join('\n'),
   };
 }
