@@ -1,5 +1,6 @@
 import type { Regulator, Transformer, Winding } from './circuit.js';
-import type { PowerFlow, Stamp } from './power-flow.js';
+import type { Stamp } from './elements.js';
+import type { PowerFlow } from './power-flow.js';
 
 const MOST_ROUNDS = 200;
 /** Of the steps that seem needed, as regulators in series would overshoot together. */

@@ -1,4 +1,4 @@
-import type { Draw } from '../flow/power-flow.js';
+import type { Draw } from '../flow/elements.js';
 import { PURPOSE, seedOf } from '../seeds.js';
 import type { Twin } from '../twin/twin.js';
 import { Drift, Normals } from './normals.js';

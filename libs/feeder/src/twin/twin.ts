@@ -1,6 +1,7 @@
 import type { Shunt } from '../flow/circuit.js';
 import { tapChangersOf } from '../flow/feeder-model.js';
-import { type Draw, PowerFlow, type Stamp } from '../flow/power-flow.js';
+import type { Draw, Stamp } from '../flow/elements.js';
+import { PowerFlow } from '../flow/power-flow.js';
 import { settle, type TapChanger } from '../flow/tap-changer.js';
 import type { Bus } from '../flow/topology.js';
 import type { Power } from '../zone-load.js';

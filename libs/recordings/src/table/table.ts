@@ -5,7 +5,8 @@ import { findNumberStyle } from './decimal-mark.js';
 import { bodyRecords, type Column, type Layout, readLayout } from './layout.js';
 import { type NumberStyle, parseNumber, possibleMarks } from './numbers.js';
 import { isBlank, isFiller, type TableRecord } from './records.js';
-import { findTimeStyle, TimeReader, type TimeStyle } from './time-reader.js';
+import { TimeReader } from './time-reader.js';
+import { findTimeStyle, type TimeStyle } from './time-style.js';
 
 const MAX_FOOTER_ROWS = 10;
 
