@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { type AddressInfo, connect, createServer, type Socket } from 'node:net';
 import { expect, it, onTestFinished } from 'vitest';
 import { isoTime, pmuHealthSchema } from '@sunkeel/contracts';
-import { Health, Metrics, PacedClock, Routines } from '@sunkeel/platform';
+import { Health, Metrics, PacedClock, Routines, ScaledClock } from '@sunkeel/platform';
 import { openDatabase, SampleStore } from '@sunkeel/platform/record';
 import { SampleWriter } from '../../apps/pdc/src/sample-writer.js';
 import { serviceContext } from '../support/context.js';
@@ -25,6 +25,13 @@ import { siteOf } from '../support/site.js';
 
 const stack = pdcStack();
 const config = streamOf();
+
+class SetClock extends ScaledClock {
+  nowMs = T0;
+  override now() {
+    return this.nowMs;
+  }
+}
 
 const telemetryOf = (second: number, batteryKw: number) => ({
   time: isoTime(T0 + second * 1000),
@@ -99,6 +106,23 @@ it('stores and publishes a sample as soon as its last frame is in, with its tele
   });
   expect(await storedRows(pdc)).toEqual([[0, 'good', 400]]);
   expect(unused.sockets).toEqual([]);
+});
+
+it('reads every frame of a stream that it rests, and times only those that did not wait', async () => {
+  const pmu = await servePmu(config);
+  const clock = new SetClock();
+  const pdc = await stack.run([{ id: 'a', port: pmu.port }], { clock });
+  await pmu.asked();
+  const frames = framesOf(config, 0, 1, 400);
+  // The first three are stamped 0, 33 and 67 ms.
+  clock.nowMs = T0 + 100;
+  pmu.send(frames.slice(0, 3));
+  await expectHealth(pdc, 'a', { frames: { received: 3 }, latencyMs: 66.667 });
+  clock.nowMs = T0 + 500;
+  pmu.send(frames.slice(3));
+
+  await expectRows(pdc, 'a', [[0, 'good', 400]]);
+  await expectHealth(pdc, 'a', { frames: { received: 30 }, latencyMs: 66.667 });
 });
 
 it('loses nothing at 300 times the wall, through a stall, and one dead PMU holds up no other', async () => {

@@ -4,6 +4,7 @@ import { Concentrator, type PmuInput } from '@sunkeel/concentration';
 import { Bus, Health, Log, Metrics, ServiceContext } from '@sunkeel/platform';
 import { PmuLink, UdpPorts } from '@sunkeel/platform/pmu';
 import { BlockWriter } from './block-writer.js';
+import { ReadPacer } from './read-pacer.js';
 import { SampleWriter } from './sample-writer.js';
 import { StoredConfigs } from './stored-configs.js';
 
@@ -20,6 +21,7 @@ const METER_REFUSALS = {
 export interface Device {
   input: PmuInput;
   link: PmuLink;
+  pacer: ReadPacer;
 }
 
 /** Feeds the concentrator from the PMUs' sockets and the broker, and the writers from it. */
@@ -70,7 +72,7 @@ export class Intake implements OnApplicationBootstrap, OnModuleDestroy {
         link.start(stored[n]);
       }
     };
-    this.ticker = setInterval(() => this.concentrator.tick(performance.now()), TICK_MS);
+    this.ticker = setInterval(() => this.tick(performance.now()), TICK_MS);
     this.brokerDeadline = setTimeout(dial, BROKER_PATIENCE_MS);
     this.bus.onConnect(dial);
   }
@@ -84,17 +86,24 @@ export class Intake implements OnApplicationBootstrap, OnModuleDestroy {
     await Promise.all([this.writer.drain(), this.blocks.drain(), this.storedConfigs.settled]);
   }
 
+  private tick(wallMs: number): void {
+    for (const { pacer } of this.devices) pacer.tick(wallMs);
+    this.concentrator.tick(wallMs);
+  }
+
   private deviceOf(input: PmuInput, ports: UdpPorts): Device {
     const { pmu } = input;
-    const link = new PmuLink(pmu, ports, {
+    const link: PmuLink = new PmuLink(pmu, ports, {
       onConfig: (config, kind) => {
         input.configure(config);
         this.storedConfigs.save(pmu, config, kind);
       },
-      onData: (frame) => input.take(frame),
+      onData: (frame) => input.take(frame, link.rested),
+      rests: () => pacer.rests(performance.now()),
       onDown: (cause) => this.log.warn('no link to a PMU', { pmu: pmu.id, cause }),
     });
-    return { input, link };
+    const pacer: ReadPacer = new ReadPacer(input, link);
+    return { input, link, pacer };
   }
 
   private subscribe(): void {

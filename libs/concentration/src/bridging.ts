@@ -5,13 +5,14 @@ export interface BridgedMean {
 }
 
 /** The mean of a series whose NaNs are filled: by a straight line, or level at either end. */
-export function bridgedMean(values: readonly number[]): BridgedMean {
+export function bridgedMean(values: Float64Array): BridgedMean {
   let sum = 0;
   let known = 0;
   let longestGap = 0;
   let gap = 0;
   let last = NaN;
-  for (const value of values) {
+  for (let n = 0; n < values.length; n++) {
+    const value = values[n];
     if (Number.isNaN(value)) {
       longestGap = Math.max(longestGap, ++gap);
       continue;

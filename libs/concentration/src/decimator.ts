@@ -27,7 +27,7 @@ export type Tally = (expected: number, arrived: number, spikes: number) => void;
 interface Period extends PowerSeries {
   grid: Grid;
   firstSlot: number;
-  seen: boolean[];
+  seen: Uint8Array;
   arrived: number;
 }
 
@@ -36,6 +36,8 @@ const MISSING: LineMean = { quality: 'missing', pKw: NaN, qKvar: NaN };
 /** Gathers one line's frames, in any order, and averages them over each numbered period of T_r. */
 export class Decimator {
   private readonly open = new Map<number, Period>();
+  /** The last period that was closed. Arrays that live for a second are dear to collect. */
+  private spare: Period | undefined;
   private held = { untilMs: -Infinity, pKw: NaN, qKvar: NaN };
 
   constructor(
@@ -58,7 +60,7 @@ export class Decimator {
     if (period?.grid !== grid) this.open.set(index, (period = this.emptyPeriod(index, grid)));
     const n = slot - period.firstSlot;
     if (period.seen[n]) return false;
-    period.seen[n] = true;
+    period.seen[n] = 1;
     period.pKw[n] = pKw;
     period.qKvar[n] = qKvar;
     period.arrived++;
@@ -79,7 +81,7 @@ export class Decimator {
     const frames = spikeFrames(period.grid);
     if (!this.spikes.endsInDoubt(period, frames)) return true;
     const next = this.open.get(index + 1);
-    const nextKnown = next !== undefined && next.seen.slice(0, frames).every(Boolean);
+    const nextKnown = next !== undefined && next.seen.subarray(0, frames).every(Boolean);
     return nextKnown || settledMs >= endMs + frames * period.grid.stepMs;
   }
 
@@ -87,6 +89,7 @@ export class Decimator {
     const period = this.open.get(index);
     if (period === undefined) return this.closeEmpty(index);
     this.open.delete(index);
+    this.spare = period;
     const { grid, pKw, qKvar, firstSlot, arrived } = period;
     const spikes = this.spikes.remove(period, this.open.get(index + 1), spikeFrames(grid));
     this.tally(pKw.length, arrived, spikes);
@@ -123,15 +126,25 @@ export class Decimator {
   }
 
   private emptyPeriod(index: number, grid: Grid): Period {
-    const filled = <T>(value: T): T[] => Array<T>(this.slotsIn(index, grid)).fill(value);
-    const firstSlot = this.firstSlotOf(index, grid);
-    return {
-      grid,
-      firstSlot,
-      pKw: filled(NaN),
-      qKvar: filled(NaN),
-      seen: filled(false),
-      arrived: 0,
-    };
+    const slots = this.slotsIn(index, grid);
+    const period =
+      this.spare?.seen.length === slots
+        ? this.spare
+        : {
+            grid,
+            firstSlot: 0,
+            arrived: 0,
+            pKw: new Float64Array(slots),
+            qKvar: new Float64Array(slots),
+            seen: new Uint8Array(slots),
+          };
+    this.spare = undefined;
+    period.grid = grid;
+    period.firstSlot = this.firstSlotOf(index, grid);
+    period.arrived = 0;
+    period.pKw.fill(NaN);
+    period.qKvar.fill(NaN);
+    period.seen.fill(0);
+    return period;
   }
 }

@@ -76,7 +76,8 @@ export class LineGauge {
     let pKw = 0;
     let qKvar = 0;
     let fingerprint = 0;
-    for (const { voltage, current, voltageRatio, factor } of this.phases) {
+    for (let n = 0; n < this.phases.length; n++) {
+      const { voltage, current, voltageRatio, factor } = this.phases[n];
       const volts = frame.magnitude(station, voltage);
       const primaryVolts = volts * voltageRatio;
       if (!(primaryVolts > this.leastVolts && primaryVolts <= this.mostVolts)) return 'range';

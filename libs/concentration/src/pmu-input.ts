@@ -1,5 +1,6 @@
 import type { DataFrame, StreamConfig } from '@sunkeel/c37118';
 import {
+  floorTo,
   isoTime,
   type LineConfig,
   type PmuConfig,
@@ -14,6 +15,8 @@ import type { Patience } from './patience.js';
 import type { TerminalTap } from './terminal-tap.js';
 import { Timeline } from './timeline.js';
 import type { Inlet, Placement, ZoneSum } from './zone-sum.js';
+
+const SECOND_MS = 1000;
 
 const PROBLEMS = {
   late: 'frames come after the wait for them has ended',
@@ -83,6 +86,17 @@ export class PmuInput implements Source {
     return this.patience.expiredMs(this.heardAtMs);
   }
 
+  /** The wall time until a frame is due that ends a sample or a second. Nothing needs one sooner. */
+  get slackMs(): number {
+    const { clock } = this.patience;
+    if (clock.speed !== 1 || this.refusal !== null) return 0;
+    const reachedMs = this.timeline?.reachedMs ?? -Infinity;
+    let endMs = floorTo(reachedMs, SECOND_MS) + SECOND_MS;
+    for (const { zone } of this.lines) endMs = Math.min(endMs, zone.closesAtMs);
+    // By whichever clock is ahead, the PMU's or ours.
+    return Math.max(0, endMs - this.holdMs - Math.max(this.lastStampMs, clock.now()));
+  }
+
   /** Why the last frame, or a part of it, was not used. */
   get problem(): string | null {
     if (this.layoutProblem !== null || this.refusal === null) return this.layoutProblem;
@@ -134,7 +148,8 @@ export class PmuInput implements Source {
     }
   }
 
-  take(frame: DataFrame): void {
+  /** A frame that was `leftUnread` for a while says nothing of the network's delay. */
+  take(frame: DataFrame, leftUnread = false): void {
     const { timeline, patience, frames, sums } = this;
     frames.received++;
     if (timeline === null) return;
@@ -148,8 +163,10 @@ export class PmuInput implements Source {
       return;
     }
     this.heardAtMs = patience.listenedMs;
-    sums.timed++;
-    sums.latencyMs += (nowMs - this.lastStampMs) / patience.clock.speed;
+    if (!leftUnread) {
+      sums.timed++;
+      sums.latencyMs += (nowMs - this.lastStampMs) / patience.clock.speed;
+    }
 
     let outcome: Placement = 'taken';
     for (const line of this.lines) {

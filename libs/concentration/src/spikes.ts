@@ -5,8 +5,8 @@ const LONGEST_MS = 100;
 
 /** A line's power frame by frame. NaN is a frame that is absent or was refused. */
 export interface PowerSeries {
-  pKw: number[];
-  qKvar: number[];
+  pKw: Float64Array;
+  qKvar: Float64Array;
 }
 
 /** How many frames a spike may last. At under 10 frames a second it cannot be told from a cloud. */
@@ -85,9 +85,9 @@ export class SpikeScreen {
   }
 
   private startFromMedian({ pKw, qKvar }: PowerSeries): void {
-    const median = (values: number[]): number => {
+    const median = (values: Float64Array): number => {
       const first = values.filter((value) => !Number.isNaN(value)).slice(0, 2 * MOST_FRAMES + 1);
-      return first.sort((a, b) => a - b)[first.length >> 1] ?? NaN;
+      return first.sort()[first.length >> 1] ?? NaN;
     };
     this.pKw = median(pKw);
     this.qKvar = median(qKvar);

@@ -78,8 +78,12 @@ export class TelemetryJoin {
       const ageMs = atMs - (history[n]?.timeMs ?? Infinity);
       states.push(ageMs >= 0 && ageMs <= HOLD_MS ? history[n] : undefined);
     }
+    // Key by key, which is many times faster than a spread.
     return {
-      ...power,
+      timeMs: power.timeMs,
+      quality: power.quality,
+      pKw: power.pKw,
+      qKvar: power.qKvar,
       batteryKw: meanOf(states.map((state) => state?.batteryKw)),
       pvKw: meanOf(states.map((state) => state?.pvKw)),
       soc: states.at(-1)?.soc ?? null,

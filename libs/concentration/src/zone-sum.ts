@@ -31,6 +31,11 @@ export class ZoneSum {
     private readonly emit: (power: ZonePower) => void,
   ) {}
 
+  /** The end of the oldest period that is still open. */
+  get closesAtMs(): number {
+    return (this.next + 1) * this.periodMs;
+  }
+
   addLine(source: Source, tally: Tally): Inlet {
     const spikes = new SpikeScreen(this.settings.spikePercent / 100, this.ratingKw);
     const line = new Decimator(source, this.periodMs, this.settings, spikes, tally);

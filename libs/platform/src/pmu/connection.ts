@@ -11,6 +11,8 @@ export interface ConnectionEvents extends UdpReceiver {
   opened(): void;
   /** From TCP. Valid only during the call. */
   chunk(bytes: Uint8Array): void;
+  /** The socket has been read empty. True leaves it unread until `resume`. */
+  rests(): boolean;
   failed(cause: string): void;
 }
 
@@ -40,6 +42,10 @@ export class Connection {
       if (this.socket?.writable !== true) this.socket = this.dial(configPort);
     }
     this.socket?.write(frame);
+  }
+
+  resume(): void {
+    this.socket?.resume();
   }
 
   close(): void {
@@ -73,7 +79,7 @@ export class Connection {
   private dial(port: number): Socket {
     const callback = (count: number): boolean => {
       this.events.chunk(READ_BUFFER.subarray(0, count));
-      return true;
+      return count === READ_BUFFER.length || !this.events.rests();
     };
     const onread = { buffer: READ_BUFFER, callback };
     const socket = connect({ host: this.pmu.host, port, noDelay: true, onread });

@@ -19,6 +19,8 @@ const STABLE_MS = 5000;
 export interface PmuLinkHandlers extends PmuStreamHandlers {
   /** The link failed or was lost. It will be tried again. */
   onDown?(cause: string): void;
+  /** Asked after each read of a TCP stream. True leaves further frames unread until `resume`. */
+  rests?(): boolean;
 }
 
 /** Half to all of a doubling delay, so that links which fell together do not return together. */
@@ -37,6 +39,8 @@ export class PmuLink {
     connection: 0,
   };
   state: PmuHealth['connection'] = 'connecting';
+  /** The frames being read may have waited in the socket. */
+  rested = false;
   private readonly stream: PmuStream;
   private connection: Connection | undefined;
   private ticker: NodeJS.Timeout | undefined;
@@ -103,6 +107,10 @@ export class PmuLink {
     this.connect();
   }
 
+  resume(): void {
+    this.connection?.resume();
+  }
+
   stop(): void {
     clearInterval(this.ticker);
     clearTimeout(this.retry);
@@ -111,12 +119,19 @@ export class PmuLink {
     this.connection?.close();
   }
 
+  /** Only a stream that flows over TCP, and owes no answer. */
+  private get mayRest(): boolean {
+    return this.pmu.transport === 'tcp' && this.state === 'streaming' && this.requests === null;
+  }
+
   private connect(): void {
     const { decoder } = this.stream;
     this.heardAtMs = this.nowMs;
+    this.rested = false;
     this.connection = new Connection(this.pmu, this.ports, {
       opened: () => this.greet(),
       chunk: (bytes) => decoder.push(bytes),
+      rests: () => (this.rested = this.mayRest && this.handlers.rests?.() === true),
       frame: (view, at, size) => decoder.take(view, at, size),
       damage: (badCrc) => this.count(badCrc ? 'crc' : 'sync', 'a datagram is damaged'),
       failed: (cause) => this.fail(cause),
