@@ -103,7 +103,7 @@ describe('from samples to commands', () => {
     await centre.start(startDetector);
     await centre.feed(samplesOf(ZONES, [550, 900], WEATHER));
     for (const { topic, text } of centre.mqtt.heard.filter((heard) =>
-      heard.topic.endsWith('/power'),
+      heard.topic.endsWith('/samples'),
     )) {
       centre.mqtt.client.publish(topic, text);
     }
@@ -171,8 +171,7 @@ describe('from samples to commands', () => {
     await open();
     await startAll();
     await eventually(async () => {
-      for (const text of ['{', '[]', '{"pKw":"NaN"}'])
-        centre.publish('feeder/f1/zone/a/power', text);
+      for (const text of ['{', '[]', '{"pKw":"NaN"}']) centre.publish('feeder/f1/samples', text);
       centre.publish('der/der-a/ack', '\0');
       centre.publish('scada/alarm', {
         feeder: 'nowhere',

@@ -1,7 +1,7 @@
 import { afterAll, afterEach, beforeAll, beforeEach } from 'vitest';
 import pg from 'pg';
 import type { DataSource } from 'typeorm';
-import { isoTime, type SiteInput, type ZoneSample } from '@sunkeel/contracts';
+import { type SiteInput, type ZoneSample } from '@sunkeel/contracts';
 import { type Clock, type RunningService, type ServiceContext } from '@sunkeel/platform';
 import { type EmbeddedPostgres, startPostgres } from '@sunkeel/platform/embedded';
 import { openDatabase, SampleStore } from '@sunkeel/platform/record';
@@ -88,12 +88,8 @@ export class Centre {
   /** Stores samples as the pdc does, and publishes those that `announce` lets through. */
   async feed(samples: ZoneSample[], announce: (sample: ZoneSample) => boolean = () => true) {
     const stored = await new SampleStore(this.source, this.context).append(samples);
-    for (const { timeMs, ...sample } of stored.filter(announce)) {
-      this.publish(`feeder/${sample.feeder}/zone/${sample.zone}/power`, {
-        time: isoTime(timeMs),
-        ...sample,
-      });
-    }
+    for (const sample of stored.filter(announce))
+      this.publish(`feeder/${sample.feeder}/samples`, { samples: [sample] });
   }
 
   publish(topic: string, payload: unknown, retain = false) {

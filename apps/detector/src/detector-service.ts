@@ -46,8 +46,8 @@ export class DetectorService implements OnApplicationBootstrap {
       });
       const lane: Lane = { routine, work: null };
       this.lanes.set(feeder.id, lane);
-      this.bus.subscribe('power', { feeder: feeder.id }, ({ time, ...sample }) => {
-        this.offer(lane, { ...sample, timeMs: Date.parse(time) });
+      this.bus.subscribe('samples', { feeder: feeder.id }, ({ samples }) => {
+        this.offer(lane, samples);
       });
     }
     this.health.check('results', () => {
@@ -56,8 +56,8 @@ export class DetectorService implements OnApplicationBootstrap {
     });
   }
 
-  private offer(lane: Lane, sample: ZoneSample): void {
-    lane.work?.run.offer(sample);
+  private offer(lane: Lane, samples: ZoneSample[]): void {
+    for (const sample of samples) lane.work?.run.offer(sample);
     lane.routine.wake();
   }
 

@@ -10,6 +10,7 @@ import { BlockStore, databaseProvider, SampleStore } from '@sunkeel/platform/rec
 import { BlockWriter } from './block-writer.js';
 import { Intake } from './intake.js';
 import { PmuHealthReporter } from './pmu-health-reporter.js';
+import { SamplePublisher } from './sample-publisher.js';
 import { SampleWriter } from './sample-writer.js';
 import { StoredConfigs } from './stored-configs.js';
 
@@ -29,6 +30,7 @@ export function startPdc(context: ServiceContext): Promise<RunningService> {
       StoredConfigs,
       Intake,
       SampleWriter,
+      SamplePublisher,
       BlockWriter,
       PmuHealthReporter,
     ],

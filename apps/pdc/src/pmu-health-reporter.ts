@@ -1,4 +1,4 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
 import { framesPerSecond } from '@sunkeel/c37118';
 import { isoTime, type PmuHealth } from '@sunkeel/contracts';
@@ -8,8 +8,10 @@ import { type Device, Intake } from './intake.js';
 const REPORT_MS = 2000;
 /** Rate, completeness and latency are taken over this many reports. */
 const WINDOW_REPORTS = 5;
-/** Frames get a turn after this many PMUs, so a large site's reports delay no sample. */
-const PMUS_PER_TURN = 50;
+/** A large site's reports go out a few at a time, so that they delay no sample and no command. */
+const LEAST_PMUS_PER_TURN = 10;
+const MOST_TURNS = 40;
+const TURN_MS = 25;
 
 type Snapshot = Device['input']['sums'] & { nowMs: number; received: number };
 
@@ -25,6 +27,7 @@ const COUNTERS = {
 export class PmuHealthReporter implements OnApplicationBootstrap {
   private readonly windows = new Map<Device, Snapshot[]>();
   private readonly reported = new Map<Device, PmuHealth>();
+  private readonly perTurn: number;
 
   constructor(
     private readonly intake: Intake,
@@ -33,17 +36,21 @@ export class PmuHealthReporter implements OnApplicationBootstrap {
     private readonly metrics: Metrics,
     private readonly routines: Routines,
     private readonly log: Log,
-  ) {}
+  ) {
+    this.perTurn = Math.max(LEAST_PMUS_PER_TURN, Math.ceil(intake.devices.length / MOST_TURNS));
+  }
 
   onApplicationBootstrap(): void {
     for (const [name, help] of Object.values(COUNTERS)) this.metrics.counter(name, help, ['kind']);
-    const routine = this.routines.start('pmu-health', REPORT_MS, () => this.report());
+    const roundMs = Math.floor(this.intake.devices.length / this.perTurn) * TURN_MS;
+    const routine = this.routines.start('pmu-health', REPORT_MS - roundMs, () => this.report());
     this.bus.onConnect(() => routine.wake());
   }
 
   private async report(): Promise<void> {
-    for (const [n, device] of this.intake.devices.entries()) {
-      if (n % PMUS_PER_TURN === PMUS_PER_TURN - 1) await nextTurn();
+    const { devices } = this.intake;
+    for (const [n, device] of devices.entries()) {
+      if (n > 0 && n % this.perTurn === 0) await sleep(TURN_MS);
       const health = this.healthOf(device);
       const { pmu, problem } = health;
       const before = this.reported.get(device);
@@ -54,7 +61,7 @@ export class PmuHealthReporter implements OnApplicationBootstrap {
       }
       if (this.bus.ready) this.bus.publish('pmuHealth', { pmu }, health);
     }
-    const streaming = this.intake.devices.filter(({ link }) => link.state === 'streaming');
+    const streaming = devices.filter(({ link }) => link.state === 'streaming');
     this.metrics.gauge('pmus_streaming', 'PMUs that send data').set(streaming.length);
   }
 

@@ -1,8 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Injectable } from '@nestjs/common';
-import { isoTime, messageOf, type ZoneSample } from '@sunkeel/contracts';
-import { Bus, Log, Metrics, type Routine, Routines } from '@sunkeel/platform';
+import { messageOf, type ZoneSample } from '@sunkeel/contracts';
+import { Log, Metrics, type Routine, Routines } from '@sunkeel/platform';
 import { SampleStore } from '@sunkeel/platform/record';
+import { SamplePublisher } from './sample-publisher.js';
 
 /** About 50 MB. */
 const MAX_UNSTORED = 200_000;
@@ -21,7 +22,7 @@ export class SampleWriter {
 
   constructor(
     private readonly store: SampleStore,
-    private readonly bus: Bus,
+    private readonly publisher: SamplePublisher,
     private readonly log: Log,
     metrics: Metrics,
     routines: Routines,
@@ -50,6 +51,7 @@ export class SampleWriter {
         else this.drop(this.queue.length, messageOf(error));
       }
     }
+    this.publisher.drain();
   }
 
   private async writeBatch(): Promise<void> {
@@ -59,11 +61,8 @@ export class SampleWriter {
       this.queue.unshift(...batch);
       throw error;
     });
-    for (const { timeMs, ...sample } of fresh) {
-      const { feeder, zone, quality } = sample;
-      this.bus.publish('power', { feeder, zone }, { time: isoTime(timeMs), ...sample });
-      this.stored.inc({ quality });
-    }
+    this.publisher.publish(fresh);
+    for (const { quality } of fresh) this.stored.inc({ quality });
     if (this.queue.length > 0) this.routine.wake();
   }
 

@@ -10,7 +10,7 @@ import {
 import { gridAlarmSchema } from './messages/grid-alarm.js';
 import { serviceHealthSchema } from './messages/health.js';
 import { meterReadingSchema, pmuHealthSchema } from './messages/metering.js';
-import { zoneSampleMessageSchema } from './messages/samples.js';
+import { sampleBatchSchema, zoneSampleMessageSchema } from './messages/samples.js';
 
 /** Every MQTT topic below the site's prefix, with its payload and delivery. */
 export const TOPICS = {
@@ -26,6 +26,7 @@ export const TOPICS = {
     qos: 0,
     retain: false,
   },
+  samples: { path: 'feeder/{feeder}/samples', schema: sampleBatchSchema, qos: 0, retain: false },
   phasors: {
     path: 'terminal/{terminal}/phasors',
     schema: phasorBlockMessageSchema,

@@ -30,5 +30,10 @@ export const zoneSampleMessageSchema = zoneSampleSchema.extend({
 });
 export type ZoneSampleMessage = z.infer<typeof zoneSampleMessageSchema>;
 
+/** Samples of one feeder on their way from the pdc to the detector, in order of time. */
+export const sampleBatchSchema = z.object({
+  samples: z.array(zoneSampleMessageSchema.omit({ time: true }).extend({ timeMs: z.int() })),
+});
+
 /** A zone's sample inside the services, where time is Unix milliseconds. */
 export type ZoneSample = Omit<ZoneSampleMessage, 'time'> & { timeMs: number };

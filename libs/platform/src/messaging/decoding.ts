@@ -3,6 +3,7 @@ import {
   describeProblem,
   type Payload,
   type TopicName,
+  topicOf,
   TOPICS,
 } from '@sunkeel/contracts';
 
@@ -32,6 +33,9 @@ export function addressIn<Name extends TopicName>(
   wanted: Partial<Address<Name>>,
 ): (topic: string) => Address<Name> | null {
   const fixed = wanted as Record<string, string | undefined>;
+  const exact = topicOf(prefix, name, wanted);
+  // A detector tries each message against every feeder's subscription.
+  if (!exact.includes('+')) return (topic) => (topic === exact ? (wanted as Address<Name>) : null);
   const source = `${prefix}/${TOPICS[name].path}`
     .replace(/\{(\w+)\}/g, (_, key: string) => `(?<${key}>${fixed[key] ?? '[^/]+'})`)
     .replaceAll('.', '\\.');
