@@ -66,6 +66,36 @@ function expectStatuses(statuses: string[], der?: string) {
 }
 
 describe('a command', () => {
+  it('is decided again if a stop is stored while its decision is being written', async () => {
+    await open();
+    const gateway = await gatewayOf('der-a');
+    await cloud();
+    await expectStatuses(['applied']);
+    // This stands for the api, halfway through an order.
+    const order = centre.source.createQueryRunner();
+    await order.startTransaction();
+    await order.query(`UPDATE feeder_states SET orders_changed = true`);
+    await order.query(
+      `INSERT INTO orders (scope, target, kind, actor, reason) VALUES ('der', 'der-a', 'stop', 'desk', '')`,
+    );
+    const decided = cloud();
+    await eventually(async () => {
+      expect(await centre.source.query('SELECT FROM pg_locks WHERE NOT granted')).not.toEqual([]);
+    });
+    await order.commitTransaction();
+    await order.release();
+    await decided;
+
+    await eventually(async () =>
+      expect(await commandsOf()).toMatchObject([
+        { id: 'der-a:1', windowSeconds: 61 },
+        { id: 'der-a:2', windowSeconds: 121, status: 'overridden' },
+        { id: 'der-a:3', action: 'stop', status: 'applied' },
+      ]),
+    );
+    expect(gateway.commands().filter(({ sequence }) => sequence === 2)).toEqual([]);
+  });
+
   it('is sent until it is confirmed, then renewed, and never retained', async () => {
     await open();
     const gateway = await gatewayOf('der-a');

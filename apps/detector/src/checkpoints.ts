@@ -3,7 +3,7 @@ import { Injectable } from '@nestjs/common';
 import { DataSource, IsNull, LessThanOrEqual } from 'typeorm';
 import type { FeederConfig } from '@sunkeel/contracts';
 import type { DetectorState } from '@sunkeel/detection';
-import { CheckpointRow, EventRow } from '@sunkeel/platform/record';
+import { CheckpointRow, EventRow, prepared } from '@sunkeel/platform/record';
 
 export interface Checkpoint {
   timeMs: number;
@@ -25,7 +25,8 @@ export class Checkpoints {
 
   /** The end of the feeder's unbroken chain of stored reports; null before the chain begins. */
   async storedThroughMs(feeder: string): Promise<number | null> {
-    const [{ time }] = await this.source.query<{ time: Date | null }[]>(
+    const [{ time }] = await prepared<{ time: Date | null }>(
+      this.source,
       `WITH RECURSIVE chain (time) AS (
          SELECT decided_through FROM feeder_states WHERE feeder = $1
          UNION

@@ -15,8 +15,8 @@ import type { ReportOutbox } from './report-outbox.js';
 
 /** Periods read from the record at a time. */
 const READ_PERIODS = 600;
-/** Wall time without a message, after which the record is asked instead. */
-const POLL_AFTER_MS = 900;
+/** Wall time without a message, after which the record is asked instead. Most come each second. */
+const POLL_AFTER_MS = 1500;
 /** Empty reads in a row before an overdue interval is closed. The pdc may be about to store. */
 const EMPTY_READS_TO_CLOSE = 10;
 /** A longer stretch without data is jumped, and gets no intervals. */

@@ -37,7 +37,7 @@ export class ReportOutbox {
   /** A report that a restarted detector makes again is already stored, and is passed over. */
   put(report: DetectorReport): void {
     if (report.throughMs <= this.chainEndMs) return;
-    if (this.jobs.length === 0) this.progressAtMs = performance.now();
+    if (this.jobs.length === 0) this.progressAtMs = this.confirmedAtMs = performance.now();
     this.jobs.push({ feeder: this.feeder, afterMs: this.chainEndMs, report });
     this.chainEndMs = report.throughMs;
   }

@@ -1,27 +1,30 @@
 import { Injectable } from '@nestjs/common';
-import { DataSource, type EntityManager } from 'typeorm';
+import { DataSource } from 'typeorm';
 import {
   type Estimate,
   eventId,
   type FeederConfig,
   type IntervalFeatures,
 } from '@sunkeel/contracts';
-import { ControlInputRow, EventRow, IntervalRow } from '@sunkeel/platform/record';
-
-/** The columns that a later report may change. */
-const REVISED = [
-  'start_at',
-  'peak_at',
-  'end_at',
-  'revised_at',
-  'score',
-  'size_kw',
-  'direction',
-  'cause',
-];
+import { prepared } from '@sunkeel/platform/record';
 
 /** Traces are for plots, and full precision would triple their size. */
 const TRACE_STEPS = 1e4;
+
+/** Events go in one order for all writers, so that replicas cannot deadlock. */
+const SAVE = `
+  WITH saved_events AS (
+    INSERT INTO events SELECT * FROM json_populate_recordset(NULL::events, $1) ORDER BY id
+    ON CONFLICT (id) DO UPDATE SET
+      start_at = EXCLUDED.start_at, peak_at = EXCLUDED.peak_at, end_at = EXCLUDED.end_at,
+      revised_at = EXCLUDED.revised_at, score = EXCLUDED.score, size_kw = EXCLUDED.size_kw,
+      direction = EXCLUDED.direction, cause = EXCLUDED.cause
+    WHERE events.revised_at < EXCLUDED.revised_at),
+  saved_interval AS (
+    INSERT INTO intervals SELECT * FROM json_populate_recordset(NULL::intervals, $2)
+    ON CONFLICT DO NOTHING)
+  INSERT INTO control_inputs (feeder, after_at, through_at, estimate) VALUES ($3, $4, $5, $6)
+  ON CONFLICT DO NOTHING`;
 
 @Injectable()
 export class EstimateStore {
@@ -29,74 +32,48 @@ export class EstimateStore {
 
   /** Stores the history and the controller's input together. Doing it again changes nothing. */
   async save(feeder: FeederConfig, afterMs: number, estimate: Estimate): Promise<void> {
-    const { throughMs, events, interval } = estimate;
-    const input = {
-      feeder: feeder.id,
-      afterAt: new Date(afterMs),
-      throughAt: new Date(throughMs),
-      estimate: { ...estimate, interval: interval && { ...interval, traces: [] } },
-    };
-    await this.source.transaction(async (transaction) => {
-      if (events.length > 0) await saveEvents(transaction, feeder, estimate);
-      if (interval) await saveInterval(transaction, feeder, interval);
-      await transaction
-        .createQueryBuilder()
-        .insert()
-        .into(ControlInputRow)
-        .values(input)
-        .orIgnore()
-        .execute();
-    });
+    const { throughMs, interval } = estimate;
+    await prepared(this.source, SAVE, [
+      JSON.stringify(eventRows(feeder, estimate)),
+      JSON.stringify(interval ? [intervalRow(feeder, interval)] : []),
+      feeder.id,
+      new Date(afterMs),
+      new Date(throughMs),
+      JSON.stringify({ ...estimate, interval: interval && { ...interval, traces: [] } }),
+    ]);
   }
 }
 
-async function saveEvents(
-  transaction: EntityManager,
-  feeder: FeederConfig,
-  { events, throughMs }: Estimate,
-): Promise<void> {
+function eventRows(feeder: FeederConfig, { events, throughMs }: Estimate): object[] {
   const rows = events.map((event) => ({
     id: eventId(feeder.id, event),
     feeder: feeder.id,
     zone: event.zone,
     policy: feeder.policy,
     time: new Date(event.keyMs),
-    startAt: new Date(event.startMs),
-    peakAt: new Date(event.peakMs),
-    endAt: event.endMs === null ? null : new Date(event.endMs),
-    detectedAt: new Date(event.detectedAtMs),
-    revisedAt: new Date(throughMs),
+    start_at: new Date(event.startMs),
+    peak_at: new Date(event.peakMs),
+    end_at: event.endMs === null ? null : new Date(event.endMs),
+    detected_at: new Date(event.detectedAtMs),
+    revised_at: new Date(throughMs),
     score: event.score,
-    sizeKw: event.sizeKw,
+    size_kw: event.sizeKw,
     direction: event.direction,
     cause: event.cause,
   }));
-  // One order for all writers, so that replicas cannot deadlock. Of repeats, the last stands.
-  const distinct = [...new Map(rows.map((row) => [row.id, row])).values()];
-  await transaction
-    .createQueryBuilder()
-    .insert()
-    .into(EventRow)
-    .values(distinct.sort((a, b) => (a.id < b.id ? -1 : 1)))
-    .orUpdate(REVISED, ['id'], {
-      overwriteCondition: { where: 'events.revised_at < EXCLUDED.revised_at' },
-    })
-    .execute();
+  // Of repeats, the last stands.
+  return [...new Map(rows.map((row) => [row.id, row])).values()];
 }
 
-async function saveInterval(
-  transaction: EntityManager,
-  feeder: FeederConfig,
-  interval: IntervalFeatures,
-): Promise<void> {
+function intervalRow(feeder: FeederConfig, interval: IntervalFeatures): object {
   const rounded = (values: number[]): number[] =>
     values.map((value) => Math.round(value * TRACE_STEPS) / TRACE_STEPS);
-  const row = {
+  return {
     feeder: feeder.id,
-    startAt: new Date(interval.startMs),
-    endAt: new Date(interval.endMs),
+    start_at: new Date(interval.startMs),
+    end_at: new Date(interval.endMs),
     policy: feeder.policy,
-    reportingSeconds: feeder.detection.reportingSeconds,
+    reporting_seconds: feeder.detection.reportingSeconds,
     zones: interval.zones,
     similarity: interval.similarity,
     traces: interval.traces.map(({ zone, scores, signature }) => ({
@@ -105,11 +82,4 @@ async function saveInterval(
       signature: rounded(signature),
     })),
   };
-  await transaction
-    .createQueryBuilder()
-    .insert()
-    .into(IntervalRow)
-    .values(row)
-    .orIgnore()
-    .execute();
 }

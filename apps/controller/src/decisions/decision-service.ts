@@ -3,8 +3,10 @@ import { DataSource } from 'typeorm';
 import { type FeederConfig, placesOf } from '@sunkeel/contracts';
 import { GatewayPresence, Log, Metrics, Routines, ServiceContext } from '@sunkeel/platform';
 import { Queues } from '@sunkeel/platform/queues';
+import { prepared } from '@sunkeel/platform/record';
 import { CommandPublisher } from '../delivery/command-publisher.js';
 import { takeTurn } from './feeder-turn.js';
+import { recordTurn } from './turn-record.js';
 
 const CONCURRENCY = 4;
 /** Also the longest that an operator's order waits. */
@@ -53,7 +55,8 @@ export class DecisionService implements OnApplicationBootstrap {
 
   /** Works without the queue, so a lost job or a lost Redis delays no decision and no stop. */
   private async dueFeeders(): Promise<Set<string>> {
-    const rows = await this.source.query<{ kind: 'feeder' | 'der' | 'missed'; id: string }[]>(
+    const rows = await prepared<{ kind: 'feeder' | 'der' | 'missed'; id: string }>(
+      this.source,
       `SELECT 'feeder' AS kind, feeder AS id FROM feeder_states s WHERE orders_changed OR EXISTS (
          SELECT FROM control_inputs i WHERE i.feeder = s.feeder AND after_at <= decided_through)
        UNION SELECT scope, target FROM orders WHERE until_at <= $1
@@ -70,13 +73,8 @@ export class DecisionService implements OnApplicationBootstrap {
   private async turn(id: string): Promise<void> {
     const feeder = this.feeders.get(id);
     if (!feeder) return;
-    const written = await this.source.transaction((transaction) =>
-      takeTurn(
-        transaction,
-        feeder,
-        this.context.clock.now(),
-        (der) => this.presence.of(der).online,
-      ),
+    const { commands: written } = await recordTurn(this.source, feeder, (inputs) =>
+      takeTurn(feeder, inputs, this.context.clock.now(), (der) => this.presence.of(der).online),
     );
     if (written.length > 0) this.publisher.wake();
     for (const { id: command, status, windowSeconds, reason, events } of written) {

@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { DataSource } from 'typeorm';
 import { type AckMessage, type CommandMessage, isoTime, toMs } from '@sunkeel/contracts';
 import { ServiceContext } from '@sunkeel/platform';
-import { type CommandRow, dersOf } from '@sunkeel/platform/record';
+import { type CommandRow, dersOf, prepared } from '@sunkeel/platform/record';
 
 const RESEND_SECONDS = 1;
 /** Two renewals in a row can be lost before a lease lapses. */
@@ -14,7 +14,8 @@ type Answered = Pick<CommandRow, 'status' | 'events'>;
 /** The life of a command in force, kept in Postgres. `send_at` is in wall time. */
 @Injectable()
 export class CommandOutbox {
-  private readonly ders: string[];
+  /** As a Postgres array, which the driver would otherwise write out for every claim. */
+  private readonly ders: string;
   private readonly leaseMs: number;
   private readonly renewSeconds: number;
 
@@ -23,7 +24,7 @@ export class CommandOutbox {
     private readonly context: ServiceContext,
   ) {
     const { site, clock } = context;
-    this.ders = dersOf(site.feeders);
+    this.ders = `{"${dersOf(site.feeders).join('","')}"}`;
     this.leaseMs = toMs(site.leaseSeconds);
     this.renewSeconds = site.leaseSeconds / RENEWALS_PER_LEASE / clock.speed;
   }
@@ -41,7 +42,8 @@ export class CommandOutbox {
 
   /** Takes what is due: an unanswered command as it was, an answered one with a new lease. */
   async claim(): Promise<CommandMessage[]> {
-    const [rows] = await this.source.query<[Claimed[], number]>(
+    const rows = await prepared<Claimed>(
+      this.source,
       `UPDATE commands SET
          renewal = renewal + (status <> 'pending')::int,
          expires_at = CASE status WHEN 'pending' THEN coalesce(expires_at, $1) ELSE $1 END,
@@ -82,7 +84,8 @@ export class CommandOutbox {
    */
   async acknowledge(der: string, ack: AckMessage): Promise<Answered | null> {
     const applied = ack.status === 'applied' || ack.refusal === 'repeated';
-    const [rows] = await this.source.query<[Answered[], number]>(
+    const rows = await prepared<Answered>(
+      this.source,
       `UPDATE commands SET status = $4, acknowledged_at = $5, refusal = $6, detail = $7,
          applied_window_seconds = CASE WHEN $4 = 'applied' THEN coalesce($8, window_seconds) END,
          send_at = now() + make_interval(secs => $9)

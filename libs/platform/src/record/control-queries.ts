@@ -31,7 +31,7 @@ export async function commandsInForce(
 /** A feeder starts afresh when its policy changes: one policy's windows mean nothing to another. */
 export function controlStateOf(
   feeder: FeederConfig,
-  row: FeederStateRow | undefined,
+  row: Pick<FeederStateRow, 'policy' | 'state'> | undefined,
 ): ControlState {
   return row?.policy === feeder.policy ? (row.state as ControlState) : initialControlState(feeder);
 }

@@ -1,10 +1,11 @@
 import { createHash } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
-import { DataSource, LessThanOrEqual, MoreThanOrEqual } from 'typeorm';
+import { DataSource } from 'typeorm';
 import { GRID_ALARM_MARGIN_MS, type GridAlarm, InputError } from '@sunkeel/contracts';
 import { ServiceContext } from '../service/context.js';
 import { audit } from './audit-trail.js';
 import { GridAlarmRow } from './entities/history.js';
+import { prepared } from './prepared.js';
 
 /** Relay and SCADA alarms, from MQTT and REST alike. */
 @Injectable()
@@ -48,12 +49,12 @@ export class GridAlarmStore {
 
   /** The alarms that cover some time from `fromMs` to `toMs`. */
   covering(feeder: string, fromMs: number, toMs: number): Promise<GridAlarmRow[]> {
-    const [from, to] = widened(fromMs, toMs);
-    return this.source.manager.findBy(GridAlarmRow, {
-      feeder,
-      startAt: LessThanOrEqual(to),
-      endAt: MoreThanOrEqual(from),
-    });
+    return prepared<GridAlarmRow>(
+      this.source,
+      `SELECT id, feeder, zone, start_at AS "startAt", end_at AS "endAt", source, text
+       FROM grid_alarms WHERE feeder = $1 AND end_at >= $2 AND start_at <= $3`,
+      [feeder, ...widened(fromMs, toMs)],
+    );
   }
 
   private checkPlace({ feeder, zone }: GridAlarm): void {

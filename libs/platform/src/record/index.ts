@@ -8,6 +8,7 @@ export * from './entities/history.js';
 export * from './entities/operation.js';
 export * from './feeder-lock.js';
 export * from './grid-alarm-store.js';
+export * from './prepared.js';
 export * from './samples/sample-packing.js';
 export * from './samples/sample-store.js';
 export * from './token-store.js';

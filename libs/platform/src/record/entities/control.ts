@@ -9,7 +9,7 @@ import type {
   Refusal,
 } from '@sunkeel/contracts';
 
-/** Locking this row is what makes a feeder's decisions one at a time. */
+/** Every decision and order updates this row, which makes them one at a time for a feeder. */
 @Entity('feeder_states')
 export class FeederStateRow {
   @PrimaryColumn('text') feeder!: string;

@@ -2,6 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { DataSource } from 'typeorm';
 import { floorTo, type ZoneSample } from '@sunkeel/contracts';
 import { ServiceContext } from '../../service/context.js';
+import { prepared } from '../prepared.js';
 import { unpackRows } from './block-codec.js';
 import {
   BLOCK_MS,
@@ -35,6 +36,11 @@ function timestamp(timeMs: number): Date | string {
   return Number.isFinite(timeMs) ? new Date(timeMs) : String(timeMs);
 }
 
+/** As Postgres writes an array of numbers. The driver would quote and escape each. */
+function arrayOf(values: readonly (number | null | undefined)[]): string {
+  return `{${JSON.stringify(values).slice(1, -1)}}`;
+}
+
 /** Zone samples in Postgres: a row each at first, in blocks later. The first one stored stands. */
 @Injectable()
 export class SampleStore {
@@ -54,7 +60,8 @@ export class SampleStore {
     const rows = samples.map(valuesOf);
     const arrays = VALUE_COLUMNS.map((_, n) => `$${n + 3}::int[]`).join(', ');
     // The answer names only the repeats, which are rare, so that it costs next to nothing to read.
-    const repeats = await this.source.query<{ n: number }[]>(
+    const repeats = await prepared<{ n: number }>(
+      this.source,
       `WITH given AS (
          SELECT to_timestamp(ms / 1000) AS time, * FROM unnest($1::float8[], $2::int[], ${arrays})
            WITH ORDINALITY AS given (ms, zone_key, ${VALUE_COLUMNS}, n)),
@@ -67,7 +74,7 @@ export class SampleStore {
         samples.map(({ timeMs }) => timeMs),
         keys,
         ...VALUE_COLUMNS.map((_, n) => rows.map((row) => row[n])),
-      ],
+      ].map(arrayOf),
     );
     const repeated = new Set(repeats.map(({ n }) => n));
     return samples
