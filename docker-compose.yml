@@ -115,6 +115,8 @@ services:
   analytics:
     <<: *queue-service
     command: [serve, analytics]
+    # On a busy machine, the way from a sample to its command comes first.
+    cpu_shares: 128
 
   controller:
     <<: *queue-service
@@ -127,6 +129,7 @@ services:
   api:
     <<: *service
     command: [serve, api]
+    cpu_shares: 128
     environment:
       <<: *central-environment
       SUNKEEL_HTTP_PORT: '8080'

@@ -4,6 +4,7 @@ import { loadSite } from '../site/site-file.js';
 import { SITE_FILE } from '../site/site-folder.js';
 import type { LiveTwinFlags } from '../twin/live-twin.js';
 import { runUntilStopped } from './lifetime.js';
+import { tuneProcessFor } from './process-tuning.js';
 import { type ServiceName, SERVICES } from './services.js';
 import type { WeatherFlags } from './weather.js';
 
@@ -41,6 +42,7 @@ export function serve(name: ServiceName, flags: ServeFlags): Promise<void> {
   };
   const site = shardOf(loadSite(flags.config ?? env.SUNKEEL_CONFIG ?? SITE_FILE), flags.feeders);
   const log = Log.create(env.SUNKEEL_LOG_LEVEL ?? 'info');
+  tuneProcessFor(name);
 
   return runUntilStopped(async ({ teardown }) => {
     const service = await start(name, { site, env, clock: clockFrom(env), log }, flags);
