@@ -5,13 +5,10 @@ import { readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { connectAsync } from 'mqtt';
 import { Agent } from '../../../dist/apps/gateway/src/agent/agent.js';
-import { encodeData, floatStation } from '../../../dist/libs/c37118/src/index.js';
 import { parseSite, placesOf } from '../../../dist/libs/contracts/src/index.js';
 import { PmuServer } from '../../../dist/libs/platform/src/pmu/index.js';
+import { configOf, frameMaker, RATE } from './frames.mjs';
 
-const RATE = 60;
-const VOLTS = 2400;
-const LOAD_KW = 500;
 /** A cloud edge this often leaves no time for a release, so the first three each widen the window. */
 const EDGE_EVERY_SECONDS = 170;
 const QUIET_SECONDS = 15;
@@ -66,24 +63,8 @@ async function startZone(place, n) {
 }
 
 async function startStream({ idcode, port }, zones) {
-  const phasors = ['VA', 'VB', 'VC', 'IA', 'IB', 'IC'].map((name) => ({
-    name,
-    kind: name[0] === 'V' ? 'voltage' : 'current',
-  }));
-  const stations = zones.map(({ n }) =>
-    floatStation({ name: `s${n}`, idcode: n + 1, nominalHz: 60, phasors }),
-  );
-  const config = { idcode, timeBase: 1_000_000, dataRate: RATE, stations };
+  const config = configOf(idcode, zones);
   return { config, zones, server: await PmuServer.listen({ config, port }) };
-}
-
-function readingOf({ pvKw, batteryKw }, frame) {
-  const amperes = ((LOAD_KW - pvKw - batteryKw) * 1000) / 3 / VOLTS;
-  const phasors = [0, 1, 2, 3, 4, 5].map((k) => ({
-    magnitude: k < 3 ? VOLTS : amperes,
-    angleRad: (frame % 600) / 1000 - ((k % 3) - 1) * ((2 * Math.PI) / 3),
-  }));
-  return { stat: 0, frequencyHz: 60.01, rocofHzPerS: 0, phasors };
 }
 
 const zones = [];
@@ -92,6 +73,7 @@ const streams = [];
 for (const [s, pmu] of site.pmus.entries()) {
   streams.push(await startStream(pmu, zones.slice(s * plan.perStream, (s + 1) * plan.perStream)));
 }
+const makeFrames = frameMaker(streams);
 const told = once(process, 'SIGUSR2');
 console.log('ready');
 await told;
@@ -106,23 +88,17 @@ for (let frame = 0; frame < plan.seconds * RATE; frame++) {
   await (dueMs > Date.now() ? sleep(dueMs - Date.now()) : new Promise(setImmediate));
   const times =
     k === RATE - 1 ? sentAtMs.set(second, new Float64Array(zones.length)).get(second) : null;
-  const time = { soc: second, fracsec: Math.round((k * 1_000_000) / RATE) };
-  for (const stream of streams) {
-    stream.server.send(
-      encodeData(
-        stream.config,
-        time,
-        stream.zones.map((zone) => readingOf(zone, frame)),
-      ),
-    );
+  makeFrames(second, k, (stream, bytes) => {
+    stream.server.send(bytes);
     if (times) for (const { n } of stream.zones) times[n] = performance.now();
-  }
+  });
   tally.frames += streams.length;
   if (times) tally.latenessMs.push(Date.now() - dueMs);
   sentAtMs.delete(second - EDGE_EVERY_SECONDS);
   // As real gateways do, each runs its cycle once, early in the second.
   for (let n = k - 6; k >= 6 && k < 18 && n < zones.length; n += 12) await zones[n].cycle(second);
 }
-await sleep(2000);
+// Time for the last commands, and for the pdc to report its counts.
+await sleep(4000);
 console.log(`tally ${JSON.stringify(tally)}`);
 await once(process, 'SIGUSR2');

@@ -9,7 +9,7 @@ import { BrokerAccounts, newSecret } from '@sunkeel/platform/embedded';
 import { ROOT } from '../../support/cli.js';
 import { Deployment } from '../../support/compose/deployment.js';
 import { Running } from '../../support/process.js';
-import { cpuSeconds, percentile, residentMb, serverCpuSeconds } from './usage.js';
+import { cpuSeconds, percentile, residentMb, serverCpuSeconds, stolenSeconds } from './usage.js';
 
 const ZONES_PER_FEEDER = 10;
 const MEMORY_EVERY_MS = 5000;
@@ -121,18 +121,19 @@ async function watch(stack: Deployment, field: Running, load: Load, startSecond:
   await sleep(startSecond * 1000 - Date.now());
   const stopping = new AbortController();
   const alongside = load.alongside?.(stack, stopping.signal);
-  const before = cpu();
+  const [before, stolenBefore] = [cpu(), stolenSeconds()];
   const memory = pids.map((): number[] => []);
   for (let n = 1; n * MEMORY_EVERY_MS <= load.seconds * 1000; n++) {
     await sleep(startSecond * 1000 + n * MEMORY_EVERY_MS - Date.now());
     pids.forEach(([, pid], k) => memory[k].push(residentMb(pid)));
   }
-  const after = cpu();
+  const [after, stolenAfter] = [cpu(), stolenSeconds()];
   stopping.abort();
   await alongside;
   const third = (values: number[], n: number) =>
     percentile(values.slice((n * values.length) / 3, ((n + 1) * values.length) / 3), 0.5);
   return {
+    stolenCores: Number(((stolenAfter - stolenBefore) / load.seconds).toFixed(3)),
     cores: Object.fromEntries(
       Object.keys(after).map((name) => [
         name,

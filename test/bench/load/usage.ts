@@ -32,3 +32,8 @@ export function serverCpuSeconds(folder: string): Record<string, number> {
 export function percentile(values: number[], share: number): number {
   return Math.round(values.toSorted((a, b) => a - b)[Math.ceil(share * values.length) - 1]);
 }
+
+/** The processor time that the host of a virtual machine has withheld from it. */
+export function stolenSeconds(): number {
+  return Number(readFileSync('/proc/stat', 'utf8').split(/\s+/)[8]) / TICKS_PER_SECOND;
+}
