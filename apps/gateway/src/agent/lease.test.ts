@@ -21,6 +21,7 @@ test.each([
   [{ sequence: 5, renewal: 3 }, null],
   [{ sequence: 5, renewal: 2 }, 'repeated'],
   [{ sequence: 5, renewal: 2, id: 'another' }, 'older'],
+  [{ sequence: 5, renewal: 2, action: 'stop', issuedAt: '2024-07-17T14:00:01Z' }, 'older'],
   [{ sequence: 5, renewal: 1 }, 'older'],
   [{ sequence: 4, renewal: 9 }, 'older'],
   [{ sequence: 6, expiresAt: '2024-07-17T10:00:00-04:00' }, 'expired'],

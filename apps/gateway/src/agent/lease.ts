@@ -39,7 +39,8 @@ export class Lease {
     if (!this.current) return null;
     const { command: held, stoppedAt } = this.current;
     const rank = command.sequence - held.sequence || command.renewal - held.renewal;
-    const same = rank === 0 && command.id === held.id;
+    // A centre that was restored from a backup uses its numbers again.
+    const same = rank === 0 && command.id === held.id && command.issuedAt === held.issuedAt;
     if (!this.lapsed && rank <= 0) return same ? 'repeated' : 'older';
     // Its lease has been served; it looks unexpired only because the wall clock was set back.
     if (same && command.expiresAt === held.expiresAt) return 'expired';
