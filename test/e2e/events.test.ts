@@ -180,6 +180,15 @@ it('keeps switched load from driving control, labels it when late, and leaves a 
   await expectCauses(['load', 'load', 'der']);
 });
 
+it('says that it cannot write the model before it looks for anything to train on', async () => {
+  const out = join(model, '../absent/model.json');
+
+  expect(await sunkeel(['train', '--labels', 'w', '--out', out])).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining('Cannot write'),
+  });
+});
+
 it("trains on operators' labels, which retention keeps", async () => {
   await open();
   const out = join(folder, 'labelled.json');

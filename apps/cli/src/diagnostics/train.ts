@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
-import { writeFileSync } from 'node:fs';
+import { accessSync, constants, existsSync, writeFileSync } from 'node:fs';
+import { dirname } from 'node:path';
 import { InputError, messageOf, printable } from '@sunkeel/contracts';
 import {
   EVENT_CLASSES,
@@ -32,6 +33,8 @@ type Material = Pick<EventModel, 'trainedOn' | 'source' | 'upper' | 'lower' | 'p
 };
 
 export async function train(flags: TrainFlags): Promise<void> {
+  const { out } = flags;
+  writing(out, () => accessSync(existsSync(out) ? out : dirname(out), constants.W_OK));
   const { split, path, ...about } =
     flags.labels === undefined ? fromTwin(flags) : await fromLabels(flags.labels, flags);
   const { classifier, ...figures } = fitModel(split);
@@ -43,14 +46,24 @@ export async function train(flags: TrainFlags): Promise<void> {
     ...figures,
   };
   const model: EventModel = { ...head, classifier, path };
-  try {
-    writeFileSync(flags.out, `${JSON.stringify(model)}\n`);
-  } catch (error) {
-    throw new InputError(`Cannot write ${flags.out}: ${messageOf(error)}.`);
-  }
+  writing(out, () =>
+    writeFileSync(
+      out,
+      `${JSON.stringify(model)}
+`,
+    ),
+  );
   const sections = [...new Set(path?.map(({ section }) => section))];
   const json = JSON.stringify({ ...head, classes: EVENT_CLASSES, sections }, null, 2);
-  console.log(flags.json ? json : summaryOf(model, sections, flags.out));
+  console.log(flags.json ? json : summaryOf(model, sections, out));
+}
+
+function writing(file: string, act: () => void): void {
+  try {
+    act();
+  } catch (error) {
+    throw new InputError(`Cannot write ${file}: ${messageOf(error)}.`);
+  }
 }
 
 /**
