@@ -1,9 +1,10 @@
-import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parseEnv } from 'node:util';
 import { afterAll, beforeAll, expect, it, onTestFinished } from 'vitest';
 import { stringify } from 'yaml';
 import { freePorts } from '@sunkeel/platform';
+import { runningPostgresUrl } from '@sunkeel/platform/embedded';
 import { referenceSite } from '../../apps/simulator/src/index.js';
 import { Api } from '../support/api.js';
 import { expectAccountsKeptApart } from '../support/broker-rules.js';
@@ -59,7 +60,12 @@ it('runs a site in real time, with tokens made and revoked on the command line',
 
   const viewer = admin.as(await printed('token', 'create', 'wall-screen'));
   expect(await viewer.ok('GET', '/me')).toEqual({ name: 'wall-screen', role: 'viewer' });
-  await sunkeel(['token', 'revoke', 'wall-screen'], { cwd });
+  // Another folder has no database of its own, and names this one in its .env.
+  const elsewhere = join(cwd, 'elsewhere');
+  const databaseUrl = await runningPostgresUrl(join(cwd, '.sunkeel/data'));
+  mkdirSync(elsewhere);
+  writeFileSync(join(elsewhere, '.env'), `SUNKEEL_DATABASE_URL=${databaseUrl}\n`);
+  await sunkeel(['token', 'revoke', 'wall-screen'], { cwd: elsewhere });
   expect((await viewer.send('GET', '/me')).status).toBe(401);
 
   expect(await centre.stop()).toBe(0);

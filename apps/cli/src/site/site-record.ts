@@ -4,7 +4,9 @@ import { InputError, parseEnvironment } from '@sunkeel/contracts';
 import { Log } from '@sunkeel/platform';
 import { clusterIn, runningPostgresUrl, startPostgres } from '@sunkeel/platform/embedded';
 import { openDatabase } from '@sunkeel/platform/record';
+import { DEFAULT_DATA_DIR } from '../flags.js';
 import { Teardown } from '../running/teardown.js';
+import { environmentIn } from './site-folder.js';
 
 /** Opens the database of SUNKEEL_DATABASE_URL, or else the embedded one of the data folder. */
 export async function withRecord<Result>(
@@ -13,8 +15,9 @@ export async function withRecord<Result>(
 ): Promise<Result> {
   const teardown = new Teardown();
   try {
-    const url =
-      parseEnvironment(process.env).SUNKEEL_DATABASE_URL ?? (await embeddedUrl(dataDir, teardown));
+    // With no other folder named, it is the database that `up` would use here.
+    const env = dataDir === DEFAULT_DATA_DIR ? environmentIn('.') : parseEnvironment(process.env);
+    const url = env.SUNKEEL_DATABASE_URL ?? (await embeddedUrl(dataDir, teardown));
     const source = await openDatabase(url, Log.create('warn'));
     teardown.add(() => source.destroy());
     return await use(source);
