@@ -12,7 +12,6 @@ it.each([
   ['pmus[1].idcode: "p" has the same', [listening, { ...listening, id: 'q' }], {}],
   ['zones[0].lines: needs at least one', [pmu], { lines: [] }],
   ['zones[0].meter: a zone has lines or a meter', [pmu], { meter: 'm' }],
-  ['zones[0].meter: "watch" is a reserved broker account', [], { lines: [], meter: 'watch' }],
   ['lines[0].pmu: no PMU has the id "x"', [pmu], { lines: [{ ...line, pmu: 'x' }] }],
   ['lines[0].voltage: must name three', [pmu], { lines: [{ ...line, voltage: ['A', 'B'] }] }],
   ['lines[0].current: must name as many', [pmu], { lines: [{ ...line, current: [] }] }],

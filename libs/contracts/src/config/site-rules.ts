@@ -13,19 +13,15 @@ export function* namingProblems(site: Site): Generator<Problem> {
   for (const [f, feeder] of site.feeders.entries()) {
     yield* claim(feeders, feeder.id, 'feeder', ['feeders', f, 'id']);
     const zones = new Set<string>();
-    for (const [z, { id, der, meter }] of feeder.zones.entries()) {
+    for (const [z, { id, der }] of feeder.zones.entries()) {
       const path = ['feeders', f, 'zones', z];
       yield* claim(zones, id, 'zone of this feeder', [...path, 'id']);
       yield* claim(ders, der.id, 'DER', [...path, 'der', 'id']);
-      yield* reserved(der.id, [...path, 'der', 'id']);
-      if (meter !== undefined) yield* reserved(meter, [...path, 'meter']);
+      if (RESERVED_ACCOUNTS.includes(der.id)) {
+        yield { path: [...path, 'der', 'id'], message: `"${der.id}" is a reserved broker account` };
+      }
     }
   }
-}
-
-function* reserved(id: string, path: Problem['path']): Generator<Problem> {
-  if (RESERVED_ACCOUNTS.includes(id))
-    yield { path, message: `"${id}" is a reserved broker account` };
 }
 
 function* claim(
