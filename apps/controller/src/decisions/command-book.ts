@@ -28,7 +28,10 @@ export type NewCommand = Intent &
     | 'decidedAt'
     | 'issuedAt'
     | 'inForce'
-  >;
+  > & {
+    /** Set when it is sent straight after its turn. Otherwise the outbox starts its lease. */
+    expiresAt?: Date;
+  };
 
 /** Numbers and gathers the commands of a feeder's turn. */
 export class CommandBook {
@@ -47,7 +50,7 @@ export class CommandBook {
     return this.ders.get(der)!.inForce ?? undefined;
   }
 
-  /** A pending command takes the place of the one in force. Its lease starts when it is sent. */
+  /** A pending command takes the place of the one in force. */
   add(zone: ZoneConfig, intent: Intent, { previousWindowSeconds, decidedAtMs }: Change): void {
     const der = zone.der.id;
     const record = this.ders.get(der)!;

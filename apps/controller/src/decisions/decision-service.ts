@@ -38,7 +38,12 @@ export class DecisionService implements OnApplicationBootstrap {
 
   async onApplicationBootstrap(): Promise<void> {
     // Before anything is published: the site file may have put a feeder in shadow.
-    for (const feeder of this.feeders.keys()) await this.turn(feeder);
+    // Side by side, so that the connections which jobs will need are open before the first one.
+    const waiting = this.feeders.keys();
+    const lane = async (): Promise<void> => {
+      for (const feeder of waiting) await this.turn(feeder);
+    };
+    await Promise.all(Array.from({ length: CONCURRENCY }, lane));
     this.publisher.start();
     this.queues.work('control', CONCURRENCY, ({ feeder }) => this.turn(feeder));
     this.routines.start('decisions', SWEEP_MS, () => this.sweep());
@@ -73,10 +78,13 @@ export class DecisionService implements OnApplicationBootstrap {
   private async turn(id: string): Promise<void> {
     const feeder = this.feeders.get(id);
     if (!feeder) return;
-    const { commands: written } = await recordTurn(this.source, feeder, (inputs) =>
-      takeTurn(feeder, inputs, this.context.clock.now(), (der) => this.presence.of(der).online),
-    );
-    if (written.length > 0) this.publisher.wake();
+    const { commands: written } = await recordTurn(this.source, feeder, (inputs) => {
+      const isOnline = (der: string): boolean => this.presence.of(der).online;
+      const outcome = takeTurn(feeder, inputs, this.context.clock.now(), isOnline);
+      this.publisher.lease(outcome.commands);
+      return outcome;
+    });
+    this.publisher.dispatch(written);
     for (const { id: command, status, windowSeconds, reason, events } of written) {
       this.commands.inc({ feeder: id, status });
       this.log.info('command recorded', {

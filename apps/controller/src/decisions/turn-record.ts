@@ -1,6 +1,7 @@
 import type { DataSource } from 'typeorm';
 import type { Estimate, FeederConfig, Order } from '@sunkeel/contracts';
 import { dersOf, type FeederStateRow, prepared } from '@sunkeel/platform/record';
+import { RESEND_SECONDS } from '../delivery/command-outbox.js';
 import type { DerRecord } from './command-book.js';
 import type { TurnInputs, TurnOutcome } from './feeder-turn.js';
 
@@ -43,11 +44,12 @@ const WRITE = `
   written AS (
     INSERT INTO commands (id, feeder, zone, der, sequence, action, window_seconds,
       previous_window_seconds, asked_seconds, limited_by, reason, actor, events, status,
-      decided_at, issued_at, in_force)
-    SELECT * FROM json_to_recordset($10) AS (id text, feeder text, zone text, der text, sequence int,
+      decided_at, issued_at, in_force, expires_at, send_at)
+    SELECT *, CASE WHEN "expiresAt" IS NULL THEN '-infinity' ELSE now() + interval '${RESEND_SECONDS} s' END
+    FROM json_to_recordset($10) AS (id text, feeder text, zone text, der text, sequence int,
       action text, "windowSeconds" int, "previousWindowSeconds" int, "askedSeconds" float8,
       "limitedBy" text, reason jsonb, actor text, events text[], status text,
-      "decidedAt" timestamptz, "issuedAt" timestamptz, "inForce" boolean)
+      "decidedAt" timestamptz, "issuedAt" timestamptz, "inForce" boolean, "expiresAt" timestamptz)
     WHERE EXISTS (TABLE turn) AND (SELECT count(*) FROM retired) >= 0
     RETURNING *),
   audited AS (

@@ -4,7 +4,7 @@ import { type AckMessage, type CommandMessage, isoTime, toMs } from '@sunkeel/co
 import { ServiceContext } from '@sunkeel/platform';
 import { type CommandRow, dersOf, prepared } from '@sunkeel/platform/record';
 
-const RESEND_SECONDS = 1;
+export const RESEND_SECONDS = 1;
 /** Two renewals in a row can be lost before a lease lapses. */
 const RENEWALS_PER_LEASE = 3;
 
@@ -27,6 +27,11 @@ export class CommandOutbox {
     this.ders = `{"${dersOf(site.feeders).join('","')}"}`;
     this.leaseMs = toMs(site.leaseSeconds);
     this.renewSeconds = site.leaseSeconds / RENEWALS_PER_LEASE / clock.speed;
+  }
+
+  /** The end of a lease that starts now. */
+  leaseEnd(): Date {
+    return new Date(this.context.clock.now() + this.leaseMs);
   }
 
   /** Gives up the commands whose first lease ran out unanswered. */
@@ -55,12 +60,7 @@ export class CommandOutbox {
          FOR UPDATE SKIP LOCKED)
        RETURNING id, der, sequence, renewal, issued_at AS "issuedAt", expires_at AS "expiresAt",
          action, window_seconds AS "windowSeconds", reason`,
-      [
-        new Date(this.context.clock.now() + this.leaseMs),
-        RESEND_SECONDS,
-        this.renewSeconds,
-        this.ders,
-      ],
+      [this.leaseEnd(), RESEND_SECONDS, this.renewSeconds, this.ders],
     );
     return rows.map((row) => ({
       ...row,

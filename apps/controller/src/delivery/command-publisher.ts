@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import type { AckMessage } from '@sunkeel/contracts';
+import { type AckMessage, type CommandMessage, isoTime } from '@sunkeel/contracts';
 import {
   Bus,
   type GatewayNews,
@@ -9,6 +9,7 @@ import {
   type Routine,
   Routines,
 } from '@sunkeel/platform';
+import type { NewCommand } from '../decisions/command-book.js';
 import { CommandOutbox } from './command-outbox.js';
 
 const PUBLISH_MS = 250;
@@ -42,11 +43,35 @@ export class CommandPublisher {
   start(): void {
     this.routine = this.routines.start('publishing', PUBLISH_MS, () => this.publish());
     this.routines.start('expiry', EXPIRY_MS, () => this.outbox.expire());
-    this.bus.onConnect(() => this.wake());
+    this.bus.onConnect(() => this.routine?.wake());
   }
 
-  wake(): void {
-    this.routine?.wake();
+  /** Before commands are stored: starts the lease of those in force, if they can be sent at once. */
+  lease(commands: readonly NewCommand[]): void {
+    if (!this.routine || !this.bus.ready) return;
+    for (const command of commands) if (command.inForce) command.expiresAt = this.outbox.leaseEnd();
+  }
+
+  /** After they are stored: sends those that were leased. */
+  dispatch(commands: readonly NewCommand[]): void {
+    for (const {
+      id,
+      der,
+      sequence,
+      issuedAt,
+      expiresAt,
+      action,
+      windowSeconds,
+      reason,
+    } of commands) {
+      if (!expiresAt) continue;
+      const times = { issuedAt: isoTime(issuedAt), expiresAt: isoTime(expiresAt) };
+      this.send({ id, der, sequence, renewal: 0, ...times, action, windowSeconds, reason });
+    }
+  }
+
+  private send(command: CommandMessage): void {
+    if (this.bus.publish('command', { der: command.der }, command)) this.sent.inc();
   }
 
   private async publish(): Promise<void> {
@@ -56,9 +81,7 @@ export class CommandPublisher {
       this.wanting.clear();
       await this.outbox.hasten(ders);
     }
-    for (const command of await this.outbox.claim()) {
-      if (this.bus.publish('command', { der: command.der }, command)) this.sent.inc();
-    }
+    for (const command of await this.outbox.claim()) this.send(command);
   }
 
   private async takeAnswer(der: string, ack: AckMessage): Promise<void> {
