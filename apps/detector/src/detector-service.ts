@@ -82,11 +82,11 @@ export class DetectorService implements OnApplicationBootstrap {
       checkpoints: this.checkpoints,
       outbox,
       clock,
-      onReport: ({ events, interval }) => {
+      onReport: () => {
         this.reports.inc();
-        // Every feeder reports at the same instants. Those with no news leave at their own pace,
-        // so that they do not stand in the way of one that has.
-        if (events.length > 0 || interval || clock.speed > 1) delivery.wake();
+        // Every feeder reports at the same instants. Those that can wait leave at their own pace,
+        // so that they do not stand in the way of one that cannot.
+        if (clock.speed > 1 || outbox.pressing) delivery.wake();
       },
       onLateSample: () => this.late.inc(),
     });

@@ -1,11 +1,4 @@
-import {
-  ceilTo,
-  type DetectorReport,
-  type FeederConfig,
-  floorTo,
-  toMs,
-  type ZoneSample,
-} from '@sunkeel/contracts';
+import { ceilTo, type FeederConfig, floorTo, toMs, type ZoneSample } from '@sunkeel/contracts';
 import { FeederDetector } from '@sunkeel/detection';
 import type { Clock } from '@sunkeel/platform';
 import type { SampleStore } from '@sunkeel/platform/record';
@@ -30,7 +23,7 @@ export interface RunPorts {
   checkpoints: Checkpoints;
   outbox: ReportOutbox;
   clock: Clock;
-  onReport(report: DetectorReport): void;
+  onReport(): void;
   onLateSample(): void;
 }
 
@@ -85,7 +78,7 @@ export class FeederRun {
       const report = this.detector.step(frame);
       if (!report) continue;
       this.ports.outbox.put(report);
-      this.ports.onReport(report);
+      this.ports.onReport();
       if (!report.interval) continue;
       this.unsaved = { timeMs: report.throughMs, state: this.detector.snapshot() };
       await this.saveCheckpoint();

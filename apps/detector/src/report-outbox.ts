@@ -1,4 +1,5 @@
 import type { DetectorReport, JobPayload } from '@sunkeel/contracts';
+import { isPressing } from '@sunkeel/detection';
 import type { Queues } from '@sunkeel/platform/queues';
 import type { Checkpoints } from './checkpoints.js';
 
@@ -32,6 +33,11 @@ export class ReportOutbox {
 
   get stalled(): boolean {
     return this.jobs.length > 0 && performance.now() - this.progressAtMs > STALLED_AFTER_MS;
+  }
+
+  /** Whether a report that has not been queued may widen a window. */
+  get pressing(): boolean {
+    return this.jobs.slice(this.queued).some(({ report, afterMs }) => isPressing(report, afterMs));
   }
 
   /** A report that a restarted detector makes again is already stored, and is passed over. */

@@ -8,7 +8,7 @@ import {
   type JobPayload,
   messageOf,
 } from '@sunkeel/contracts';
-import { estimate, eventsOf, labelAlarmed } from '@sunkeel/detection';
+import { estimate, eventsOf, isPressing, labelAlarmed } from '@sunkeel/detection';
 import { Bus, Log, Metrics, ServiceContext } from '@sunkeel/platform';
 import { Queues } from '@sunkeel/platform/queues';
 import { GridAlarmStore } from '@sunkeel/platform/record';
@@ -52,15 +52,15 @@ export class EstimatorService implements OnApplicationBootstrap {
       await this.findings.label(feeder, await this.withAlarms(id, report)),
     );
     await this.store.save(feeder, afterMs, result);
+    // Any other can wait for the controller's own round.
+    const woken = isPressing(report, afterMs) && this.queues.add('control', { feeder: id });
 
     for (const event of result.events.filter(({ detectedAtMs }) => detectedAtMs > afterMs)) {
       this.events.inc({ feeder: id, cause: event.cause });
       this.log.info('event found', { event: eventId(id, event), cause: event.cause });
     }
     for (const { status } of result.interval?.zones ?? []) this.intervals.inc({ status });
-    // A report with no news can wait for the controller's own round.
-    if (result.events.length > 0 || result.interval)
-      await this.queues.add('control', { feeder: id });
+    await woken;
     // A finding that came since the labelling found no stored event.
     await this.findings.relabel(
       feeder,

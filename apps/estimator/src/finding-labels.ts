@@ -7,6 +7,7 @@ import {
   GRID_ALARM_MARGIN_MS,
   type LineConfig,
   type TerminalConfig,
+  type ZoneConfig,
   type ZoneEvent,
 } from '@sunkeel/contracts';
 import {
@@ -36,14 +37,19 @@ type Judged = Pick<ZoneEvent, 'zone' | 'keyMs' | 'sizeKw' | 'cause'>;
 /** Gives DER events the cause that stored micro-PMU findings show. It never waits for one. */
 export class FindingLabels {
   private readonly samples: SampleStore;
-  private readonly isWatched: boolean;
+  /** The feeders in which some zone can see a finding. */
+  private readonly watched: FeederConfig[];
 
   constructor(
     private readonly source: DataSource,
     private readonly context: ServiceContext,
   ) {
     this.samples = new SampleStore(source, context);
-    this.isWatched = context.site.analytics.watches.some(({ method }) => method === 'events');
+    const { feeders, analytics } = context.site;
+    const finds = analytics.watches.some(({ method }) => method === 'events');
+    this.watched = feeders.filter(
+      ({ zones }) => finds && zones.some((zone) => this.terminalsOf(zone).length > 0),
+    );
   }
 
   /** For findings that are there in time: what they explain does not drive control. */
@@ -59,12 +65,12 @@ export class FindingLabels {
       Date.parse(start) - GRID_ALARM_MARGIN_MS,
       Date.parse(end ?? start) + GRID_ALARM_MARGIN_MS,
     ];
-    for (const feeder of this.context.site.feeders) await this.relabel(feeder, times);
+    for (const feeder of this.watched) await this.relabel(feeder, times);
   }
 
   /** Labels the stored events from the first of these times to the last. */
   async relabel(feeder: FeederConfig, timesMs: number[]): Promise<void> {
-    if (!this.isWatched || timesMs.length === 0) return;
+    if (!this.watched.includes(feeder) || timesMs.length === 0) return;
     const time = Between(new Date(Math.min(...timesMs)), new Date(Math.max(...timesMs)));
     const rows = await this.source.manager.findBy(EventRow, {
       feeder: feeder.id,
@@ -83,7 +89,7 @@ export class FindingLabels {
   ): Promise<Map<Event, EventCause>> {
     const causes = new Map<Event, EventCause>();
     const times = events.filter(({ cause }) => cause === 'der').map(({ keyMs }) => keyMs);
-    if (!this.isWatched || times.length === 0) return causes;
+    if (!this.watched.includes(feeder) || times.length === 0) return causes;
     const findings = await this.findingsNear(feeder, Math.min(...times), Math.max(...times));
     for (const event of events) {
       const finding = explanationOf(event, findings);
@@ -102,6 +108,11 @@ export class FindingLabels {
   }
 
   /** A zone sees a finding through a terminal on its one line. */
+  private terminalsOf({ lines }: ZoneConfig): TerminalConfig[] {
+    const { terminals } = this.context.site.analytics;
+    return terminals.filter((terminal) => lines.length === 1 && isOn(terminal, lines[0]));
+  }
+
   private async findingsNear(
     feeder: FeederConfig,
     fromMs: number,
@@ -113,13 +124,12 @@ export class FindingLabels {
          AND details->>'class' IS NOT NULL ORDER BY start_at`,
       [new Date(fromMs - LONGEST_FINDING_MS), new Date(toMs + GRID_ALARM_MARGIN_MS)],
     );
-    const { terminals } = this.context.site.analytics;
-    return feeder.zones.flatMap(({ id: zone, lines }) => {
-      const own = terminals.filter((terminal) => lines.length === 1 && isOn(terminal, lines[0]));
+    return feeder.zones.flatMap((zone) => {
+      const own = this.terminalsOf(zone);
       return stored.flatMap(({ startAt, endAt, power, class: found }) => {
         const seen = power.find(({ pmu }) => own.some(({ id }) => id === pmu));
         const span = { startMs: startAt.getTime(), endMs: endAt.getTime() };
-        return seen ? { zone, class: found, swingKw: seen.swingKw, ...span } : [];
+        return seen ? { zone: zone.id, class: found, swingKw: seen.swingKw, ...span } : [];
       });
     });
   }

@@ -20,6 +20,11 @@ export interface DetectorState {
   zones: Record<string, ZoneMemory>;
 }
 
+/** Whether a report may widen a window: it opens an event or closes an interval. Others can wait. */
+export function isPressing({ events, interval }: DetectorReport, afterMs: number): boolean {
+  return interval !== null || events.some(({ detectedAtMs }) => detectedAtMs > afterMs);
+}
+
 /** Finds the events of one feeder. It wants every frame in order, from an interval's start. */
 export class FeederDetector {
   private readonly zones: ZoneDetector[];
