@@ -13,7 +13,7 @@ export interface Fault {
 }
 
 /** One fault of every kind. `zone` picks the PMU and the gateway that suffer. */
-export function faultsOf({ stack, pmuLinks, gatewayLinks }: Rig, zone: number): Fault[] {
+export function faultsOf({ stack, pmuLinks, gatewayLinks, storeLinks }: Rig, zone: number): Fault[] {
   const kill = (service: string): Fault => ({
     name: `kill -9 ${service.replace(/-der\d/, '')}`,
     blinds: service === 'pdc' ? [0, 1, 2] : [],
@@ -51,5 +51,7 @@ export function faultsOf({ stack, pmuLinks, gatewayLinks }: Rig, zone: number): 
       sever('PMU', pmuLinks[zone], state, [zone]),
       sever('gateway', gatewayLinks[zone], state, []),
     ]),
+    sever('Postgres', storeLinks.postgres, 'stalled', []),
+    sever('Redis', storeLinks.redis, 'stalled', []),
   ];
 }

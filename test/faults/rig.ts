@@ -11,7 +11,7 @@ const SPEED = 10;
 const DAY = 'varennes_2014-07-17_very-variable.csv';
 const START_MS = Date.parse('2014-07-17T11:00:00-05:00');
 
-/** The production stack playing a measured day, with a link that can fail before each PMU and gateway. */
+/** The production stack playing a measured day, with a link that can fail before each device and store. */
 export async function startRig(folder: string) {
   const stack = await Deployment.create(folder);
   const originMs = Date.now();
@@ -22,6 +22,8 @@ export async function startRig(folder: string) {
   };
 
   const document = parse(readFileSync(join(folder, 'site.yaml'), 'utf8'));
+  // With the defaults, lasting cloud holds every window at its cap, and there is little to decide.
+  document.feeders[0].control = { releaseSeconds: 20, maxWindowSeconds: 90 };
   writeFileSync(join(folder, 'plant.yaml'), stringify(document));
   stack.overrides.simulator = {
     args: ['--config', 'plant.yaml', '--irradiance', fieldFile('solar', DAY)],
@@ -42,17 +44,33 @@ export async function startRig(folder: string) {
     stack.overrides[name] = { env: { SUNKEEL_MQTT_URL: url } };
   }
 
+  const storeLinks = {
+    postgres: await faultyLink(stack.ports.postgres),
+    redis: await faultyLink(stack.ports.redis),
+  };
+  for (const name of stack.own.filter((each) => !stack.services[each].profiles)) {
+    const env = stack.environmentOf(name);
+    for (const [variable, { port }] of [
+      ['SUNKEEL_DATABASE_URL', storeLinks.postgres],
+      ['SUNKEEL_REDIS_URL', storeLinks.redis],
+    ] as const) {
+      if (env[variable]) env[variable] = env[variable].replace(/(?<=127\.0\.0\.1:)\d+/, `${port}`);
+    }
+    stack.overrides[name] = { env };
+  }
+
   await stack.startServers();
   await stack.startServices();
   return {
     stack,
     pmuLinks,
     gatewayLinks,
+    storeLinks,
     feeder: parseSite(document).feeders[0],
     clock: new ScaledClock(SPEED, START_MS, originMs),
     async stop() {
       await stack.stop();
-      for (const link of [...pmuLinks, ...gatewayLinks]) link.close();
+      for (const link of [...pmuLinks, ...gatewayLinks, ...Object.values(storeLinks)]) link.close();
     },
   };
 }
