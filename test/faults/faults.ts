@@ -13,7 +13,10 @@ export interface Fault {
 }
 
 /** One fault of every kind. `zone` picks the PMU and the gateway that suffer. */
-export function faultsOf({ stack, pmuLinks, gatewayLinks, storeLinks }: Rig, zone: number): Fault[] {
+export function faultsOf(
+  { stack, pmuLinks, gatewayLinks, storeLinks }: Rig,
+  zone: number,
+): Fault[] {
   const kill = (service: string): Fault => ({
     name: `kill -9 ${service.replace(/-der\d/, '')}`,
     blinds: service === 'pdc' ? [0, 1, 2] : [],

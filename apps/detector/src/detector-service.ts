@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
 import { type FeederConfig, floorTo, toMs, type ZoneSample } from '@sunkeel/contracts';
 import { Bus, Health, Metrics, type Routine, Routines, ServiceContext } from '@sunkeel/platform';
@@ -10,6 +11,8 @@ import { ReportOutbox } from './report-outbox.js';
 const ROUTINE_MS = 1000;
 /** Wall time that a zone's sample may take beyond the pdc's own wait. */
 const TRANSIT_SECONDS = 1;
+/** All feeders' intervals end at once. They close in turn, between this second's commands and the next's. */
+const CLOSING = { afterMs: 100, overMs: 700 };
 
 interface Lane {
   routine: Routine;
@@ -77,11 +80,13 @@ export class DetectorService implements OnApplicationBootstrap {
       periodMs: toMs(feeder.detection.reportingSeconds),
       maxLagMs: toMs(site.concentration.waitSeconds + TRANSIT_SECONDS) * Math.max(1, clock.speed),
     };
+    const place = site.feeders.indexOf(feeder) / site.feeders.length;
     const run = new FeederRun(feeder, grid, checkpoint, {
       samples: this.samples,
       checkpoints: this.checkpoints,
       outbox,
       clock,
+      turnToClose: () => sleep(CLOSING.afterMs + place * CLOSING.overMs),
       onReport: () => {
         this.reports.inc();
         // Every feeder reports at the same instants. Those that can wait leave at their own pace,

@@ -1,5 +1,5 @@
 import { ceilTo, type FeederConfig, floorTo, toMs, type ZoneSample } from '@sunkeel/contracts';
-import { FeederDetector } from '@sunkeel/detection';
+import { FeederDetector, type TakenFrame } from '@sunkeel/detection';
 import type { Clock } from '@sunkeel/platform';
 import type { SampleStore } from '@sunkeel/platform/record';
 import type { Checkpoint, Checkpoints } from './checkpoints.js';
@@ -23,6 +23,8 @@ export interface RunPorts {
   checkpoints: Checkpoints;
   outbox: ReportOutbox;
   clock: Clock;
+  /** Resolves when it is this feeder's turn to analyse an interval that is in no hurry. */
+  turnToClose(): Promise<void>;
   onReport(): void;
   onLateSample(): void;
 }
@@ -75,7 +77,9 @@ export class FeederRun {
       const frame = this.frames.next();
       if (!frame) break;
       this.emptyFrames = frame.readings.some(Boolean) ? 0 : this.emptyFrames + 1;
-      const report = this.detector.step(frame);
+      const taken = this.detector.take(frame);
+      if (this.mayCloseLater(taken)) await this.ports.turnToClose();
+      const report = this.detector.report(taken);
       if (!report) continue;
       this.ports.outbox.put(report);
       this.ports.onReport();
@@ -85,6 +89,18 @@ export class FeederRun {
       if (await this.jumpLongGap()) return true;
     }
     return more;
+  }
+
+  /** Not when a command waits for the report, and not while detection catches up or runs fast. */
+  private mayCloseLater({ timeMs, events, endsInterval }: TakenFrame): boolean {
+    const { clock } = this.ports;
+    return (
+      endsInterval &&
+      this.feeder.policy === 'adaptive' &&
+      !events.some(({ detectedAtMs }) => detectedAtMs > timeMs) &&
+      clock.speed === 1 &&
+      clock.now() - timeMs < this.grid.periodMs + this.grid.maxLagMs
+    );
   }
 
   private assemblerFrom(timeMs: number): FrameAssembler {

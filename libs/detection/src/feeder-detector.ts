@@ -20,6 +20,13 @@ export interface DetectorState {
   zones: Record<string, ZoneMemory>;
 }
 
+export interface TakenFrame {
+  timeMs: number;
+  /** Those that the frame opened or revised. */
+  events: ZoneEvent[];
+  endsInterval: boolean;
+}
+
 /** Whether a report may widen a window: it opens an event or closes an interval. Others can wait. */
 export function isPressing({ events, interval }: DetectorReport, afterMs: number): boolean {
   return interval !== null || events.some(({ detectedAtMs }) => detectedAtMs > afterMs);
@@ -45,7 +52,12 @@ export class FeederDetector {
     });
   }
 
-  step({ timeMs, readings }: FeederFrame): DetectorReport | null {
+  step(frame: FeederFrame): DetectorReport | null {
+    return this.report(this.take(frame));
+  }
+
+  /** The first half of a step, which is quick. `report` must follow before the next frame. */
+  take({ timeMs, readings }: FeederFrame): TakenFrame {
     const startMs = floorTo(timeMs, this.intervalMs);
     const dueMs = this.nextMs ?? startMs;
     if (timeMs !== dueMs) {
@@ -59,8 +71,14 @@ export class FeederDetector {
     for (let n = 0; n < this.zones.length; n++) {
       this.zones[n].take(k, timeMs, usable(readings[n]), events);
     }
+    return { timeMs, events, endsInterval: throughMs - startMs >= this.intervalMs };
+  }
 
-    if (throughMs - startMs >= this.intervalMs) {
+  /** The second half, which analyses an interval that has ended. */
+  report({ timeMs, events, endsInterval }: TakenFrame): DetectorReport | null {
+    const throughMs = timeMs + this.periodMs;
+    if (endsInterval) {
+      const startMs = floorTo(timeMs, this.intervalMs);
       const zones = this.zones.map((zone) => zone.closeInterval(startMs, throughMs));
       return { throughMs, events, interval: { startMs, endMs: throughMs, zones } };
     }
