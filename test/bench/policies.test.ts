@@ -16,21 +16,25 @@ import { scratchFolder, sunkeel } from '../support/cli.js';
 
 const folder = scratchFolder();
 
-/** Processor time of one call, in the best of five batches. */
-function cpuMs(work: () => unknown, calls: number) {
-  const batches = Array.from({ length: 5 }, () => {
-    const before = process.cpuUsage();
-    for (let n = 0; n < calls; n++) work();
-    const { user, system } = process.cpuUsage(before);
-    return (user + system) / 1000 / calls;
-  });
-  return Math.min(...batches);
+/** Processor time of one call of each, in the best of 15 batches. They take turns, to share any noise. */
+function cpuMs(...works: [work: () => unknown, calls: number][]) {
+  const best = works.map(() => Infinity);
+  for (let batch = 0; batch < 15; batch++) {
+    for (const [k, [work, calls]] of works.entries()) {
+      const before = process.cpuUsage();
+      for (let n = 0; n < calls; n++) work();
+      const { user, system } = process.cpuUsage(before);
+      best[k] = Math.min(best[k], (user + system) / 1000 / calls);
+    }
+  }
+  return best;
 }
 
-/** The processor time of Algorithms 1 to 3 on one interval, in our form and in the literal one. */
-function intervalCostsMs(samples: number) {
+/** Algorithms 1 to 3 on one interval, in our form and in the literal one. A longer one repeats it. */
+function formsFor(samples: number) {
   const load = new ZoneLoad(REFERENCE_ZONES[0].load, 1, 0);
-  const powers = Array.from({ length: samples }, () => load.step());
+  const usual = Array.from({ length: 300 }, () => load.step());
+  const powers = Array.from({ length: samples }, (_, k) => usual[k % 300]);
   const p = Float64Array.from(powers, ({ pKw }, k) => pKw + (k % 150 < 4 ? 80 : 0));
   const q = Float64Array.from(powers, ({ qKvar }) => qKvar);
   const settings = detectionSchema.parse({});
@@ -47,19 +51,22 @@ function intervalCostsMs(samples: number) {
     return literalSignature(beta, literalPeaks(beta, 0.9, 10));
   }
   expect(linear()).toEqual(literal().map((value) => expect.closeTo(value, 9)));
-
-  const [fast, slow] = [cpuMs(linear, 3e6 / samples), cpuMs(literal, 9e6 / samples ** 2)];
-  console.log(
-    `N = ${samples}: ${fast.toFixed(4)} ms against ${slow.toFixed(2)} ms, ${(slow / fast).toFixed(0)} times`,
-  );
-  return { fast, slow };
+  return { linear, literal };
 }
 
 it('Algorithms 1 to 3 are 30 times faster than the literal O(N²) form, and linear', () => {
-  const [usual, tenfold] = [300, 3000].map(intervalCostsMs);
-  console.log(`Ten times the length costs ${(tenfold.fast / usual.fast).toFixed(1)} times as much`);
-  expect(usual.slow / usual.fast).toBeGreaterThan(30);
-  expect(tenfold.fast / usual.fast).toBeLessThan(13);
+  const [usual, long] = [300, 3000].map(formsFor);
+  const [fast, slow, tenfold] = cpuMs(
+    [usual.linear, 5000],
+    [usual.literal, 100],
+    [long.linear, 500],
+  );
+  console.log(
+    `${fast.toFixed(4)} ms against ${slow.toFixed(2)} ms, ${(slow / fast).toFixed(0)} times`,
+  );
+  console.log(`Ten times the length costs ${(tenfold / fast).toFixed(1)} times as much`);
+  expect(slow / fast).toBeGreaterThan(30);
+  expect(tenfold / fast).toBeLessThan(13);
 });
 
 it('simulate takes under 3 s for a cloudy three-zone day of 16.5 hours', async () => {

@@ -10,8 +10,11 @@ export function findPeaks(scores: Float64Array, settings: DetectionSettings): nu
   candidates.sort((a, b) => scores[b] - scores[a] || a - b); // (14); of equals, the earliest
 
   const peaks: number[] = [];
+  const nearPeak = Array<boolean>(scores.length).fill(false);
   for (const k of candidates) {
-    if (peaks.every((peak) => Math.abs(k - peak) > reach)) peaks.push(k); // (15)
+    if (nearPeak[k]) continue;
+    peaks.push(k);
+    nearPeak.fill(true, Math.max(0, k - reach), k + reach + 1); // (15)
   }
   return peaks.sort((a, b) => a - b);
 }
