@@ -7,6 +7,7 @@ import { storeEvents } from './load/many-events.js';
 import { type Load, runLoad } from './load/run-load.js';
 
 const MAX_SERVICE_MB = 300;
+const MAX_LATENCY_P99_MS = 100;
 const LONG_RUN_SECONDS = Number(process.env.SUNKEEL_LOAD_SECONDS ?? 600);
 
 const folder = scratchFolder();
@@ -26,6 +27,11 @@ async function measure(load: Load) {
   const { generator: _, ...services } = memoryMb;
   const centreCores = Object.values(cores).reduce((sum, each) => sum + each) - cores.generator;
   return { ...outcome, centreCores, services: Object.values(services) };
+}
+
+function expectCarried(run: Awaited<ReturnType<typeof measure>>) {
+  expect(run).toMatchObject({ framesLost: 0, samplesNotGood: 0 });
+  for (const { peak } of run.services) expect(peak).toBeLessThan(MAX_SERVICE_MB);
 }
 
 /** Diagnostics on the first two PMUs. */
@@ -61,28 +67,27 @@ async function exportEvents({ api }: Deployment, signal: AbortSignal) {
   console.log(`Exported ${Math.round(bytes / 1e6)} MB meanwhile`);
 }
 
-it('carries 500 PMUs on their own connections with no frame lost and flat memory', async () => {
+it('carries 500 PMUs on their own connections with no frame lost, flat memory and prompt commands', async () => {
   const run = await measure({ pmus: 500, perStream: 1, seconds: LONG_RUN_SECONDS });
 
-  expect(run).toMatchObject({ framesLost: 0, samplesNotGood: 0 });
-  for (const { peak, thirds } of run.services) {
-    expect(peak).toBeLessThan(MAX_SERVICE_MB);
-    expect(thirds[2]).toBeLessThan(thirds[1] * 1.15);
-  }
+  expectCarried(run);
+  for (const { thirds } of run.services) expect(thirds[2]).toBeLessThan(thirds[1] * 1.15);
+  expect(run.latencyMs.p99).toBeLessThan(MAX_LATENCY_P99_MS);
 });
 
-it('loses no frame of them while diagnostics and a large export run', async () => {
+it('does as well while diagnostics and a large export run', async () => {
   const prepare: Load['prepare'] = (database) => storeEvents(database, 300_000);
   const run = await measure({
     pmus: 500,
     perStream: 1,
-    seconds: 120,
+    seconds: LONG_RUN_SECONDS / 2,
     site: { analytics: ANALYTICS },
     prepare,
     alongside: exportEvents,
   });
 
-  expect(run).toMatchObject({ framesLost: 0, samplesNotGood: 0 });
+  expectCarried(run);
+  expect(run.latencyMs.p99).toBeLessThan(MAX_LATENCY_P99_MS);
 });
 
 it('costs no more for each PMU at 500 than at 50', async () => {
@@ -96,7 +101,7 @@ it('costs no more for each PMU at 500 than at 50', async () => {
 it('carries 2,000 PMUs in streams of 50', async () => {
   const run = await measure({ pmus: 2000, perStream: 50, seconds: 60 });
 
-  expect(run).toMatchObject({ framesLost: 0, samplesNotGood: 0 });
+  expectCarried(run);
 });
 
 it('is saturated at some load above that', async () => {
