@@ -15,7 +15,7 @@ const QUIET_SECONDS = 15;
 
 const plan = JSON.parse(readFileSync(process.argv[2], 'utf8'));
 const site = parseSite(plan.site);
-const tally = { frames: 0, unprompted: 0, latenciesMs: [], latenessMs: [] };
+const tally = { frames: 0, unprompted: 0, commands: [], latenessMs: [] };
 /** When the last frame of each second went out. */
 const sentAtMs = new Map();
 let startSecond = Infinity;
@@ -49,7 +49,7 @@ async function startZone(place, n) {
       const { edgeSecond } = sky(n, Math.floor(Date.now() / 1000));
       // Under overload, late telemetry can make an event where the sky had no edge.
       const edgeAtMs = sentAtMs.get(edgeSecond)?.[n];
-      if (edgeAtMs) tally.latenciesMs.push(performance.now() - edgeAtMs);
+      if (edgeAtMs) tally.commands.push({ edgeSecond, ms: performance.now() - edgeAtMs });
       else tally.unprompted++;
     }
     send('ack', ack, 1);

@@ -77,23 +77,26 @@ export async function runLoad(folder: string, load: Load) {
     await load.prepare?.(database);
     field.child.kill('SIGUSR2');
     const startSecond = Number(await field.prints(/playing from (\d+)/));
-    const costs = await watch(stack, field, load, startSecond);
+    const { stolenIn, ...costs } = await watch(stack, field, load, startSecond);
     const tally = JSON.parse(await field.prints(/tally (.*)\n/));
     const streams = await stack.api.all<PmuHealth>('/pmus');
     const { rows } = await database.query(
       `SELECT count(*)::int AS good FROM samples WHERE quality = 0`,
     );
+    const { rows: reasons } = await database.query(
+      `SELECT reason->>'code' AS code, count(*)::int FROM commands GROUP BY 1`,
+    );
+    const unstolen = tally.commands.filter(({ edgeSecond }) => !stolenIn.has(edgeSecond));
     return {
       pmus: load.pmus,
       framesSent: tally.frames,
       framesLost:
         tally.frames - streams.reduce((sum, { frames }) => sum + frames.received - frames.late, 0),
       samplesNotGood: load.pmus * load.seconds - rows[0].good,
-      commands: tally.latenciesMs.length,
+      commandsByReason: Object.fromEntries(reasons.map(({ code, count }) => [code, count])),
       unpromptedCommands: tally.unprompted,
-      latencyMs: Object.fromEntries(
-        [50, 90, 99, 100].map((p) => [`p${p}`, percentile(tally.latenciesMs, p / 100)]),
-      ),
+      latencyMs: spreadOf(tally.commands),
+      latencyMsWithNothingStolen: spreadOf(unstolen),
       generatorLateP99Ms: percentile(tally.latenessMs, 0.99),
       ...costs,
     };
@@ -109,6 +112,24 @@ export async function runLoad(folder: string, load: Load) {
   }
 }
 
+function spreadOf(commands: { ms: number }[]) {
+  const times = commands.map(({ ms }) => ms);
+  const [p50, p90, p99, p100] = [0.5, 0.9, 0.99, 1].map((share) => percentile(times, share));
+  return { commands: times.length, p50, p90, p99, p100 };
+}
+
+/** Gathers the seconds around whose end, half a second either way, the host took processor time. */
+async function secondsStolenIn(startSecond: number, seconds: number) {
+  const stolenIn = new Set<number>();
+  for (let [second, before] = [startSecond - 1, 0]; second < startSecond + seconds; second++) {
+    await sleep(second * 1000 + 1500 - Date.now());
+    const stolen = stolenSeconds();
+    if (stolen > before) stolenIn.add(second);
+    before = stolen;
+  }
+  return stolenIn;
+}
+
 /** Cores used, and resident memory at its peak and in each third of the run. */
 async function watch(stack: Deployment, field: Running, load: Load, startSecond: number) {
   const pids = Object.entries({ ...Object.fromEntries(stack.processes), generator: field }).map(
@@ -119,6 +140,7 @@ async function watch(stack: Deployment, field: Running, load: Load, startSecond:
     ...serverCpuSeconds(stack.folder),
   });
   await sleep(startSecond * 1000 - Date.now());
+  const stolenIn = secondsStolenIn(startSecond, load.seconds);
   const stopping = new AbortController();
   const alongside = load.alongside?.(stack, stopping.signal);
   const [before, stolenBefore] = [cpu(), stolenSeconds()];
@@ -133,6 +155,7 @@ async function watch(stack: Deployment, field: Running, load: Load, startSecond:
   const third = (values: number[], n: number) =>
     percentile(values.slice((n * values.length) / 3, ((n + 1) * values.length) / 3), 0.5);
   return {
+    stolenIn: await stolenIn,
     stolenCores: Number(((stolenAfter - stolenBefore) / load.seconds).toFixed(3)),
     cores: Object.fromEntries(
       Object.keys(after).map((name) => [
