@@ -11,6 +11,7 @@ export class MethodThread implements OnApplicationShutdown {
   private worker: Worker | undefined;
   private turn: Promise<unknown> = Promise.resolve();
 
+  /** The blocks' values move to the thread, and are empty here afterwards. */
   run(task: WatchTask): Promise<Progress> {
     const result = this.turn.then(() => this.send(task));
     this.turn = result.catch(() => {});
@@ -24,7 +25,8 @@ export class MethodThread implements OnApplicationShutdown {
   /** A thread that throws or hangs is replaced. */
   private async send(task: WatchTask): Promise<Progress> {
     const worker = (this.worker ??= new Worker(new URL('./thread-main.js', import.meta.url)));
-    worker.postMessage(task);
+    const buffers = new Set(task.blocks.map(({ values }) => values.buffer as ArrayBuffer));
+    worker.postMessage(task, [...buffers]);
     try {
       const [progress] = await once(worker, 'message', {
         signal: AbortSignal.timeout(TASK_TIMEOUT_MS),

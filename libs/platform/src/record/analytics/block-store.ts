@@ -11,9 +11,9 @@ export function bytesOf(values: Float32Array): Buffer {
   return bytes;
 }
 
-function valuesOf(bytes: Buffer): Float32Array {
+function valuesOf(bytes: Buffer, into: ArrayBuffer, at: number): Float32Array {
   const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-  const values = new Float32Array(bytes.length / FLOAT_BYTES);
+  const values = new Float32Array(into, at, bytes.length / FLOAT_BYTES);
   for (let n = 0; n < values.length; n++) values[n] = view.getFloat32(n * FLOAT_BYTES, true);
   return values;
 }
@@ -48,7 +48,14 @@ export class BlockStore {
        WHERE terminal = ANY($1) AND second >= $2 AND second < $3 AND frames > 0 ORDER BY second`,
       [terminals, from, to],
     );
-    return rows.map(({ data, ...block }) => ({ ...block, values: valuesOf(data) }));
+    // One buffer can be handed to a thread whole, and is given back to the system once it is dropped.
+    const all = new ArrayBuffer(rows.reduce((sum, { data }) => sum + data.length, 0));
+    let at = 0;
+    return rows.map(({ data, ...block }) => {
+      const values = valuesOf(data, all, at);
+      at += data.length;
+      return { ...block, values };
+    });
   }
 
   /** The end of each terminal's record. One that has none is left out. */
