@@ -4,6 +4,8 @@ import { Injectable, type OnApplicationShutdown } from '@nestjs/common';
 import type { Progress, WatchTask } from '@sunkeel/diagnostics';
 
 const TASK_TIMEOUT_MS = 120_000;
+/** The methods work on typed arrays, which a small young generation frees sooner. */
+const THREAD = { resourceLimits: { maxYoungGenerationSizeMb: 6 } };
 
 /** Runs the methods off the event loop, which `up` and `demo` share with the control path. */
 @Injectable()
@@ -24,7 +26,10 @@ export class MethodThread implements OnApplicationShutdown {
 
   /** A thread that throws or hangs is replaced. */
   private async send(task: WatchTask): Promise<Progress> {
-    const worker = (this.worker ??= new Worker(new URL('./thread-main.js', import.meta.url)));
+    const worker = (this.worker ??= new Worker(
+      new URL('./thread-main.js', import.meta.url),
+      THREAD,
+    ));
     const buffers = new Set(task.blocks.map(({ values }) => values.buffer as ArrayBuffer));
     worker.postMessage(task, [...buffers]);
     try {
