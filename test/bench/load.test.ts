@@ -71,7 +71,9 @@ it('carries 500 PMUs on their own connections with no frame lost, flat memory an
   const run = await measure({ pmus: 500, perStream: 1, seconds: LONG_RUN_SECONDS });
 
   expectCarried(run);
-  for (const { thirds } of run.services) expect(thirds[2]).toBeLessThan(thirds[1] * 1.15);
+  // Memory rises and falls between full collections, which are minutes apart.
+  for (const { thirds, peakBeforeLastThird } of run.services)
+    expect(thirds[2]).toBeLessThan(peakBeforeLastThird * 1.15);
   expect(run.latencyMs.p99).toBeLessThan(MAX_LATENCY_P99_MS);
 });
 
@@ -80,7 +82,7 @@ it('does as well while diagnostics and a large export run', async () => {
   const run = await measure({
     pmus: 500,
     perStream: 1,
-    seconds: LONG_RUN_SECONDS / 2,
+    seconds: LONG_RUN_SECONDS,
     site: { analytics: ANALYTICS },
     prepare,
     alongside: exportEvents,

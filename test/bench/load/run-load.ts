@@ -166,7 +166,11 @@ async function watch(stack: Deployment, field: Running, load: Load, startSecond:
     memoryMb: Object.fromEntries(
       pids.map(([name], k) => [
         name,
-        { peak: percentile(memory[k], 1), thirds: [0, 1, 2].map((n) => third(memory[k], n)) },
+        {
+          peak: percentile(memory[k], 1),
+          peakBeforeLastThird: percentile(memory[k].slice(0, (2 * memory[k].length) / 3), 1),
+          thirds: [0, 1, 2].map((n) => third(memory[k], n)),
+        },
       ]),
     ),
   };
