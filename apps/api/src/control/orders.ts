@@ -15,7 +15,6 @@ import {
   type AuditEntry,
   dersOf,
   FeederStateRow,
-  lockFeeder,
   OrderRow,
   ordersFor,
 } from '@sunkeel/platform/record';
@@ -85,9 +84,11 @@ export class Orders {
     change: (transaction: EntityManager) => Promise<void>,
   ): Promise<void> {
     await this.source.transaction(async (transaction) => {
-      await lockFeeder(transaction, feeder.id);
+      // Updating the row holds off other orders, and makes a decision under way start again.
+      await transaction.upsert(FeederStateRow, { feeder: feeder.id, ordersChanged: true }, [
+        'feeder',
+      ]);
       await change(transaction);
-      await transaction.update(FeederStateRow, feeder.id, { ordersChanged: true });
       await audit(transaction, {
         time: new Date(this.clock.now()),
         feeder: feeder.id,

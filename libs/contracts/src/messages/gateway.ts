@@ -74,4 +74,3 @@ export type TelemetryMessage = z.infer<typeof telemetryMessageSchema>;
 export const statusMessageSchema = z.object({
   online: z.boolean().describe("Retained; false is also the gateway's last will"),
 });
-export type StatusMessage = z.infer<typeof statusMessageSchema>;

@@ -7,7 +7,6 @@ export const meterReadingSchema = z.object({
   pKw: powerSchema.describe('Positive into the zone'),
   qKvar: powerSchema,
 });
-export type MeterReading = z.infer<typeof meterReadingSchema>;
 
 const countSchema = z.int().min(0);
 

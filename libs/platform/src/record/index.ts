@@ -6,7 +6,6 @@ export * from './database.js';
 export * from './entities/control.js';
 export * from './entities/history.js';
 export * from './entities/operation.js';
-export * from './feeder-lock.js';
 export * from './grid-alarm-store.js';
 export * from './prepared.js';
 export * from './samples/sample-packing.js';

@@ -1,5 +1,5 @@
 import { ANALYTICS_ENTITIES, ANALYTICS_MIGRATIONS } from './analytics/index.js';
-import { CommandRow, ControlInputRow, FeederStateRow } from './entities/control.js';
+import { CommandRow, FeederStateRow } from './entities/control.js';
 import { CheckpointRow, EventRow, GridAlarmRow, IntervalRow } from './entities/history.js';
 import { AlarmRow, AuditRow, OrderRow, TokenRow } from './entities/operation.js';
 import { Announcements1797724800003 } from './migrations/announcements.js';
@@ -13,7 +13,6 @@ export const ENTITIES = [
   AuditRow,
   CheckpointRow,
   CommandRow,
-  ControlInputRow,
   EventRow,
   FeederStateRow,
   GridAlarmRow,

@@ -2,7 +2,6 @@ import { Column, Entity, PrimaryColumn } from 'typeorm';
 import type {
   CommandAction,
   CommandStatus,
-  Estimate,
   Mode,
   Policy,
   Reason,
@@ -21,15 +20,6 @@ export class FeederStateRow {
   @Column('jsonb') modes!: Record<string, Mode>;
   /** Nothing is sent for the feeder until the controller has seen the operator's change. */
   @Column('boolean') ordersChanged!: boolean;
-}
-
-/** An estimate that the controller has yet to apply. */
-@Entity('control_inputs')
-export class ControlInputRow {
-  @PrimaryColumn('text') feeder!: string;
-  @PrimaryColumn('timestamptz') afterAt!: Date;
-  @PrimaryColumn('timestamptz') throughAt!: Date;
-  @Column('json') estimate!: Estimate;
 }
 
 /** The history of decisions, and the outbox from which those in force are published. */
