@@ -46,13 +46,7 @@ export async function train(flags: TrainFlags): Promise<void> {
     ...figures,
   };
   const model: EventModel = { ...head, classifier, path };
-  writing(out, () =>
-    writeFileSync(
-      out,
-      `${JSON.stringify(model)}
-`,
-    ),
-  );
+  writing(out, () => writeFileSync(out, `${JSON.stringify(model)}\n`));
   const sections = [...new Set(path?.map(({ section }) => section))];
   const json = JSON.stringify({ ...head, classes: EVENT_CLASSES, sections }, null, 2);
   console.log(flags.json ? json : summaryOf(model, sections, out));

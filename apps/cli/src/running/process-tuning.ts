@@ -19,5 +19,11 @@ function giveWay(): void {
   const lower = constants.priority.PRIORITY_BELOW_NORMAL;
   // On Linux each thread has a priority of its own, and the garbage collector's are running by now.
   const ids = existsSync(THREADS) ? readdirSync(THREADS).map(Number) : [process.pid];
-  for (const id of ids) if (getPriority(id) < lower) setPriority(id, lower);
+  for (const id of ids) {
+    try {
+      if (getPriority(id) < lower) setPriority(id, lower);
+    } catch {
+      // The thread has ended, or a sandbox forbids it. The service works at any priority.
+    }
+  }
 }

@@ -54,16 +54,8 @@ export class CommandPublisher {
 
   /** After they are stored: sends those that were leased. */
   dispatch(commands: readonly NewCommand[]): void {
-    for (const {
-      id,
-      der,
-      sequence,
-      issuedAt,
-      expiresAt,
-      action,
-      windowSeconds,
-      reason,
-    } of commands) {
+    for (const command of commands) {
+      const { id, der, sequence, issuedAt, expiresAt, action, windowSeconds, reason } = command;
       if (!expiresAt) continue;
       const times = { issuedAt: isoTime(issuedAt), expiresAt: isoTime(expiresAt) };
       this.send({ id, der, sequence, renewal: 0, ...times, action, windowSeconds, reason });
