@@ -35,8 +35,10 @@ import { type Columns, csvLine } from './csv.js';
 /** Few enough that turning a page into text delays nothing else in the process. */
 const ROWS_AT_ONCE = 500;
 /** An export rests this many times as long as it works, which leaves the processor to ingestion. */
-const REST_FACTOR = 5;
+const REST_FACTOR = 4;
 const LONGEST_REST_MS = 1000;
+/** Around each whole second samples become commands, and no page is begun. */
+const RUSH = { beforeMs: 50, afterMs: 150 };
 const PAGING = { limit: true, cursor: true } as const;
 
 type Filter<ListQuery> = Omit<ListQuery, keyof typeof PAGING>;
@@ -137,7 +139,13 @@ export class ExportsController {
       const restMs = Math.min(REST_FACTOR * (performance.now() - startMs), LONGEST_REST_MS);
       yield heading + lines.join('');
       cursor = next ?? undefined;
-      if (cursor !== undefined) await sleep(restMs);
+      if (cursor !== undefined) await sleep(pastRush(restMs));
     } while (cursor !== undefined);
   }
+}
+
+/** Lengthens a rest that would end in the rush. */
+function pastRush(restMs: number): number {
+  const intoRushMs = (Date.now() + restMs + RUSH.beforeMs) % 1000;
+  return restMs + Math.max(0, RUSH.beforeMs + RUSH.afterMs - intoRushMs);
 }
