@@ -115,8 +115,6 @@ services:
   analytics:
     <<: *queue-service
     command: [serve, analytics]
-    # On a busy machine, the way from a sample to its command comes first.
-    cpu_shares: 128
 
   controller:
     <<: *queue-service
@@ -129,7 +127,6 @@ services:
   api:
     <<: *service
     command: [serve, api]
-    cpu_shares: 128
     environment:
       <<: *central-environment
       SUNKEEL_HTTP_PORT: '8080'

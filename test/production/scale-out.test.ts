@@ -70,7 +70,11 @@ async function historyWith(name: string, instancesOf: (service: string) => strin
       instancesOf(service).map((args, n) => ({ service, args, id: `${service}-${n}` })),
     );
     for (const { id, args } of instances) stack.overrides[id] = { args };
-    await Promise.all(instances.map(({ service, id }) => stack.start(service, id)));
+    // A pdc that has listened in vain for its wait gives up on the seconds that its clock has passed.
+    for (const pdcs of [false, true]) {
+      const group = instances.filter(({ service }) => (service === 'pdc') === pdcs);
+      await Promise.all(group.map(({ service, id }) => stack.start(service, id)));
+    }
     await eventually(() => expect(simulator.heard()).toBe(true));
     await clock.run(COMPARED_UNTIL_MS + 60_000);
     return await historyOf(stack);

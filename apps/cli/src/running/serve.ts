@@ -1,10 +1,10 @@
+import { setFlagsFromString } from 'node:v8';
 import { InputError, parseEnvironment, type Site } from '@sunkeel/contracts';
 import { clockFrom, Log, type RunningService, type ServiceContext } from '@sunkeel/platform';
 import { loadSite } from '../site/site-file.js';
 import { SITE_FILE } from '../site/site-folder.js';
 import type { LiveTwinFlags } from '../twin/live-twin.js';
 import { runUntilStopped } from './lifetime.js';
-import { tuneProcessFor } from './process-tuning.js';
 import { type ServiceName, SERVICES } from './services.js';
 import type { WeatherFlags } from './weather.js';
 
@@ -42,7 +42,9 @@ export function serve(name: ServiceName, flags: ServeFlags): Promise<void> {
   };
   const site = shardOf(loadSite(flags.config ?? env.SUNKEEL_CONFIG ?? SITE_FILE), flags.feeders);
   const log = Log.create(env.SUNKEEL_LOG_LEVEL ?? 'info');
-  tuneProcessFor(name);
+  // Collect the whole heap when it has doubled. Left alone, V8 chooses between a tenth more, which
+  // pauses a pdc every few seconds, and four times as much, which an export takes the api to.
+  setFlagsFromString('--heap-growing-percent=100');
 
   return runUntilStopped(async ({ teardown }) => {
     const service = await start(name, { site, env, clock: clockFrom(env), log }, flags);
