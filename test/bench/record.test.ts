@@ -2,7 +2,7 @@ import pg from 'pg';
 import { expect, it } from 'vitest';
 import { type EventView, isoTime, type Page, type ZoneSample } from '@sunkeel/contracts';
 import { REFERENCE_ZONES, ZoneLoad } from '@sunkeel/feeder';
-import { dueBlocks, packBlock, SampleStore } from '@sunkeel/platform/record';
+import { dueBlocks, packBlock, SampleStore } from '@sunkeel/record';
 import { brokenCloud } from '../../libs/study/src/testing/scenario.js';
 import { Centre } from '../support/centre.js';
 import { START_MS } from '../support/samples.js';

@@ -5,7 +5,7 @@ import { floatStation } from '@sunkeel/c37118';
 import { findingDetailSchema, isoTime, type SiteInput } from '@sunkeel/contracts';
 import { BUILT_IN_PLACEMENT, builtInFeeder, placeSite, playScenario } from '@sunkeel/feeder';
 import { PacedClock } from '@sunkeel/platform';
-import { BlockStore, FindingRow, FindingStore, findingView } from '@sunkeel/platform/record';
+import { BlockStore, FindingRow, FindingStore, findingView } from '@sunkeel/record';
 import { startPdc } from '../../apps/pdc/src/index.js';
 import { Centre } from '../support/centre.js';
 import { scratchFolder } from '../support/cli.js';

@@ -1,7 +1,7 @@
 import { request } from 'node:https';
 import { describe, expect, it } from 'vitest';
 import type { EventView, NewToken, Page, Role, ZoneSampleMessage } from '@sunkeel/contracts';
-import { EventRow, TokenRow } from '@sunkeel/platform/record';
+import { EventRow, TokenRow } from '@sunkeel/record';
 import { Centre } from '../support/centre.js';
 import { makeCertificate } from '../support/certificate.js';
 import { scratchFolder } from '../support/cli.js';

@@ -10,7 +10,7 @@ import {
   type TwinScenarioInput,
 } from '@sunkeel/feeder';
 import { ScaledClock } from '@sunkeel/platform';
-import { BlockStore, FindingRow, FindingStore } from '@sunkeel/platform/record';
+import { BlockStore, FindingRow, FindingStore } from '@sunkeel/record';
 import { startController } from '../../apps/controller/src/index.js';
 import { startDetector } from '../../apps/detector/src/index.js';
 import { startEstimator } from '../../apps/estimator/src/index.js';

@@ -6,7 +6,7 @@ import {
   isoTime,
   type NewToken,
 } from '@sunkeel/contracts';
-import type { FindingRow } from '@sunkeel/platform/record';
+import type { FindingRow } from '@sunkeel/record';
 import { startAnalytics } from '../../apps/analytics/src/index.js';
 import { Centre } from '../support/centre.js';
 import { eventually } from '../support/eventually.js';

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { encodeConfig, floatStation, frameTime } from '@sunkeel/c37118';
 import { type AlarmView, type CommandView, isoTime, type SiteInput } from '@sunkeel/contracts';
 import { PacedClock, ScaledClock } from '@sunkeel/platform';
-import { FindingRow } from '@sunkeel/platform/record';
+import { FindingRow } from '@sunkeel/record';
 import { startController } from '../../apps/controller/src/index.js';
 import { startPdc } from '../../apps/pdc/src/index.js';
 import { played } from '../../libs/diagnostics/src/incidents/testing/twin.js';

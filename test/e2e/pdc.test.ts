@@ -3,7 +3,7 @@ import { type AddressInfo, connect, createServer, type Socket } from 'node:net';
 import { expect, it, onTestFinished } from 'vitest';
 import { isoTime, pmuHealthSchema } from '@sunkeel/contracts';
 import { Health, Metrics, PacedClock, Routines, ScaledClock } from '@sunkeel/platform';
-import { openDatabase, SampleStore } from '@sunkeel/platform/record';
+import { openDatabase, SampleStore } from '@sunkeel/record';
 import { SampleWriter } from '../../apps/pdc/src/sample-writer.js';
 import { serviceContext } from '../support/context.js';
 import { eventually } from '../support/eventually.js';

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { type ComplianceView, isoTime, type TraceView } from '@sunkeel/contracts';
-import { IntervalRow } from '@sunkeel/platform/record';
+import { IntervalRow } from '@sunkeel/record';
 import { Centre } from '../support/centre.js';
 import { insertAlarm, insertEvents } from '../support/rows.js';
 import { samplesOf, START_MS } from '../support/samples.js';

@@ -3,7 +3,7 @@ import { expect, it, onTestFinished } from 'vitest';
 import { parse } from 'yaml';
 import { encodeConfig, encodeData, floatStation, frameTime } from '@sunkeel/c37118';
 import { parseSite } from '@sunkeel/contracts';
-import { PmuServer, readConfigFile } from '@sunkeel/platform/pmu';
+import { PmuServer, readConfigFile } from '@sunkeel/pmu-links';
 import { scratchFolder, sunkeel } from '../support/cli.js';
 import {
   HOST,

@@ -5,7 +5,7 @@ import { describe, expect, it } from 'vitest';
 import { parse } from 'yaml';
 import { type CommandView, type FeederView, parseSite, placesOf } from '@sunkeel/contracts';
 import { ScaledClock } from '@sunkeel/platform';
-import { SampleStore } from '@sunkeel/platform/record';
+import { SampleStore } from '@sunkeel/record';
 import { startController } from '../../apps/controller/src/index.js';
 import { startDetector } from '../../apps/detector/src/index.js';
 import { startEstimator } from '../../apps/estimator/src/index.js';

@@ -1,8 +1,8 @@
 import { afterAll, beforeAll, expect, it } from 'vitest';
 import type { DataSource } from 'typeorm';
 import type { ZoneSample } from '@sunkeel/contracts';
-import { type EmbeddedPostgres, startPostgres } from '@sunkeel/platform/embedded';
-import { dueBlocks, openDatabase, packBlock, SampleStore } from '@sunkeel/platform/record';
+import { type EmbeddedPostgres, startPostgres } from '@sunkeel/embedded';
+import { dueBlocks, openDatabase, packBlock, SampleStore } from '@sunkeel/record';
 import { scratchFolder } from '../support/cli.js';
 import { serviceContext } from '../support/context.js';
 import { siteOf } from '../support/site.js';

@@ -4,7 +4,7 @@ import { parseEnv } from 'node:util';
 import { afterAll, beforeAll, expect, it, onTestFinished } from 'vitest';
 import { stringify } from 'yaml';
 import { freePorts } from '@sunkeel/platform';
-import { runningPostgresUrl } from '@sunkeel/platform/embedded';
+import { runningPostgresUrl } from '@sunkeel/embedded';
 import { referenceSite } from '../../apps/simulator/src/index.js';
 import { Api } from '../support/api.js';
 import { expectAccountsKeptApart } from '../support/broker-rules.js';

@@ -1,6 +1,6 @@
 import type { EntityManager } from 'typeorm';
 import type { Plot } from '@sunkeel/contracts';
-import { FindingRow } from '@sunkeel/platform/record';
+import { FindingRow } from '@sunkeel/record';
 import { START_MS } from './samples.js';
 
 export const SNIPPET: Plot = {

@@ -1,5 +1,5 @@
 import type { EntityManager } from 'typeorm';
-import { AlarmRow } from '@sunkeel/platform/record';
+import { AlarmRow } from '@sunkeel/record';
 import { START_MS } from './samples.js';
 
 /** Stores events e<first> to e<last> in zone a of feeder f1, event n at second n. */

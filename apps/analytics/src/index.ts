@@ -7,7 +7,7 @@ import {
   startService,
 } from '@sunkeel/platform';
 import { Queues } from '@sunkeel/platform/queues';
-import { BlockStore, databaseProvider, FindingStore } from '@sunkeel/platform/record';
+import { BlockStore, databaseProvider, FindingStore } from '@sunkeel/record';
 import { IncidentAlarms } from './incidents/incident-alarms.js';
 import { MethodThread } from './method-thread.js';
 import { WatchRunner } from './watch-runner.js';

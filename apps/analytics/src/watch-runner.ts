@@ -8,7 +8,7 @@ import {
   FindingStore,
   findingView,
   type WatchRow,
-} from '@sunkeel/platform/record';
+} from '@sunkeel/record';
 import { MethodThread } from './method-thread.js';
 import { readySeconds, type Watch, watchesOf } from './watches.js';
 

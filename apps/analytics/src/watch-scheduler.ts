@@ -2,7 +2,7 @@ import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
 import { watchedTerminals } from '@sunkeel/contracts';
 import { Metrics, Routines, ServiceContext } from '@sunkeel/platform';
 import { Queues } from '@sunkeel/platform/queues';
-import { BlockStore, FindingStore } from '@sunkeel/platform/record';
+import { BlockStore, FindingStore } from '@sunkeel/record';
 import { WatchRunner } from './watch-runner.js';
 import { readySeconds } from './watches.js';
 

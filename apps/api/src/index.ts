@@ -12,7 +12,7 @@ import {
   GridAlarmStore,
   SampleStore,
   TokenStore,
-} from '@sunkeel/platform/record';
+} from '@sunkeel/record';
 import { FirstToken } from './access/first-token.js';
 import { RoleGuard } from './access/role-guard.js';
 import { TokensController } from './access/tokens.controller.js';

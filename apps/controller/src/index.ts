@@ -8,7 +8,7 @@ import {
   startService,
 } from '@sunkeel/platform';
 import { Queues } from '@sunkeel/platform/queues';
-import { databaseProvider } from '@sunkeel/platform/record';
+import { databaseProvider } from '@sunkeel/record';
 import { CommandOutbox } from './delivery/command-outbox.js';
 import { CommandPublisher } from './delivery/command-publisher.js';
 import { DecisionService } from './decisions/decision-service.js';

@@ -3,7 +3,7 @@ import { Injectable } from '@nestjs/common';
 import { DataSource, IsNull, LessThanOrEqual } from 'typeorm';
 import type { FeederConfig } from '@sunkeel/contracts';
 import type { DetectorState } from '@sunkeel/detection';
-import { CheckpointRow, EventRow, prepared } from '@sunkeel/platform/record';
+import { CheckpointRow, EventRow, prepared } from '@sunkeel/record';
 
 export interface Checkpoint {
   timeMs: number;

@@ -3,7 +3,7 @@ import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
 import { type FeederConfig, floorTo, toMs, type ZoneSample } from '@sunkeel/contracts';
 import { Bus, Health, Metrics, type Routine, Routines, ServiceContext } from '@sunkeel/platform';
 import { Queues } from '@sunkeel/platform/queues';
-import { SampleStore } from '@sunkeel/platform/record';
+import { SampleStore } from '@sunkeel/record';
 import { Checkpoints } from './checkpoints.js';
 import { FeederRun } from './feeder-run.js';
 import { ReportOutbox } from './report-outbox.js';

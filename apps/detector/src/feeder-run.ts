@@ -1,7 +1,7 @@
 import { ceilTo, type FeederConfig, floorTo, toMs, type ZoneSample } from '@sunkeel/contracts';
 import { FeederDetector, type TakenFrame } from '@sunkeel/detection';
 import type { Clock } from '@sunkeel/platform';
-import type { SampleStore } from '@sunkeel/platform/record';
+import type { SampleStore } from '@sunkeel/record';
 import type { Checkpoint, Checkpoints } from './checkpoints.js';
 import { FrameAssembler, type Grid } from './frame-assembler.js';
 import type { ReportOutbox } from './report-outbox.js';

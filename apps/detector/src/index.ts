@@ -7,7 +7,7 @@ import {
   startService,
 } from '@sunkeel/platform';
 import { Queues } from '@sunkeel/platform/queues';
-import { databaseProvider, SampleStore } from '@sunkeel/platform/record';
+import { databaseProvider, SampleStore } from '@sunkeel/record';
 import { Checkpoints } from './checkpoints.js';
 import { DetectorService } from './detector-service.js';
 

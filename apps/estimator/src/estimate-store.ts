@@ -6,7 +6,7 @@ import {
   type FeederConfig,
   type IntervalFeatures,
 } from '@sunkeel/contracts';
-import { prepared } from '@sunkeel/platform/record';
+import { prepared } from '@sunkeel/record';
 
 /** Traces are for plots, and full precision would triple their size. */
 const TRACE_STEPS = 1e4;

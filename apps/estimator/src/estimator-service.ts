@@ -11,7 +11,7 @@ import {
 import { estimate, eventsOf, isPressing, labelAlarmed } from '@sunkeel/detection';
 import { Bus, Log, Metrics, ServiceContext } from '@sunkeel/platform';
 import { Queues } from '@sunkeel/platform/queues';
-import { GridAlarmStore } from '@sunkeel/platform/record';
+import { GridAlarmStore } from '@sunkeel/record';
 import { EstimateStore } from './estimate-store.js';
 import { FindingLabels } from './finding-labels.js';
 

@@ -18,7 +18,7 @@ import {
   type ZoneFinding,
 } from '@sunkeel/detection';
 import type { ServiceContext } from '@sunkeel/platform';
-import { EventRow, SampleStore } from '@sunkeel/platform/record';
+import { EventRow, SampleStore } from '@sunkeel/record';
 
 /** No event finding is longer. It keeps the search on the index. */
 const LONGEST_FINDING_MS = 15_000;

@@ -7,7 +7,7 @@ import {
   startService,
 } from '@sunkeel/platform';
 import { Queues } from '@sunkeel/platform/queues';
-import { databaseProvider, GridAlarmStore } from '@sunkeel/platform/record';
+import { databaseProvider, GridAlarmStore } from '@sunkeel/record';
 import { EstimateStore } from './estimate-store.js';
 import { EstimatorService } from './estimator-service.js';
 import { SampleKeeper } from './sample-keeper.js';

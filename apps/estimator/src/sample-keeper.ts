@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
 import { DataSource } from 'typeorm';
 import { Routines, ServiceContext } from '@sunkeel/platform';
-import { type DueBlock, dueBlocks, packBlock } from '@sunkeel/platform/record';
+import { type DueBlock, dueBlocks, packBlock } from '@sunkeel/record';
 
 const LOOK_MS = 10_000;
 /** Every zone's block falls due at the same moment. The pause keeps them out of the events' way. */

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { isoTime, messageOf, type PhasorBlock, TERMINAL_CHANNELS } from '@sunkeel/contracts';
 import { Bus, Log, Metrics, type Routine, Routines, ServiceContext } from '@sunkeel/platform';
-import { BlockStore, bytesOf } from '@sunkeel/platform/record';
+import { BlockStore, bytesOf } from '@sunkeel/record';
 
 const MAX_UNSTORED_BYTES = 32 * 1024 * 1024;
 /** What a block takes in memory besides its values. */

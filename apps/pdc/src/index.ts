@@ -6,7 +6,7 @@ import {
   type ServiceContext,
   startService,
 } from '@sunkeel/platform';
-import { BlockStore, databaseProvider, SampleStore } from '@sunkeel/platform/record';
+import { BlockStore, databaseProvider, SampleStore } from '@sunkeel/record';
 import { BlockWriter } from './block-writer.js';
 import { Intake } from './intake.js';
 import { PmuHealthReporter } from './pmu-health-reporter.js';

@@ -2,7 +2,7 @@ import { Injectable, type OnApplicationBootstrap, type OnModuleDestroy } from '@
 import type { StreamConfig } from '@sunkeel/c37118';
 import { Concentrator, type PmuInput } from '@sunkeel/concentration';
 import { Bus, Health, Log, Metrics, ServiceContext } from '@sunkeel/platform';
-import { PmuLink, UdpPorts } from '@sunkeel/platform/pmu';
+import { PmuLink, UdpPorts } from '@sunkeel/pmu-links';
 import { BlockWriter } from './block-writer.js';
 import { ReadPacer } from './read-pacer.js';
 import { SampleWriter } from './sample-writer.js';

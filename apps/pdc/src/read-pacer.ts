@@ -1,6 +1,6 @@
 import { dataFrameBytes, framesPerSecond } from '@sunkeel/c37118';
 import type { PmuInput } from '@sunkeel/concentration';
-import type { PmuLink } from '@sunkeel/platform/pmu';
+import type { PmuLink } from '@sunkeel/pmu-links';
 
 /** Far below the time after which a link counts as silent. */
 const LONGEST_REST_MS = 250;

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { Injectable } from '@nestjs/common';
 import { messageOf, type ZoneSample } from '@sunkeel/contracts';
 import { Log, Metrics, type Routine, Routines } from '@sunkeel/platform';
-import { SampleStore } from '@sunkeel/platform/record';
+import { SampleStore } from '@sunkeel/record';
 import { SamplePublisher } from './sample-publisher.js';
 
 /** About 50 MB. */

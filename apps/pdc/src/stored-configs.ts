@@ -3,7 +3,7 @@ import { Injectable } from '@nestjs/common';
 import type { StreamConfig } from '@sunkeel/c37118';
 import { messageOf, type PmuConfig } from '@sunkeel/contracts';
 import { Log, ServiceContext } from '@sunkeel/platform';
-import { configFileBytes, readConfigFile, writeConfigFile } from '@sunkeel/platform/pmu';
+import { configFileBytes, readConfigFile, writeConfigFile } from '@sunkeel/pmu-links';
 
 /** The last configuration of each UDP device, which may not send it again after our restart. */
 @Injectable()

@@ -7,7 +7,7 @@ import {
 import type { StreamConfig } from '@sunkeel/c37118';
 import { floorTo, InputError, messageOf } from '@sunkeel/contracts';
 import { type Cancel, Clock, Log } from '@sunkeel/platform';
-import { PmuServer } from '@sunkeel/platform/pmu';
+import { PmuServer } from '@sunkeel/pmu-links';
 import { BatteryInverter } from './devices/battery-inverter.js';
 import { ModbusServer, type ModbusUnit } from './devices/modbus-server.js';
 import { PvInverter } from './devices/pv-inverter.js';

@@ -1,4 +1,4 @@
-import { Random } from './random.js';
+import { Random } from '@sunkeel/signal';
 import { PURPOSE, seedOf } from './seeds.js';
 import type { Sky } from './sky.js';
 

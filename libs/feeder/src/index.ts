@@ -1,5 +1,5 @@
 export { Battery, derOutputKw, pvPowerKw } from './der-plant.js';
-export { Random } from './random.js';
+export { Random } from '@sunkeel/signal';
 export { REFERENCE_ZONES } from './reference-site.js';
 export { type LoadProfile, type Power, ZoneLoad } from './zone-load.js';
 export { type FeederModel, readFeeder, type Solution, solveFeeder } from './flow/feeder-model.js';

@@ -1,4 +1,4 @@
-import { Random } from './random.js';
+import { Random } from '@sunkeel/signal';
 
 export interface LoadProfile {
   meanKw: number;

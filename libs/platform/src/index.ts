@@ -1,7 +1,8 @@
 export * from './clock/clock.js';
 export * from './clock/paced-clock.js';
-export * from './embedded/ports.js';
+export * from './service/ports.js';
 export * from './messaging/bus.js';
+export { MAX_MESSAGE_BYTES } from './messaging/decoding.js';
 export * from './messaging/gateway-presence.js';
 export { METRICS_CONTENT_TYPE, scrape } from './observation/exposition.js';
 export * from './observation/health-reporter.js';

@@ -1,5 +1,7 @@
+export * from './complex.js';
 export { emd } from './emd.js';
 export { bridged, runsOf, unwrapped } from './gaps.js';
 export { dot, leastSquares } from './least-squares.js';
+export { Random } from './random.js';
 export { envelope, periodogram, powerOfTwo, taper } from './spectrum.js';
 export { blockMeans, detrended, maximum, mean, median, quantile } from './statistics.js';

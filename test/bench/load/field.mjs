@@ -6,7 +6,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { connectAsync } from 'mqtt';
 import { Agent } from '../../../dist/apps/gateway/src/agent/agent.js';
 import { parseSite, placesOf } from '../../../dist/libs/contracts/src/index.js';
-import { PmuServer } from '../../../dist/libs/platform/src/pmu/index.js';
+import { PmuServer } from '../../../dist/libs/pmu-links/src/index.js';
 import { configOf, frameMaker, RATE } from './frames.mjs';
 
 /** A cloud edge this often leaves no time for a release, so the first three each widen the window. */

@@ -5,7 +5,7 @@ import pg from 'pg';
 import { stringify } from 'yaml';
 import type { PmuHealth, SiteInput } from '@sunkeel/contracts';
 import { freePorts } from '@sunkeel/platform';
-import { BrokerAccounts, newSecret } from '@sunkeel/platform/embedded';
+import { BrokerAccounts, newSecret } from '@sunkeel/embedded';
 import { ROOT } from '../../support/cli.js';
 import { Deployment } from '../../support/compose/deployment.js';
 import { Running } from '../../support/process.js';

@@ -8,7 +8,7 @@ import {
   getContainerRuntimeClient,
   type StartedTestContainer,
 } from 'testcontainers';
-import { type EmbeddedPostgres, startPostgres } from '@sunkeel/platform/embedded';
+import { type EmbeddedPostgres, startPostgres } from '@sunkeel/embedded';
 import { eventually } from '../eventually.js';
 import { Running } from '../process.js';
 import { type ComposeService, localPaths, mountsOf } from './compose-file.js';

@@ -2,7 +2,7 @@ import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
 import { DataSource, type EntityManager } from 'typeorm';
 import { type AlarmKind, channelPath } from '@sunkeel/contracts';
 import { Bus, Log, Routines, ServiceContext } from '@sunkeel/platform';
-import { AlarmRow, FindingRow, findingView } from '@sunkeel/platform/record';
+import { AlarmRow, FindingRow, findingView } from '@sunkeel/record';
 import { suspectsOf, verdictOf } from './verdict.js';
 
 const KIND: AlarmKind = 'battery-incident';

@@ -1,5 +1,5 @@
 import { channelPath, type Site, type TerminalConfig, type ZoneConfig } from '@sunkeel/contracts';
-import type { FindingRow } from '@sunkeel/platform/record';
+import type { FindingRow } from '@sunkeel/record';
 
 /** The DERs that may be behind an incident, likeliest first. */
 export interface Suspects {

@@ -1,6 +1,6 @@
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { Log, ServiceContext } from '@sunkeel/platform';
-import { TokenStore } from '@sunkeel/platform/record';
+import { TokenStore } from '@sunkeel/record';
 
 const ADVISED_LENGTH = 16;
 

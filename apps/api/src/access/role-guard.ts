@@ -12,7 +12,7 @@ import { Reflector } from '@nestjs/core';
 import { ApiBearerAuth, ApiExtension } from '@nestjs/swagger';
 import type { FastifyRequest } from 'fastify';
 import { type Caller, type Role, ROLES } from '@sunkeel/contracts';
-import { TokenStore } from '@sunkeel/platform/record';
+import { TokenStore } from '@sunkeel/record';
 import { callerOf } from './admission.js';
 
 const NEEDED_ROLE = Symbol('NeededRole');

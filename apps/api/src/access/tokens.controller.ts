@@ -22,7 +22,7 @@ import {
   type TokenView,
   tokenViewSchema,
 } from '@sunkeel/contracts';
-import { TokenStore } from '@sunkeel/platform/record';
+import { TokenStore } from '@sunkeel/record';
 import { API_ROOT, Describe } from '../http/openapi.js';
 import { Needs, Who } from './role-guard.js';
 

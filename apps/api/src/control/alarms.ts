@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { DataSource, IsNull } from 'typeorm';
 import type { AlarmQuery, AlarmView, Page } from '@sunkeel/contracts';
 import { Clock } from '@sunkeel/platform';
-import { AlarmRow, alarmView, audit } from '@sunkeel/platform/record';
+import { AlarmRow, alarmView, audit } from '@sunkeel/record';
 import { matching, pageOf } from '../http/paging.js';
 import type { Signature } from './orders.js';
 

@@ -8,7 +8,7 @@ import {
   isoTime,
   type Page,
 } from '@sunkeel/contracts';
-import { AuditRow, CommandRow } from '@sunkeel/platform/record';
+import { AuditRow, CommandRow } from '@sunkeel/record';
 import { matching, pageOf } from '../http/paging.js';
 
 @Injectable()

@@ -17,7 +17,7 @@ import {
   FeederStateRow,
   OrderRow,
   ordersFor,
-} from '@sunkeel/platform/record';
+} from '@sunkeel/record';
 
 /** A whole feeder, or one of its DERs. */
 export interface Target {

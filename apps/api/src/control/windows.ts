@@ -3,12 +3,7 @@ import { DataSource, In } from 'typeorm';
 import { type FeederConfig, isoTime, rulingFor, type WindowView } from '@sunkeel/contracts';
 import { windowsOf } from '@sunkeel/control';
 import { Clock, GatewayPresence } from '@sunkeel/platform';
-import {
-  commandsInForce,
-  controlStateOf,
-  FeederStateRow,
-  ordersFor,
-} from '@sunkeel/platform/record';
+import { commandsInForce, controlStateOf, FeederStateRow, ordersFor } from '@sunkeel/record';
 import { commandView } from './command-history.js';
 
 /** Where each DER stands now. */

@@ -21,7 +21,7 @@ import {
   watchViewSchema,
 } from '@sunkeel/contracts';
 import { ServiceContext } from '@sunkeel/platform';
-import { FindingStore } from '@sunkeel/platform/record';
+import { FindingStore } from '@sunkeel/record';
 import { Needs, Who } from '../access/role-guard.js';
 import { API_ROOT, Describe } from '../http/openapi.js';
 import { Findings } from './findings.js';

@@ -9,7 +9,7 @@ import {
   type Page,
 } from '@sunkeel/contracts';
 import { Clock } from '@sunkeel/platform';
-import { audit, FindingRow, findingView } from '@sunkeel/platform/record';
+import { audit, FindingRow, findingView } from '@sunkeel/record';
 import type { Signature } from '../control/orders.js';
 import { matching, pageOf } from '../http/paging.js';
 

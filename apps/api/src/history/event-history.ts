@@ -9,7 +9,7 @@ import {
   isoTime,
   type Page,
 } from '@sunkeel/contracts';
-import { EventRow, IntervalRow } from '@sunkeel/platform/record';
+import { EventRow, IntervalRow } from '@sunkeel/record';
 import { matching, pageOf } from '../http/paging.js';
 
 @Injectable()

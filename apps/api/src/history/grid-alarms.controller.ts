@@ -13,7 +13,7 @@ import {
   type Page,
   pageSchema,
 } from '@sunkeel/contracts';
-import { GridAlarmRow, GridAlarmStore } from '@sunkeel/platform/record';
+import { GridAlarmRow, GridAlarmStore } from '@sunkeel/record';
 import { Needs, Who } from '../access/role-guard.js';
 import { API_ROOT, Describe } from '../http/openapi.js';
 import { matching, pageOf } from '../http/paging.js';

@@ -6,7 +6,7 @@ import {
   type PageQuery,
   type ZoneSampleMessage,
 } from '@sunkeel/contracts';
-import { SampleStore } from '@sunkeel/platform/record';
+import { SampleStore } from '@sunkeel/record';
 import { cursorAt, positionOf } from '../http/paging.js';
 
 @Injectable()

@@ -11,7 +11,7 @@ import {
   type TraceView,
   type ZoneSample,
 } from '@sunkeel/contracts';
-import { SampleStore } from '@sunkeel/platform/record';
+import { SampleStore } from '@sunkeel/record';
 
 const MINUTE_MS = 60_000;
 /** Lets through an output that rides the limit and is off by rounding. */

@@ -15,7 +15,7 @@ import {
   type ProblemBody,
 } from '@sunkeel/contracts';
 import { Log, Metrics } from '@sunkeel/platform';
-import { isOutage } from '@sunkeel/platform/record';
+import { isOutage } from '@sunkeel/record';
 
 class InvalidRequest extends InputError {
   constructor(readonly errors: string[]) {

@@ -1,13 +1,6 @@
 import { type EntityManager, In } from 'typeorm';
 import type { LiveItems, LiveKind } from '@sunkeel/contracts';
-import {
-  AlarmRow,
-  alarmView,
-  AuditRow,
-  CommandRow,
-  EventRow,
-  FindingRow,
-} from '@sunkeel/platform/record';
+import { AlarmRow, alarmView, AuditRow, CommandRow, EventRow, FindingRow } from '@sunkeel/record';
 import { auditView, commandView } from '../control/command-history.js';
 import { findingEntries } from '../diagnostics/findings.js';
 import { eventView } from '../history/event-history.js';

@@ -10,7 +10,7 @@ import {
   liveQuerySchema,
 } from '@sunkeel/contracts';
 import { Metrics } from '@sunkeel/platform';
-import { TokenStore } from '@sunkeel/platform/record';
+import { TokenStore } from '@sunkeel/record';
 import { identify } from '../access/admission.js';
 import { Needs, Who } from '../access/role-guard.js';
 import { API_ROOT, Describe, DescribeText } from '../http/openapi.js';

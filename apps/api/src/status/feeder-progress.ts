@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { DataSource } from 'typeorm';
 import { type FeederConfig, type FeederView, isoTime } from '@sunkeel/contracts';
-import { FeederStateRow, SampleStore } from '@sunkeel/platform/record';
+import { FeederStateRow, SampleStore } from '@sunkeel/record';
 import { Places } from '../places.js';
 
 /** The site's feeders, and how far the loop has come on each. */

@@ -1,6 +1,6 @@
 import type { StationReading, StreamConfig } from '@sunkeel/c37118';
 import { InputError, messageOf, type PmuConfig } from '@sunkeel/contracts';
-import { configFileBytes, PmuLink, UdpPorts, writeConfigFile } from '@sunkeel/platform/pmu';
+import { configFileBytes, PmuLink, UdpPorts, writeConfigFile } from '@sunkeel/pmu-links';
 import { describeProbe, reportOf } from './probe-report.js';
 import { type ProbeOptions, targetOf } from './probe-target.js';
 

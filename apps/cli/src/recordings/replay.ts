@@ -2,7 +2,7 @@ import { setMaxListeners } from 'node:events';
 import { framesPerSecond } from '@sunkeel/c37118';
 import { InputError, printable } from '@sunkeel/contracts';
 import { listenOn } from '@sunkeel/platform';
-import { PmuServer } from '@sunkeel/platform/pmu';
+import { PmuServer } from '@sunkeel/pmu-links';
 import { openTracks, type Track } from '@sunkeel/recordings';
 import { readOptionsOf } from './read-options.js';
 import { type PlayOptions, playTrack } from './track-player.js';

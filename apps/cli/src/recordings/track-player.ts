@@ -1,7 +1,7 @@
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
 import { encodeData, framesPerSecond, frameTime, TIME_FLAGS } from '@sunkeel/c37118';
-import type { PmuServer } from '@sunkeel/platform/pmu';
+import type { PmuServer } from '@sunkeel/pmu-links';
 import type { Track } from '@sunkeel/recordings';
 
 const MAX_BACKLOG_BYTES = 1 << 20;

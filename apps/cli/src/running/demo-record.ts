@@ -1,6 +1,6 @@
 import { required } from '@sunkeel/contracts';
 import { PacedClock, ScaledClock, type ServiceContext } from '@sunkeel/platform';
-import { FindingStore, openDatabase, SampleStore, TokenStore } from '@sunkeel/platform/record';
+import { FindingStore, openDatabase, SampleStore, TokenStore } from '@sunkeel/record';
 
 interface Opening {
   wantedMs: number;

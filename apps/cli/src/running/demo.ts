@@ -9,7 +9,7 @@ import {
   WATCH_ACCOUNT,
 } from '@sunkeel/contracts';
 import { freePorts, Log, LOOPBACK, type PacedClock, type RunningService } from '@sunkeel/platform';
-import { BrokerAccounts, storedSecret } from '@sunkeel/platform/embedded';
+import { BrokerAccounts, storedSecret } from '@sunkeel/embedded';
 import type { Irradiance } from '@sunkeel/recordings';
 import { startGateway } from '../../../gateway/src/index.js';
 import {

@@ -1,11 +1,6 @@
 import type { Environment } from '@sunkeel/contracts';
 import { LOOPBACK, type ServiceContext, tlsIdentity } from '@sunkeel/platform';
-import {
-  type BrokerAccounts,
-  startBroker,
-  startPostgres,
-  storedSecret,
-} from '@sunkeel/platform/embedded';
+import { type BrokerAccounts, startBroker, startPostgres, storedSecret } from '@sunkeel/embedded';
 import type { Lifetime } from './lifetime.js';
 import { SERVICES } from './services.js';
 

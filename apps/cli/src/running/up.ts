@@ -1,6 +1,6 @@
 import { dirname, join } from 'node:path';
 import { clockFrom, Log } from '@sunkeel/platform';
-import { BrokerAccounts } from '@sunkeel/platform/embedded';
+import { BrokerAccounts } from '@sunkeel/embedded';
 import { loadSite } from '../site/site-file.js';
 import { ACCOUNTS_FILE, environmentIn } from '../site/site-folder.js';
 import { type StackFlags, startCentre, startStack, TOKEN_FILE } from './embedded-stack.js';

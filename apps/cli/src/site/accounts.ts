@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { CENTRE_ACCOUNT, InputError } from '@sunkeel/contracts';
-import { BrokerAccounts } from '@sunkeel/platform/embedded';
+import { BrokerAccounts } from '@sunkeel/embedded';
 import { ACCOUNTS_FILE, SECRETS_FILE, SITE_FILE } from './site-folder.js';
 
 const RELOAD = 'With compose, have the broker read it: docker compose kill -s HUP mosquitto';

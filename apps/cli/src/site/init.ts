@@ -3,7 +3,7 @@ import { mkdir, readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { CENTRE_ACCOUNT, InputError } from '@sunkeel/contracts';
 import { PACKAGE_ROOT } from '@sunkeel/platform';
-import { BrokerAccounts, newSecret } from '@sunkeel/platform/embedded';
+import { BrokerAccounts, newSecret } from '@sunkeel/embedded';
 import { ACCOUNTS_FILE, SECRETS_FILE, SITE_FILE } from './site-folder.js';
 
 /** The broker accounts that compose logs in with, and the variable that holds each password. */

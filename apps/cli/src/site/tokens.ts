@@ -7,7 +7,7 @@ import {
   tokenBodySchema,
 } from '@sunkeel/contracts';
 import { clockFrom } from '@sunkeel/platform';
-import { TokenStore } from '@sunkeel/platform/record';
+import { TokenStore } from '@sunkeel/record';
 import { withRecord } from './site-record.js';
 
 interface Where {

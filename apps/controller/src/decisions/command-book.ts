@@ -1,5 +1,5 @@
 import { commandId, type ZoneConfig } from '@sunkeel/contracts';
-import type { CommandRow } from '@sunkeel/platform/record';
+import type { CommandRow } from '@sunkeel/record';
 import type { Intent } from './intents.js';
 
 interface Change {

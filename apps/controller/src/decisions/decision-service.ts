@@ -3,7 +3,7 @@ import { DataSource } from 'typeorm';
 import { type FeederConfig, placesOf } from '@sunkeel/contracts';
 import { GatewayPresence, Log, Metrics, Routines, ServiceContext } from '@sunkeel/platform';
 import { Queues } from '@sunkeel/platform/queues';
-import { prepared } from '@sunkeel/platform/record';
+import { prepared } from '@sunkeel/record';
 import { CommandPublisher } from '../delivery/command-publisher.js';
 import { takeTurn } from './feeder-turn.js';
 import { recordTurn } from './turn-record.js';

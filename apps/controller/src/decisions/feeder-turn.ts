@@ -6,7 +6,7 @@ import {
   rulingFor,
 } from '@sunkeel/contracts';
 import { type ControlState, decide, windowsOf } from '@sunkeel/control';
-import { controlStateOf, type FeederStateRow } from '@sunkeel/platform/record';
+import { controlStateOf, type FeederStateRow } from '@sunkeel/record';
 import { CommandBook, type DerRecord, type NewCommand } from './command-book.js';
 import { intentOfDecision, intentOfMode } from './intents.js';
 

@@ -1,6 +1,6 @@
 import { CONTROLLER_ACTOR, eventId, type Mode, type Reason, type Ruling } from '@sunkeel/contracts';
 import type { Decision } from '@sunkeel/control';
-import type { CommandRow } from '@sunkeel/platform/record';
+import type { CommandRow } from '@sunkeel/record';
 
 /** A command before it has a number and times. */
 export type Intent = Pick<

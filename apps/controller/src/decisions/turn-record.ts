@@ -1,6 +1,6 @@
 import type { DataSource } from 'typeorm';
 import type { Estimate, FeederConfig, Order } from '@sunkeel/contracts';
-import { dersOf, type FeederStateRow, prepared } from '@sunkeel/platform/record';
+import { dersOf, type FeederStateRow, prepared } from '@sunkeel/record';
 import { RESEND_SECONDS } from '../delivery/command-outbox.js';
 import type { DerRecord } from './command-book.js';
 import type { TurnInputs, TurnOutcome } from './feeder-turn.js';

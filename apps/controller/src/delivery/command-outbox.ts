@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { DataSource } from 'typeorm';
 import { type AckMessage, type CommandMessage, isoTime, toMs } from '@sunkeel/contracts';
 import { ServiceContext } from '@sunkeel/platform';
-import { type CommandRow, dersOf, prepared } from '@sunkeel/platform/record';
+import { type CommandRow, dersOf, prepared } from '@sunkeel/record';
 
 export const RESEND_SECONDS = 1;
 /** Two renewals in a row can be lost before a lease lapses. */

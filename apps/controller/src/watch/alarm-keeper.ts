@@ -1,7 +1,7 @@
 import { type DataSource, In, IsNull } from 'typeorm';
 import type { AlarmKind } from '@sunkeel/contracts';
 import type { Clock, Log } from '@sunkeel/platform';
-import { AlarmRow } from '@sunkeel/platform/record';
+import { AlarmRow } from '@sunkeel/record';
 import type { Complaint } from './complaints.js';
 
 /** How long a device must be out of trouble before its alarm is cleared. */

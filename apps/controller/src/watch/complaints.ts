@@ -1,6 +1,6 @@
 import type { AlarmKind, DerConfig, Mode, TelemetryMessage } from '@sunkeel/contracts';
 import type { GatewayNews } from '@sunkeel/platform';
-import type { CommandRow } from '@sunkeel/platform/record';
+import type { CommandRow } from '@sunkeel/record';
 
 /** The share of its rating by which a stopped battery may seem to move. */
 const IDLE_TOLERANCE = 0.02;

@@ -2,7 +2,7 @@ import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
 import { DataSource } from 'typeorm';
 import { GATEWAY_ALARM_KINDS, placesOf, rulingFor } from '@sunkeel/contracts';
 import { Bus, GatewayPresence, Log, Routines, ServiceContext } from '@sunkeel/platform';
-import { ordersFor } from '@sunkeel/platform/record';
+import { ordersFor } from '@sunkeel/record';
 import { AlarmKeeper } from './alarm-keeper.js';
 import { complaintAbout, type InForce } from './complaints.js';
 

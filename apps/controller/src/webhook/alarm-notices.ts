@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { DataSource } from 'typeorm';
 import type { AlarmView } from '@sunkeel/contracts';
-import { AlarmRow, alarmView } from '@sunkeel/platform/record';
+import { AlarmRow, alarmView } from '@sunkeel/record';
 
 const DUE_AT_ONCE = 100;
 

@@ -1,4 +1,4 @@
-import { Random } from '@sunkeel/feeder';
+import { Random } from '@sunkeel/signal';
 
 /** The bias is the weight of a constant input. A large one leaves it all but unpenalised. */
 const BIAS_INPUT = 10;

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { analyticsSchema, METHOD_SETTINGS, type PhasorBlock } from '@sunkeel/contracts';
-import { Random } from '@sunkeel/feeder';
+import { Random } from '@sunkeel/signal';
 import { analyzed, gap, pulse, sampled, tone, white } from '../testing/signals.js';
 import { advanceWatch } from './live.js';
 import { analyzeRecording } from './recorded.js';

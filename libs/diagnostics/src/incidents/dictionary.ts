@@ -1,4 +1,4 @@
-import { Random } from '@sunkeel/feeder';
+import { Random } from '@sunkeel/signal';
 
 const CENTRE_SEED = 1;
 

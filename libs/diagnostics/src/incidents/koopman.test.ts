@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { Matrix } from 'ml-matrix';
-import { Random } from '@sunkeel/feeder';
+import { Random } from '@sunkeel/signal';
 import { centresAround, kernelStates, lifted, type Rows } from './dictionary.js';
 import { estimateOperator, type Operator } from './koopman.js';
 import { clustersOf, patternDistance, patternOf } from './patterns.js';

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { evidenceSchema } from '@sunkeel/contracts';
-import { Random } from '@sunkeel/feeder';
+import { Random } from '@sunkeel/signal';
 import { detectionRates, estimatedFalseAlarms, knownFalseAlarms } from '../testing/monte-carlo.js';
 import {
   analyzed,

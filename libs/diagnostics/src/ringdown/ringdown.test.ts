@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { evidenceSchema } from '@sunkeel/contracts';
-import { Random } from '@sunkeel/feeder';
+import { Random } from '@sunkeel/signal';
 import { analyzed, modalNoise, pulse, ring, sampled, tone, white } from '../testing/signals.js';
 
 function expectMode(finding, hz: number, damping: number) {

@@ -1,6 +1,5 @@
 import { METHOD_SETTINGS } from '@sunkeel/contracts';
-import { Random } from '@sunkeel/feeder';
-import { periodogram } from '@sunkeel/signal';
+import { periodogram, Random } from '@sunkeel/signal';
 import { detectHarmonics } from '../oscillation/harmonic-detector.js';
 import { forcedLevel, windowOf } from '../oscillation/window.js';
 import { sampled, signalOf, type Wave } from './signals.js';

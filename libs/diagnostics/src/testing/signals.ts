@@ -1,5 +1,5 @@
 import { METHOD_SETTINGS, type MethodName } from '@sunkeel/contracts';
-import { Random } from '@sunkeel/feeder';
+import { Random } from '@sunkeel/signal';
 import type { Signal } from '../framework/method.js';
 import { type Analysis, analyzeRecording } from '../framework/recorded.js';
 

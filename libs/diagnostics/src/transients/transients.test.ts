@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { Random } from '@sunkeel/feeder';
+import { Random } from '@sunkeel/signal';
 import {
   analyzed,
   gap,

@@ -1,13 +1,5 @@
-import {
-  abs,
-  type Complex,
-  type ComplexMatrix,
-  inverse,
-  plus,
-  square,
-  times,
-  withoutConductor,
-} from '../flow/complex.js';
+import { add, type Complex, magnitude, multiply } from '@sunkeel/signal';
+import { type ComplexMatrix, inverse, square, withoutConductor } from '../flow/complex-matrix.js';
 import { into, type Reader } from './reader.js';
 import type { Definition } from './script.js';
 import { countOf, DssError, flagOf, metresOf, numberOf, positiveOf, wordsOf } from './syntax.js';
@@ -88,11 +80,11 @@ export function overheadConstants(
     // The image lies under a plane at a complex depth.
     const depth = Math.sqrt(earthOhmMetres / (2 * omega * MU));
     const down: Complex = [wires[i].h + wires[j].h + 2 * depth, -2 * depth];
-    const far = plus(times(down, down), [(wires[i].x - wires[j].x) ** 2, 0]);
+    const far = add(multiply(down, down), [(wires[i].x - wires[j].x) ** 2, 0]);
     const skinEffect = 1 + (perLog / dcOhms) ** 2 / 48;
     return [
       own * dcOhms * skinEffect - (perLog * Math.atan2(far[1], far[0])) / 2,
-      perLog * Math.log(Math.sqrt(abs(far)) / near),
+      perLog * Math.log(Math.sqrt(magnitude(far)) / near),
     ];
   });
   while (reduce && ohms.length > phases) ohms = withoutConductor(ohms, ohms.length - 1);

@@ -1,5 +1,6 @@
+import type { Complex } from '@sunkeel/signal';
 import { type Line, OPEN_END } from '../flow/circuit.js';
-import { type Complex, fromSequences, inverse, square, withoutConductor } from '../flow/complex.js';
+import { fromSequences, inverse, square, withoutConductor } from '../flow/complex-matrix.js';
 import { earthModelOf, overheadConstants } from './geometry.js';
 import { type Handlers, into, ONLY_NO, partOf, type Reader, terminalOf } from './reader.js';
 import type { Definition } from './script.js';

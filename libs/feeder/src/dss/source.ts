@@ -1,5 +1,6 @@
+import { type Complex, scale } from '@sunkeel/signal';
 import type { Source } from '../flow/circuit.js';
-import { type Complex, fromSequences, scaled } from '../flow/complex.js';
+import { fromSequences } from '../flow/complex-matrix.js';
 import { type Handlers, into, only, partOf, type Reader, terminalOf } from './reader.js';
 import type { Definition } from './script.js';
 import { DssError, numberOf, numbersOf, positiveOf } from './syntax.js';
@@ -40,13 +41,13 @@ export function sourceOf(reader: Reader, definition: Definition): Source {
 
   const kv = given.basekv;
   const base = form === 'puz' ? kv ** 2 / given.basemva : 1;
-  let positive = scaled([ohms.r1, ohms.x1], base);
-  let zero = scaled([ohms.r0, ohms.x0], base);
+  let positive = scale([ohms.r1, ohms.x1], base);
+  let zero = scale([ohms.r0, ohms.x0], base);
   if (form === 'mvasc' || form === 'isc') {
     const [three, one] = (['3', '1'] as const).map((n) =>
       form === 'isc' ? (Math.sqrt(3) * kv * levels[`isc${n}`]) / 1000 : levels[`mvasc${n}`],
     );
-    positive = scaled([1, given.x1r1], kv ** 2 / three / Math.hypot(1, given.x1r1));
+    positive = scale([1, given.x1r1], kv ** 2 / three / Math.hypot(1, given.x1r1));
     zero = zeroSequence(positive, (3 * kv ** 2) / one, given.x0r0);
   }
   if (![positive, zero].every(([r, x]) => r >= 0 && Math.hypot(r, x) > 0)) {
@@ -62,5 +63,5 @@ function zeroSequence([r1, x1]: Complex, loopOhms: number, ratio: number): Compl
   const a = 1 + ratio ** 2;
   const b = 4 * (r1 + x1 * ratio);
   const c = 4 * (r1 ** 2 + x1 ** 2) - loopOhms ** 2;
-  return scaled([1, ratio], (Math.sqrt(b * b - 4 * a * c) - b) / (2 * a));
+  return scale([1, ratio], (Math.sqrt(b * b - 4 * a * c) - b) / (2 * a));
 }

@@ -1,16 +1,6 @@
+import { add, type Complex, divide, magnitude, ONE, scale, ZERO } from '@sunkeel/signal';
 import type { Line, Transformer } from './circuit.js';
-import {
-  abs,
-  type Complex,
-  type ComplexMatrix,
-  inverse,
-  ONE,
-  over,
-  plus,
-  scaled,
-  square,
-  ZERO,
-} from './complex.js';
+import { type ComplexMatrix, inverse, square } from './complex-matrix.js';
 
 /** A neutral with no impedance to earth. */
 const SOLID_SIEMENS = 1e6;
@@ -21,8 +11,8 @@ export function lineAdmittance({ ohms, siemens }: Line): ComplexMatrix {
   const n = ohms.length;
   return square(2 * n, (i, j) =>
     i < n === j < n
-      ? plus(series[i % n][j % n], [0, siemens[i % n][j % n] / 2])
-      : scaled(series[i % n][j % n], -1),
+      ? add(series[i % n][j % n], [0, siemens[i % n][j % n] / 2])
+      : scale(series[i % n][j % n], -1),
   );
 }
 
@@ -40,7 +30,7 @@ function windingAdmittance(transformer: Transformer): ComplexMatrix {
   return square(windings.length, (i, j) => {
     let sum: Complex = i === 1 && j === 1 ? [coreLossPu, -magnetisingPu] : ZERO;
     for (const [a, row] of fromFirst.entries()) {
-      for (const [b, y] of row.entries()) sum = plus(sum, scaled(y, sign(i, a) * sign(j, b)));
+      for (const [b, y] of row.entries()) sum = add(sum, scale(y, sign(i, a) * sign(j, b)));
     }
     return sum;
   });
@@ -51,7 +41,7 @@ export function transformerAdmittance(transformer: Transformer, taps: number[]):
   const { windings, terminals, phaseVa, earthingPu } = transformer;
   const width = terminals[0].nodes.length;
   const y = square(width * windings.length, () => ZERO);
-  const add = (i: number, j: number, value: Complex): Complex => (y[i][j] = plus(y[i][j], value));
+  const stamp = (i: number, j: number, value: Complex): Complex => (y[i][j] = add(y[i][j], value));
   const between = windingAdmittance(transformer);
   const volts = windings.map(({ coilVolts }, n) => coilVolts * taps[n]);
 
@@ -59,18 +49,18 @@ export function transformerAdmittance(transformer: Transformer, taps: number[]):
     for (const [phase, coil] of coils.entries()) {
       for (const [end, conductor] of coil.entries()) {
         const row = a * width + conductor;
-        add(row, row, [0, (-earthingPu * phaseVa) / coilVolts ** 2 / 2]);
+        stamp(row, row, [0, (-earthingPu * phaseVa) / coilVolts ** 2 / 2]);
         for (const [b, other] of windings.entries()) {
-          const siemens = scaled(between[a][b], phaseVa / (volts[a] * volts[b]));
+          const siemens = scale(between[a][b], phaseVa / (volts[a] * volts[b]));
           for (const [otherEnd, column] of other.coils[phase].entries()) {
-            add(row, b * width + column, scaled(siemens, end === otherEnd ? 1 : -1));
+            stamp(row, b * width + column, scale(siemens, end === otherEnd ? 1 : -1));
           }
         }
       }
     }
     if (neutralOhms) {
       const row = (a + 1) * width - 1;
-      add(row, row, abs(neutralOhms) === 0 ? [SOLID_SIEMENS, 0] : over(ONE, neutralOhms));
+      stamp(row, row, magnitude(neutralOhms) === 0 ? [SOLID_SIEMENS, 0] : divide(ONE, neutralOhms));
     }
   }
   return y;

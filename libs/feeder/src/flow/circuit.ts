@@ -1,4 +1,4 @@
-import type { ComplexMatrix } from './complex.js';
+import type { ComplexMatrix } from './complex-matrix.js';
 
 /** Conductors on a bus. Nodes 1 to 3 are the phases a to c, and 0 is earth. */
 export interface Terminal {

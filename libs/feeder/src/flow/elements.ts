@@ -1,5 +1,5 @@
 import type { Shunt, VoltageLaw } from './circuit.js';
-import type { ComplexMatrix } from './complex.js';
+import type { ComplexMatrix } from './complex-matrix.js';
 
 /** An element's admittances, and the solver's node for each of its conductors. */
 export class Stamp {

@@ -1,8 +1,8 @@
 import { InputError } from '@sunkeel/contracts';
+import { magnitude } from '@sunkeel/signal';
 import { readCircuit } from '../dss/read-circuit.js';
 import type { OpenFile } from '../dss/script.js';
 import { type Circuit, OPEN_END } from './circuit.js';
-import { abs } from './complex.js';
 import { PowerFlow } from './power-flow.js';
 import { settle, TapChanger } from './tap-changer.js';
 import { type Topology, topologyOf } from './topology.js';
@@ -40,7 +40,7 @@ export function readFeeder(
   const bases = basesKvOf(topology.circuit).map((kv) => (1000 * kv) / Math.sqrt(3));
   const baseVolts = new Map<string, number>();
   for (const { name, nodes, parent, feed } of topology.buses.values()) {
-    const volts = abs(unloaded.voltageAt(nodes.get(Math.min(...nodes.keys()))!));
+    const volts = magnitude(unloaded.voltageAt(nodes.get(Math.min(...nodes.keys()))!));
     const [nearest] = bases.toSorted((a, b) => Math.abs(1 - volts / a) - Math.abs(1 - volts / b));
     baseVolts.set(name, feed?.kind === 'line' ? baseVolts.get(parent!.name)! : nearest);
   }
@@ -101,7 +101,7 @@ export function solveFeeder(model: FeederModel, taps: Record<string, number> = {
         if (!nodes.has(n + 1)) return [];
         const volts = flow.voltageAt(nodes.get(n + 1)!);
         const angleDeg = (Math.atan2(volts[1], volts[0]) * 180) / Math.PI;
-        return [{ bus: name, phase, pu: abs(volts) / model.baseVolts.get(name)!, angleDeg }];
+        return [{ bus: name, phase, pu: magnitude(volts) / model.baseVolts.get(name)!, angleDeg }];
       }),
     );
   return { ...flow.totals(), voltages, taps: tapsOf(changers) };

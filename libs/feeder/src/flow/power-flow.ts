@@ -1,7 +1,8 @@
 import { InputError } from '@sunkeel/contracts';
+import type { Complex } from '@sunkeel/signal';
 import { lineAdmittance, transformerAdmittance } from './admittance.js';
 import type { Branch, Shunt, Terminal, Transformer } from './circuit.js';
-import { type Complex, inverse } from './complex.js';
+import { inverse } from './complex-matrix.js';
 import { admittanceShare, Draw, Stamp } from './elements.js';
 import { SparseSystem } from './sparse-system.js';
 import type { Topology } from './topology.js';

@@ -1,4 +1,4 @@
-import { Random } from '../random.js';
+import { Random } from '@sunkeel/signal';
 
 /** Standard normal draws in pairs, by the polar method: a recording takes millions. */
 export class Normals {

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { DataSource } from 'typeorm';
 import { floorTo, type ZoneSample } from '@sunkeel/contracts';
-import { ServiceContext } from '../../service/context.js';
+import { ServiceContext } from '@sunkeel/platform';
 import { prepared } from '../prepared.js';
 import { unpackRows } from './block-codec.js';
 import {

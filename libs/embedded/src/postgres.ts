@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { existsSync } from 'node:fs';
 import { chown, mkdir, rename, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { freePort, LOOPBACK } from './ports.js';
+import { freePort, LOOPBACK } from '@sunkeel/platform';
 import { postgresBinaries } from './postgres-binaries.js';
 import {
   clusterIn,

@@ -4,12 +4,16 @@ import { type AddressInfo, createServer, type Server, type Socket } from 'node:n
 import { createServer as createTlsServer } from 'node:tls';
 import { Aedes, type Client } from 'aedes';
 import { CENTRE_ACCOUNT } from '@sunkeel/contracts';
-import { MAX_MESSAGE_BYTES } from '../messaging/decoding.js';
-import type { TlsIdentity } from '../service/tls.js';
+import {
+  listenOn,
+  LOOPBACK,
+  MAX_MESSAGE_BYTES,
+  type TlsIdentity,
+  urlHost,
+} from '@sunkeel/platform';
 import type { BrokerAccounts } from './broker-accounts.js';
 import { mayRead, mayWrite } from './broker-rules.js';
 import { newSecret } from './data-folder.js';
-import { listenOn, LOOPBACK, urlHost } from './ports.js';
 
 const REVIEW_MS = 1000;
 

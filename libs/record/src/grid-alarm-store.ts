@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
 import { DataSource } from 'typeorm';
 import { GRID_ALARM_MARGIN_MS, type GridAlarm, InputError } from '@sunkeel/contracts';
-import { ServiceContext } from '../service/context.js';
+import { ServiceContext } from '@sunkeel/platform';
 import { audit } from './audit-trail.js';
 import { GridAlarmRow } from './entities/history.js';
 import { prepared } from './prepared.js';

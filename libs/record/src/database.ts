@@ -2,9 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Provider } from '@nestjs/common';
 import { DataSource } from 'typeorm';
 import { messageOf, required } from '@sunkeel/contracts';
-import { Health } from '../observation/health.js';
-import { Log } from '../observation/log.js';
-import { ServiceContext } from '../service/context.js';
+import { Health, Log, ServiceContext } from '@sunkeel/platform';
 import { SnakeCaseColumns } from './naming.js';
 import { ENTITIES, MIGRATIONS } from './schema.js';
 

@@ -10,7 +10,7 @@ import {
   type TokenBody,
   type TokenView,
 } from '@sunkeel/contracts';
-import { Clock } from '../clock/clock.js';
+import { Clock } from '@sunkeel/platform';
 import { audit } from './audit-trail.js';
 import { TokenRow } from './entities/operation.js';
 

@@ -4,8 +4,8 @@ import { join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import pg from 'pg';
 import { InputError } from '@sunkeel/contracts';
+import { LOOPBACK } from '@sunkeel/platform';
 import { storedSecret } from './data-folder.js';
-import { LOOPBACK } from './ports.js';
 
 export const USER = 'sunkeel';
 
