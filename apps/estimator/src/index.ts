@@ -1,31 +1,26 @@
 import { Module } from '@nestjs/common';
 import {
-  busProviders,
-  coreProviders,
+  PlatformModule,
   type RunningService,
   type ServiceContext,
   startService,
 } from '@sunkeel/platform';
-import { Queues } from '@sunkeel/platform/queues';
+import { QueuesModule } from '@sunkeel/platform/queues';
 import { databaseProvider, GridAlarmStore } from '@sunkeel/record';
 import { EstimateStore } from './estimate-store.js';
 import { EstimatorService } from './estimator-service.js';
 import { SampleKeeper } from './sample-keeper.js';
 
 @Module({
-  providers: [
-    databaseProvider,
-    Queues,
-    GridAlarmStore,
-    EstimateStore,
-    EstimatorService,
-    SampleKeeper,
-  ],
+  imports: [QueuesModule],
+  providers: [databaseProvider, GridAlarmStore, EstimateStore, EstimatorService, SampleKeeper],
 })
 class EstimatorModule {}
 
 /** Reports in, from the queue; events and intervals out, into Postgres. Any number may run. */
 export function startEstimator(context: ServiceContext): Promise<RunningService> {
-  const providers = [...coreProviders('estimator', context), ...busProviders()];
-  return startService({ module: EstimatorModule, providers });
+  return startService({
+    module: EstimatorModule,
+    imports: [PlatformModule.forRoot('estimator', context)],
+  });
 }

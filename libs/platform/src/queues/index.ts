@@ -1,1 +1,2 @@
-export * from './queues.js';
+export * from './queues.module.js';
+export * from './queues.service.js';

@@ -1,0 +1,5 @@
+import { Module } from '@nestjs/common';
+import { Queues } from './queues.service.js';
+
+@Module({ providers: [Queues], exports: [Queues] })
+export class QueuesModule {}
