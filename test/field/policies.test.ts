@@ -149,7 +149,8 @@ it('a report draws six plots in a browser, and they zoom together', async () => 
     const errors: Error[] = [];
     page.on('pageerror', (error) => errors.push(error));
     await page.goto(pathToFileURL(join(out, 'report.html')).href);
-    const spans = () => page.evaluate('plots.map(({ scales }) => scales.x.max - scales.x.min)');
+    const spans = () =>
+      page.evaluate(`uPlot.sync('report').plots.map(({ scales: { x } }) => x.max - x.min)`);
     await expect.poll(spans).toEqual(Array(6).fill(42_540));
 
     const plot = page.locator('.u-over').first();

@@ -52,7 +52,7 @@ export function cellsOf({
   return [startSeconds.toFixed(2), endSeconds?.toFixed(2) ?? '', where, summary];
 }
 
-export function verdictOf({ findings, channels, fromSeconds, toSeconds }: Outcome): string {
+export function conclusionOf({ findings, channels, fromSeconds, toSeconds }: Outcome): string {
   const found = findings.length === 0 ? 'No findings' : counted(findings.length, 'finding');
   const span = `from ${Number(fromSeconds.toFixed(2))} to ${Number(toSeconds.toFixed(2))} s`;
   return `${found} in ${counted(channels.length, 'channel')}, ${span}.`;
@@ -61,5 +61,5 @@ export function verdictOf({ findings, channels, fromSeconds, toSeconds }: Outcom
 export function findingsText(outcome: Outcome): string {
   const rows = outcome.findings.map(cellsOf);
   const table = rows.length > 0 ? `${textTable([COLUMNS, ...rows], COLUMNS.length)}\n` : '';
-  return `${table}${verdictOf(outcome)}\n`;
+  return `${table}${conclusionOf(outcome)}\n`;
 }

@@ -1,13 +1,24 @@
 import { mkdir, stat, writeFile } from 'node:fs/promises';
 import { basename, dirname } from 'node:path';
-import { type Finding, InputError, messageOf } from '@sunkeel/contracts';
-import { escaped, plotPage, type Uplot } from '@sunkeel/study';
+import { type Finding, InputError, messageOf, type Plot } from '@sunkeel/contracts';
+import {
+  escaped,
+  plotPage,
+  type ReportPlot,
+  SECTION_PLOTS_SCRIPT,
+  type Uplot,
+} from '@sunkeel/study';
 import { readUplot } from '../uplot.js';
-import { cellsOf, COLUMNS, type Outcome, timeOf, verdictOf } from './output.js';
-import { PLOT_SCRIPT } from './plot-script.js';
+import { cellsOf, COLUMNS, conclusionOf, type Outcome, timeOf } from './output.js';
 
 /** Each takes some 50 kB. The table lists them all. */
 const MOST_PLOTTED = 100;
+
+const LINE_STYLES = {
+  measured: { colour: '#175cd3', width: 1 },
+  model: { colour: '#dc6803', width: 1.5 },
+  threshold: { colour: '#c4320a', width: 1, shape: 'dashed' },
+} as const;
 
 const OWN_STYLE = `
 th, td { text-align: left; } td:last-child { white-space: normal; }
@@ -35,19 +46,34 @@ export async function writeReport(
 
 function page(fileName: string, outcome: Outcome, uplot: Uplot): string {
   const plotted = outcome.findings.slice(0, MOST_PLOTTED);
-  const plots = plotted.map(({ evidence }) =>
-    evidence ? [evidence.snippet, ...evidence.plots] : [],
+  const data = Object.fromEntries(
+    plotted.map(({ evidence }, n) => [
+      `finding-${n}`,
+      evidence ? [evidence.snippet, ...evidence.plots].map(reportPlotOf) : [],
+    ]),
   );
   const title = `Diagnostics: ${outcome.method}`;
   const source = [fileName, timeOf(outcome, 0) ?? 'no date in the file'].join(' · ');
   const limit =
     plotted.length < outcome.findings.length ? ` The first ${MOST_PLOTTED} have plots.` : '';
   const body = `<p class="quiet">${escaped(source)}</p>
-<p class="verdict">${verdictOf(outcome)}${limit}</p>
+<p class="conclusion">${conclusionOf(outcome)}${limit}</p>
 ${tableOf(outcome.findings)}
 <p class="quiet"><small>Channels: ${escaped(outcome.channels.join(', '))}</small></p>
 ${plotted.map((finding, n) => sectionOf(finding, n, outcome)).join('\n')}`;
-  return plotPage({ title, body, data: plots, script: PLOT_SCRIPT, style: OWN_STYLE }, uplot);
+  return plotPage({ title, body, data, script: SECTION_PLOTS_SCRIPT, style: OWN_STYLE }, uplot);
+}
+
+function reportPlotOf({ title, x, xAxis, yAxis, series, thresholds, marks }: Plot): ReportPlot {
+  const axisOf = ({ label, unit, scale }: Plot['xAxis']): ReportPlot['xAxis'] => ({
+    label: unit ? `${label} (${unit})` : label,
+    scale,
+  });
+  const lines = [
+    ...series.map(({ label, role, y }) => ({ label, values: y, ...LINE_STYLES[role] })),
+    ...thresholds.map(({ label, y }) => ({ label, values: y, ...LINE_STYLES.threshold })),
+  ];
+  return { title, height: 240, x, xAxis: axisOf(xAxis), yAxis: axisOf(yAxis), lines, marks };
 }
 
 function rowsHtml(head: string[], rows: string[][]): string {

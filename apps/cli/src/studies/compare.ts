@@ -2,7 +2,7 @@ import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import {
   comparisonReport,
-  comparisonVerdict,
+  comparisonConclusion,
   type Outcome,
   policyTable,
   runStudy,
@@ -36,6 +36,6 @@ export async function compare(flags: ScenarioFlags): Promise<void> {
     comparisonReport(studies, outcomes, sources),
   );
   process.stdout.write(
-    flags.json ? json : figuresText(policyTable(outcomes), comparisonVerdict(outcomes)),
+    flags.json ? json : figuresText(policyTable(outcomes), comparisonConclusion(outcomes)),
   );
 }

@@ -1,7 +1,7 @@
 import type { FigureTable } from '@sunkeel/study';
 import { textTable } from '../printing.js';
 
-export function figuresText({ columns, rows }: FigureTable, verdict: string): string {
+export function figuresText({ columns, rows }: FigureTable, conclusion: string): string {
   const cells = rows.map((row) => [row.label, ...row.cells]);
-  return `${textTable([['', ...columns], ...cells], 1)}\n${verdict}\n`;
+  return `${textTable([['', ...columns], ...cells], 1)}\n${conclusion}\n`;
 }

@@ -2,7 +2,7 @@ import {
   runStudy,
   type StudyPolicy,
   studyReport,
-  studyVerdict,
+  studyConclusion,
   summarise,
   zoneTable,
 } from '@sunkeel/study';
@@ -18,6 +18,6 @@ export async function simulate(flags: ScenarioFlags & { policy: StudyPolicy }): 
   await writeStudy(flags.out, study, summary);
   await writeReport(flags.out, flags.irradiance, (sources) => studyReport(study, summary, sources));
   process.stdout.write(
-    flags.json ? jsonText(summary) : figuresText(zoneTable(summary), studyVerdict(summary)),
+    flags.json ? jsonText(summary) : figuresText(zoneTable(summary), studyConclusion(summary)),
   );
 }

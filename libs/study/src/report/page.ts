@@ -1,6 +1,8 @@
 import { rampLimitKw } from '@sunkeel/contracts';
 import type { Study } from '../closed-loop.js';
 import type { Summary } from '../summary.js';
+import { STUDY_PLOTS_SCRIPT } from './browser-script.js';
+import { comparisonConclusion, studyConclusion } from './conclusion.js';
 import {
   type FigureTable,
   formatNumber,
@@ -10,8 +12,6 @@ import {
 } from './figure-table.js';
 import { escaped, plotPage, type Uplot } from './html.js';
 import { plotDataOf } from './plot-data.js';
-import { PLOT_SCRIPT } from './plot-script.js';
-import { comparisonVerdict, studyVerdict } from './verdict.js';
 
 /** What a report needs from outside: the irradiance file's name, and uPlot to inline. */
 export interface ReportSources {
@@ -19,9 +19,9 @@ export interface ReportSources {
   uplot: Uplot;
 }
 
-interface Findings {
+interface Results {
   title: string;
-  verdict: string;
+  conclusion: string;
   broken: boolean;
   table: FigureTable;
   summary: Summary;
@@ -30,7 +30,7 @@ interface Findings {
 export function studyReport(study: Study, summary: Summary, sources: ReportSources): string {
   return page([study], sources, {
     title: `Ramp study: ${summary.policy}`,
-    verdict: studyVerdict(summary),
+    conclusion: studyConclusion(summary),
     broken: summary.total.violationSeconds > 0,
     table: zoneTable(summary),
     summary,
@@ -44,7 +44,7 @@ export function comparisonReport(
 ): string {
   return page(studies, sources, {
     title: 'Smoothing policies compared',
-    verdict: comparisonVerdict(outcomes),
+    conclusion: comparisonConclusion(outcomes),
     broken: outcomes.every((outcome) => outcome.total.violationSeconds > 0),
     table: policyTable(outcomes),
     summary: outcomes[0],
@@ -121,13 +121,13 @@ function choices(legend: string, name: string, type: string, labels: string[]): 
   return `<div role="group" aria-label="${legend}"><b>${legend}</b> ${inputs.join(' ')}</div>`;
 }
 
-function page(studies: readonly Study[], sources: ReportSources, findings: Findings): string {
-  const { title, verdict, broken, table, summary } = findings;
+function page(studies: readonly Study[], sources: ReportSources, results: Results): string {
+  const { title, conclusion, broken, table, summary } = results;
   const policies = studies.map((study) => study.scenario.policy);
   // In the plots' order. The summary's keys put ids that are numbers first.
   const zones = studies[0].scenario.zones.map(({ id }) => id);
   const body = `<p class="quiet">${escaped(sources.fileName)} · ${periodText(studies[0], summary.seconds)}</p>
-<p class="verdict${broken ? ' broken' : ''}">${escaped(verdict)}</p>
+<p class="conclusion${broken ? ' broken' : ''}">${escaped(conclusion)}</p>
 ${tableHtml(table)}
 <p class="quiet"><small>Over all zones, seconds, energy moved and counts add up. Extremes, spans and rates are those of the worst zone.</small></p>
 <h2>Over time</h2>
@@ -141,5 +141,8 @@ ${policies.length > 1 ? choices('Policies', 'policy', 'checkbox', policies) : ''
 <h2>Site and assumptions</h2>
 ${tableHtml(siteTable(summary))}
 <p class="quiet">${escaped(assumptions(summary))}</p>`;
-  return plotPage({ title, body, data: plotDataOf(studies), script: PLOT_SCRIPT }, sources.uplot);
+  return plotPage(
+    { title, body, data: plotDataOf(studies), script: STUDY_PLOTS_SCRIPT },
+    sources.uplot,
+  );
 }

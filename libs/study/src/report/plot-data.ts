@@ -1,10 +1,19 @@
 import type { Study } from '../closed-loop.js';
+import type { StudyPolicy } from '../scenario.js';
 
 /** A day fits at full resolution. Longer studies are thinned to about this. */
 const MOST_POINTS = 100_000;
 
+const POLICY_COLOURS: Record<StudyPolicy, string> = {
+  adaptive: '#0b62a4',
+  paper: '#b5367a',
+  fixed: '#1b8a5a',
+  'ramp-limit': '#1d2939',
+  none: '#98a2b3',
+};
+
 /** Rounded to 1/scale and written as differences, which are mostly one digit. */
-interface Packed {
+export interface Packed {
   scale: number;
   steps: number[];
 }
@@ -18,6 +27,7 @@ export interface PlotData {
   zones: { id: string; pv: Packed }[];
   policies: {
     name: string;
+    colour: string;
     zones: {
       der: Packed;
       soc: Packed;
@@ -67,6 +77,7 @@ export function plotDataOf(studies: readonly Study[]): PlotData {
     zones: series.map(({ zone, pvKw }) => ({ id: zone.id, pv: pack(pvKw, powerScale, stride) })),
     policies: studies.map(({ scenario, series, grid, events, intervals }) => ({
       name: scenario.policy,
+      colour: POLICY_COLOURS[scenario.policy],
       zones: series.map(({ zone, derKw, soc, windowSeconds }, n) => ({
         der: pack(derKw, powerScale, stride),
         soc: pack(soc, 1000, stride),

@@ -5,9 +5,9 @@ h1 { margin: 0; font-size: 26px; }
 h2 { margin: 32px 0 8px; font-size: 18px; }
 .quiet, small { color: #5d6b82; }
 p.quiet { margin: 4px 0; overflow-wrap: anywhere; }
-.verdict { margin: 20px 0; padding: 12px 16px; border-left: 4px solid #1b8a5a; background: #f2faf6;
+.conclusion { margin: 20px 0; padding: 12px 16px; border-left: 4px solid #1b8a5a; background: #f2faf6;
   font-size: 17px; }
-.verdict.broken { border-color: #c4320a; background: #fef4f0; }
+.conclusion.broken { border-color: #c4320a; background: #fef4f0; }
 .scroll { margin-bottom: 10px; overflow-x: auto; }
 table { width: 100%; border-collapse: collapse; font-variant-numeric: tabular-nums; }
 th, td { padding: 5px 10px; border-bottom: 1px solid #eaecf0; text-align: right; }

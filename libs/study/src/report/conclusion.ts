@@ -1,7 +1,7 @@
 import type { Summary } from '../summary.js';
 import { formatNumber, type Outcome } from './figure-table.js';
 
-export function studyVerdict({ policy, total }: Summary): string {
+export function studyConclusion({ policy, total }: Summary): string {
   const limit =
     total.violationSeconds === 0
       ? 'every zone keeps to its ramp limit'
@@ -14,7 +14,7 @@ export function studyVerdict({ policy, total }: Summary): string {
   );
 }
 
-export function comparisonVerdict(outcomes: readonly Outcome[]): string {
+export function comparisonConclusion(outcomes: readonly Outcome[]): string {
   const leastKwh = Math.min(...outcomes.map((outcome) => outcome.smallestBatteryKwh ?? Infinity));
   if (leastKwh === 0) return 'This weather keeps to the ramp limit with no battery.';
   if (leastKwh === Infinity) {
@@ -33,3 +33,8 @@ export function comparisonVerdict(outcomes: readonly Outcome[]): string {
     `${formatNumber(gentlest.total.throughputKwh, 1)} kWh of throughput.`
   );
 }
+
+/** @deprecated Use `studyConclusion`. */
+export const studyVerdict = studyConclusion;
+/** @deprecated Use `comparisonConclusion`. */
+export const comparisonVerdict = comparisonConclusion;
