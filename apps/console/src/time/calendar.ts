@@ -1,4 +1,4 @@
-const DAY_MS = 86_400_000;
+import { Temporal } from 'temporal-polyfill';
 
 /** Instants as the wall clocks of one time zone show them. */
 export class Calendar {
@@ -38,15 +38,10 @@ export class Calendar {
 
   /** A wall time that comes twice is taken the first time; one that is skipped, after the jump. */
   instantOf(wallTime: string): number {
-    const wallMs = Date.parse(`${wallTime}Z`);
-    const shownAt = (timeMs: number): number => Date.parse(`${this.wallTime(timeMs)}Z`);
-    const [before, after] = [wallMs - DAY_MS, wallMs + DAY_MS].map(
-      (nearMs) => wallMs - (shownAt(nearMs) - nearMs),
-    );
-    return shownAt(before) !== wallMs && shownAt(after) === wallMs ? after : before;
+    return Temporal.PlainDateTime.from(wallTime).toZonedDateTime(this.zone).epochMilliseconds;
   }
 
   startOfDay(timeMs: number): number {
-    return this.instantOf(`${this.read(timeMs).date}T00:00:00`);
+    return this.instantOf(this.read(timeMs).date);
   }
 }

@@ -1,7 +1,9 @@
+import { Temporal } from 'temporal-polyfill';
 import { InputError } from '@sunkeel/contracts';
 import { quoted } from '../wording.js';
 
 const DAY_SECONDS = 86_400;
+const QUARTER_HOUR_SECONDS = 900;
 /** Only abbreviations with one common meaning: CST, IST and BST have several. */
 const ABBREVIATIONS: [hours: number, ...names: string[]][] = [
   [-10, 'HST'],
@@ -34,9 +36,10 @@ export function parseOffset(text: string): number | undefined {
   return match[1] === '-' ? 0 - seconds : seconds;
 }
 
-function offsetFormat(name: string): Intl.DateTimeFormat {
+/** Intl knows some older names that Temporal refuses, so it is asked for the IANA name. */
+function ianaName(name: string): string {
   try {
-    return new Intl.DateTimeFormat('en-US', { timeZone: name, timeZoneName: 'longOffset' });
+    return new Intl.DateTimeFormat('en-US', { timeZone: name }).resolvedOptions().timeZone;
   } catch {
     throw new InputError(
       `--time-zone ${quoted(name)} is unknown. Give a name such as America/Toronto, ` +
@@ -45,26 +48,51 @@ function offsetFormat(name: string): Intl.DateTimeFormat {
   }
 }
 
+function zoned(utcSeconds: number, zone: string): Temporal.ZonedDateTime {
+  return new Temporal.ZonedDateTime(BigInt(Math.floor(utcSeconds)) * 1_000_000_000n, zone);
+}
+
+/** In whole minutes, as a written offset is. Only the solar times of the 1800s have more. */
+function offsetOf(time: Temporal.ZonedDateTime): number {
+  return 60 * Math.trunc(time.offsetNanoseconds / 60e9);
+}
+
 /** Seconds east of UTC at an instant. */
 export function offsetRule(name: string): (utcSeconds: number) => number {
   const fixed = parseOffset(name);
   if (fixed !== undefined) return () => fixed;
-  const format = offsetFormat(name);
-  return (utcSeconds) =>
-    parseOffset(/GMT([+-]\d\d:\d\d)?/.exec(format.format(utcSeconds * 1000))?.[0] ?? '') ?? 0;
+  const zone = ianaName(name);
+  return (utcSeconds) => offsetOf(zoned(utcSeconds, zone));
+}
+
+function possibleOffsets(wallSeconds: number, zone: string): number[] {
+  const wall = zoned(wallSeconds, 'UTC').toPlainDateTime();
+  const readings = (['earlier', 'later'] as const)
+    .map((disambiguation) => wall.toZonedDateTime(zone, { disambiguation }))
+    // A time that the clocks skip comes back as another.
+    .filter((reading) => reading.toPlainDateTime().equals(wall));
+  return [...new Set(readings.map(offsetOf))];
 }
 
 export function timeZoneNamed(name: string): TimeZone {
-  const offsetAt = offsetRule(name);
-  let quarter = NaN;
-  let offsets: number[] = [];
+  const fixed = parseOffset(name);
+  let offsets = fixed === undefined ? [] : [fixed];
+  if (fixed !== undefined) return () => offsets;
+  const zone = ianaName(name);
+  // Temporal is too slow to ask for every row, so an answer is kept for as long as it holds: for
+  // its quarter of an hour, and up to a day from the nearest changes of the clocks.
+  let [from, to] = [NaN, NaN];
   return (wallSeconds) => {
-    // Clocks change on a quarter of an hour, and Intl is too slow to ask for every row.
-    if (Math.floor(wallSeconds / 900) !== quarter) {
-      quarter = Math.floor(wallSeconds / 900);
-      const nearby = [offsetAt(wallSeconds - DAY_SECONDS), offsetAt(wallSeconds + DAY_SECONDS)];
-      offsets = [...new Set(nearby)].filter((offset) => offsetAt(wallSeconds - offset) === offset);
-    }
+    if (wallSeconds >= from && wallSeconds < to) return offsets;
+    const quarter = Math.floor(wallSeconds / QUARTER_HOUR_SECONDS) * QUARTER_HOUR_SECONDS;
+    const last = zoned(quarter + DAY_SECONDS, zone).getTimeZoneTransition('previous');
+    const next = zoned(quarter - DAY_SECONDS, zone).getTimeZoneTransition('next');
+    from = Math.min(quarter, (last?.epochMilliseconds ?? -Infinity) / 1000 + DAY_SECONDS);
+    to = Math.max(
+      quarter + QUARTER_HOUR_SECONDS,
+      (next?.epochMilliseconds ?? Infinity) / 1000 - DAY_SECONDS,
+    );
+    offsets = possibleOffsets(wallSeconds, zone);
     return offsets;
   };
 }
