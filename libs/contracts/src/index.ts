@@ -8,6 +8,7 @@ export { parseStrictly } from './config/parse-strictly.js';
 export * from './config/policy.js';
 export * from './config/problems.js';
 export * from './config/site.js';
+export * from './csv.js';
 export * from './identity.js';
 export * from './input-error.js';
 export * from './jobs.js';

@@ -1,4 +1,4 @@
-import { isoTime } from '@sunkeel/contracts';
+import { csvLine, isoTime } from '@sunkeel/contracts';
 import type { Study } from './closed-loop.js';
 
 const SECONDS_A_CHUNK = 1000;
@@ -13,9 +13,8 @@ export function* traceCsv({ scenario, series }: Study): Generator<string> {
   for (let k = 0; k < series[0].pvKw.length; k++) {
     const time = isoTime(scenario.startMs + 1000 * k);
     for (const { zone, pvKw, batteryKw, derKw, soc, windowSeconds } of series) {
-      chunk +=
-        `${time},${zone.id},${rounded(pvKw[k], 1e3)},${rounded(batteryKw[k], 1e3)},` +
-        `${rounded(derKw[k], 1e3)},${rounded(soc[k], 1e5)},${windowSeconds[k]}\n`;
+      const powers = [pvKw, batteryKw, derKw].map((kw) => rounded(kw[k], 1e3));
+      chunk += csvLine([time, zone.id, ...powers, rounded(soc[k], 1e5), windowSeconds[k]]);
     }
     if (k % SECONDS_A_CHUNK === SECONDS_A_CHUNK - 1) {
       yield chunk;
@@ -32,16 +31,22 @@ export function eventsCsv({ scenario, series, events }: Study): string {
     .filter((event) => event.cause === 'der')
     .map(({ zone, startMs, peakMs, endMs, detectedAtMs, score }) => {
       const times = [startMs, peakMs, endMs ?? stopMs, detectedAtMs].map(isoTime);
-      return `${zone},${times.join(',')},${rounded(score, 1e6)}\n`;
+      return csvLine([zone, ...times, rounded(score, 1e6)]);
     });
   return `zone,start,peak,end,detected_at,score\n${rows.join('')}`;
 }
 
 export function decisionsCsv({ decisions }: Study): string {
-  const rows = decisions.map(
-    ({ timeMs, zone, windowSeconds, askedSeconds, limitedBy, reason }) =>
-      `${isoTime(timeMs)},${zone},${windowSeconds},${askedSeconds},${limitedBy ?? ''},` +
-      `${reason.code},"${reason.text.replaceAll('"', '""')}"\n`,
+  const rows = decisions.map(({ timeMs, zone, windowSeconds, askedSeconds, limitedBy, reason }) =>
+    csvLine([
+      isoTime(timeMs),
+      zone,
+      windowSeconds,
+      askedSeconds,
+      limitedBy,
+      reason.code,
+      { quoted: reason.text },
+    ]),
   );
   return `time,zone,window_s,asked_s,limited_by,reason,text\n${rows.join('')}`;
 }

@@ -1,4 +1,5 @@
 import type {
+  CsvCell,
   AlarmView,
   AuditView,
   Classification,
@@ -6,16 +7,18 @@ import type {
   EventView,
   FindingEntry,
 } from '@sunkeel/contracts';
-import type { Cell, Columns } from './csv.js';
 
-type PlainKey<Item> = { [Key in keyof Item]: Item[Key] extends Cell ? Key : never }[keyof Item];
+/** Each column's heading, and how an item gives its value. */
+export type Columns<Item> = Record<string, (item: Item) => CsvCell>;
+
+type PlainKey<Item> = { [Key in keyof Item]: Item[Key] extends CsvCell ? Key : never }[keyof Item];
 
 /** Columns that are fields as they stand, headed by the field's name in snake case. */
 function fields<Item>(...keys: (PlainKey<Item> & string)[]): Columns<Item> {
   return Object.fromEntries(
     keys.map((key) => [
       key.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`),
-      (item: Item) => item[key] as Cell,
+      (item: Item) => item[key] as CsvCell,
     ]),
   );
 }

@@ -14,6 +14,7 @@ import {
   type FindingQuery,
   findingQuerySchema,
   type Page,
+  csvLine,
 } from '@sunkeel/contracts';
 import { Needs } from '../access/role-guard.js';
 import { Alarms } from '../control/alarms.js';
@@ -29,8 +30,8 @@ import {
   COMMAND_COLUMNS,
   EVENT_COLUMNS,
   FINDING_COLUMNS,
+  type Columns,
 } from './columns.js';
-import { type Columns, csvLine } from './csv.js';
 
 /** Few enough that turning a page into text delays nothing else in the process. */
 const ROWS_AT_ONCE = 500;
@@ -134,8 +135,13 @@ export class ExportsController {
     do {
       const startMs = performance.now();
       const { items, next } = await this.lane.run(() => read({ limit: ROWS_AT_ONCE, cursor }));
-      const heading = cursor === undefined ? csvLine(Object.keys(columns)) : '';
-      const lines = items.map((item) => csvLine(cells.map((cell) => cell(item))));
+      const heading = cursor === undefined ? csvLine(Object.keys(columns), '\r\n') : '';
+      const lines = items.map((item) =>
+        csvLine(
+          cells.map((cell) => cell(item)),
+          '\r\n',
+        ),
+      );
       const restMs = Math.min(REST_FACTOR * (performance.now() - startMs), LONGEST_REST_MS);
       yield heading + lines.join('');
       cursor = next ?? undefined;

@@ -1,7 +1,7 @@
 import { closeSync, openSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { encodeConfig, encodeData, type StreamConfig } from '@sunkeel/c37118';
-import { isoTime } from '@sunkeel/contracts';
+import { csvLine, isoTime } from '@sunkeel/contracts';
 import { type PmuSeries, ScenarioPlayer } from '@sunkeel/feeder';
 import { channelsOf, streamOf, timeOf } from '../../../simulator/src/devices/pmu.js';
 import { readingAt, twinFrames } from '../../../simulator/src/devices/twin-pmu.js';
@@ -55,7 +55,7 @@ export async function record(
       const rows = Array.from({ length }, (_, s) =>
         played.batteries.map(({ id, commandedKw, kw, kvar }) => {
           const values = [commandedKw, kw, kvar].map((series) => Number(series[s].toFixed(3)));
-          return `${isoTime(fromMs + 1000 * s)},${id},${values.join(',')}\n`;
+          return csvLine([isoTime(fromMs + 1000 * s), id, ...values]);
         }),
       );
       writeFileSync(telemetry, rows.flat().join(''));

@@ -2,9 +2,9 @@ import { expect, it } from 'vitest';
 import { csvLine } from './csv.js';
 
 it('quotes as RFC 4180 does, and leaves numbers and unknowns bare', () => {
-  expect(csvLine(['a,b', 'say "hi"', 'two\nlines', 'x-1', -2.5, null])).toBe(
-    '"a,b","say ""hi""","two\nlines",x-1,-2.5,\r\n',
-  );
+  expect(
+    csvLine(['a,b', 'say "hi"', 'two\nlines', 'x-1', -2.5, null, { quoted: 'a' }], '\r\n'),
+  ).toBe('"a,b","say ""hi""","two\nlines",x-1,-2.5,,"a"\r\n');
 });
 
 it.each(['=1+1', '+1', '-1', '@A1', '  =1', '\t1', '\r1', '＝1'])(
@@ -13,5 +13,5 @@ it.each(['=1+1', '+1', '-1', '@A1', '  =1', '\t1', '\r1', '＝1'])(
 );
 
 it('keeps a formula from starting where a spreadsheet splits at semicolons', () => {
-  expect(csvLine(['a;=1+1; b'])).toBe(`"a;'=1+1; b"\r\n`);
+  expect(csvLine(['a;=1+1; b'])).toBe(`"a;'=1+1; b"\n`);
 });
