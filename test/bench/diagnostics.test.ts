@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { METHOD_SETTINGS } from '@sunkeel/contracts';
-import { Random } from '@sunkeel/feeder';
+import { Random } from '@sunkeel/signal';
 import { spectrumOf } from '../../libs/diagnostics/src/oscillation/lines.js';
 import {
   detectionRates,

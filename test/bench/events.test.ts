@@ -3,7 +3,7 @@ import { expect, it } from 'vitest';
 import { junctionOf } from '@sunkeel/feeder';
 import { twinSiteOf } from '../../apps/cli/src/twin/twin-site.js';
 import { EVENT_CLASSES } from '../../libs/diagnostics/src/events/classifier.js';
-import { eventsIn, findingOf, Stage } from '../../libs/diagnostics/src/events/rehearsal.js';
+import { eventsIn, findingOf, PmuPair } from '../../libs/diagnostics/src/events/simulation.js';
 import { asLive, settingsOf, trainOn } from '../../libs/diagnostics/src/events/testing/scoring.js';
 import { fieldFile } from '../support/field-data.js';
 
@@ -24,8 +24,8 @@ it.for([
   ['IEEE 123', ieee123()],
 ] as const)('finds, classes and places the events of %s', ([name, feeder], { skip }) => {
   if (feeder === null) return skip();
-  const stage = new Stage(twinSiteOf({ feeder }), 'substation', 'pmu1');
-  const model = trainOn(stage, 600, 120);
+  const pair = new PmuPair(twinSiteOf({ feeder }), 'substation', 'pmu1');
+  const model = trainOn(pair, 600, 120);
   const sections = [...new Set(model.path!.map(({ section }) => section))];
   const tally = () => ({ hits: 0, misses: 0, false: 0 });
   const detection = { deviation: tally(), residual: tally(), either: tally() };
@@ -44,13 +44,13 @@ it.for([
   };
   let [seconds, cpuSeconds] = [0, 0];
   for (const seed of SEEDS) {
-    const scenario = stage.scenario({
+    const scenario = pair.scenario({
       seed,
       count: EVENTS_PER_SEED,
       half: 1,
       framesPerSecond: 120,
     });
-    const { signals, happenings } = stage.play(scenario);
+    const { signals, truthEvents } = pair.play(scenario);
     const before = process.cpuUsage();
     const phases = eventsIn(signals, settingsOf({}, model));
     const { user, system } = process.cpuUsage(before);
@@ -59,9 +59,9 @@ it.for([
 
     for (const [detector, count] of Object.entries(detection)) {
       const findings = detector === 'either' ? phases : eventsIn(signals, settingsOf({ detector }));
-      const found = new Set(happenings.flatMap((each) => findingOf(each, findings) ?? []));
+      const found = new Set(truthEvents.flatMap((each) => findingOf(each, findings) ?? []));
       count.hits += found.size;
-      count.misses += happenings.length - found.size;
+      count.misses += truthEvents.length - found.size;
       count.false += findings.length - found.size;
     }
 
@@ -70,15 +70,15 @@ it.for([
       ['phases', phases],
       ['sequence', sequence],
     ] as const) {
-      for (const happening of happenings) {
-        const { label, truth } = happening;
-        const details = findingOf(happening, findings)?.details;
+      for (const truthEvent of truthEvents) {
+        const { label, truth } = truthEvent;
+        const details = findingOf(truthEvent, findings)?.details;
         if (!details?.class) continue;
         confusion[form][EVENT_CLASSES.indexOf(label)][
           EVENT_CLASSES.indexOf(details.class as never)
         ]++;
         if (label !== 'between' || truth.kind === 'tap' || !('bus' in truth)) continue;
-        const junction = junctionOf(stage.site.model, truth.bus!, stage.lowerBus);
+        const junction = junctionOf(pair.site.model, truth.bus!, pair.lowerBus);
         const right = sections.findIndex((each) => each.split('/').includes(junction));
         const off = details.section
           ? Math.abs(sections.indexOf(details.section as string) - right)
@@ -134,14 +134,14 @@ it.for([
 });
 
 it('runs at 1,000 times real time with an event a minute', () => {
-  const stage = new Stage(twinSiteOf({}), 'substation', 'pmu1');
-  const settings = settingsOf({}, trainOn(stage, 120, 30));
-  const dense = stage.scenario({ seed: 7007, count: 10, half: 1, framesPerSecond: 120 });
+  const pair = new PmuPair(twinSiteOf({}), 'substation', 'pmu1');
+  const settings = settingsOf({}, trainOn(pair, 120, 30));
+  const dense = pair.scenario({ seed: 7007, count: 10, half: 1, framesPerSecond: 120 });
   const disturbances = dense.disturbances!.map((each) => ({
     ...each,
     atSeconds: 6.5 * each.atSeconds,
   }));
-  const { signals } = stage.play({ ...dense, seconds: 600, disturbances });
+  const { signals } = pair.play({ ...dense, seconds: 600, disturbances });
   const before = process.cpuUsage();
   for (let n = 0; n < 6; n++) expect(eventsIn(signals, settings).length).toBeGreaterThanOrEqual(9);
   const { user, system } = process.cpuUsage(before);

@@ -14,7 +14,7 @@ import { BlockStore, FindingRow, FindingStore } from '@sunkeel/record';
 import { startController } from '../../apps/controller/src/index.js';
 import { startDetector } from '../../apps/detector/src/index.js';
 import { startEstimator } from '../../apps/estimator/src/index.js';
-import { findingOf } from '../../libs/diagnostics/src/events/rehearsal.js';
+import { findingOf } from '../../libs/diagnostics/src/events/simulation.js';
 import { asLive } from '../../libs/diagnostics/src/events/testing/scoring.js';
 import { Centre } from '../support/centre.js';
 import { ROOT, scratchFolder, sunkeel } from '../support/cli.js';

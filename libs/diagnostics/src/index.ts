@@ -6,5 +6,5 @@ export { methodOf } from './methods.js';
 export { EVENT_CLASSES, type Example } from './events/classifier.js';
 export { type EventModel, prepareEvents } from './events/model.js';
 export { stopsBetween } from './events/path.js';
-export { Stage } from './events/rehearsal.js';
+export { PmuPair, Stage } from './events/simulation.js';
 export { fitModel, labelledSplit, simulatedSplit, type Split } from './events/training.js';

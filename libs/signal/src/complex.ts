@@ -21,3 +21,12 @@ export function divide(a: Complex, b: Complex): Complex {
 export function polar(length: number, angleRad: number): Complex {
   return [length * Math.cos(angleRad), length * Math.sin(angleRad)];
 }
+
+export function sumOf(terms: readonly Complex[]): Complex {
+  return terms.reduce(add, ZERO);
+}
+
+/** In radians, from −π to π. */
+export function angleOf(a: Complex): number {
+  return Math.atan2(a[1], a[0]);
+}

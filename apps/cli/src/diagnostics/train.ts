@@ -9,7 +9,7 @@ import {
   labelledSplit,
   simulatedSplit,
   type Split,
-  Stage,
+  PmuPair,
   stopsBetween,
 } from '@sunkeel/diagnostics';
 import type { TwinFlags } from '../flags.js';
@@ -28,7 +28,7 @@ export interface TrainFlags extends TwinFlags {
   json?: boolean;
 }
 
-type Material = Pick<EventModel, 'trainedOn' | 'source' | 'upper' | 'lower' | 'path'> & {
+type TrainingData = Pick<EventModel, 'trainedOn' | 'source' | 'upper' | 'lower' | 'path'> & {
   split: Split;
 };
 
@@ -64,7 +64,7 @@ function writing(file: string, act: () => void): void {
  * Unless flags name them: the labels' PMUs, where the twin has those names, or else its first PMU
  * that bounds no zone, and the first zone's.
  */
-function stageOf(flags: TrainFlags, labelled?: Pick<EventModel, 'upper' | 'lower'>): Stage {
+function pmuPairOf(flags: TrainFlags, labelled?: Pick<EventModel, 'upper' | 'lower'>): PmuPair {
   const site = twinSiteOf(flags);
   const known = (name?: string): string | undefined => site.pmus.find(({ id }) => id === name)?.id;
   const upper = flags.upper ?? known(labelled?.upper) ?? site.pmus.at(site.zones.length)?.id;
@@ -74,36 +74,36 @@ function stageOf(flags: TrainFlags, labelled?: Pick<EventModel, 'upper' | 'lower
       'Name the PMU nearer the source with --upper. The site file places it, under pmus.',
     );
   }
-  return new Stage(site, upper, lower);
+  return new PmuPair(site, upper, lower);
 }
 
-function pathOf({ site, upperBus, lowerBus }: Stage): EventModel['path'] {
+function pathOf({ site, upperBus, lowerBus }: PmuPair): EventModel['path'] {
   const path = stopsBetween(site.model, upperBus, lowerBus);
   if (!path) warn('Three phases do not run from one PMU to the other, so the model cannot locate.');
   return path;
 }
 
-function fromTwin(flags: TrainFlags): Material {
+function fromTwin(flags: TrainFlags): TrainingData {
   const { events: count, rate: framesPerSecond, seed } = flags;
-  const stage = stageOf(flags);
-  const { upper, lower, site } = stage;
+  const pair = pmuPairOf(flags);
+  const { upper, lower, site } = pair;
   warn(`Playing about ${count} events on the twin, between ${upper} and ${lower}.`);
   return {
     trainedOn: 'simulation',
     source: `the twin of ${site.model.circuit.name} at ${framesPerSecond} frames/s, seed ${seed}`,
     upper,
     lower,
-    path: pathOf(stage),
-    split: simulatedSplit(stage, { seed, count, framesPerSecond }),
+    path: pathOf(pair),
+    split: simulatedSplit(pair, { seed, count, framesPerSecond }),
   };
 }
 
-async function fromLabels(watch: string, flags: TrainFlags): Promise<Material> {
+async function fromLabels(watch: string, flags: TrainFlags): Promise<TrainingData> {
   const { examples, upper, lower } = await (
     await import('./labels.js')
   ).readLabels(watch, flags.dataDir);
   const onTwin = (flags.feeder ?? flags.site) !== undefined;
-  const path = onTwin ? pathOf(stageOf(flags, { upper, lower })) : null;
+  const path = onTwin ? pathOf(pmuPairOf(flags, { upper, lower })) : null;
   const source = `operators' labels in the watch ${watch}`;
   return { trainedOn: 'labels', source, upper, lower, path, split: labelledSplit(examples) };
 }

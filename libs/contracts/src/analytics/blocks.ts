@@ -25,7 +25,7 @@ export interface PhasorBlock {
   terminal: string;
   /** Unix seconds. */
   second: number;
-  /** 0 tells that nothing came up to the end of this second, and that nothing will. */
+  /** 0 marks silence: no frame came up to the end of this second, and none is waited for. */
   frames: number;
   /** Channel after channel, `frames` values each. NaN is missing. */
   values: Float32Array;

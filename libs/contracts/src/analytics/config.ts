@@ -50,7 +50,7 @@ const watchSchema = z.discriminatedUnion('method', [firstWatch, ...otherWatches]
 export const analyticsSchema = z.strictObject({
   terminals: z.array(terminalSchema).default([]),
   watches: z.array(watchSchema).default([]),
-  // The least is more than any method looks back.
+  // The minimum covers the longest lookback of any method.
   blockHours: z.number().min(1.5).max(168).default(2).describe('How long phasor blocks are kept'),
   findingDays: z.int().min(1).default(365).describe('How long a finding is kept after its end'),
 });

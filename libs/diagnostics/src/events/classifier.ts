@@ -21,7 +21,7 @@ export interface Classifier {
   planes: Hyperplane[];
 }
 
-export interface Marks {
+export interface Evaluation {
   events: number;
   accuracy: number;
   /** A row for each true class, and a column for each answer. */
@@ -59,10 +59,11 @@ export function fitClassifier(examples: readonly Example[]): Classifier {
 export function classify(classifier: Classifier, features: number[]): EventClass {
   const input = inputOf(classifier, features);
   const decisions = classifier.planes.map((plane) => decisionOf(plane, input));
-  return EVENT_CLASSES[decisions.indexOf(Math.max(...decisions))]; // (8)
+  // Shahsavari 2019, equation 8
+  return EVENT_CLASSES[decisions.indexOf(Math.max(...decisions))];
 }
 
-export function marksOf(classifier: Classifier, examples: readonly Example[]): Marks {
+export function evaluate(classifier: Classifier, examples: readonly Example[]): Evaluation {
   const confusion = EVENT_CLASSES.map(() => [0, 0, 0]);
   for (const { features, label } of examples) {
     const answer = classify(classifier, features);

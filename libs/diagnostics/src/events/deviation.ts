@@ -1,12 +1,12 @@
-import { known } from './grid.js';
+import { presentValues } from './sample-times.js';
 
 const GAMMA = 1.4826;
-/** The paper's 120 to 1,080 frames. */
+/** 120 to 1,080 frames at 120 frames/s, as in Shahsavari 2019. */
 export const WINDOW_SECONDS = [1, 3, 5, 7, 9];
 export const LEAST_SAMPLES = 8;
 
 /** Samples that a detector is asked about. `to` is not included. */
-export interface Suspect {
+export interface TestSpan {
   values: Float64Array;
   rateHz: number;
   from: number;
@@ -19,7 +19,8 @@ export function spreadOf(values: Float64Array): { centre: number; mad: number } 
   const work = values.slice();
   const centre = selectMedian(work);
   for (let n = 0; n < work.length; n++) work[n] = Math.abs(work[n] - centre);
-  return { centre, mad: GAMMA * selectMedian(work) }; // (1)
+  // Shahsavari 2019, equation 1
+  return { centre, mad: GAMMA * selectMedian(work) };
 }
 
 /** The upper median, by Hoare's selection, which reorders the values. */
@@ -44,21 +45,22 @@ function selectMedian(values: Float64Array): number {
 }
 
 /**
- * Method I of Shahsavari and others (Algorithm 1): the furthest that the suspect lies from the
+ * Shahsavari 2019, method I (algorithm 1): the furthest that the span lies from the
  * median of any window that holds it, in MADs. The windows of each size move by half of it.
  */
-export function deviationScore({ values, rateHz, from, to, floor }: Suspect): number {
+export function deviationScore({ values, rateHz, from, to, floor }: TestSpan): number {
   let score = 0;
   for (const seconds of WINDOW_SECONDS) {
     const size = Math.round(seconds * rateHz);
     const shift = Math.max(1, size >> 1);
-    // A step is the minority of the window that ends just after it.
+    // The first window ends just after the span, so that a step has not yet moved its median.
     for (let end = to; end - size < to; end += shift) {
-      const window = known(values, end - size, end);
+      const window = presentValues(values, end - size, end);
       if (window.length < LEAST_SAMPLES) continue;
       const { centre, mad } = spreadOf(window);
-      for (const value of known(values, Math.max(from, end - size), to)) {
-        score = Math.max(score, Math.abs(value - centre) / Math.max(mad, floor)); // (3)
+      for (const value of presentValues(values, Math.max(from, end - size), to)) {
+        // Shahsavari 2019, equation 3
+        score = Math.max(score, Math.abs(value - centre) / Math.max(mad, floor));
       }
     }
   }

@@ -7,14 +7,14 @@ import { classify, type EventClass } from './classifier.js';
 import { AFTER_SECONDS, type Episode, MERGE_SECONDS } from './episodes.js';
 import { featuresOf, LEVEL_SECONDS } from './features.js';
 import { type Frame, framesOf } from './frames.js';
-import { gridOf } from './grid.js';
+import { sampleTimesOf } from './sample-times.js';
 import { locate, type Location } from './location.js';
 import type { EventSettings } from './model.js';
 import { measuresPower, pairOf, type Pmu } from './pmus.js';
 
 /** The features' span begins and ends this far outside the event. */
 const MARGIN_SECONDS = LEVEL_SECONDS + 0.05;
-/** Later on, drift adds more than the event does. */
+/** Only this much of an event is used: after that, load drift outweighs it. */
 const MOST_SECONDS = 2;
 const LEAST_REVERSALS = 3;
 const EDGE_SECONDS = 0.05;
@@ -44,7 +44,7 @@ export function diagnose(
   const unknown = { class: null, features: null, pair: null, location: null };
   const both = pairOf(pmus, settings);
   const shows = ({ name }: Pmu): boolean =>
-    episode.showings.some(({ edges }) => edges.stream.pmu === name);
+    episode.responses.some(({ edges }) => edges.stream.pmu === name);
   if (!both?.some(shows)) return unknown;
   const [from, to] = [
     span.startSeconds,
@@ -76,11 +76,11 @@ function framesAround(
   const [slowest] = pmus
     .map(({ voltages }) => voltages[0].magnitude)
     .sort((a, b) => a.rateHz - b.rateHz);
-  const grid = gridOf(slowest, fromSeconds, toSeconds);
-  const all = pmus.map((pmu) => framesOf(pmu, grid));
+  const times = sampleTimesOf(slowest, fromSeconds, toSeconds);
+  const all = pmus.map((pmu) => framesOf(pmu, times));
   const frames = all.map((own) => own.filter((_, n) => all.every((each) => each[n])) as Frame[]);
-  const isEnough = frames[0].length >= Math.max(4, LEAST_PRESENT * grid.length);
-  return isEnough ? { frames, rateHz: grid.rateHz } : null;
+  const isEnough = frames[0].length >= Math.max(4, LEAST_PRESENT * times.length);
+  return isEnough ? { frames, rateHz: times.rateHz } : null;
 }
 
 /** How a PMU's power moved. The swing is the furthest that it went from the level before. */
@@ -100,7 +100,7 @@ export function powerChanges(pmus: readonly Pmu[], span: Span): PowerChange[] {
     );
     if (!around) return [];
     const level = Math.max(1, Math.floor(LEVEL_SECONDS * around.rateHz));
-    const [p, q] = (['re', 'im'] as const).map((part) => {
+    const [p, q] = [0, 1].map((part) => {
       const values = Float64Array.from(around.frames[0], ({ power }) => power[part]);
       const before = mean(values.subarray(0, level));
       return values.map((value) => value - before);
@@ -112,8 +112,8 @@ export function powerChanges(pmus: readonly Pmu[], span: Span): PowerChange[] {
 }
 
 /** The strongest mode in the clearest stream that swings to and fro. */
-export function ringOf({ showings, startSeconds, endSeconds }: Episode): Mode | null {
-  const swinging = showings.find(({ reversals }) => reversals >= LEAST_REVERSALS);
+export function ringOf({ responses, startSeconds, endSeconds }: Episode): Mode | null {
+  const swinging = responses.find(({ reversals }) => reversals >= LEAST_REVERSALS);
   if (!swinging) return null;
   const { stream } = swinging.edges;
   const after = between(stream, startSeconds + EDGE_SECONDS, endSeconds + AFTER_SECONDS);

@@ -1,13 +1,13 @@
 import type { Signal } from '../framework/method.js';
 import { indexAt, timeAt } from '../framework/signals.js';
 import { spreadOf } from './deviation.js';
-import { known } from './grid.js';
+import { presentValues } from './sample-times.js';
 import type { Stream } from './streams.js';
 
 const LEVEL_SECONDS = 0.5;
 /** A dip is over when every phase is back within this share of the threshold. */
 const RECOVERED_SHARE = 2 / 3;
-/** A neutral's voltage wanders by more than a sag, and so has none. */
+/** A voltage whose noise is near the threshold, such as a neutral's, is not searched for sags. */
 const THRESHOLD_IN_MADS = 6;
 /** A PMU's filter smears the fall over no longer than this. */
 const FALL_SECONDS = 0.025;
@@ -33,10 +33,10 @@ export function dipsIn(
   const [past, from, to] = [fromSeconds - LEVEL_SECONDS, fromSeconds, toSeconds].map((time) =>
     indexAt(stream, time),
   );
-  const { centre, mad } = spreadOf(known(stream.values, past, from));
+  const { centre, mad } = spreadOf(presentValues(stream.values, past, from));
   if (!(THRESHOLD_IN_MADS * mad < threshold * centre)) return [];
   const { phases } = stream;
-  const levels = phases.map(({ values }) => spreadOf(known(values, past, from)).centre);
+  const levels = phases.map(({ values }) => spreadOf(presentValues(values, past, from)).centre);
   const live = [...phases.keys()].filter((k) => levels[k] > centre / 2);
   const fallOf = (k: number, n: number): number => 1 - phases[k].values[n] / levels[k];
 

@@ -1,6 +1,6 @@
 import { indexAt, timeAt } from '../framework/signals.js';
 import { LEAST_SAMPLES, spreadOf } from './deviation.js';
-import { known } from './grid.js';
+import { presentValues } from './sample-times.js';
 import type { Stream } from './streams.js';
 
 const EDGE_SECONDS = 0.05;
@@ -21,13 +21,14 @@ interface Ambient {
 }
 
 /** The jumps that are no edge lie within `limit` of `centre`. */
-export interface Calm {
+export interface NoiseBand {
   centre: number;
   limit: number;
 }
 
 /**
- * Where a stream changes abruptly. The paper's detectors also fire where a cloud bends the current,
+ * Where a stream changes abruptly. The detectors of Shahsavari 2019
+ * also fire where a cloud bends the current,
  * and say only which window holds an event, so they are asked about edges alone.
  */
 export class Edges {
@@ -48,7 +49,7 @@ export class Edges {
     const to = indexAt(stream, toSeconds);
     for (let n = indexAt(stream, fromSeconds); n < to; n++) {
       if (!(Math.abs(jumps[n]) > this.leastAt(n))) continue;
-      if (this.excess(n, this.calmAt(n)) > 1) return n;
+      if (this.excess(n, this.noiseBandAt(n)) > 1) return n;
     }
     return -1;
   }
@@ -58,19 +59,19 @@ export class Edges {
     return this.stream.leastShare * Math.abs(this.stream.levels[index - 1]);
   }
 
-  /** From the seconds before this one. It is NaN where too little is known. */
-  calmAt(index: number): Calm {
+  /** Estimated from the preceding seconds. NaN where there are too few samples. */
+  noiseBandAt(index: number): NoiseBand {
     const second = Math.floor(timeAt(this.stream, index) + 1e-4);
     if (!this.ambient.has(second)) this.ambient.set(second, this.ambientOf(second));
     const { centre, mad, recurring } = this.ambient.get(second)!;
-    const { sureShare, levels } = this.stream;
-    const sure = sureShare * Math.abs(levels[index - 1]) || Infinity;
+    const { alwaysShare, levels } = this.stream;
+    const sure = alwaysShare * Math.abs(levels[index - 1]) || Infinity;
     const usual = Math.min(RECURRENCE.margin * recurring, sure);
     return { centre, limit: Math.max(EDGE_THRESHOLD * mad, usual, this.leastAt(index)) };
   }
 
   /** Over 1 at an edge. */
-  excess(index: number, { centre, limit }: Calm): number {
+  excess(index: number, { centre, limit }: NoiseBand): number {
     const jump = this.jumps[index];
     return Math.min(Math.abs(jump), Math.abs(jump - centre)) / limit;
   }
@@ -80,7 +81,7 @@ export class Edges {
     const { values } = this.stream;
     const before = values.subarray(index - this.width, index);
     const level = before.reduce((sum, value) => sum + value) / this.width;
-    const { limit } = this.calmAt(index);
+    const { limit } = this.noiseBandAt(index);
     const edge = values.subarray(index, index + this.width);
     return (
       index +
@@ -94,7 +95,7 @@ export class Edges {
   private ambientOf(second: number): Ambient {
     const { stream, jumps } = this;
     const upTo = (end: number): Float64Array =>
-      known(jumps, indexAt(stream, second - AMBIENT_SECONDS), indexAt(stream, end));
+      presentValues(jumps, indexAt(stream, second - AMBIENT_SECONDS), indexAt(stream, end));
     const past = upTo(second);
     const usable = past.length >= Math.max(LEAST_SAMPLES, stream.rateHz) ? past : upTo(second + 2);
     if (usable.length < LEAST_SAMPLES) return { centre: NaN, mad: NaN, recurring: NaN };
@@ -102,7 +103,10 @@ export class Edges {
     const { spans, spanSeconds } = RECURRENCE;
     const peaks = Array.from({ length: spans }, (_, n) => {
       const [from, to] = [n + 1, n].map((back) => indexAt(stream, second - back * spanSeconds));
-      return known(jumps, from, to).reduce((most, x) => Math.max(most, Math.abs(x - centre)), 0);
+      return presentValues(jumps, from, to).reduce(
+        (most, x) => Math.max(most, Math.abs(x - centre)),
+        0,
+      );
     });
     return { centre, mad, recurring: Math.min(...peaks) };
   }

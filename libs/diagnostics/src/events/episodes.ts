@@ -8,15 +8,15 @@ import { residualScore } from './residual.js';
 /** Edges this near to each other, in whatever streams, are one episode. */
 export const MERGE_SECONDS = 1;
 export const LONGEST_SECONDS = 10;
-/** How much is seen after an edge before it is judged, and after an episode before it is told. */
+/** How much is seen after an edge before it is judged, and after an episode before it is reported. */
 export const AFTER_SECONDS = 1.5;
 /** The detectors are asked about the samples this near to an edge. */
-const SUSPECT_SECONDS = 0.15;
+const TEST_SPAN_SECONDS = 0.15;
 
 type Settings = MethodSettings<'events'>;
 
 /** How one stream shows an episode. */
-export interface Showing {
+export interface StreamResponse {
   edges: Edges;
   /** Its largest jump, as a multiple of the least that is an edge. */
   strength: number;
@@ -27,10 +27,10 @@ export interface Showing {
 export interface Episode {
   startSeconds: number;
   endSeconds: number;
-  /** Of the paper's two detectors, in standard deviations, at the edge that began it. */
+  /** The scores of the two detectors, in standard deviations, at the edge that began it. */
   scores: { deviation: number; residual: number };
   /** Clearest first. */
-  showings: Showing[];
+  responses: StreamResponse[];
   /** In the voltage that falls furthest. */
   dips: Dip[];
 }
@@ -52,15 +52,15 @@ export function episodesIn(
       (first, edges) => firstHit(edges, from, first?.startSeconds ?? horizon, settings) ?? first,
       null,
     );
-    if (!hit) return { episodes, resumeSeconds: Math.max(from, horizon - SUSPECT_SECONDS) };
-    const episode = followed(all, hit, toSeconds, settings);
+    if (!hit) return { episodes, resumeSeconds: Math.max(from, horizon - TEST_SPAN_SECONDS) };
+    const episode = extendEpisode(all, hit, toSeconds, settings);
     const waits = episode.dips.at(-1)?.endSeconds === null;
     const settled = waits ? hit.startSeconds + LONGEST_SECONDS : episode.endSeconds;
     if (!ended && settled > horizon) {
-      return { episodes, resumeSeconds: Math.max(from, hit.startSeconds - SUSPECT_SECONDS) };
+      return { episodes, resumeSeconds: Math.max(from, hit.startSeconds - TEST_SPAN_SECONDS) };
     }
     episodes.push(episode);
-    from = episode.endSeconds + SUSPECT_SECONDS;
+    from = episode.endSeconds + TEST_SPAN_SECONDS;
   }
 }
 
@@ -69,12 +69,12 @@ type Hit = Pick<Episode, 'startSeconds' | 'scores'>;
 function firstHit(edges: Edges, from: number, to: number, settings: Settings): Hit | null {
   const { stream } = edges;
   const { rateHz } = stream;
-  const reach = Math.max(1, Math.round(SUSPECT_SECONDS * rateHz));
+  const reach = Math.max(1, Math.round(TEST_SPAN_SECONDS * rateHz));
   for (let n = edges.next(from, to); n >= 0; n = edges.next(timeAt(stream, n + edges.width), to)) {
     const onset = edges.onsetOf(n);
     if (onset >= indexAt(stream, to)) break;
-    const suspect = {
-      // What a step sees beyond this depends on where the step ends.
+    const testSpan = {
+      // Cut here, so that the score does not depend on where the step happens to end.
       values: stream.values.subarray(0, n + Math.floor(AFTER_SECONDS * rateHz)),
       rateHz,
       from: onset,
@@ -82,8 +82,8 @@ function firstHit(edges: Edges, from: number, to: number, settings: Settings): H
       floor: Math.max(edges.leastAt(n) / settings.threshold, 1e-9),
     };
     const scores = {
-      deviation: deviationScore(suspect),
-      residual: residualScore(suspect, stream.partner),
+      deviation: deviationScore(testSpan),
+      residual: residualScore(testSpan, stream.partner),
     };
     const { detector, threshold } = settings;
     const score = detector === 'either' ? Math.max(...Object.values(scores)) : scores[detector];
@@ -93,15 +93,20 @@ function firstHit(edges: Edges, from: number, to: number, settings: Settings): H
 }
 
 /** Goes on while edges follow each other, or the voltage is in a dip from which it comes back. */
-function followed(all: readonly Edges[], hit: Hit, toSeconds: number, settings: Settings): Episode {
+function extendEpisode(
+  all: readonly Edges[],
+  hit: Hit,
+  toSeconds: number,
+  settings: Settings,
+): Episode {
   const { startSeconds } = hit;
   const last = Math.min(toSeconds, startSeconds + LONGEST_SECONDS);
-  const marked = all.map((edges) => ({ edges, marks: marksOf(edges, startSeconds, last) }));
+  const byStream = all.map((edges) => ({ edges, found: edgesBetween(edges, startSeconds, last) }));
   const allDips = all.map(({ stream }) =>
     dipsIn(stream, startSeconds, last, settings.sagPercent / 100),
   );
   const spans = [
-    ...marked.flatMap(({ marks }) => marks.map(({ seconds }) => [seconds, seconds])),
+    ...byStream.flatMap(({ found }) => found.map(({ seconds }) => [seconds, seconds])),
     ...allDips.flat().map((dip) => [dip.startSeconds, dip.endSeconds ?? dip.startSeconds]),
   ].sort((a, b) => a[0] - b[0]);
   let endSeconds = startSeconds;
@@ -110,9 +115,9 @@ function followed(all: readonly Edges[], hit: Hit, toSeconds: number, settings: 
     endSeconds = Math.max(endSeconds, to);
   }
 
-  const showings = marked
-    .map(({ edges, marks }) => {
-      const own = marks.filter(({ seconds }) => seconds <= endSeconds);
+  const responses = byStream
+    .map(({ edges, found }) => {
+      const own = found.filter(({ seconds }) => seconds <= endSeconds);
       return {
         edges,
         strength: own.reduce((most, { excess }) => Math.max(most, excess), 0),
@@ -124,26 +129,26 @@ function followed(all: readonly Edges[], hit: Hit, toSeconds: number, settings: 
   const [dips] = allDips
     .map((each) => each.filter((dip) => dip.startSeconds <= endSeconds))
     .sort((a, b) => deepest(b) - deepest(a));
-  const shown = showings.filter(({ strength }, n) => n === 0 || strength > 0);
-  return { ...hit, endSeconds, showings: shown, dips };
+  const shown = responses.filter(({ strength }, n) => n === 0 || strength > 0);
+  return { ...hit, endSeconds, responses: shown, dips };
 }
 
-/** Every edge, judged by the calm before the episode. */
-function marksOf(
+/** Every edge, measured against the noise before the episode. */
+function edgesBetween(
   edges: Edges,
   fromSeconds: number,
   toSeconds: number,
 ): { seconds: number; excess: number; rises: boolean }[] {
   const { stream, width, jumps } = edges;
   const [from, to] = [indexAt(stream, fromSeconds), indexAt(stream, toSeconds)];
-  const calm = edges.calmAt(from);
-  const marks = [];
+  const noiseBand = edges.noiseBandAt(from);
+  const found = [];
   for (let n = Math.max(0, from - width); n < to; n++) {
-    const excess = edges.excess(n, calm);
+    const excess = edges.excess(n, noiseBand);
     if (!(excess > 1)) continue;
     // A noise that grows with the level must not keep the episode going.
     if (Math.abs(jumps[n]) < edges.leastAt(n)) continue;
-    marks.push({ seconds: timeAt(stream, n), excess, rises: jumps[n] > 0 });
+    found.push({ seconds: timeAt(stream, n), excess, rises: jumps[n] > 0 });
   }
-  return marks;
+  return found;
 }

@@ -4,24 +4,24 @@ import {
   builtInFeeder,
   type DisturbanceInput,
   placeSite,
-  Random,
 } from '@sunkeel/feeder';
+import { Random } from '@sunkeel/signal';
 import type { Signal } from '../framework/method.js';
 import { deviationScore } from './deviation.js';
 import { featuresOf } from './features.js';
 import { parseEventModel, prepareEvents } from './model.js';
 import { pmusOf } from './pmus.js';
-import { eventsIn, findingOf, Stage } from './rehearsal.js';
+import { eventsIn, findingOf, PmuPair } from './simulation.js';
 import { residualScore } from './residual.js';
 import { fitSvm } from './svm.js';
 import { asLive, settingsOf, trainOn } from './testing/scoring.js';
 import { labelledSplit } from './training.js';
 
-const stage = new Stage(placeSite(builtInFeeder(), BUILT_IN_PLACEMENT), 'substation', 'pmu1');
+const pair = new PmuPair(placeSite(builtInFeeder(), BUILT_IN_PLACEMENT), 'substation', 'pmu1');
 
 function play(seconds: number, disturbances: DisturbanceInput[], more: object = {}) {
   const scenario = { seconds, disturbances, seed: 77, framesPerSecond: 60, ...more };
-  return stage.play({ regulators: 'locked', ...scenario }).signals;
+  return pair.play({ regulators: 'locked', ...scenario }).signals;
 }
 
 function volts(seconds: number, at: (time: number) => number, rateHz = 120): Signal[] {
@@ -37,9 +37,9 @@ const outline = (signals: Signal[]) =>
 describe('the parts', () => {
   it('measures a deviation in MADs, which have a floor', () => {
     const values = Float64Array.from({ length: 12 }, (_, n) => (n === 11 ? 20 : 9 + (n % 3)));
-    const suspect = { values, rateHz: 12, from: 11, to: 12, floor: 0 };
-    expect(deviationScore(suspect)).toBeCloseTo(10 / 1.4826);
-    expect(deviationScore({ ...suspect, values: values.fill(10, 0, 11), floor: 2 })).toBe(5);
+    const testSpan = { values, rateHz: 12, from: 11, to: 12, floor: 0 };
+    expect(deviationScore(testSpan)).toBeCloseTo(10 / 1.4826);
+    expect(deviationScore({ ...testSpan, values: values.fill(10, 0, 11), floor: 2 })).toBe(5);
   });
 
   it('leaves no residual where a constant power follows the voltage', () => {
@@ -48,24 +48,24 @@ describe('the parts', () => {
       { length: 130 },
       (_, n) => (n < 120 ? 7200 : 7000) + random.normal(),
     );
-    const suspect = {
+    const testSpan = {
       values: v.map((each) => 72e4 / each),
       rateHz: 120,
       from: 120,
       to: 130,
       floor: 0.1,
     };
-    expect(residualScore(suspect, v)).toBeLessThan(1e-6);
-    suspect.values[125] += 3;
-    expect(residualScore(suspect, v)).toBeCloseTo(30);
+    expect(residualScore(testSpan, v)).toBeLessThan(1e-6);
+    testSpan.values[125] += 3;
+    expect(residualScore(testSpan, v)).toBeCloseTo(30);
   });
 
   it('gives 16 sizes and 28 correlations', () => {
     const frames = (kw: number) =>
       Array.from({ length: 30 }, (_, n) => ({
-        v: [{ re: n < 15 ? 1000 : 990, im: 0 }],
-        i: [{ re: 10, im: 0 }],
-        power: { re: n < 15 ? 0 : kw, im: 0 },
+        v: [[n < 15 ? 1000 : 990, 0] as const],
+        i: [[10, 0] as const],
+        power: [n < 15 ? 0 : kw, 0] as const,
       }));
     const features = featuresOf(frames(8), frames(-2), 30).map((each) => Number(each.toFixed(9)));
     expect(features).toHaveLength(44);
@@ -141,16 +141,16 @@ describe('on one voltage', () => {
 });
 
 describe('on the twin', () => {
-  const model = trainOn(stage, 240, 30);
+  const model = trainOn(pair, 240, 30);
 
   it.for(['deviation', 'residual'])('finds unseen events by the %s', (detector) => {
-    const { signals, happenings } = stage.play(
-      stage.scenario({ seed: 50, count: 30, half: 1, framesPerSecond: 60 }),
+    const { signals, truthEvents } = pair.play(
+      pair.scenario({ seed: 50, count: 30, half: 1, framesPerSecond: 60 }),
     );
     const findings = eventsIn(signals, settingsOf({ detector }));
-    const found = happenings.filter((each) => findingOf(each, findings));
+    const found = truthEvents.filter((each) => findingOf(each, findings));
     expect(findings).toHaveLength(found.length);
-    expect(found.length / happenings.length).toBeGreaterThan(0.9);
+    expect(found.length / truthEvents.length).toBeGreaterThan(0.9);
   });
 
   it('makes no event of clouds', () => {

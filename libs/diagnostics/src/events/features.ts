@@ -1,5 +1,4 @@
-import { blockMeans, mean } from '@sunkeel/signal';
-import { type Complex, size, total } from './complex.js';
+import { blockMeans, type Complex, magnitude, mean } from '@sunkeel/signal';
 import type { Frame } from './frames.js';
 
 export const FEATURES = 44;
@@ -11,7 +10,7 @@ const RATE_HZ = 30;
 export const LEVEL_SECONDS = 0.25;
 
 const meanSize = (phases: Complex[]): number =>
-  total(phases.map((each) => ({ re: size(each), im: 0 }))).re / phases.length;
+  phases.reduce((sum, each) => sum + magnitude(each), 0) / phases.length;
 
 /** Voltage in percent of its first level, current as kVA at that voltage, kW and kvar. */
 function fourStreams(frames: Frame[]): Float64Array[] {
@@ -19,13 +18,14 @@ function fourStreams(frames: Frame[]): Float64Array[] {
   return [
     Float64Array.from(frames, ({ v }) => (100 * meanSize(v)) / volts),
     Float64Array.from(frames, ({ i }) => 3e-3 * volts * meanSize(i)),
-    Float64Array.from(frames, ({ power }) => power.re),
-    Float64Array.from(frames, ({ power }) => power.im),
+    Float64Array.from(frames, ({ power }) => power[0]),
+    Float64Array.from(frames, ({ power }) => power[1]),
   ];
 }
 
 /**
- * Section III-A: for V, I, P and Q of the upper PMU and then the lower, the standard deviation and
+ * Shahsavari 2019, section III-A.
+ * For V, I, P and Q of the upper PMU and then the lower, the standard deviation and
  * the absolute difference; then the correlation of each of those streams with each later one.
  */
 export function featuresOf(upper: Frame[], lower: Frame[], rateHz: number): number[] {

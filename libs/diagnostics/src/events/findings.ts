@@ -8,12 +8,12 @@ import { type Diagnosis, diagnose, powerChanges, ringOf, type Span } from './dia
 import type { Dip } from './dips.js';
 import { AFTER_SECONDS, type Episode, MERGE_SECONDS } from './episodes.js';
 import { LEVEL_SECONDS } from './features.js';
-import { known } from './grid.js';
+import { presentValues } from './sample-times.js';
 import type { EventModel, EventSettings } from './model.js';
 import { isMagnitude, type Pmu } from './pmus.js';
 
-/** What one PMU can tell of an event. */
-interface Sight extends Span {
+/** An event as one channel shows it. */
+interface Observation extends Span {
   kind: 'sag' | 'event';
   signal: Signal;
   words: string;
@@ -27,7 +27,7 @@ export function findingsOf(
   settings: EventSettings,
   cutSeconds: number | null,
 ): Finding[] {
-  // A fall that lasts is a step.
+  // A dip that does not end is reported as a step, unless the recording cuts it short.
   const sags = episode.dips.flatMap((dip) => {
     const isCut = cutSeconds !== null && cutSeconds - dip.startSeconds < MERGE_SECONDS;
     const end = dip.endSeconds ?? (isCut ? cutSeconds : null);
@@ -36,22 +36,23 @@ export function findingsOf(
   const firstSag = sags[0]?.startSeconds ?? Infinity;
   const endSeconds = Math.min(episode.endSeconds, firstSag - MERGE_SECONDS);
   const before = endSeconds >= episode.startSeconds ? [changeOf({ ...episode, endSeconds })] : [];
-  return [...before, ...sags].map((sight) => findingOf(sight, episode, pmus, settings));
+  return [...before, ...sags].map((observation) => findingOf(observation, episode, pmus, settings));
 }
 
-function sagOf({ phase, depth, startSeconds }: Dip, endSeconds: number): Sight {
+function sagOf({ phase, depth, startSeconds }: Dip, endSeconds: number): Observation {
   const lengthMs = Math.round(1000 * (endSeconds - startSeconds));
   const words = `Sag of ${(100 * depth).toFixed(1)} % for ${lengthMs} ms`;
   const details = { depthPercent: rounded(100 * depth) };
   return { kind: 'sag', signal: phase, startSeconds, endSeconds, words, details };
 }
 
-function changeOf(episode: Episode): Sight {
-  const { startSeconds, endSeconds, showings } = episode;
-  const { stream } = (showings.find(({ edges }) => isMagnitude(edges.stream)) ?? showings[0]).edges;
+function changeOf(episode: Episode): Observation {
+  const { startSeconds, endSeconds, responses } = episode;
+  const { stream } = (responses.find(({ edges }) => isMagnitude(edges.stream)) ?? responses[0])
+    .edges;
   const moves = stream.phases.map((signal) => {
     const during = (from: number, to: number): Float64Array =>
-      known(signal.values, indexAt(signal, from), indexAt(signal, to));
+      presentValues(signal.values, indexAt(signal, from), indexAt(signal, to));
     const reach = Math.max(LEVEL_SECONDS, 1.5 / signal.rateHz);
     const before = mean(during(startSeconds - reach, startSeconds));
     const swing = maximum(
@@ -81,14 +82,14 @@ function changeOf(episode: Episode): Sight {
 }
 
 function findingOf(
-  sight: Sight,
+  observation: Observation,
   episode: Episode,
   pmus: readonly Pmu[],
   settings: EventSettings,
 ): Finding {
-  const { kind, signal, startSeconds, endSeconds, words, details } = sight;
+  const { kind, signal, startSeconds, endSeconds, words, details } = observation;
   const { trained } = settings;
-  const diagnosis = diagnose(pmus, episode, sight, settings);
+  const diagnosis = diagnose(pmus, episode, observation, settings);
   const { features, pair, location } = diagnosis;
   const model = diagnosis.class && { version: trained!.version, trainedOn: trained!.trainedOn };
   return {
@@ -97,7 +98,7 @@ function findingOf(
     channel: signal.name,
     startSeconds,
     endSeconds,
-    summary: `${words}${verdictOf(diagnosis)}${model?.trainedOn === 'simulation' ? ' (model trained on simulation)' : ''}.`,
+    summary: `${words}${originText(diagnosis)}${model?.trainedOn === 'simulation' ? ' (model trained on simulation)' : ''}.`,
     details: {
       ...details,
       class: diagnosis.class,
@@ -106,14 +107,14 @@ function findingOf(
       ...pair,
       deviationScore: rounded(episode.scores.deviation),
       residualScore: rounded(episode.scores.residual),
-      power: powerChanges(pmus, sight),
+      power: powerChanges(pmus, observation),
       features,
     },
-    evidence: evidenceOf(sight, episode, diagnosis, trained),
+    evidence: evidenceOf(observation, episode, diagnosis, trained),
   };
 }
 
-function verdictOf({ class: found, pair, location }: Diagnosis): string {
+function originText({ class: found, pair, location }: Diagnosis): string {
   if (found === null || pair === null) return '';
   if (found === 'upstream') return `, from upstream of ${pair.upper}`;
   if (found === 'customer') return `, at the customer behind ${pair.lower}`;
@@ -122,15 +123,15 @@ function verdictOf({ class: found, pair, location }: Diagnosis): string {
 }
 
 function evidenceOf(
-  { signal, startSeconds, endSeconds }: Sight,
-  { showings }: Episode,
+  { signal, startSeconds, endSeconds }: Observation,
+  { responses }: Episode,
   { location }: Diagnosis,
   trained: EventModel | undefined,
 ): Evidence {
   const marks = [{ label: 'Event', x: 0, toX: rounded(endSeconds - startSeconds) }];
   const plot = (each: Signal): Plot =>
     snippetOf(between(each, startSeconds - 1, endSeconds + AFTER_SECONDS), startSeconds, { marks });
-  const plots = showings
+  const plots = responses
     .map(({ edges }) => edges.stream)
     .filter((each) => isMagnitude(each) && !each.phases.includes(signal))
     .slice(0, 3)

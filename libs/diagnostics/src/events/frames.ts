@@ -1,6 +1,6 @@
 import type { Signal } from '../framework/method.js';
-import { by, type Complex, conjugate, polar, product, total } from './complex.js';
-import { type Grid, valuesOn } from './grid.js';
+import { scale, type Complex, conjugate, polar, multiply, sumOf } from '@sunkeel/signal';
+import { type SampleTimes, valuesAt } from './sample-times.js';
 import type { Phasor, Pmu } from './pmus.js';
 
 const RAD_PER_DEGREE = Math.PI / 180;
@@ -20,22 +20,25 @@ export interface Frame extends Flow {
 }
 
 /** Null where a value is missing. */
-export function framesOf(pmu: Pmu, grid: Grid): (Frame | null)[] {
+export function framesOf(pmu: Pmu, times: SampleTimes): (Frame | null)[] {
   const reader = ({ magnitude, angle }: Phasor<Signal>): ((n: number) => Complex) => {
-    const scale = PREFIXES[magnitude.unit?.slice(0, -1) ?? ''] ?? 1;
-    const [sizes, angles] = [valuesOn(grid, magnitude), valuesOn(grid, angle!)];
-    return (n) => polar(scale * sizes[n], RAD_PER_DEGREE * angles[n]);
+    const factor = PREFIXES[magnitude.unit?.slice(0, -1) ?? ''] ?? 1;
+    const [sizes, angles] = [valuesAt(times, magnitude), valuesAt(times, angle!)];
+    return (n) => polar(factor * sizes[n], RAD_PER_DEGREE * angles[n]);
   };
   const [voltages, currents] = [pmu.voltages.map(reader), pmu.currents.map(reader)];
-  const [p, q] = [pmu.p, pmu.q].map((signal) => signal && valuesOn(grid, signal));
-  return Array.from({ length: grid.length }, (_, n) => {
+  const [p, q] = [pmu.p, pmu.q].map((signal) => signal && valuesAt(times, signal));
+  return Array.from({ length: times.length }, (_, n) => {
     const [v, i] = [voltages.map((at) => at(n)), currents.map((at) => at(n))];
-    const summed = by(total(v.map((each, k) => product(each, conjugate(i[k])))), 3e-3 / v.length);
-    const power = p && q ? { re: p[n], im: q[n] } : summed;
-    return Number.isFinite(summed.re + power.re + power.im) ? { v, i, power } : null;
+    const summed = scale(
+      sumOf(v.map((each, k) => multiply(each, conjugate(i[k])))),
+      3e-3 / v.length,
+    );
+    const power: Complex = p && q ? [p[n], q[n]] : summed;
+    return Number.isFinite(summed[0] + power[0] + power[1]) ? { v, i, power } : null;
   });
 }
 
 export function positiveSequence(phases: Complex[]): Complex {
-  return by(total(phases.map((each, k) => product(each, THIRD_TURNS[k]))), 1 / phases.length);
+  return scale(sumOf(phases.map((each, k) => multiply(each, THIRD_TURNS[k]))), 1 / phases.length);
 }

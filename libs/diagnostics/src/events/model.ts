@@ -9,9 +9,9 @@ const byPhase = z.array(z.number()).length(3);
 const square = z.array(byPhase).length(3);
 
 /** A bus on the way from the upper PMU to the lower, and the branch that leads on from it. */
-const stopSchema = z.strictObject({
+const pathBusSchema = z.strictObject({
   bus: z.string(),
-  /** Buses that only a switch or a regulator parts are one section. */
+  /** Buses that only a switch or a regulator separates are one section. */
   section: z.string(),
   baseVolts: z.number().positive(),
   /** What it and its laterals draw at 1 pu, and how that changes with 1 pu of voltage. */
@@ -24,7 +24,7 @@ const stopSchema = z.strictObject({
   /** Null for a line. */
   ratio: z.array(z.number().positive()).length(3).nullable(),
 });
-export type Stop = z.infer<typeof stopSchema>;
+export type PathBus = z.infer<typeof pathBusSchema>;
 
 const modelSchema = z.strictObject({
   format: z.literal(1, 'must be 1; is this a file that "sunkeel train" wrote?'),
@@ -40,7 +40,7 @@ const modelSchema = z.strictObject({
     deviations: z.array(z.number().positive()).length(FEATURES),
     planes: z.array(z.strictObject({ weights: byFeature, bias: z.number() })).length(3),
   }),
-  path: z.array(stopSchema).min(1).nullable(),
+  path: z.array(pathBusSchema).min(1).nullable(),
 });
 export type EventModel = z.infer<typeof modelSchema>;
 

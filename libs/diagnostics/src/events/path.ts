@@ -1,15 +1,15 @@
 import { type FeederModel, junctionOf, pathBetween, type PathSection } from '@sunkeel/feeder';
-import type { Stop } from './model.js';
+import type { PathBus } from './model.js';
 
-/** A branch with less than this share of the path's impedance parts no sections. */
+/** A branch with less than this share of the path's impedance does not start a new section. */
 const NEGLIGIBLE_SHARE = 0.005;
 
 /** What location needs of the feeder. Null unless three phases run all the way. */
-export function stopsBetween(model: FeederModel, upper: string, lower: string): Stop[] | null {
+export function stopsBetween(model: FeederModel, upper: string, lower: string): PathBus[] | null {
   const branches = pathBetween(model, upper, lower);
   if (branches.length === 0 || branches.some(({ phases }) => phases.length < 3)) return null;
   const names = sectionNames(model, branches);
-  const stops = branches.map(({ kind, from, resistance, reactance, ratio }, n): Stop => {
+  const stops = branches.map(({ kind, from, resistance, reactance, ratio }, n): PathBus => {
     const [kw, kvar, kwSlope, kvarSlope] = [0, 1, 2, 3].map(() => [0, 0, 0]);
     return {
       bus: from,

@@ -1,14 +1,15 @@
-import { LEAST_SAMPLES, type Suspect } from './deviation.js';
+import { LEAST_SAMPLES, type TestSpan } from './deviation.js';
 
 const FIT_SECONDS = 1;
 
 /**
- * Method II: the largest normalised residual of current estimated from voltage, or the reverse.
- * The fit is to the second before the suspect. One that took in a clean step would go through both
+ * Shahsavari 2019, method II:
+ * the largest normalised residual of current estimated from voltage, or the reverse.
+ * The fit is to the second before the span. A fit that included a clean step would go through both
  * of its levels, and leave no residual. Without a partner the estimate is a constant.
  */
-export function residualScore(suspect: Suspect, partner: Float64Array | undefined): number {
-  const { values, rateHz, from, to, floor } = suspect;
+export function residualScore(testSpan: TestSpan, partner: Float64Array | undefined): number {
+  const { values, rateHz, from, to, floor } = testSpan;
   const size = Math.max(LEAST_SAMPLES, Math.round(FIT_SECONDS * rateHz));
   const inverseAt = (n: number): number => (partner ? 1 / partner[n] : 0);
   const usable = (first: number, end: number): number[] => {
@@ -20,7 +21,7 @@ export function residualScore(suspect: Suspect, partner: Float64Array | undefine
   };
   const [past, tested] = [usable(from - size, from), usable(from, to)];
   if (past.length < LEAST_SAMPLES || tested.length === 0) {
-    return partner ? residualScore(suspect, undefined) : 0;
+    return partner ? residualScore(testSpan, undefined) : 0;
   }
 
   // Centred, as 1/V is all but constant.
@@ -31,8 +32,10 @@ export function residualScore(suspect: Suspect, partner: Float64Array | undefine
     moment += (inverseAt(n) - middle) * (values[n] - level);
     spread += (inverseAt(n) - middle) ** 2;
   }
-  const slope = spread > past.length * (1e-9 * middle) ** 2 ? moment / spread : 0; // (5)
-  const residualAt = (n: number): number => values[n] - level - slope * (inverseAt(n) - middle); // (6)
+  // Shahsavari 2019, equation 5
+  const slope = spread > past.length * (1e-9 * middle) ** 2 ? moment / spread : 0;
+  // Shahsavari 2019, equation 6
+  const residualAt = (n: number): number => values[n] - level - slope * (inverseAt(n) - middle);
   const squares = past.reduce((sum, n) => sum + residualAt(n) ** 2, 0);
   const deviation = Math.max(floor, Math.sqrt(squares / (past.length - 2)));
   return tested.reduce((most, n) => Math.max(most, Math.abs(residualAt(n)) / deviation), 0);

@@ -1,6 +1,6 @@
 import type { MethodSettings } from '@sunkeel/contracts';
 import type { Signal } from '../framework/method.js';
-import { gridOf, mended, nearestOn, valuesOn } from './grid.js';
+import { sampleTimesOf, repaired, nearestAt, valuesAt } from './sample-times.js';
 import { measuresPower, type Pmu } from './pmus.js';
 
 /** What is searched: a magnitude, as the mean of its phases. */
@@ -9,8 +9,8 @@ export interface Stream extends Signal {
   phases: Signal[];
   /** A change by less than this share of `levels` is no event. */
   leastShare: number;
-  /** A change by this share of `levels` is one however often it recurs, as it may begin a sag. */
-  sureShare: number;
+  /** A change by this share of `levels` is an event however often it recurs: it may begin a sag. */
+  alwaysShare: number;
   levels: Float64Array;
   /** The same PMU's current for a voltage, and its voltage for a current. */
   partner?: Float64Array;
@@ -23,13 +23,13 @@ export function streamsOf(
   settings: MethodSettings<'events'>,
 ): Stream[] {
   const streamOf = (signals: Signal[], timed = signals[0]): Stream => {
-    const grid = gridOf(timed, fromSeconds, toSeconds);
-    const { startSeconds, rateHz } = grid;
+    const times = sampleTimesOf(timed, fromSeconds, toSeconds);
+    const { startSeconds, rateHz } = times;
     const phases = signals.map((each) => ({
       ...each,
       startSeconds,
       rateHz,
-      values: valuesOn(grid, each),
+      values: valuesAt(times, each),
     }));
     const isVoltage = signals[0].quantity === 'voltage';
     const percent = isVoltage ? settings.leastVoltagePercent : settings.leastCurrentPercent;
@@ -41,7 +41,7 @@ export function streamsOf(
       pmu: pmu.name,
       phases,
       leastShare: percent / 100,
-      sureShare: isVoltage ? settings.sagPercent / 100 / 2 : Infinity,
+      alwaysShare: isVoltage ? settings.sagPercent / 100 / 2 : Infinity,
     };
   };
   const sets = [pmu.voltages, pmu.currents]
@@ -49,20 +49,20 @@ export function streamsOf(
     .map((phasors) => phasors.map(({ magnitude }) => magnitude));
   const main = sets.map((signals) => streamOf(signals, sets[0][0]));
   if (main.length === 2) [main[0].partner, main[1].partner] = [main[1].values, main[0].values];
-  if (measuresPower(pmu)) main.push(turningOf(pmu, main[1]));
+  if (measuresPower(pmu)) main.push(angleStreamOf(pmu, main[1]));
   return [...main, ...pmu.others.map((signal) => streamOf([signal]))];
 }
 
 /**
- * How far the current has turned against the voltage, in amperes along its arc. A small capacitor
- * at a power factor near 1 shows in nothing else.
+ * The change in the angle between current and voltage, times the current, so in amperes. A small
+ * capacitor at a power factor near 1 changes neither magnitude enough to be seen.
  */
-function turningOf({ voltages, currents }: Pmu, current: Stream): Stream {
+function angleStreamOf({ voltages, currents }: Pmu, current: Stream): Stream {
   const { startSeconds, rateHz, values: amperes } = current;
-  const grid = { startSeconds, rateHz, length: amperes.length };
-  const summed = new Float64Array(grid.length);
+  const times = { startSeconds, rateHz, length: amperes.length };
+  const summed = new Float64Array(times.length);
   for (const [k, { angle }] of currents.entries()) {
-    const [own, reference] = [nearestOn(grid, angle!), nearestOn(grid, voltages[k].angle!)];
+    const [own, reference] = [nearestAt(times, angle!), nearestAt(times, voltages[k].angle!)];
     for (let n = 0, last = 0; n < summed.length; n++) {
       let lead = own[n] - reference[n];
       if (Math.abs(lead - last) > 180) lead -= 360 * Math.round((lead - last) / 360);
@@ -70,9 +70,9 @@ function turningOf({ voltages, currents }: Pmu, current: Stream): Stream {
       summed[n] += lead / currents.length;
     }
   }
-  const leads = mended(summed, rateHz, false);
+  const leads = repaired(summed, rateHz, false);
   const phases = [{ ...currents[0].angle!, startSeconds, rateHz, values: leads }];
-  const values = new Float64Array(grid.length).fill(NaN);
+  const values = new Float64Array(times.length).fill(NaN);
   for (let n = 1, arc = 0; n < values.length; n++) {
     const step = (amperes[n] * (leads[n] - leads[n - 1]) * Math.PI) / 180;
     if (Number.isFinite(step)) values[n] = arc += step;

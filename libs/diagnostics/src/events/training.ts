@@ -1,9 +1,9 @@
 import { InputError, METHOD_SETTINGS } from '@sunkeel/contracts';
-import { EVENT_CLASSES, type Example, fitClassifier, marksOf } from './classifier.js';
+import { EVENT_CLASSES, type Example, fitClassifier, evaluate } from './classifier.js';
 import type { EventModel } from './model.js';
-import { eventsIn, findingOf, type Stage, type Take } from './rehearsal.js';
+import { eventsIn, findingOf, type PmuPair, type SimulationRun } from './simulation.js';
 
-/** Ten minutes at a time bound the memory. */
+/** Ten minutes of signal at a time, to limit memory. */
 const EVENTS_PER_SCENARIO = 72;
 const HELD_OUT_SHARE = 0.25;
 const LEAST_OF_A_CLASS = 8;
@@ -15,23 +15,23 @@ export interface Split {
 }
 
 /** The held-out events have other seeds, and so other sizes, and the other half of the buses. */
-export function simulatedSplit(stage: Stage, take: Omit<Take, 'half'>): Split {
+export function simulatedSplit(pair: PmuPair, run: Omit<SimulationRun, 'half'>): Split {
   const settings = METHOD_SETTINGS.events.parse({});
   const examplesOf = (half: number, count: number): Example[] => {
     const scenarios = Math.ceil(count / EVENTS_PER_SCENARIO);
     return Array.from({ length: scenarios }).flatMap((_, n) => {
-      const seed = (take.seed * 1000 + 2 * n + half) % 2 ** 32;
-      const scenario = stage.scenario({ ...take, seed, half, count: Math.ceil(count / scenarios) });
-      const { signals, happenings } = stage.play(scenario);
+      const seed = (run.seed * 1000 + 2 * n + half) % 2 ** 32;
+      const scenario = pair.scenario({ ...run, seed, half, count: Math.ceil(count / scenarios) });
+      const { signals, truthEvents } = pair.play(scenario);
       const findings = eventsIn(signals, settings);
-      return happenings.flatMap((each) => {
+      return truthEvents.flatMap((each) => {
         const features = findingOf(each, findings)?.details.features as number[] | undefined;
         return features ? { features, label: each.label } : [];
       });
     });
   };
-  const heldOut = Math.ceil(HELD_OUT_SHARE * take.count);
-  return { training: examplesOf(0, take.count - heldOut), heldOut: examplesOf(1, heldOut) };
+  const heldOut = Math.ceil(HELD_OUT_SHARE * run.count);
+  return { training: examplesOf(0, run.count - heldOut), heldOut: examplesOf(1, heldOut) };
 }
 
 /** Holds out the newest of each class, as those are most like what is to come. */
@@ -58,6 +58,6 @@ export function fitModel(
     );
   }
   const classifier = fitClassifier(split.training);
-  const heldOut = marksOf(classifier, split.heldOut);
+  const heldOut = evaluate(classifier, split.heldOut);
   return { trainingEvents: split.training.length, heldOut, classifier };
 }

@@ -5,12 +5,12 @@ import { between, indexAt } from './signals.js';
 const JITTER = 0.75;
 
 /**
- * Puts one channel's rows on an even grid, and keeps the recent ones. Rows that are evenly spaced
+ * Puts one channel's rows at evenly spaced times, and keeps the recent ones. Rows that are evenly spaced
  * keep their values: interpolating on stamps rounded to a millisecond would add a tone of its own.
  */
 export class EvenBuffer {
   private values = new Float64Array(1024).fill(NaN);
-  /** The grid's slot of `values[0]`. */
+  /** The slot of `values[0]`. */
   private offset = 0;
   private lastSlot = -Infinity;
   private lastSeconds = -Infinity;

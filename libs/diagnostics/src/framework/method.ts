@@ -33,7 +33,7 @@ export interface Step {
   endSeconds: number;
   /**
    * No more signal follows for now: the recording is over, or a whole lookback was silent. The
-   * method must tell what it has held back, and end what lasts.
+   * method must report what it has held back, and end its open findings.
    */
   ended: boolean;
 }

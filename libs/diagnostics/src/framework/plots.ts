@@ -10,7 +10,7 @@ export interface Line {
   y: ArrayLike<number>;
 }
 
-export interface Sketch extends Pick<Plot, 'title' | 'xAxis' | 'yAxis'> {
+export interface PlotSpec extends Pick<Plot, 'title' | 'xAxis' | 'yAxis'> {
   xOf(index: number): number;
   /** All of one length. */
   lines: Line[];
@@ -36,7 +36,7 @@ export function axis(
 }
 
 /** A plot of bounded size. Thinning keeps the peaks and troughs of the first line. */
-export function plotOf({ xOf, lines, marks = [], thresholds = [], ...labels }: Sketch): Plot {
+export function plotOf({ xOf, lines, marks = [], thresholds = [], ...labels }: PlotSpec): Plot {
   const kept = extremes(lines[0].y);
   const drawable = (y: number): boolean =>
     Number.isFinite(y) && (labels.yAxis.scale !== 'log' || y > 0);
@@ -54,7 +54,11 @@ export function plotOf({ xOf, lines, marks = [], thresholds = [], ...labels }: S
 }
 
 /** The signal against seconds from the finding's start. */
-export function snippetOf(signal: Signal, startSeconds: number, more: Partial<Sketch> = {}): Plot {
+export function snippetOf(
+  signal: Signal,
+  startSeconds: number,
+  more: Partial<PlotSpec> = {},
+): Plot {
   const { name, unit, rateHz, values } = signal;
   return plotOf({
     title: name,

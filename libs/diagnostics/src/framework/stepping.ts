@@ -11,7 +11,7 @@ export interface Cursor {
 
 export interface Progress {
   cursor: Cursor;
-  /** In order, each with the end of the step that told it. */
+  /** In order, each with the end of the step that reported it. */
   told: { atSeconds: number; finding: Finding }[];
 }
 

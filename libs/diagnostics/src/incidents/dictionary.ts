@@ -16,7 +16,7 @@ export function heightOf({ width, values }: Rows): number {
   return values.length / width;
 }
 
-/** Equation 11 at each instant, for every pair of streams. Gives one state an instant. */
+/** Aguiar and others, equation 11: the kernel of every pair of streams, one state an instant. */
 export function kernelStates(streams: readonly Float64Array[], sigma: number): Rows {
   const width = (streams.length * (streams.length - 1)) / 2;
   const values = new Float64Array(streams[0].length * width);
@@ -42,7 +42,7 @@ export function centresAround(state: ArrayLike<number>, count: number, spread: n
   return { width, values };
 }
 
-/** Equation 12: each state's value of each centre's radial function. */
+/** Aguiar and others, equation 12: each state's value of each centre's radial function. */
 export function lifted(states: Rows, centres: Rows): Rows {
   const { width } = states;
   const [instants, count] = [heightOf(states), heightOf(centres)];

@@ -17,7 +17,7 @@ export interface Penalties {
   beta: number;
 }
 
-/** Equation 9, or 10 where there is a previous operator, for one window of lifted states. */
+/** Aguiar and others, equation 9 for one window, or equation 10 given the previous operator. */
 export function estimateOperator(
   psi: Rows,
   { alpha, beta }: Penalties,
@@ -32,8 +32,8 @@ export function estimateOperator(
   }
   if (leastSlope(lasso, targets, previous, alpha) <= beta) return previous;
 
-  // Away from the previous K, β‖ΔK‖ has the gradient of μ‖ΔK‖² with μ = β / 2‖ΔK‖, which parts
-  // into columns. 2μ‖ΔK‖ rises with μ, so the secant method finds where it is β.
+  // Away from the previous K, β‖ΔK‖ has the gradient of μ‖ΔK‖² with μ = β / 2‖ΔK‖, which separates
+  // by column. 2μ‖ΔK‖ rises with μ, so the secant method finds where it is β.
   const c = new Float64Array(psi.width);
   let operator = previous;
   let [logRidge, slope] = [Math.log(beta / 2 / Math.sqrt(psi.width)), 1];
@@ -58,7 +58,7 @@ export function estimateOperator(
   return operator;
 }
 
-/** The norm of the least subgradient of equation 9. Within β of 0, equation 10 does not move. */
+/** The norm of the least subgradient of Aguiar's equation 9. Up to β, equation 10 keeps K as it is. */
 function leastSlope(lasso: Lasso, targets: Rows, operator: Operator, alpha: number): number {
   let sum = 0;
   for (const [j, column] of operator.entries()) {

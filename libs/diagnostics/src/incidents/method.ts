@@ -11,20 +11,20 @@ import {
   suitable,
   unbrokenPlaces,
 } from './places.js';
-import { regimeFindings, slid, type Slide } from './regimes.js';
+import { regimeFindings, withNextWindow, type SlidingEstimate } from './regimes.js';
 import { lastingSteps } from './steps.js';
 import { PATTERN_PLACES, patternsAround, type Settings } from './windows.js';
 
 const LEAST_RATE_HZ = 0.99;
 /** Two steps that are nearer than this are one, seen from two strides. */
 const SAME_STEP_SECONDS = 5;
-/** An hour at the paper's stride. */
+/** An hour of windows at the default stride. */
 const MOST_CLUSTERED = 144;
 
 interface State {
-  /** Of the last incident. */
+  /** When the last reported incident happened. */
   toldSeconds: number | null;
-  slide: Slide | null;
+  slide: SlidingEstimate | null;
 }
 
 /** Changes in how batteries behave, after Aguiar, Gupta, Trevizan, Chalamala and Byrne. */
@@ -51,7 +51,7 @@ export const incidents: Method<Settings, State> = {
   },
 };
 
-/** A live watch is left to run, since an error would only be met again at each try. */
+/** Refuses an unsuitable recording. A live watch is not refused: its job would fail for ever. */
 function checkRecording(signals: readonly Signal[]): void {
   if (signals.some(({ terminal }) => terminal !== undefined)) return;
   const voltages = signals.filter(isVoltage);
@@ -87,7 +87,7 @@ function incidentsIn(
   });
 }
 
-/** Clusters the slide's matrices when it ends: with the signal, at a gap, or when it is full. */
+/** Clusters the windows' matrices at the end of the signal, at a gap, or after MOST_CLUSTERED. */
 function regimesIn(
   places: Place[],
   endSeconds: number,
@@ -110,7 +110,7 @@ function regimesIn(
   if (!same || windows.length >= MOST_CLUSTERED) close();
   const due = (state.slide?.windows.at(-1)?.endSeconds ?? -Infinity) + settings.strideSeconds;
   if (window.length > 0 && endSeconds > due - 1 / RATE_HZ) {
-    state.slide = slid(state.slide, window, endSeconds, settings);
+    state.slide = withNextWindow(state.slide, window, endSeconds, settings);
   }
   if (ended) close();
   return findings;

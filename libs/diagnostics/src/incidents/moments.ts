@@ -13,7 +13,8 @@ export interface Moments {
 }
 
 /**
- * From equation 6, for lifted states in order of time. G has low numerical rank, so G and A are
+ * Aguiar and others, equation 6, for lifted states in order of time.
+ * G has low numerical rank, so G and A are
  * never formed: only their projections on a basis of its range, at a few percent of the cost.
  */
 export function momentsOf(psi: Rows): Moments {

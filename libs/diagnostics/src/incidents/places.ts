@@ -1,7 +1,7 @@
 import { bridged, unwrapped } from '@sunkeel/signal';
 import type { ChannelInfo, Signal } from '../framework/method.js';
 
-/** The paper's rate. */
+/** The rate in Aguiar and others. */
 export const RATE_HZ = 4;
 const BRIDGE_SECONDS = 5;
 const RAD_PER_DEGREE = Math.PI / 180;
@@ -107,7 +107,7 @@ export function unbrokenPlaces(places: readonly Place[]): Place[] {
     ),
   );
   const from = Math.min(...starts);
-  // PMUs never start at quite one instant.
+  // PMUs that resume within a few seconds of the first count as resuming with it.
   const last = Math.max(...starts.filter((start) => start <= from + BRIDGE_SECONDS * RATE_HZ));
   return places.filter((_, n) => starts[n] <= last).map((place) => partOf(place, last));
 }
@@ -134,7 +134,7 @@ function sumOf(parts: Float64Array[], factor: number): Float64Array {
   return parts[0].map((_, t) => factor * parts.reduce((sum, part) => sum + part[t], 0));
 }
 
-/** Means that are centred on the same instants at any rate, or turning angles would disagree. */
+/** Means centred on the same instants at any rate. An offset in time would be an error of angle. */
 function resampled(signal: Signal, fromSeconds: number, count: number): Float64Array {
   const { rateHz, startSeconds, quantity } = signal;
   const smooth = quantity === 'angle' ? unwrapped(signal.values, 360) : signal.values;

@@ -5,21 +5,21 @@ import { clustersOf, type Pattern, patternOf } from './patterns.js';
 import type { Place } from './places.js';
 import { type Levels, levelsOf, operatorOf, type Settings } from './windows.js';
 
-/** The paper's sliding estimate, from one first window on. */
-export interface Slide {
-  /** Of the places, by which it is known that they are still the same. */
+/** The operator of each window in turn, each estimated from the one before (Aguiar and others). */
+export interface SlidingEstimate {
+  /** The places' voltage channels. The estimate starts anew when they change. */
   channels: string[];
   levels: Levels;
   operator: Operator;
   windows: { endSeconds: number; pattern: Pattern }[];
 }
 
-export function slid(
-  slide: Slide | null,
+export function withNextWindow(
+  slide: SlidingEstimate | null,
   window: readonly Place[],
   endSeconds: number,
   settings: Settings,
-): Slide {
+): SlidingEstimate {
   const levels = slide?.levels ?? levelsOf(window);
   const operator = operatorOf(window, levels, slide?.operator ?? null, settings);
   return {
@@ -31,7 +31,10 @@ export function slid(
 }
 
 /** One finding for each run of windows that k-means puts together. A window counts at its end. */
-export function regimeFindings({ windows, channels }: Slide, settings: Settings): Finding[] {
+export function regimeFindings(
+  { windows, channels }: SlidingEstimate,
+  settings: Settings,
+): Finding[] {
   const patterns = windows.map(({ pattern }) => pattern);
   const regimes = clustersOf(patterns, settings.regimes).map((cluster) => cluster + 1);
   const firsts = [...regimes.keys()].filter((n) => regimes[n] !== regimes[n - 1]);

@@ -33,7 +33,7 @@ export interface LastingStep {
   index: number;
   /** Every place, by the size of its voltage step, which is largest nearest the source. */
   shifts: Shift[];
-  /** Those behind which it happened, in that order. */
+  /** The places downstream of which it happened, in the same order. */
   sources: Shift[];
 }
 
@@ -83,7 +83,7 @@ function isCommon(shifts: readonly Shift[], index: number): boolean {
   return sizes.length > 1 && Math.min(...sizes) > (1 - COMMON_STEP) * Math.max(...sizes);
 }
 
-/** Whether the power moved the voltage, and not the other way round. */
+/** Whether the change of power caused the change of voltage, rather than followed it. */
 function isOwn({ place, voltageShare, p, q }: Shift, index: number, leastKva: number): boolean {
   const power = place.power!;
   const size = Math.hypot(p, q);

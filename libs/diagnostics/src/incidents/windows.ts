@@ -7,7 +7,7 @@ import { partOf, type Place, RATE_HZ, relativeAngles } from './places.js';
 
 export type Settings = MethodSettings<'incidents'>;
 
-/** As in the paper. Fewer are repeated, so that one dictionary and one threshold serve any site. */
+/** Three PMUs, as in Aguiar and others. A site with fewer repeats them, so one threshold suits all. */
 export const PATTERN_PLACES = 3;
 /** How far the centres lie from the first window's state. */
 const SPREAD = 3;
@@ -24,7 +24,7 @@ export function levelsOf(places: readonly Place[]): Levels {
   return streamsOf(places).map(median);
 }
 
-/** K of one window. Levels stay those of the first: a window's own would erase the change. */
+/** K of one window. It uses the first window's levels, since its own would hide the change. */
 export function operatorOf(
   places: readonly Place[],
   levels: Levels,

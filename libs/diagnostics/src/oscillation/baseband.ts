@@ -1,4 +1,4 @@
-/** A signal turned so that one frequency stands still, and summed in blocks. */
+/** A signal shifted down so that one frequency lies at 0 Hz, and summed in blocks. */
 export interface Baseband {
   real: Float64Array;
   imaginary: Float64Array;
@@ -30,7 +30,7 @@ export function basebandOf(
   return { real, imaginary, block };
 }
 
-/** The Fourier sum this many bins away from the frequency that stands still. */
+/** The Fourier sum this many bins away from that frequency. */
 export function sumAt(
   { real, imaginary }: Baseband,
   bins: number,

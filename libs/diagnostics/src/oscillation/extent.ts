@@ -82,7 +82,7 @@ function highPassed(values: Float64Array, cycles: number): { values: Float64Arra
   };
 }
 
-/** Unclipped, one step would explain more than a faint line does in a minute. */
+/** Limits outliers. Otherwise one step would outweigh a minute of a faint line. */
 function clipped(values: Float64Array, { power }: Line, windowLength: number): Float64Array {
   const meanAmplitude = Math.sqrt((6 * power) / windowLength); // Through Hann's taper.
   const limit = Math.max(4 * meanAmplitude, 1.5 * quantile(values.map(Math.abs), 0.9));

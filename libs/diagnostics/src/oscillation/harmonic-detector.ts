@@ -15,10 +15,11 @@ export interface Detection {
 /** γ′, for the scaled periodogram. */
 export function scaledThreshold(orders: readonly number[], band: Band, falseAlarm: number): number {
   const bins = band.lastBin - band.firstBin + 1;
-  return (-2 / orders.length) * Math.log((orders[orders.length - 1] / bins) * falseAlarm); // (18)
+  // Agrawal 2019, equation 18
+  return (-2 / orders.length) * Math.log((orders[orders.length - 1] / bins) * falseAlarm);
 }
 
-/** Each fundamental whose harmonics all pass, for each combination. `scaled` is equation 5. */
+/** Each fundamental whose harmonics all pass, for each combination. `scaled` is their equation 5. */
 export function detectHarmonics(
   scaled: Float64Array,
   band: Band,
@@ -31,7 +32,8 @@ export function detectHarmonics(
     const lastBin = band.lastBin / orders[orders.length - 1];
     for (let bin = band.firstBin; bin <= lastBin; bin++) {
       let passed = 0;
-      while (passed < orders.length && scaled[orders[passed] * bin] > threshold) passed++; // (20)
+      // Agrawal 2019, equation 20
+      while (passed < orders.length && scaled[orders[passed] * bin] > threshold) passed++;
       if (passed === orders.length) detections.push({ bin, orders });
     }
   }

@@ -1,7 +1,7 @@
 import type { MethodSettings } from '@sunkeel/contracts';
 import { detrended, periodogram, powerOfTwo, taper } from '@sunkeel/signal';
 import type { Signal } from '../framework/method.js';
-import { surprise } from '../framework/surprise.js';
+import { surprisal } from '../framework/surprisal.js';
 import { type Band, detectHarmonics, scaledThreshold } from './harmonic-detector.js';
 import { type Ambient, smoothAmbient } from './smooth-ambient.js';
 
@@ -45,13 +45,15 @@ export function spectrumOf({ values, rateHz }: Signal, settings: Settings): Spec
       Math.min((settings.maxHz ?? Infinity) / binHz, HIGHEST_SHARE_OF_RATE * size),
     ),
   };
-  const power = periodogram(detrended(values), size, taper(values.length, 1)); // (3)
+  // Agrawal 2019, equation 3
+  const power = periodogram(detrended(values), size, taper(values.length, 1));
   const ambient = smoothAmbient(power, padding);
   const scaled = new Float64Array(power.length);
   for (let k = band.firstBin; k <= band.lastBin; k++) {
     const ratio = power[k] / ambient.level[k];
-    // The logarithm is spared where it changes little.
-    scaled[k] = 2 * (ratio > 2 ? surprise(ratio, ambient.samples[k]) : ratio); // (5)
+    // Small ratios skip the logarithm, which would hardly change them.
+    // Agrawal 2019, equation 5
+    scaled[k] = 2 * (ratio > 2 ? surprisal(ratio, ambient.samples[k]) : ratio);
   }
 
   const { combinations, falseAlarmProbability } = settings;
@@ -81,7 +83,7 @@ export function spectrumOf({ values, rateHz }: Signal, settings: Settings): Spec
   return { binHz, band, power, ambient, lines: [...lines.values()] };
 }
 
-/** The top of the hill that the bin is on, or -1 if that is out of reach. */
+/** The local maximum that the bin leads up to, or -1 if that is out of reach. */
 function peakNear(power: Float64Array, bin: number, reach: number): number {
   const uphill = power[bin + 1] > power[bin] ? 1 : -1;
   let peak = bin;

@@ -3,11 +3,11 @@ import type { Method } from '../framework/method.js';
 import { between, endOf, measurements } from '../framework/signals.js';
 import { type Extent, extentOf } from './extent.js';
 import type { Settings } from './lines.js';
-import { binOf, orderOf, type Seen, type Sighting, sightingsOf } from './sightings.js';
+import { binOf, orderOf, type TrackMatches, type LineMatch, matchLines } from './matching.js';
 import { evidenceOf, findingOf, harmonicsOf, resolutionHz, type Track } from './track.js';
 import { LEAST_WINDOW_SHARE, windowOf } from './window.js';
 
-/** What keeps less of its amplitude than this is ringing down, and is not told. */
+/** What keeps less of its amplitude than this is ringing down, and is not reported. */
 const LEAST_HELD = 0.75;
 /** A finding is revised when it has grown by this factor in power. */
 const NOTABLE_GROWTH = 1.12;
@@ -28,12 +28,13 @@ export const oscillation: Method<Settings, { tracks: Track[] }> = {
   step({ signals, endSeconds, ended }, state, settings) {
     const { windowSeconds, strideSeconds } = settings;
     const windows = signals.flatMap((signal) => windowOf(signal, endSeconds, settings) ?? []);
-    const seen = sightingsOf(windows, state?.tracks ?? [], settings);
+    const seen = matchLines(windows, state?.tracks ?? [], settings);
     const measured = new Set(windows.map(({ signal }) => signal.name));
     const findings: Finding[] = [];
     const tracks = new Set([...(state?.tracks ?? []), ...seen.keys()]);
     for (const [track, own] of seen) {
-      if (tracks.has(track)) findings.push(...follow(track, own, tracks, endSeconds, settings));
+      if (tracks.has(track))
+        findings.push(...updateTrack(track, own, tracks, endSeconds, settings));
     }
     for (const track of tracks) {
       if (!seen.has(track) && measured.has(track.channels[0].channel))
@@ -51,17 +52,17 @@ export const oscillation: Method<Settings, { tracks: Track[] }> = {
 };
 
 /** Brings a track up to date. Gives a revision of its finding where there is news. */
-function follow(
+function updateTrack(
   track: Track,
-  seen: Seen,
+  seen: TrackMatches,
   tracks: Set<Track>,
   atSeconds: number,
   settings: Settings,
 ): Finding[] {
-  const [{ window, line }] = seen.sightings;
+  const [{ window, line }] = seen.matches;
   const outline = (): string => `${harmonicsOf(track).join()} ${track.channels.length}`;
   const outlineBefore = outline();
-  const extent = recentExtent(seen.sightings[0], settings);
+  const extent = recentExtent(seen.matches[0], settings);
   track.frequencyHz = line.frequencyHz;
   track.endSeconds = Math.max(track.endSeconds, extent.endSeconds);
   track.seenAtSeconds = atSeconds;
@@ -69,11 +70,11 @@ function follow(
   track.windows++;
   for (const order of seen.orders) track.harmonics[order] = (track.harmonics[order] ?? 0) + 1;
   if (track.key === null) {
-    // Figures from before it is told belong to no finding.
-    for (const presence of track.channels) presence.ratio = 0;
+    // Amplitudes from before the first report are forgotten.
+    for (const entry of track.channels) entry.ratio = 0;
     track.startSeconds = extent.startSeconds;
   }
-  for (const sighting of seen.sightings) notePresence(track, sighting, settings);
+  for (const match of seen.matches) updateChannel(track, match, settings);
 
   if (track.key === null) {
     const lasted = extent.endSeconds - extent.startSeconds;
@@ -108,25 +109,28 @@ function follow(
   return outline() === outlineBefore ? [] : [findingOf(track, track.key, false)];
 }
 
-function notePresence(track: Track, sighting: Sighting, settings: Settings): void {
-  const { name: channel, unit } = sighting.window.signal;
-  const { ratio, frequencyHz } = sighting.line;
+function updateChannel(track: Track, match: LineMatch, settings: Settings): void {
+  const { name: channel, unit } = match.window.signal;
+  const { ratio, frequencyHz } = match.line;
   const known = track.channels.find((each) => each.channel === channel);
   if (known && known.ratio >= ratio) return;
-  const { amplitude } = recentExtent(sighting, settings);
-  const presence = {
+  const { amplitude } = recentExtent(match, settings);
+  const entry = {
     channel,
     unit,
-    level: known?.level ?? sighting.level,
+    level: known?.level ?? match.level,
     ratio,
     amplitude,
     frequencyHz,
   };
-  track.channels = [...track.channels.filter((each) => each !== known), presence];
+  track.channels = [...track.channels.filter((each) => each !== known), entry];
   track.channels.sort((a, b) => b.ratio - a.ratio);
 }
 
-function recentExtent({ window: { history, signal }, line }: Sighting, settings: Settings): Extent {
+function recentExtent(
+  { window: { history, signal }, line }: LineMatch,
+  settings: Settings,
+): Extent {
   const recent = between(history, endOf(history) - 2 * settings.windowSeconds, Infinity);
   return extentOf(recent, line, signal.values.length);
 }

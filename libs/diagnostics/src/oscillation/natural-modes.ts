@@ -1,11 +1,11 @@
 /**
- * A running median cannot follow the narrow peak of a natural mode. But noise that drives a mode
- * with damping ζ leaves a hill ζ·f wide, and the slopes of that hill bound its top. A line counts
- * only when it is too strong for any mode that the history has room for.
+ * A running median cannot updateTrack the narrow peak of a natural mode. But a noise-driven mode with
+ * damping ζ has a peak of half-width ζ·f, so the power beside the peak limits its height. A line
+ * counts as forced only when it is too strong for any mode that fits the history.
  */
 import { detrended, taper } from '@sunkeel/signal';
 import type { Signal } from '../framework/method.js';
-import { surprise } from '../framework/surprise.js';
+import { surprisal } from '../framework/surprisal.js';
 import { type Baseband, basebandOf, sumAt } from './baseband.js';
 import type { Line } from './lines.js';
 
@@ -14,12 +14,12 @@ const TAPERED_SHARE = 0.2;
 /** What that taper leaves of the power, and of the independence of neighbouring bins. */
 const TAPER_GAIN = 1 - (5 * TAPERED_SHARE) / 8;
 const SAMPLES_PER_BIN = 0.85;
-/** The bins to each side that measure the hill. */
+/** The bins to each side that measure the peak. */
 const REACH = { least: 4, most: 18, widths: 1.5 };
 const LEAST_CYCLES = 4;
 
-export interface Verdict {
-  surprise: number;
+export interface AmbientTest {
+  surprisal: number;
   /** What the strongest mode that fits would give in a window's periodogram. */
   level: number;
 }
@@ -35,32 +35,32 @@ export function againstModes(
   line: Line,
   dampingRatio: number,
   enough: number,
-): Verdict {
+): AmbientTest {
   const { values, rateHz } = history;
   const cycles = line.frequencyHz / rateHz;
-  const hill = new Hill(cycles, dampingRatio, windowLength);
+  const modePeak = new ModePeak(cycles, dampingRatio, windowLength);
   // More history than this adds no bins.
-  const longest = Math.max(windowLength, Math.ceil(REACH.most / REACH.widths / hill.halfWidth));
+  const longest = Math.max(windowLength, Math.ceil(REACH.most / REACH.widths / modePeak.halfWidth));
   const earlier = values.length - windowLength;
   const tests = [
     ...[...new Set([earlier, earlier >> 1])]
       .filter((end) => end >= Math.max(windowLength / 4, LEAST_CYCLES / cycles))
-      .map((end) => () => hill.before(values.subarray(Math.max(0, end - longest), end), line)),
+      .map((end) => () => modePeak.before(values.subarray(Math.max(0, end - longest), end), line)),
     ...[...new Set([windowLength, Math.min(values.length, longest)])].map(
-      (length) => () => hill.around(values.subarray(-length)),
+      (length) => () => modePeak.around(values.subarray(-length)),
     ),
   ];
-  let best: Verdict = { surprise: 0, level: line.power };
+  let best: AmbientTest = { surprisal: 0, level: line.power };
   for (const test of tests) {
-    const verdict = test();
-    if (verdict.surprise > best.surprise) best = verdict;
-    if (best.surprise >= enough) break;
+    const result = test();
+    if (result.surprisal > best.surprisal) best = result;
+    if (best.surprisal >= enough) break;
   }
   return best;
 }
 
 /** The spectrum of a mode at one frequency. Frequencies are in cycles a sample. */
-class Hill {
+class ModePeak {
   readonly halfWidth: number;
 
   constructor(
@@ -71,15 +71,15 @@ class Hill {
     this.halfWidth = dampingRatio * centre;
   }
 
-  before(values: Float64Array, line: Line): Verdict {
+  before(values: Float64Array, line: Line): AmbientTest {
     const band = this.tapered(values);
     const { top, bins } = this.top(values.length, (offset) => powerOf(sumAt(band, offset)), true);
     const level = top * this.shareSeen(this.windowLength);
-    return { surprise: surprise(line.power / level, SAMPLES_PER_BIN * bins), level };
+    return { surprisal: surprisal(line.power / level, SAMPLES_PER_BIN * bins), level };
   }
 
-  /** Takes the best steady sinusoid out of the values, and measures the hill on what is left. */
-  around(values: Float64Array): Verdict {
+  /** Takes the best steady sinusoid out of the values, and measures the peak on what is left. */
+  around(values: Float64Array): AmbientTest {
     const band = this.tapered(values);
     const peak = peakOf(band, values.length / this.windowLength / 2);
     const [real, imaginary] = sumAt(band, peak);
@@ -95,7 +95,7 @@ class Hill {
     const ratio = power / (top * this.shareSeen(values.length));
     return {
       // Fitting the frequency took up one bin's worth.
-      surprise: surprise(ratio, SAMPLES_PER_BIN * (bins - 1)),
+      surprisal: surprisal(ratio, SAMPLES_PER_BIN * (bins - 1)),
       level: top * this.shareSeen(this.windowLength),
     };
   }
@@ -107,7 +107,7 @@ class Hill {
     return basebandOf(shaped, this.centre, BLOCKS);
   }
 
-  /** Each bin, scaled up by how far down the hill it lies, estimates the top. */
+  /** Each bin, scaled up by how far down the peak it lies, estimates the top. */
   private top(
     length: number,
     powerAt: (offset: number) => number,
@@ -126,7 +126,7 @@ class Hill {
     return { top: Math.max(Number.MIN_VALUE, sum / (bins * TAPER_GAIN * length)), bins };
   }
 
-  /** A periodogram of this many samples blurs the hill, and shows this share of its top. */
+  /** A periodogram of this many samples blurs the peak, and shows this share of its top. */
   private shareSeen(length: number): number {
     const decay = 2 * Math.PI * this.halfWidth * length;
     return 1 + Math.expm1(-decay) / decay;

@@ -1,7 +1,7 @@
 import type { Evidence, Finding } from '@sunkeel/contracts';
 import { amount, axis, plotOf, rounded, snippetOf } from '../framework/plots.js';
 import { between } from '../framework/signals.js';
-import { ratioFor } from '../framework/surprise.js';
+import { ratioFor } from '../framework/surprisal.js';
 import { scaledThreshold } from './harmonic-detector.js';
 import type { Settings } from './lines.js';
 import { LEAST_WINDOW_SHARE, type Window } from './window.js';
@@ -12,7 +12,7 @@ const HARMONIC_WINDOWS = 6;
 const SNIPPET_CYCLES = 100;
 
 /** One channel's part in an oscillation, at its strongest. */
-export interface Presence {
+export interface ChannelAmplitude {
   channel: string;
   unit: string | null;
   /** The ambient power that it was first judged against. */
@@ -24,20 +24,20 @@ export interface Presence {
 
 /** One oscillation, followed from window to window over all channels. */
 export interface Track {
-  /** Null until it has lasted long enough to be told. */
+  /** Null until it has lasted long enough to be reported. */
   key: string | null;
   /** In the latest window that had it. */
   frequencyHz: number;
   startSeconds: number;
   endSeconds: number;
   seenAtSeconds: number;
-  /** Of signal without it since then; a gap does not count. */
+  /** Seconds of signal without it since then. A gap does not count. */
   absentSeconds: number;
   windows: number;
   /** By order, the windows that had that harmonic. */
   harmonics: Record<string, number>;
   /** Strongest first. */
-  channels: Presence[];
+  channels: ChannelAmplitude[];
   /** The ratio in the window that the stored evidence shows. */
   shownRatio: number;
 }

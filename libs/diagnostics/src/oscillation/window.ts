@@ -34,7 +34,7 @@ export function windowOf(channel: Signal, endSeconds: number, settings: Settings
 
 /**
  * The ambient power under a line that no natural mode explains, or null where one may. As in
- * equation 18, each of M harmonics needs an Mth of the evidence that a lone line does.
+ * Agrawal 2019, equation 18, each of M harmonics needs an Mth of the evidence that a lone line does.
  */
 export function forcedLevel(
   { history, signal }: Window,
@@ -49,10 +49,10 @@ export function forcedLevel(
   const own = judge(line, needed);
   const passes = line.families.some((family) => {
     const share = needed / family.length;
-    if (own.surprise < share) return false;
+    if (own.surprisal < share) return false;
     return (
-      own.surprise >= needed ||
-      family.slice(1).every((each) => judge(each, share).surprise >= share)
+      own.surprisal >= needed ||
+      family.slice(1).every((each) => judge(each, share).surprisal >= share)
     );
   });
   return passes ? own.level : null;

@@ -55,7 +55,8 @@ function tail(threshold: number, nonCentrality: number) {
 export function detectionRates(trials: number, osnr: number, seed: number) {
   const [random, fundamental, falseAlarm] = [new Random(seed), 120, 1e-7];
   const tones = [1, 3, 5].map((order): Wave => {
-    const amplitude = Math.sqrt((2 * osnr * spectrumAt(order * fundamental)) / LENGTH); // (8)
+    // Agrawal 2019, equation 8
+    const amplitude = Math.sqrt((2 * osnr * spectrumAt(order * fundamental)) / LENGTH);
     return (n) => amplitude * Math.cos((2 * Math.PI * order * fundamental * n) / LENGTH + order);
   });
   const forced = sampled(LENGTH, 1, ...tones);

@@ -21,7 +21,7 @@ export interface Disturbance {
 export interface Search {
   /** Every disturbance before this has been dealt with. */
   throughSeconds: number;
-  /** Of the last group. The next segment sees it again, a little earlier or later. */
+  /** The time of the last group, so that the next, overlapping segment does not report it again. */
   lastSeconds: number | null;
 }
 
@@ -33,7 +33,7 @@ export function searchPace(afterSeconds: number): Pace {
   };
 }
 
-/** The disturbances that are this step's to judge, those of one instant in a group. */
+/** The disturbances that fall to this step, grouped by instant. */
 export function searchStep(
   { signals, endSeconds, ended }: Step,
   search: Search | null,

@@ -17,7 +17,7 @@ export interface KurtosisEnergy {
 /**
  * The envelope energy of the signal through a filter whose gain is the square root of the spectral
  * kurtosis, each band being first divided by its ambient power. A band of steady noise has no
- * kurtosis and is shut; a band that holds a transient is open. The result has no unit.
+ * kurtosis and is blocked; a band with a transient passes. The result has no unit.
  */
 export function kurtosisEnergy(values: Float64Array, frame: number, floor: number): KurtosisEnergy {
   const hop = frame / HOPS_PER_FRAME;
@@ -39,13 +39,15 @@ export function kurtosisEnergy(values: Float64Array, frame: number, floor: numbe
     const usual = mean(band);
     let moment = 0;
     for (let t = 0; t < count; t++) moment += (band[t] / usual) ** 2 / count;
-    const kurtosis = moment - 2; // (8)
+    // Negi and others, equation 8
+    const kurtosis = moment - 2;
     if (!(kurtosis > 0)) continue;
     const ambient = Math.max(
       floor,
       quantile(band, AMBIENT_QUANTILE) / -Math.log(1 - AMBIENT_QUANTILE),
     );
-    for (let t = 0; t < count; t++) energy[t] += (kurtosis * band[t]) / ambient; // (12)
+    // Negi and others, equation 12
+    for (let t = 0; t < count; t++) energy[t] += (kurtosis * band[t]) / ambient;
     gains += kurtosis;
   }
   if (gains > 0) for (let t = 0; t < count; t++) energy[t] /= gains;

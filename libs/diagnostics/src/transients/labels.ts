@@ -36,7 +36,8 @@ export function labelOf(disturbance: Disturbance, onset: Onset): Transient | nul
   const { shift, excursion } = levelsOf(disturbance);
   const after = aftermathOf(disturbance, AFTER_SECONDS);
   const energy = imfEnergyOf(after.values, run.values.subarray(0, index), excursion);
-  const imfEnergy = Math.max(0, maximum(energy)); // (13)
+  // Negi and others, equation 13
+  const imfEnergy = Math.max(0, maximum(energy));
   const known = { ...disturbance, onset, imfEnergy };
 
   const ring = imfEnergy > RINGING_ENERGY ? ringAfter(disturbance, AFTER_SECONDS, MAX_MODES) : null;
@@ -101,7 +102,8 @@ function returnOf(disturbance: Disturbance, excursion: number): number {
 function imfEnergyOf(after: Float64Array, earlier: Float64Array, excursion: number): Float64Array {
   if (after.length < LEAST_SAMPLES) return new Float64Array(0);
   const energyOf = (values: Float64Array): Float64Array =>
-    envelope(sumOfModes(values, 3)).map((each) => each * each); // (12)
+    // Negi and others, equation 12
+    envelope(sumOfModes(values, 3)).map((each) => each * each);
   const before = energyOf(earlier.subarray(-after.length));
   const ambient = Math.max(
     Math.min(mean(before), median(before) / Math.LN2),

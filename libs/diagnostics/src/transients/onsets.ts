@@ -1,6 +1,6 @@
 import { detrended, emd, maximum, mean, quantile } from '@sunkeel/signal';
 import type { Signal } from '../framework/method.js';
-import { ratioFor } from '../framework/surprise.js';
+import { ratioFor } from '../framework/surprisal.js';
 import { HOPS_PER_FRAME, kurtosisEnergy, type KurtosisEnergy } from './kurtosis-energy.js';
 
 /** Frames of 8, 32, 128 samples and so on, while so many fit in the segment. */
@@ -9,11 +9,11 @@ const FRAME_FACTOR = 4;
 const LEAST_FRAMES = 6;
 /** Edges this close together are one disturbance. */
 export const SAME_SECONDS = 1;
-/** The energy must rise this much over that just before. In the wake of more, the square of it. */
+/** The energy must rise by this factor; by its square soon after a disturbance at least as large. */
 const RISE = 10;
 const JUST_BEFORE_SECONDS = 2;
 const WAKE_SECONDS = 10;
-/** Without noise to go by, what is smaller than these shares of the range and the level is none. */
+/** In a noiseless signal, changes under these shares of its range and level are ignored. */
 const LEAST_OF_RANGE = 1e-3;
 const LEAST_OF_LEVEL = 1e-4;
 
@@ -59,7 +59,7 @@ export function onsetsIn({ values, rateHz }: Signal, threshold: number): Onset[]
   return onsets.sort((a, b) => a.index - b.index);
 }
 
-/** Ambient modes swell slowly, and a ring-down only falls or beats. */
+/** Whether the energy rises abruptly. Ambient modes swell slowly; a ring-down falls or beats. */
 function leaps({ energy, frame }: KurtosisEnergy, t: number, rateHz: number): boolean {
   const hopsPerSecond = (rateHz * HOPS_PER_FRAME) / frame;
   const end = t - HOPS_PER_FRAME + 1;

@@ -1,19 +1,19 @@
 import { METHOD_SETTINGS } from '@sunkeel/contracts';
 import type { Signal } from '../../framework/method.js';
-import { size } from '../complex.js';
+import { angleOf, type Complex, magnitude } from '@sunkeel/signal';
 import { framesOf, positiveSequence } from '../frames.js';
 import type { EventModel, EventSettings } from '../model.js';
 import { stopsBetween } from '../path.js';
 import { pmusOf } from '../pmus.js';
-import type { Stage } from '../rehearsal.js';
+import type { PmuPair } from '../simulation.js';
 import { fitModel, simulatedSplit } from '../training.js';
 
 export function settingsOf(given: object = {}, trained?: EventModel): EventSettings {
   return { ...METHOD_SETTINGS.events.parse(given), trained };
 }
 
-export function trainOn(stage: Stage, count: number, framesPerSecond: number): EventModel {
-  const { upper, lower, site, upperBus, lowerBus } = stage;
+export function trainOn(pair: PmuPair, count: number, framesPerSecond: number): EventModel {
+  const { upper, lower, site, upperBus, lowerBus } = pair;
   return {
     format: 1,
     version: 'test',
@@ -21,7 +21,7 @@ export function trainOn(stage: Stage, count: number, framesPerSecond: number): E
     source: 'a test',
     upper,
     lower,
-    ...fitModel(simulatedSplit(stage, { seed: 1, count, framesPerSecond })),
+    ...fitModel(simulatedSplit(pair, { seed: 1, count, framesPerSecond })),
     path: stopsBetween(site.model, upperBus, lowerBus),
   };
 }
@@ -32,15 +32,14 @@ export function asLive(signals: Signal[]): Signal[] {
   return pmusOf(signals).flatMap((pmu) => {
     const frames = framesOf(pmu, { rateHz, startSeconds, length: values.length });
     const [v, i] = (['v', 'i'] as const).map((key) => frames.map((f) => positiveSequence(f![key])));
-    const degrees = ({ re, im }: { re: number; im: number }) =>
-      (180 / Math.PI) * Math.atan2(im, re);
+    const degrees = (phasor: Complex) => (180 / Math.PI) * angleOf(phasor);
     const rows = [
-      ['voltage', 'V', 'voltage', v.map(size)],
+      ['voltage', 'V', 'voltage', v.map(magnitude)],
       ['voltageAngle', 'deg', 'angle', v.map(degrees)],
-      ['current', 'A', 'current', i.map(size)],
+      ['current', 'A', 'current', i.map(magnitude)],
       ['currentAngle', 'deg', 'angle', i.map(degrees)],
-      ['p', 'kW', 'activePower', frames.map((f) => f!.power.re)],
-      ['q', 'kvar', 'reactivePower', frames.map((f) => f!.power.im)],
+      ['p', 'kW', 'activePower', frames.map((f) => f!.power[0])],
+      ['q', 'kvar', 'reactivePower', frames.map((f) => f!.power[1])],
     ] as const;
     return rows.map(([name, unit, quantity, row]) => ({
       name: `${pmu.name}/${name}`,

@@ -2,7 +2,7 @@ import { METHOD_SETTINGS } from '@sunkeel/contracts';
 import type { TwinScenarioInput } from '@sunkeel/feeder';
 import { clustersOf } from '../patterns.js';
 import { placesOf, RATE_HZ } from '../places.js';
-import { slid, type Slide } from '../regimes.js';
+import { withNextWindow, type SlidingEstimate } from '../regimes.js';
 import { played, signalsOf } from './twin.js';
 
 /** With the zones' three, the paper's seven. */
@@ -53,9 +53,9 @@ export function misclassified(name: keyof typeof CASE_STUDIES, seed: number) {
   const settings = METHOD_SETTINGS.incidents.parse({ beta });
   const signals = signalsOf(played({ ...scenario, seed }), 'voltages');
   const ends = Array.from({ length: matrices }, (_, n) => 100 + 25 * n);
-  let slide: Slide | null = null;
+  let slide: SlidingEstimate | null = null;
   for (const end of ends)
-    slide = slid(slide, placesOf(signals, end - 100, 100 * RATE_HZ), end, settings);
+    slide = withNextWindow(slide, placesOf(signals, end - 100, 100 * RATE_HZ), end, settings);
   const clusters = clustersOf(
     slide!.windows.map(({ pattern }) => pattern),
     changes.length + 1,

@@ -4,11 +4,11 @@ import {
   junctionOf,
   type PmuSeries,
   playScenario,
-  Random,
   type Truth,
   type TwinScenarioInput,
   type TwinSite,
 } from '@sunkeel/feeder';
+import { Random } from '@sunkeel/signal';
 import type { Signal } from '../framework/method.js';
 import { between } from '../framework/signals.js';
 import { advance, finish } from '../framework/stepping.js';
@@ -20,11 +20,11 @@ const SPACING_SECONDS = 8;
 const SKIES = ['clear', 'clouds', 'night'] as const;
 /** The sizes of events on the feeder, as shares of the load behind the upper PMU. */
 const SHARES: [number, number] = [0.003, 0.06];
-/** A finding is of an event when it starts this near to it. */
+/** A finding matches a simulated event when their starts are this close. */
 const SAME_EVENT_SECONDS = 0.25;
 
-/** Two PMUs of a twin. */
-export class Stage {
+/** Two PMUs of a twin, and simulated events around them to train and test a model on. */
+export class PmuPair {
   readonly upperBus: string;
   readonly lowerBus: string;
   private readonly loadKw: number;
@@ -49,14 +49,14 @@ export class Stage {
     if (this.loadKw === 0) throw new InputError(`The feeder has no load behind ${upper}.`);
   }
 
-  /** Without a bus, the source's. */
+  /** The class of an event at this bus. No bus means the source. */
   classAt(bus: string | undefined): EventClass {
     const isBehind = (head: string): boolean => junctionOf(this.site.model, bus!, head) === head;
     if (bus === undefined || !isBehind(this.upperBus)) return 'upstream';
     return isBehind(this.lowerBus) ? 'customer' : 'between';
   }
 
-  /** Every other bus of a class, at the PMUs' voltages. A class with one bus has it in both halves. */
+  /** Half of a class's buses at the PMUs' voltage levels. A class's only bus is in both halves. */
   busesOf(wanted: EventClass, half: number): string[] {
     const { buses, baseVolts } = this.site.model;
     const volts = [this.upperBus, this.lowerBus].map((bus) => baseVolts.get(bus));
@@ -68,14 +68,14 @@ export class Stage {
   }
 
   /** Events of the classes in turn, of random kinds, places and sizes. */
-  scenario(take: Take): TwinScenarioInput {
+  scenario(run: SimulationRun): TwinScenarioInput {
     const {
       seed,
       count,
       half,
       framesPerSecond,
       classes = ['upstream', 'customer', 'between'],
-    } = take;
+    } = run;
     const random = new Random(seed);
     const disturbances: DisturbanceInput[] = [];
     for (let slot = 0, turn = 0; slot < count; turn++) {
@@ -99,12 +99,12 @@ export class Stage {
   }
 
   /** The two PMUs' signals, named as in the twin's recordings, and what happened. */
-  play(scenario: TwinScenarioInput): { signals: Signal[]; happenings: Happening[] } {
+  play(scenario: TwinScenarioInput): Played {
     const { pmus, truth, framesPerSecond } = playScenario(this.site, scenario, {
       pmus: [this.upper, this.lower],
     });
     const signals = pmus.flatMap((pmu) => signalsOf(pmu, framesPerSecond));
-    const happenings = truth
+    const truthEvents = truth
       .flatMap((each) => {
         const switchedOff = each.kind !== 'sag' && each.kind !== 'ringdown' && each.endSeconds;
         const label = this.classAt('bus' in each ? each.bus : undefined);
@@ -113,11 +113,14 @@ export class Stage {
       })
       .sort((a, b) => a.seconds - b.seconds)
       .filter(({ seconds }, n, all) => n === 0 || seconds > all[n - 1].seconds);
-    return { signals, happenings };
+    return { signals, truthEvents, happenings: truthEvents };
   }
 }
 
-export interface Take {
+/** @deprecated Use `PmuPair`. */
+export class Stage extends PmuPair {}
+
+export interface SimulationRun {
   seed: number;
   /** About how many events. */
   count: number;
@@ -127,8 +130,15 @@ export interface Take {
   classes?: EventClass[];
 }
 
+interface Played {
+  signals: Signal[];
+  truthEvents: TruthEvent[];
+  /** @deprecated Use `truthEvents`. */
+  happenings: TruthEvent[];
+}
+
 /** A disturbance's start, its end if that is a switching too, or a regulator's step. */
-export interface Happening {
+export interface TruthEvent {
   seconds: number;
   label: EventClass;
   truth: Truth;
@@ -201,7 +211,7 @@ export function eventsIn(signals: readonly Signal[], settings: EventSettings): F
 }
 
 export function findingOf(
-  { seconds }: Happening,
+  { seconds }: TruthEvent,
   findings: readonly Finding[],
 ): Finding | undefined {
   return findings.find(

@@ -10,16 +10,16 @@ const HARMONIC_BINS = { base: 0.4, perOrder: 0.1 };
 /** Low harmonics get more room, as they may be strongest when a sweeping line is elsewhere. */
 const LOW_HARMONICS = { upTo: 3, binsPerOrder: 0.7 };
 
-export interface Sighting {
+export interface LineMatch {
   window: Window;
   line: Line;
   level: number;
 }
 
 /** What one step saw of a track. */
-export interface Seen {
+export interface TrackMatches {
   /** Strongest first. */
-  sightings: Sighting[];
+  matches: LineMatch[];
   orders: Set<number>;
 }
 
@@ -27,13 +27,13 @@ export interface Seen {
  * Gives each line of each channel to the track that it continues or is a harmonic of, or to a new
  * one. The tracks that were seen are the keys; the given ones are not changed.
  */
-export function sightingsOf(
+export function matchLines(
   windows: readonly Window[],
   tracks: readonly Track[],
   settings: Settings,
-): Map<Track, Seen> {
+): Map<Track, TrackMatches> {
   const known = [...tracks];
-  const seen = new Map<Track, Seen>();
+  const seen = new Map<Track, TrackMatches>();
   const toldHz = tracks.flatMap(({ key, frequencyHz, channels }) =>
     key ? [frequencyHz, channels[0].frequencyHz] : [],
   );
@@ -53,12 +53,13 @@ export function sightingsOf(
       toldHz.some((frequencyHz) => orderOf(line.frequencyHz, frequencyHz, binHz));
     if (isHarmonic && !track?.key) continue;
     const level =
-      (track && heldLevel(track, window, line, settings)) ?? forcedLevel(window, line, settings);
+      (track && rememberedLevel(track, window, line, settings)) ??
+      forcedLevel(window, line, settings);
     if (level === null || (!track && known.length >= MAX_TRACKS)) continue;
     if (!track) known.push((track = newTrack(line)));
-    const own = seen.get(track) ?? { sightings: [], orders: new Set<number>() };
-    own.sightings.push({ window, line, level });
-    own.sightings.sort((a, b) => b.line.ratio - a.line.ratio);
+    const own = seen.get(track) ?? { matches: [], orders: new Set<number>() };
+    own.matches.push({ window, line, level });
+    own.matches.sort((a, b) => b.line.ratio - a.line.ratio);
     seen.set(track, own);
   }
   return seen;
@@ -79,9 +80,9 @@ export function orderOf(frequencyHz: number, fundamentalHz: number, binHz: numbe
   return order >= 2 && order <= HIGHEST_ORDER && offBins <= room ? order : null;
 }
 
-function noteHarmonic(seen: Map<Track, Seen>, line: Line, binHz: number): boolean {
-  for (const { sightings, orders } of seen.values()) {
-    const order = orderOf(line.frequencyHz, sightings[0].line.frequencyHz, binHz);
+function noteHarmonic(seen: Map<Track, TrackMatches>, line: Line, binHz: number): boolean {
+  for (const { matches, orders } of seen.values()) {
+    const order = orderOf(line.frequencyHz, matches[0].line.frequencyHz, binHz);
     if (order === null) continue;
     orders.add(order);
     return true;
@@ -89,8 +90,8 @@ function noteHarmonic(seen: Map<Track, Seen>, line: Line, binHz: number): boolea
   return false;
 }
 
-/** A known line is judged against the ambient of its first sighting, at half the evidence. */
-function heldLevel(
+/** A known line is judged against the ambient of its first match, at half the evidence. */
+function rememberedLevel(
   track: Track,
   window: Window,
   line: Line,
