@@ -1,5 +1,7 @@
+import { QueryClientProvider } from '@tanstack/react-query';
 import { createRoot } from 'react-dom/client';
 import 'uplot/dist/uPlot.min.css';
+import { queryClient } from './server/queries.js';
 import { App } from './shell/app.js';
 import { takeTokenFromAddress } from './state/token.js';
 import './styles/theme.css';
@@ -10,4 +12,8 @@ import './styles/diagnostics.css';
 
 takeTokenFromAddress();
 addEventListener('hashchange', takeTokenFromAddress);
-createRoot(document.getElementById('console')!).render(<App />);
+createRoot(document.getElementById('console')!).render(
+  <QueryClientProvider client={queryClient}>
+    <App />
+  </QueryClientProvider>,
+);

@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react';
 import type { CommandStatus, EventCause, Mode, WindowView } from '@sunkeel/contracts';
 import { Badge, type Tone } from './basics.js';
-import { words } from './figures.js';
+import { sentenceCase } from './format.js';
 
 const MODE_TONES: Record<Mode, Tone> = {
   automatic: 'good',
@@ -25,24 +25,24 @@ export const CAUSES: Record<EventCause, string> = {
 };
 
 export function ModeBadge({ mode }: { mode: Mode }): ReactNode {
-  return <Badge tone={MODE_TONES[mode]}>{mode === 'stop' ? 'Stopped' : words(mode)}</Badge>;
+  return <Badge tone={MODE_TONES[mode]}>{mode === 'stop' ? 'Stopped' : sentenceCase(mode)}</Badge>;
 }
 
 export function StatusBadge({ status }: { status: CommandStatus }): ReactNode {
-  return <Badge tone={STATUS_TONES[status] ?? 'plain'}>{words(status)}</Badge>;
+  return <Badge tone={STATUS_TONES[status] ?? 'plain'}>{sentenceCase(status)}</Badge>;
 }
 
 export function CauseBadge({ cause }: { cause: EventCause }): ReactNode {
   return <Badge tone={cause === 'der' ? 'warn' : 'plain'}>{CAUSES[cause]}</Badge>;
 }
 
-export function gatewayTrouble({ online, telemetry }: WindowView['gateway']): string | null {
+export function gatewayProblem({ online, telemetry }: WindowView['gateway']): string | null {
   if (!online) return 'Offline';
   if (telemetry?.fault) return 'Fault';
   return telemetry?.state === 'fallback' ? 'Fallback' : null;
 }
 
 export function GatewayBadge({ gateway }: Pick<WindowView, 'gateway'>): ReactNode {
-  const trouble = gatewayTrouble(gateway);
-  return <Badge tone={trouble ? 'bad' : 'good'}>{trouble ?? 'Online'}</Badge>;
+  const problem = gatewayProblem(gateway);
+  return <Badge tone={problem ? 'bad' : 'good'}>{problem ?? 'Online'}</Badge>;
 }

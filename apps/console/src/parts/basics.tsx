@@ -1,7 +1,7 @@
 import { type ComponentProps, type MouseEvent, type ReactNode, useEffect } from 'react';
 import { connected } from '../server/live.js';
-import type { Query } from '../server/use-query.js';
-import { go } from '../state/address.js';
+import type { Query } from '../server/queries.js';
+import { navigate } from '../state/address.js';
 import { useStore } from '../state/store.js';
 
 export type Tone = 'good' | 'warn' | 'bad' | 'info' | 'plain';
@@ -10,7 +10,7 @@ export function Link({ to, ...rest }: { to: string } & ComponentProps<'a'>): Rea
   const follow = (click: MouseEvent): void => {
     if (click.ctrlKey || click.metaKey || click.shiftKey || click.altKey) return;
     click.preventDefault();
-    go(to);
+    navigate(to);
   };
   return <a href={to} onClick={follow} {...rest} />;
 }
@@ -96,11 +96,12 @@ interface LoadedProps<Data> {
 }
 
 /** A query's data, or that it is loading, has failed, or is out of date. */
-export function Loaded<Data>({ query: { data, error }, children }: LoadedProps<Data>): ReactNode {
-  // Without a connection, the banner says it once for all.
+export function Loaded<Data>({ query, children }: LoadedProps<Data>): ReactNode {
+  const { data, failureReason: error } = query;
+  // While disconnected, the banner says so, and each query need not.
   const online = useStore(connected);
   if (data === undefined) {
-    if (error !== undefined) return <Failure>{error}</Failure>;
+    if (error) return <Failure>{error.message}</Failure>;
     return (
       <p className="empty loading" role="status">
         Loading…
@@ -109,7 +110,7 @@ export function Loaded<Data>({ query: { data, error }, children }: LoadedProps<D
   }
   return (
     <>
-      {error !== undefined && online && <Failure>Out of date. {error}</Failure>}
+      {error && online && <Failure>Out of date. {error.message}</Failure>}
       {children(data)}
     </>
   );

@@ -1,11 +1,12 @@
-import { type ReactNode, useState } from 'react';
+import { useMutation } from '@tanstack/react-query';
+import type { ReactNode } from 'react';
 import { download } from '../server/client.js';
 import { useFeeder, useSite } from '../server/site.js';
-import { amend, type Parameters, useAddress } from '../state/address.js';
+import { updateAddress, type UrlParameters, useAddress } from '../state/address.js';
 import { iso, useCalendar } from '../time/time.js';
 import { Failure } from './basics.js';
 
-/** A changed filter starts its list again. */
+/** Changing a filter goes back to the list's first page. */
 const FIRST_PAGE = { cursor: null, page: null };
 
 interface SegmentsProps {
@@ -33,7 +34,10 @@ interface FieldProps {
   name: string;
 }
 
-type ChoiceProps = FieldProps & { options: [value: string, text: string][]; clears?: Parameters };
+type ChoiceProps = FieldProps & {
+  options: [value: string, text: string][];
+  clears?: UrlParameters;
+};
 
 export function Choice({ label, name, options, clears }: ChoiceProps): ReactNode {
   const value = useAddress().query[name] ?? options[0][0];
@@ -44,7 +48,7 @@ export function Choice({ label, name, options, clears }: ChoiceProps): ReactNode
       <select
         aria-label={label}
         value={value}
-        onChange={({ target }) => amend({ [name]: target.value, ...FIRST_PAGE, ...clears })}
+        onChange={({ target }) => updateAddress({ [name]: target.value, ...FIRST_PAGE, ...clears })}
       >
         {[...options, ...(listed ? [] : [[value, value]])].map(([option, text]) => (
           <option key={option} value={option}>
@@ -75,7 +79,7 @@ export function TimeField({ label, name }: FieldProps): ReactNode {
   // A time that is half typed must not reach the address.
   const take = ({ value, validity }: HTMLInputElement): void => {
     if (!validity.valid || value === shown) return;
-    amend({ [name]: value && iso(calendar.instantOf(value)), ...FIRST_PAGE });
+    updateAddress({ [name]: value && iso(calendar.instantOf(value)), ...FIRST_PAGE });
   };
   return (
     <label className="field">
@@ -104,7 +108,7 @@ export function Search({ label }: { label: string }): ReactNode {
       aria-label={label}
       placeholder={label}
       value={query.find ?? ''}
-      onChange={({ target }) => amend({ find: target.value, ...FIRST_PAGE }, true)}
+      onChange={({ target }) => updateAddress({ find: target.value, ...FIRST_PAGE }, true)}
     />
   );
 }
@@ -116,20 +120,13 @@ export function useSearch(): (...names: string[]) => boolean {
     names.some((name) => terms.some((term) => name.toLowerCase().includes(term)));
 }
 
-export function Export({ file, filter }: { file: string; filter: Parameters }): ReactNode {
-  const [state, setState] = useState<{ busy?: boolean; error?: string }>({});
-  const start = (): void => {
-    setState({ busy: true });
-    download(file, filter).then(
-      () => setState({}),
-      ({ message }: Error) => setState({ error: message }),
-    );
-  };
+export function Export({ file, filter }: { file: string; filter: UrlParameters }): ReactNode {
+  const { mutate, isPending, error } = useMutation({ mutationFn: () => download(file, filter) });
   return (
     <>
-      {state.error && <Failure>The export failed. {state.error}</Failure>}
-      <button disabled={state.busy} onClick={start}>
-        {state.busy ? 'Exporting…' : 'Export CSV'}
+      {error && <Failure>The export failed. {error.message}</Failure>}
+      <button disabled={isPending} onClick={() => mutate()}>
+        {isPending ? 'Exporting…' : 'Export CSV'}
       </button>
     </>
   );

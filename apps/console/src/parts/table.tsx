@@ -1,10 +1,9 @@
 import { type ReactNode, useRef } from 'react';
 import type { LiveKind, Page } from '@sunkeel/contracts';
-import { get } from '../server/client.js';
-import { useQuery } from '../server/use-query.js';
-import { amend, type Parameters, useAddress } from '../state/address.js';
+import { useResource } from '../server/queries.js';
+import { updateAddress, type UrlParameters, useAddress } from '../state/address.js';
 import { Empty, Loaded } from './basics.js';
-import { figure } from './figures.js';
+import { formatNumber } from './format.js';
 
 const PAGE_ROWS = 25;
 
@@ -54,28 +53,28 @@ export function Table<Row>({ columns, rows, keyOf, empty }: TableProps<Row>): Re
 
 interface HistoryProps<Row> extends Pick<TableProps<Row>, 'columns' | 'empty'> {
   path: string;
-  filter: Parameters;
-  on: LiveKind;
+  filter: UrlParameters;
+  reloadOn: LiveKind;
 }
 
-/** A list of the record, newest first and live. It pages by cursor and never counts. */
+/** A stored list, newest first and kept up to date. It pages by cursor, so it has no total. */
 export function History<Row extends { id: string }>({
   path,
   filter,
-  on,
+  reloadOn,
   ...table
 }: HistoryProps<Row>): ReactNode {
   const { cursor } = useAddress().query;
-  const cameFrom = useRef(new Map<string, string | undefined>()).current;
-  const query = useQuery(
-    [path, filter, cursor],
-    () => get<Page<Row>>(path, { ...filter, cursor, limit: PAGE_ROWS }),
-    { on: [on] },
+  const previousCursors = useRef(new Map<string, string | undefined>()).current;
+  const query = useResource<Page<Row>>(
+    path,
+    { ...filter, cursor, limit: PAGE_ROWS },
+    { reloadOn: [reloadOn] },
   );
   const next = query.data?.next;
   const older = (): void => {
-    cameFrom.set(next!, cursor);
-    amend({ cursor: next });
+    previousCursors.set(next!, cursor);
+    updateAddress({ cursor: next });
   };
   return (
     <>
@@ -84,12 +83,12 @@ export function History<Row extends { id: string }>({
       </Loaded>
       {(cursor || next) && (
         <nav className="pager" aria-label="Pages">
-          <button disabled={!cursor} onClick={() => amend({ cursor: null })}>
+          <button disabled={!cursor} onClick={() => updateAddress({ cursor: null })}>
             Newest
           </button>
           <button
-            disabled={!cursor || !cameFrom.has(cursor)}
-            onClick={() => amend({ cursor: cameFrom.get(cursor!) })}
+            disabled={!cursor || !previousCursors.has(cursor)}
+            onClick={() => updateAddress({ cursor: previousCursors.get(cursor!) })}
           >
             Newer
           </button>
@@ -110,7 +109,7 @@ interface PagedProps<Item> {
   children: (shown: Item[]) => ReactNode;
 }
 
-/** Shows a part of the site at a time, so that its size does not weigh on the page. */
+/** Shows one page of a list that is in memory, so that a large site renders quickly. */
 export function Paged<Item>({
   all,
   size = PAGE_ROWS,
@@ -127,12 +126,12 @@ export function Paged<Item>({
       {pages > 1 && (
         <nav className="pager" aria-label="Pages">
           <span className="muted">
-            {first + 1}–{first + shown.length} of {figure(all.length)}
+            {first + 1}–{first + shown.length} of {formatNumber(all.length)}
           </span>
-          <button disabled={page === 1} onClick={() => amend({ [name]: page - 1 })}>
+          <button disabled={page === 1} onClick={() => updateAddress({ [name]: page - 1 })}>
             Previous
           </button>
-          <button disabled={page === pages} onClick={() => amend({ [name]: page + 1 })}>
+          <button disabled={page === pages} onClick={() => updateAddress({ [name]: page + 1 })}>
             Next
           </button>
         </nav>

@@ -1,7 +1,7 @@
 import { type ReactNode, useEffect, useMemo, useRef, useState } from 'react';
 import uPlot from 'uplot';
 import type { Plot } from '@sunkeel/contracts';
-import { significant } from '../parts/figures.js';
+import { formatSignificant } from '../parts/format.js';
 import { useStore } from '../state/store.js';
 import { theme } from '../state/theme.js';
 import { colourOf, FONT, plainAxis } from './plot-options.js';
@@ -29,26 +29,23 @@ function linesOf({ x, series, thresholds }: Plot): Line[] {
   });
 }
 
-/** Any plot of a finding's evidence. It knows no method. */
-export function EvidencePlot({ plot: given }: { plot: Plot }): ReactNode {
+/** A plot of a finding's evidence, of any method. It keeps its zoom until `plot` changes. */
+export function EvidencePlot({ plot }: { plot: Plot }): ReactNode {
   const host = useRef<HTMLDivElement>(null);
   const [index, setIndex] = useState<number | null>(null);
-  const shade = useStore(theme);
-  // A finding is loaded again at any news. A plot that is the same keeps its zoom.
-  const text = useMemo(() => JSON.stringify(given), [given]);
-  const plot = useMemo(() => JSON.parse(text) as Plot, [text]);
+  const themeName = useStore(theme);
   const lines = useMemo(() => linesOf(plot), [plot]);
   useEffect(() => {
-    const made = draw(host.current!, plot, lines, setIndex);
+    const chart = draw(host.current!, plot, lines, setIndex);
     const resizes = new ResizeObserver(([{ contentRect }]) =>
-      made.setSize({ width: contentRect.width, height: HEIGHT }),
+      chart.setSize({ width: contentRect.width, height: HEIGHT }),
     );
     resizes.observe(host.current!);
     return () => {
       resizes.disconnect();
-      made.destroy();
+      chart.destroy();
     };
-  }, [plot, lines, shade]);
+  }, [plot, lines, themeName]);
   return (
     <figure className="plot evidence">
       <figcaption>
@@ -56,11 +53,11 @@ export function EvidencePlot({ plot: given }: { plot: Plot }): ReactNode {
           <span key={n}>
             <i style={{ background: `var(--${colour})` }} />
             {label}
-            {index !== null && <b>{significant(y[index], 6, plot.yAxis.unit ?? '')}</b>}
+            {index !== null && <b>{formatSignificant(y[index], 6, plot.yAxis.unit ?? '')}</b>}
           </span>
         ))}
         <span className="when">
-          {index !== null && significant(plot.x[index], 5, plot.xAxis.unit ?? '')}
+          {index !== null && formatSignificant(plot.x[index], 5, plot.xAxis.unit ?? '')}
         </span>
       </figcaption>
       <div ref={host} role="img" aria-label={plot.title} style={{ height: HEIGHT }} />
@@ -76,7 +73,7 @@ function axisOf({ label, unit, scale }: Plot['xAxis'], size: number): uPlot.Axis
     label: unit ? `${label} (${unit})` : label,
     labelFont: FONT,
     labelSize: 18,
-    values: (_, ticks) => ticks.map((tick) => (tick === null ? '' : significant(tick, 8))),
+    values: (_, ticks) => ticks.map((tick) => (tick === null ? '' : formatSignificant(tick, 8))),
     // A line at every tick of a logarithmic axis would bury the plot.
     ...(scale === 'log' && {
       grid: {

@@ -1,6 +1,6 @@
 import uPlot from 'uplot';
 import type { Calendar } from '../time/calendar.js';
-import { figure } from '../parts/figures.js';
+import { formatNumber } from '../parts/format.js';
 
 const AXIS_WIDTH = 58;
 const HEADROOM = 1.08;
@@ -28,12 +28,12 @@ export interface Shade {
   address?: string;
 }
 
-export interface Look {
+export interface PlotStyle {
   lines: Line[];
   height: number;
   timeAxis?: boolean;
-  /** The value axis always reaches from 0 to at least this. */
-  reach?: number;
+  /** The value axis then runs from 0 to at least this. */
+  leastMax?: number;
 }
 
 export function colourOf(name: string): string {
@@ -51,14 +51,14 @@ export function plainAxis(): uPlot.Axis {
 }
 
 export function optionsOf(
-  { lines, height, timeAxis = true, reach }: Look,
+  { lines, height, timeAxis = true, leastMax }: PlotStyle,
   calendar: Calendar,
 ): Omit<uPlot.Options, 'width'> {
   const axis = plainAxis();
   const labels =
     (unit: string): uPlot.Axis.Values =>
     (_plot, splits, _axis, _space, step) =>
-      splits.map((value) => figure(value, Number.isInteger(step) ? 0 : 2, unit));
+      splits.map((value) => formatNumber(value, Number.isInteger(step) ? 0 : 2, unit));
   const timeLabels: uPlot.Axis.Values = (_plot, splits, _axis, _space, step) =>
     splits.map((seconds) => {
       const { date, time } = calendar.read(seconds * 1000);
@@ -76,9 +76,9 @@ export function optionsOf(
     scales: {
       y: {
         range: (_, min, max) =>
-          reach === undefined
+          leastMax === undefined
             ? uPlot.rangeNum(min ?? 0, max ?? 1, 0.1, true)
-            : [Math.min(0, min), HEADROOM * Math.max(reach, max)],
+            : [Math.min(0, min), HEADROOM * Math.max(leastMax, max)],
       },
       percentage: { range: [0, 100] },
     },
@@ -93,7 +93,7 @@ export function optionsOf(
         size: AXIS_WIDTH - 10,
         splits: [0, 100],
         grid: { show: false },
-        values: (_, splits) => splits.map((value) => figure(value, 0, '%')),
+        values: (_, splits) => splits.map((value) => formatNumber(value, 0, '%')),
       },
     ],
     series: [

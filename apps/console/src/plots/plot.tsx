@@ -1,19 +1,19 @@
 import { type ReactNode, useEffect, useRef, useState } from 'react';
 import uPlot from 'uplot';
-import { figure } from '../parts/figures.js';
-import { go } from '../state/address.js';
+import { formatNumber } from '../parts/format.js';
+import { navigate } from '../state/address.js';
 import { useStore } from '../state/store.js';
 import { theme } from '../state/theme.js';
 import type { Bounds } from '../time/period.js';
 import { Time, useCalendar } from '../time/time.js';
-import { drawShades, type Look, optionsOf, type Shade } from './plot-options.js';
+import { drawShades, type PlotStyle, optionsOf, type Shade } from './plot-options.js';
 
 /** A shorter drag is a click. */
 const DRAG_PIXELS = 6;
 /** A click this near an event opens it. */
-const REACH_PIXELS = 3;
+const CLICK_PIXELS = 3;
 
-interface PlotProps extends Look {
+interface PlotProps extends PlotStyle {
   title: string;
   /** Unix seconds. */
   times: number[];
@@ -32,31 +32,31 @@ export function Plot(props: PlotProps): ReactNode {
   const latest = useRef(props);
   const [index, setIndex] = useState<number | null>(null);
   const calendar = useCalendar();
-  const look = `${useStore(theme)} ${title} ${lines.map(({ label }) => label).join()}`;
+  const styleKey = `${useStore(theme)} ${title} ${lines.map(({ label }) => label).join()}`;
   useEffect(() => {
     latest.current = props;
   });
 
   useEffect(() => {
-    const made = createPlot(host.current!, optionsOf(latest.current, calendar), latest, setIndex);
+    const chart = createPlot(host.current!, optionsOf(latest.current, calendar), latest, setIndex);
     const resizes = new ResizeObserver(([{ contentRect }]) =>
-      made.setSize({ width: contentRect.width, height: made.height }),
+      chart.setSize({ width: contentRect.width, height: chart.height }),
     );
     resizes.observe(host.current!);
-    plot.current = made;
+    plot.current = chart;
     return () => {
       resizes.disconnect();
-      made.destroy();
+      chart.destroy();
     };
-  }, [look, calendar]);
+  }, [styleKey, calendar]);
 
   useEffect(() => {
-    const made = plot.current!;
-    made.batch(() => {
-      made.setData([times, ...lines.map(({ values }) => values)], false);
-      made.setScale('x', { min: bounds.fromMs / 1000, max: bounds.toMs / 1000 });
+    const chart = plot.current!;
+    chart.batch(() => {
+      chart.setData([times, ...lines.map(({ values }) => values)], false);
+      chart.setScale('x', { min: bounds.fromMs / 1000, max: bounds.toMs / 1000 });
     });
-  }, [look, calendar, times, lines, bounds]);
+  }, [styleKey, calendar, times, lines, bounds]);
 
   const at = index !== null && index < times.length ? index : null;
   return (
@@ -67,7 +67,7 @@ export function Plot(props: PlotProps): ReactNode {
             <i style={{ background: `var(--${colour})` }} />
             {label}
             {at !== null && (
-              <b>{figure(values[values[at] === undefined ? at - 1 : at], digits, unit)}</b>
+              <b>{formatNumber(values[values[at] === undefined ? at - 1 : at], digits, unit)}</b>
             )}
           </span>
         ))}
@@ -98,7 +98,7 @@ function createPlot(
 ): uPlot {
   const timeAt = (pixel: number): number => Math.round(plot.posToVal(pixel, 'x')) * 1000;
   const addressAtCursor = (): string | undefined => {
-    const [earlyMs, lateMs] = [-REACH_PIXELS, REACH_PIXELS].map((by) =>
+    const [earlyMs, lateMs] = [-CLICK_PIXELS, CLICK_PIXELS].map((by) =>
       timeAt(plot.cursor.left! + by),
     );
     return latest.current.shades?.findLast(
@@ -141,7 +141,7 @@ function createPlot(
   );
   plot.over.addEventListener('click', () => {
     const address = addressAtCursor();
-    if (address) go(address);
+    if (address) navigate(address);
   });
   return plot;
 }

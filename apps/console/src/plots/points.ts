@@ -1,6 +1,6 @@
 import type { Envelope, TraceView } from '@sunkeel/contracts';
 
-/** Two for each step, in Unix seconds: one for each of its extremes. */
+/** Unix seconds. Each step of a trace gets two points, for its lowest and its highest value. */
 export function timesOf({ start, stepSeconds, series }: TraceView): number[] {
   const first = Date.parse(start) / 1000;
   return series.pKw.min.flatMap((_, n) => [n, n + 0.5].map((at) => first + at * stepSeconds));

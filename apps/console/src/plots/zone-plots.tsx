@@ -2,7 +2,7 @@ import type { ReactNode } from 'react';
 import type { EventView, TraceView } from '@sunkeel/contracts';
 import { Empty } from '../parts/basics.js';
 import { Segments } from '../parts/fields.js';
-import { amend, eventAddress, useAddress } from '../state/address.js';
+import { updateAddress, eventAddress, useAddress } from '../state/address.js';
 import type { Bounds } from '../time/period.js';
 import type { Line, Shade } from './plot-options.js';
 import { Plot } from './plot.js';
@@ -23,7 +23,7 @@ export function PowerChoice(): ReactNode {
       label="Power"
       options={{ solar: 'Solar output', zone: 'Zone power' }}
       value={useAddress().query.power === 'zone' ? 'zone' : 'solar'}
-      onChange={(power) => amend({ power: power === 'zone' ? power : null })}
+      onChange={(power) => updateAddress({ power: power === 'zone' ? power : null })}
     />
   );
 }
@@ -98,7 +98,7 @@ export function ZonePlots({
         shadeLabel={shadeLabel}
         height={hasTelemetry ? height : height + 80}
         timeAxis={!hasTelemetry}
-        reach={solar ? 10 : undefined}
+        leastMax={solar ? 10 : undefined}
       />
       {hasTelemetry && (
         <Plot
@@ -107,7 +107,7 @@ export function ZonePlots({
           times={times}
           lines={battery}
           height={66}
-          reach={30}
+          leastMax={30}
         />
       )}
     </div>

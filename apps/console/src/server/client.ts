@@ -1,10 +1,10 @@
 import type { Page, ProblemBody } from '@sunkeel/contracts';
-import { type Parameters, withQuery } from '../state/address.js';
-import { refusal, token } from '../state/token.js';
+import { type UrlParameters, withQuery } from '../state/address.js';
+import { signInError, token } from '../state/token.js';
 
-const ANSWER_MS = 30_000;
+const TIMEOUT_MS = 30_000;
 
-/** Rejects with words for the operator. A token that is turned away signs the operator out. */
+/** Rejects with a message that can be shown. If the token is refused, it also signs out. */
 export async function request(path: string, init: RequestInit = {}): Promise<Response> {
   const sent = token.value;
   const response = await fetch(`/api/v1${path}`, {
@@ -15,7 +15,7 @@ export async function request(path: string, init: RequestInit = {}): Promise<Res
     throw new Error('The server cannot be reached.');
   });
   if (response.status === 401 && token.value === sent) {
-    refusal.set('That token is not valid, or has been revoked.');
+    signInError.set('That token is not valid, or has been revoked.');
     token.set(null);
   }
   const type = response.headers.get('content-type') ?? '';
@@ -25,24 +25,24 @@ export async function request(path: string, init: RequestInit = {}): Promise<Res
   throw new Error(problem?.detail ?? `The server answered with status ${response.status}.`);
 }
 
-export async function get<Answer>(path: string, parameters: Parameters = {}): Promise<Answer> {
-  const signal = AbortSignal.timeout(ANSWER_MS);
-  return (await request(withQuery(path, parameters), { signal })).json() as Promise<Answer>;
+export async function get<Body>(path: string, parameters: UrlParameters = {}): Promise<Body> {
+  const signal = AbortSignal.timeout(TIMEOUT_MS);
+  return (await request(withQuery(path, parameters), { signal })).json() as Promise<Body>;
 }
 
-export async function items<Item>(path: string, parameters: Parameters = {}): Promise<Item[]> {
+export async function items<Item>(path: string, parameters: UrlParameters = {}): Promise<Item[]> {
   return (await get<Page<Item>>(path, parameters)).items;
 }
 
 export async function send(method: 'PUT' | 'DELETE', path: string, body: object): Promise<void> {
-  const signal = AbortSignal.timeout(ANSWER_MS);
+  const signal = AbortSignal.timeout(TIMEOUT_MS);
   await request(path, { method, body: JSON.stringify(body), signal });
 }
 
 /** A plain link would need the token in its address. */
-export async function download(file: string, parameters: Parameters): Promise<void> {
+export async function download(file: string, parameters: UrlParameters): Promise<void> {
   const response = await request(withQuery(`/${file}`, parameters));
   const href = URL.createObjectURL(await response.blob());
   Object.assign(document.createElement('a'), { href, download: file }).click();
-  setTimeout(() => URL.revokeObjectURL(href), ANSWER_MS);
+  setTimeout(() => URL.revokeObjectURL(href), TIMEOUT_MS);
 }

@@ -1,19 +1,18 @@
+import { EventSourceParserStream } from 'eventsource-parser/stream';
 import type { ClockView, LiveKind } from '@sunkeel/contracts';
 import { withQuery } from '../state/address.js';
 import { Store } from '../state/store.js';
 import { request } from './client.js';
+import { markOutdated } from './queries.js';
 
 const RECONNECT_MS = 1000;
-/** The feed ticks every second. */
+/** The feed sends the clock every second, so this long a silence means a dead connection. */
 const SILENCE_MS = 8000;
 
 export const connected = new Store(true);
 
-/** The server's clock at its latest tick. The browser's own says nothing of event time. */
+/** The server's clock at its latest tick. The browser's clock may be wrong, and a simulation runs on its own. */
 export const clock = new Store({ nowMs: 0, speed: 1 });
-
-/** The latest news. After a `reset`, anything may have changed. */
-export const news = new Store<{ kind: LiveKind | 'reset' }>({ kind: 'reset' });
 
 export function setClock({ now, speed }: ClockView): void {
   clock.set({ nowMs: Date.parse(now), speed });
@@ -21,53 +20,42 @@ export function setClock({ now, speed }: ClockView): void {
 
 /** Follows the live feed until `stop`. EventSource cannot send a token in a header. */
 export async function followFeed(stop: AbortSignal): Promise<void> {
-  let after: string | undefined;
+  const position = {};
   while (!stop.aborted) {
-    const attempt = new AbortController();
-    const hangUp = (): void => attempt.abort();
-    let silence = setTimeout(hangUp, SILENCE_MS);
-    stop.addEventListener('abort', hangUp);
-    try {
-      // A browser has six connections to a host for all its tabs, so a hidden tab gives its up.
-      if (!document.hidden) {
-        const { body } = await request(withQuery('/live', { after }), { signal: attempt.signal });
-        // Samples are not in the feed, and plots have missed those of the time away.
-        let resumed = after !== undefined;
-        for await (const { id, event, data } of messagesOf(body!)) {
-          clearTimeout(silence);
-          silence = setTimeout(hangUp, SILENCE_MS);
-          after = id;
-          if (event === 'clock') setClock(JSON.parse(data) as ClockView);
-          else news.set({ kind: event as LiveKind | 'reset' });
-          if (resumed) news.set({ kind: 'reset' });
-          resumed = false;
-          connected.set(true);
-          if (document.hidden) break;
-        }
-      }
-    } catch {
-      // Whatever ended it, the remedy is to connect again.
-    }
-    hangUp();
-    clearTimeout(silence);
-    stop.removeEventListener('abort', hangUp);
+    // A browser's tabs share six connections to a host, so a hidden tab holds none.
+    // Whatever the error, the remedy is to connect again.
+    if (!document.hidden) await readFeed(position, stop).catch(() => {});
     if (!document.hidden && !stop.aborted) connected.set(false);
     await new Promise((resolve) => setTimeout(resolve, RECONNECT_MS));
   }
 }
 
-async function* messagesOf(
-  body: ReadableStream<Uint8Array>,
-): AsyncGenerator<Record<string, string>> {
-  const reader = body.getReader();
-  const decoder = new TextDecoder();
-  let rest = '';
-  for (let part = await reader.read(); !part.done; part = await reader.read()) {
-    const blocks = (rest + decoder.decode(part.value, { stream: true })).split('\n\n');
-    rest = blocks.pop()!;
-    for (const block of blocks) {
-      const fields = [...block.matchAll(/(\w+): ([^\n]*)/g)];
-      yield Object.fromEntries(fields.map(([, name, value]) => [name, value]));
+/** Reads one connection's messages until it ends, falls silent or the tab is hidden. */
+async function readFeed(position: { after?: string }, stop: AbortSignal): Promise<void> {
+  const connection = new AbortController();
+  const close = (): void => connection.abort();
+  let silence = setTimeout(close, SILENCE_MS);
+  stop.addEventListener('abort', close, { signal: connection.signal });
+  try {
+    const { body } = await request(withQuery('/live', position), { signal: connection.signal });
+    const messages = body!
+      .pipeThrough(new TextDecoderStream())
+      .pipeThrough(new EventSourceParserStream())
+      .getReader();
+    // The feed replays what was missed, but carries no samples, so the plots need reloading.
+    if (position.after !== undefined) markOutdated('reset');
+    while (!document.hidden) {
+      const { value: message } = await messages.read();
+      if (!message) return;
+      clearTimeout(silence);
+      silence = setTimeout(close, SILENCE_MS);
+      position.after = message.id;
+      if (message.event === 'clock') setClock(JSON.parse(message.data) as ClockView);
+      else markOutdated(message.event as LiveKind | 'reset');
+      connected.set(true);
     }
+  } finally {
+    clearTimeout(silence);
+    close();
   }
 }

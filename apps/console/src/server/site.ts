@@ -11,12 +11,12 @@ import type {
 import { useAddress } from '../state/address.js';
 import { get, items } from './client.js';
 import { setClock } from './live.js';
-import { type Query, useQuery } from './use-query.js';
+import { type Query, useItems } from './queries.js';
 
-/** Samples may be this late on the wall, besides a few of their own periods. */
+/** A feeder is stale when its latest sample is older than this much real time plus three periods. */
 const STALE_WALL_MS = 10_000;
 const STALE_PERIODS = 3;
-/** A feeder of more zones than this is asked after less often. */
+/** A feeder of more zones than this is polled less often. */
 const MANY_ZONES = 50;
 
 export type Feeder = FeederView & { stale: boolean };
@@ -57,7 +57,7 @@ export function useSite(): Site {
   return useContext(SiteContext)!;
 }
 
-/** The feeder of the address, or else the site's first. Views do not open on an unknown one. */
+/** The feeder named in the URL, or else the site's first. `App` turns away an unknown name. */
 export function useFeeder(): Feeder {
   const { feeders } = useSite();
   const { query } = useAddress();
@@ -66,8 +66,12 @@ export function useFeeder(): Feeder {
 
 export function useWindows({ id, zones }: Feeder): Query<WindowView[]> {
   const many = zones.length > MANY_ZONES;
-  return useQuery(id, () => items<WindowView>('/windows', { feeder: id }), {
-    everyMs: many ? 4000 : 1000,
-    on: many ? [] : ['command', 'audit'],
-  });
+  return useItems<WindowView>(
+    '/windows',
+    { feeder: id },
+    {
+      everyMs: many ? 4000 : 1000,
+      reloadOn: many ? [] : ['command', 'audit'],
+    },
+  );
 }

@@ -1,8 +1,8 @@
+import { useQuery } from '@tanstack/react-query';
 import { type ReactNode, useEffect } from 'react';
 import { Empty, Heading, Link, Loaded } from '../parts/basics.js';
 import { connected, followFeed } from '../server/live.js';
 import { loadSite, SiteContext, useSite } from '../server/site.js';
-import { useQuery } from '../server/use-query.js';
 import { useAddress } from '../state/address.js';
 import { useStore } from '../state/store.js';
 import { token } from '../state/token.js';
@@ -18,7 +18,12 @@ export function App(): ReactNode {
 }
 
 function Console(): ReactNode {
-  const site = useQuery('site', loadSite, { everyMs: SITE_REFRESH_MS, on: ['alarm'] });
+  const site = useQuery({
+    queryKey: ['site'],
+    queryFn: loadSite,
+    refetchInterval: SITE_REFRESH_MS,
+    meta: { reloadOn: ['alarm'] },
+  });
   const online = useStore(connected);
   useEffect(() => {
     const stop = new AbortController();

@@ -1,11 +1,11 @@
 import type { ReactNode, SubmitEvent } from 'react';
 import { Failure } from '../parts/basics.js';
 import { useStore } from '../state/store.js';
-import { refusal, signIn } from '../state/token.js';
+import { signInError, signIn } from '../state/token.js';
 import logo from './logo.svg?no-inline';
 
 export function SignIn(): ReactNode {
-  const why = useStore(refusal);
+  const why = useStore(signInError);
   const submit = (event: SubmitEvent<HTMLFormElement>): void => {
     event.preventDefault();
     signIn(String(new FormData(event.currentTarget).get('token')).trim());

@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react';
 import { Badge, Link } from '../parts/basics.js';
 import { Segments } from '../parts/fields.js';
-import { count } from '../parts/figures.js';
+import { formatCount } from '../parts/format.js';
 import { clock, connected } from '../server/live.js';
 import { useSite } from '../server/site.js';
 import { useAddress, withQuery } from '../state/address.js';
@@ -32,7 +32,7 @@ export function TopBar(): ReactNode {
           >
             {view.title}
             {view.path === '/devices' && unseen > 0 && (
-              <span className="tally" title={count(unseen, 'new alarm')}>
+              <span className="tally" title={formatCount(unseen, 'new alarm')}>
                 {unseen}
               </span>
             )}

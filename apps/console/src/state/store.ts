@@ -1,6 +1,6 @@
 import { useSyncExternalStore } from 'react';
 
-/** A value outside React that components can follow. */
+/** A value outside React that components can subscribe to. */
 export class Store<Value> {
   private readonly listeners = new Set<() => void>();
 
@@ -22,8 +22,8 @@ export function useStore<Value>(store: Store<Value>): Value {
   return useSyncExternalStore(store.subscribe, () => store.value);
 }
 
-/** Kept by the browser and shared by its tabs. Where storage is barred, it lasts as long as the page. */
-export function remembered(name: string): Store<string | null> {
+/** Kept in localStorage and shared by all tabs. Where storage is blocked, it lasts until a reload. */
+export function persistedStore(name: string): Store<string | null> {
   const key = `sunkeel.${name}`;
   const store = new Store<string | null>(null);
   try {

@@ -1,9 +1,9 @@
-import { remembered, Store } from './store.js';
+import { persistedStore, Store } from './store.js';
 
 const systemIsDark = matchMedia('(prefers-color-scheme: dark)');
 
 /** `light`, `dark`, or null to follow the system. */
-export const chosenTheme = remembered('theme');
+export const chosenTheme = persistedStore('theme');
 export const theme = new Store<'light' | 'dark'>('light');
 
 function apply(): void {

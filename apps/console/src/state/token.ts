@@ -1,14 +1,15 @@
-import { remembered, Store } from './store.js';
+import { persistedStore, Store } from './store.js';
 
-export const token = remembered('token');
+export const token = persistedStore('token');
 
-/** Why the sign-in is shown, when a token was turned away. */
-export const refusal = new Store<string | null>(null);
+/** Why the sign-in is shown, if a token was refused. */
+export const signInError = new Store<string | null>(null);
 
 export function signIn(secret: string): void {
   // Anything else cannot be put in a header.
-  if (!/^[!-~]+$/.test(secret)) return refusal.set('A token is printable ASCII without spaces.');
-  refusal.set(null);
+  if (!/^[!-~]+$/.test(secret))
+    return signInError.set('A token is printable ASCII without spaces.');
+  signInError.set(null);
   token.set(secret);
 }
 

@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react';
 import { Segments, TimeField } from '../parts/fields.js';
 import { clock } from '../server/live.js';
-import { amend, useAddress } from '../state/address.js';
+import { updateAddress, useAddress } from '../state/address.js';
 import { iso, Time, useCalendar } from './time.js';
 
 const MINUTE_MS = 60_000;
@@ -26,7 +26,7 @@ export interface Bounds {
 
 export interface Period {
   key: string;
-  /** Null when the address fixes both ends. */
+  /** Null when the URL fixes both ends. */
   span: Span | null;
   /** As of the server's latest tick. */
   bounds(): Bounds;
@@ -38,11 +38,11 @@ export function queryOf({ fromMs, toMs }: Bounds): { from: string; to: string } 
 }
 
 export function zoomTo(bounds: Bounds): void {
-  amend({ span: null, ...queryOf(bounds) });
+  updateAddress({ span: null, ...queryOf(bounds) });
 }
 
-/** The period of the address: `from` and `to`, or a `span` that ends now. */
-export function usePeriod(usual: Span): Period {
+/** The period in the URL: `from` and `to`, or a `span` that ends now. */
+export function usePeriod(defaultSpan: Span): Period {
   const { query } = useAddress();
   const calendar = useCalendar();
   const fixed = { fromMs: Date.parse(query.from ?? ''), toMs: Date.parse(query.to ?? '') };
@@ -50,7 +50,7 @@ export function usePeriod(usual: Span): Period {
     const refreshMs = fixed.toMs > clock.value.nowMs - MINUTE_MS ? 5000 : undefined;
     return { key: `${query.from} ${query.to}`, span: null, bounds: () => fixed, refreshMs };
   }
-  const span = Object.hasOwn(SPANS, query.span ?? '') ? (query.span as Span) : usual;
+  const span = Object.hasOwn(SPANS, query.span ?? '') ? (query.span as Span) : defaultSpan;
   const bounds = (): Bounds => {
     const toMs = Math.floor(clock.value.nowMs / 1000) * 1000;
     const fromMs =
@@ -59,7 +59,8 @@ export function usePeriod(usual: Span): Period {
   };
   const { fromMs, toMs } = bounds();
   const movedMs = ((toMs - fromMs) * REFRESH_SHARE) / clock.value.speed;
-  const refreshMs = Math.max(800, Math.min(movedMs, 2 * MINUTE_MS));
+  // In whole seconds, because each change of it starts the query's timer again.
+  const refreshMs = Math.max(800, Math.min(1000 * Math.round(movedMs / 1000), 2 * MINUTE_MS));
   return { key: `${span} ${calendar.zone}`, span, bounds, refreshMs };
 }
 
@@ -72,7 +73,7 @@ export function PeriodPicker({ period }: { period: Period }): ReactNode {
         options={{ ...SPANS, fixed: 'Custom' }}
         value={period.span ?? 'fixed'}
         onChange={(span) =>
-          span === 'fixed' ? zoomTo(bounds) : amend({ span, from: null, to: null })
+          span === 'fixed' ? zoomTo(bounds) : updateAddress({ span, from: null, to: null })
         }
       />
       {period.span === null && (

@@ -1,9 +1,9 @@
 import { type ReactNode, useMemo } from 'react';
-import { remembered, useStore } from '../state/store.js';
+import { persistedStore, useStore } from '../state/store.js';
 import { Calendar } from './calendar.js';
 
 export const TIME_ZONES = [...new Set(['UTC', ...Intl.supportedValuesOf('timeZone')])];
-export const chosenTimeZone = remembered('time-zone');
+export const chosenTimeZone = persistedStore('time-zone');
 
 const calendars = new Map<string, Calendar>();
 

@@ -2,20 +2,20 @@ import type { ReactNode } from 'react';
 import type { AuditView, CommandView } from '@sunkeel/contracts';
 import { StatusBadge } from '../../parts/badges.js';
 import { Link } from '../../parts/basics.js';
-import { duration, figure, UNKNOWN, words } from '../../parts/figures.js';
+import { formatDuration, formatNumber, UNKNOWN, sentenceCase } from '../../parts/format.js';
 import type { Column } from '../../parts/table.js';
 import { eventAddress, findingAddress } from '../../state/address.js';
 import { Time } from '../../time/time.js';
 
-export function orderText({ action, previousWindowSeconds, windowSeconds }: CommandView): string {
+export function commandText({ action, previousWindowSeconds, windowSeconds }: CommandView): string {
   if (action === 'stop') return 'Stop';
   const before =
-    previousWindowSeconds === windowSeconds ? '' : `${figure(previousWindowSeconds)} → `;
-  return before + figure(windowSeconds, 0, 's');
+    previousWindowSeconds === windowSeconds ? '' : `${formatNumber(previousWindowSeconds)} → `;
+  return before + formatNumber(windowSeconds, 0, 's');
 }
 
 function limitText(limit: string, askedSeconds: number): string {
-  const cut = `Cut from ${figure(askedSeconds, 0, 's')}`;
+  const cut = `Cut from ${formatNumber(askedSeconds, 0, 's')}`;
   const texts: Record<string, string> = {
     'max-window': `${cut} to the longest window allowed`,
     battery: `${cut} to what the battery can carry`,
@@ -25,7 +25,7 @@ function limitText(limit: string, askedSeconds: number): string {
   return texts[limit] ?? `${cut} by ${limit}`;
 }
 
-/** Why it was given, what bound it, and what the gateway made of it. */
+/** A command's reason, the limit that cut it, and the gateway's answer. */
 export function reasonText(command: CommandView): string {
   const { reason, limitedBy, askedSeconds, appliedWindowSeconds: taken, refusal, detail } = command;
   const sentences = [
@@ -34,7 +34,7 @@ export function reasonText(command: CommandView): string {
     command.action === 'smooth' &&
       taken !== null &&
       taken !== command.windowSeconds &&
-      `The gateway took ${figure(taken, 0, 's')}`,
+      `The gateway took ${formatNumber(taken, 0, 's')}`,
     refusal && `Refused as ${refusal}`,
     detail,
   ];
@@ -44,7 +44,7 @@ export function reasonText(command: CommandView): string {
 export const COMMAND_COLUMNS: Column<CommandView>[] = [
   { title: 'Time', cell: ({ issuedAt }) => <Time at={issuedAt} /> },
   { title: 'DER', cell: ({ der }) => <b>{der}</b> },
-  { title: 'Window', cell: orderText },
+  { title: 'Window', cell: commandText },
   { title: 'Status', cell: ({ status }) => <StatusBadge status={status} /> },
   { title: 'By', cell: ({ actor }) => actor },
   {
@@ -60,12 +60,12 @@ export const COMMAND_COLUMNS: Column<CommandView>[] = [
 ];
 
 function detailText({ command, detail }: AuditView): ReactNode {
-  if (command) return orderText(command);
+  if (command) return commandText(command);
   if (typeof detail.finding === 'string')
     return <Link to={findingAddress(detail.finding)}>Event, class {detail.class}</Link>;
   const { windowSeconds, durationSeconds } = detail;
   if (typeof durationSeconds === 'number')
-    return `${windowSeconds} s for ${duration(durationSeconds)}`;
+    return `${windowSeconds} s for ${formatDuration(durationSeconds)}`;
   return Object.entries(detail)
     .map(([name, value]) => `${name} ${value}`)
     .join(', ');
@@ -74,7 +74,7 @@ function detailText({ command, detail }: AuditView): ReactNode {
 export const AUDIT_COLUMNS: Column<AuditView>[] = [
   { title: 'Time', cell: ({ time }) => <Time at={time} /> },
   { title: 'By', cell: ({ actor }) => <b>{actor}</b> },
-  { title: 'Action', cell: ({ action }) => words(action) },
+  { title: 'Action', cell: ({ action }) => sentenceCase(action) },
   { title: 'On', cell: ({ der, feeder }) => der ?? feeder ?? UNKNOWN },
   { title: 'Detail', cell: detailText },
   { title: 'Reason', kind: 'prose', cell: ({ reason, command }) => reason || command?.reason.text },

@@ -2,20 +2,20 @@ import { type ReactNode, useState } from 'react';
 import type { AuditView, CommandView, WindowView } from '@sunkeel/contracts';
 import { ModeBadge } from '../../parts/badges.js';
 import { Badge, Card, Heading, Loaded } from '../../parts/basics.js';
-import { type Act, Confirmation } from '../../parts/confirmation.js';
+import { type Action, Confirmation } from '../../parts/confirmation.js';
 import { Export, FeederChoice, Search, Segments, useSearch } from '../../parts/fields.js';
-import { count, figure, UNKNOWN, words } from '../../parts/figures.js';
+import { formatCount, formatNumber, UNKNOWN, sentenceCase } from '../../parts/format.js';
 import { type Column, History, Paged, Table } from '../../parts/table.js';
 import { useFeeder, useSite, useWindows } from '../../server/site.js';
-import { amend, useAddress } from '../../state/address.js';
+import { updateAddress, useAddress } from '../../state/address.js';
 import { Time } from '../../time/time.js';
 import { AUDIT_COLUMNS, COMMAND_COLUMNS } from './command-columns.js';
 import { Orders } from './orders.js';
 
 const DERS_A_PAGE = 10;
 
-/** Whether the gateway has taken what the operator sees as ordered. */
-function Answer({ mode, windowSeconds, command, gateway }: WindowView): ReactNode {
+/** Whether the gateway has confirmed the mode and window that this row shows. */
+function GatewayAnswer({ mode, windowSeconds, command, gateway }: WindowView): ReactNode {
   if (!gateway.online) return <Badge tone="bad">Offline</Badge>;
   if (mode === 'shadow' || !command) return <Badge tone="plain">Nothing sent</Badge>;
   const current =
@@ -23,8 +23,8 @@ function Answer({ mode, windowSeconds, command, gateway }: WindowView): ReactNod
       ? command.action === 'stop'
       : command.action === 'smooth' && command.windowSeconds === windowSeconds;
   if (!current || command.status === 'pending') return <Badge tone="warn">Waiting</Badge>;
-  if (command.status !== 'applied') return <Badge tone="bad">{words(command.status)}</Badge>;
-  const taken = mode === 'stop' ? 'stop' : figure(command.appliedWindowSeconds, 0, 's');
+  if (command.status !== 'applied') return <Badge tone="bad">{sentenceCase(command.status)}</Badge>;
+  const taken = mode === 'stop' ? 'stop' : formatNumber(command.appliedWindowSeconds, 0, 's');
   return <Badge tone="good">Confirmed {taken}</Badge>;
 }
 
@@ -53,14 +53,15 @@ const COLUMNS: Column<WindowView>[] = [
   {
     title: 'Window',
     kind: 'number',
-    cell: ({ mode, windowSeconds }) => (mode === 'stop' ? UNKNOWN : figure(windowSeconds, 0, 's')),
+    cell: ({ mode, windowSeconds }) =>
+      mode === 'stop' ? UNKNOWN : formatNumber(windowSeconds, 0, 's'),
   },
   {
     title: 'Policy’s',
     kind: 'number',
-    cell: (state) => figure(state.automaticWindowSeconds, 0, 's'),
+    cell: (state) => formatNumber(state.automaticWindowSeconds, 0, 's'),
   },
-  { title: 'Gateway', cell: (state) => <Answer {...state} /> },
+  { title: 'Gateway', cell: (state) => <GatewayAnswer {...state} /> },
 ];
 
 export function Control(): ReactNode {
@@ -68,7 +69,7 @@ export function Control(): ReactNode {
   const { caller } = useSite();
   const windows = useWindows(feeder);
   const matches = useSearch();
-  const [act, setAct] = useState<Act | null>(null);
+  const [action, setAction] = useState<Action | null>(null);
   const orders: Column<WindowView> = {
     title: 'Orders',
     kind: 'actions',
@@ -78,7 +79,7 @@ export function Control(): ReactNode {
         path={`/ders/${der}`}
         modes={[mode]}
         {...{ windowSeconds }}
-        onAct={setAct}
+        onAction={setAction}
       />
     ),
   };
@@ -93,7 +94,7 @@ export function Control(): ReactNode {
       )}
       <Card
         title="Batteries"
-        note={`${count(feeder.zones.length, 'DER')} under the ${feeder.policy} policy`}
+        note={`${formatCount(feeder.zones.length, 'DER')} under the ${feeder.policy} policy`}
         tools={
           <>
             <span className="muted">Whole feeder</span>
@@ -102,7 +103,7 @@ export function Control(): ReactNode {
               path={`/feeders/${feeder.id}`}
               // A stop must not wait for the table to load.
               modes={windows.data?.map(({ mode }) => mode) ?? ['automatic']}
-              onAct={setAct}
+              onAction={setAction}
             />
           </>
         }
@@ -122,13 +123,13 @@ export function Control(): ReactNode {
           )}
         </Loaded>
       </Card>
-      <Record feeder={feeder.id} />
-      {act && <Confirmation act={act} onClose={() => setAct(null)} />}
+      <HistoryCard feeder={feeder.id} />
+      {action && <Confirmation action={action} onClose={() => setAction(null)} />}
     </>
   );
 }
 
-function Record({ feeder }: { feeder: string }): ReactNode {
+function HistoryCard({ feeder }: { feeder: string }): ReactNode {
   const list = useAddress().query.list === 'audit' ? 'audit' : 'commands';
   // Tokens belong to no feeder, and their audit entries must show too.
   const filter = list === 'audit' ? {} : { feeder };
@@ -138,7 +139,7 @@ function Record({ feeder }: { feeder: string }): ReactNode {
         label="List"
         options={{ commands: 'Commands', audit: 'Audit' }}
         value={list}
-        onChange={(chosen) => amend({ list: chosen, cursor: null })}
+        onChange={(chosen) => updateAddress({ list: chosen, cursor: null })}
       />
       <Export file={`${list}.csv`} filter={filter} />
     </>
@@ -148,7 +149,7 @@ function Record({ feeder }: { feeder: string }): ReactNode {
       <History<AuditView>
         path="/audit"
         filter={filter}
-        on="audit"
+        reloadOn="audit"
         columns={AUDIT_COLUMNS}
         empty="Nothing yet."
       />
@@ -158,7 +159,7 @@ function Record({ feeder }: { feeder: string }): ReactNode {
       <History<CommandView>
         path="/commands"
         filter={filter}
-        on="command"
+        reloadOn="command"
         columns={COMMAND_COLUMNS}
         empty="No commands yet."
       />

@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
 import type { Mode } from '@sunkeel/contracts';
-import type { Act } from '../../parts/confirmation.js';
+import type { Action } from '../../parts/confirmation.js';
 import { useSite } from '../../server/site.js';
 
 const MAX_WINDOW_SECONDS = 86_400;
@@ -10,13 +10,13 @@ const MAX_MANUAL_MINUTES = 7 * 1440;
 interface Target {
   name: string;
   path: string;
-  /** Those of its DERs. */
+  /** The mode of each of its DERs. */
   modes: Mode[];
   windowSeconds?: number;
 }
 
-function actsOn({ name, path, windowSeconds = 60 }: Target): Record<string, Act> {
-  const setMode = (mode: Mode): Pick<Act, 'method' | 'path' | 'body'> => ({
+function actionsOn({ name, path, windowSeconds = 60 }: Target): Record<string, Action> {
+  const setMode = (mode: Mode): Pick<Action, 'method' | 'path' | 'body'> => ({
     method: 'PUT',
     path: `${path}/mode`,
     body: () => ({ mode }),
@@ -91,7 +91,7 @@ function actsOn({ name, path, windowSeconds = 60 }: Target): Record<string, Act>
       consequence:
         'Battery power goes to 0 kW until released. Solar ramps reach the grid unsmoothed.',
       confirm: 'Stop',
-      grave: true,
+      dangerous: true,
       method: 'PUT',
       path: `${path}/stop`,
     },
@@ -99,13 +99,16 @@ function actsOn({ name, path, windowSeconds = 60 }: Target): Record<string, Act>
 }
 
 /** The orders that make sense for the target as it stands. */
-export function Orders({ onAct, ...target }: Target & { onAct(act: Act): void }): ReactNode {
+export function Orders({
+  onAction,
+  ...target
+}: Target & { onAction(action: Action): void }): ReactNode {
   const { caller } = useSite();
   const some = (...modes: Mode[]): boolean => target.modes.some((mode) => modes.includes(mode));
   const running = some('automatic', 'manual');
   const offered: Record<string, boolean> = {
     Automatic: some('shadow'),
-    // A stop hides the standing mode, which may need changing before the release.
+    // A stopped DER does not show the mode that it will resume in, so shadow is offered too.
     Shadow: running || some('stop'),
     Manual: running,
     'End manual': some('manual'),
@@ -114,14 +117,14 @@ export function Orders({ onAct, ...target }: Target & { onAct(act: Act): void })
   };
   return (
     <span className="orders" role="group" aria-label={`Orders for ${target.name}`}>
-      {Object.entries(actsOn(target))
+      {Object.entries(actionsOn(target))
         .filter(([label]) => offered[label])
-        .map(([label, act]) => (
+        .map(([label, action]) => (
           <button
             key={label}
-            className={act.grave ? 'grave' : undefined}
+            className={action.dangerous ? 'danger' : undefined}
             disabled={caller.role === 'viewer'}
-            onClick={() => onAct(act)}
+            onClick={() => onAction(action)}
           >
             {label}
           </button>

@@ -1,16 +1,16 @@
 import { type ReactNode, useState } from 'react';
 import type { AlarmView } from '@sunkeel/contracts';
 import { Badge, Card, Link } from '../../parts/basics.js';
-import { type Act, Confirmation } from '../../parts/confirmation.js';
+import { type Action, Confirmation } from '../../parts/confirmation.js';
 import { Export, Segments } from '../../parts/fields.js';
-import { words } from '../../parts/figures.js';
+import { sentenceCase } from '../../parts/format.js';
 import { type Column, History } from '../../parts/table.js';
 import { useSite } from '../../server/site.js';
-import { amend, useAddress, withQuery } from '../../state/address.js';
+import { updateAddress, useAddress, withQuery } from '../../state/address.js';
 import { Time } from '../../time/time.js';
 
-function acknowledgement({ id, kind, text }: AlarmView): Act {
-  // An incident is a change and not a state, so nothing can tell when its cause has gone.
+function acknowledgement({ id, kind, text }: AlarmView): Action {
+  // An incident happens at one moment and has no end to detect, so acknowledging clears it.
   const clears = kind === 'battery-incident' ? 'once it is acknowledged' : 'when its cause does';
   return {
     title: 'Acknowledge this alarm?',
@@ -24,8 +24,8 @@ function acknowledgement({ id, kind, text }: AlarmView): Act {
 export function Alarms(): ReactNode {
   const { caller } = useSite();
   const state = useAddress().query.alarms === 'cleared' ? 'cleared' : 'active';
-  const [act, setAct] = useState<Act | null>(null);
-  const viewing = caller.role === 'viewer';
+  const [action, setAction] = useState<Action | null>(null);
+  const isViewer = caller.role === 'viewer';
   const cleared: Column<AlarmView> = {
     title: 'Cleared',
     cell: ({ clearedAt }) => clearedAt && <Time at={clearedAt} />,
@@ -36,7 +36,9 @@ export function Alarms(): ReactNode {
     {
       title: 'Kind',
       cell: ({ kind, clearedAt, acknowledgedAt }) => (
-        <Badge tone={clearedAt ? 'plain' : acknowledgedAt ? 'warn' : 'bad'}>{words(kind)}</Badge>
+        <Badge tone={clearedAt ? 'plain' : acknowledgedAt ? 'warn' : 'bad'}>
+          {sentenceCase(kind)}
+        </Badge>
       ),
     },
     {
@@ -59,9 +61,9 @@ export function Alarms(): ReactNode {
           `by ${alarm.acknowledgedBy}`
         ) : (
           <button
-            disabled={viewing}
-            title={viewing ? 'This needs the role operator' : undefined}
-            onClick={() => setAct(acknowledgement(alarm))}
+            disabled={isViewer}
+            title={isViewer ? 'This needs the role operator' : undefined}
+            onClick={() => setAction(acknowledgement(alarm))}
           >
             Acknowledge
           </button>
@@ -74,7 +76,7 @@ export function Alarms(): ReactNode {
         label="Alarms"
         options={{ active: 'Active', cleared: 'Cleared' }}
         value={state}
-        onChange={(alarms) => amend({ alarms, cursor: null })}
+        onChange={(alarms) => updateAddress({ alarms, cursor: null })}
       />
       <Export file="alarms.csv" filter={{ state }} />
     </>
@@ -84,11 +86,11 @@ export function Alarms(): ReactNode {
       <History
         path="/alarms"
         filter={{ state }}
-        on="alarm"
+        reloadOn="alarm"
         columns={columns}
         empty={`No ${state} alarms.`}
       />
-      {act && <Confirmation act={act} onClose={() => setAct(null)} />}
+      {action && <Confirmation action={action} onClose={() => setAction(null)} />}
     </Card>
   );
 }

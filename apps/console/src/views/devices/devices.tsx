@@ -1,13 +1,12 @@
 import type { ReactNode } from 'react';
 import type { PmuHealth, WindowView } from '@sunkeel/contracts';
-import { GatewayBadge, gatewayTrouble } from '../../parts/badges.js';
+import { GatewayBadge, gatewayProblem } from '../../parts/badges.js';
 import { Badge, Card, Heading, Loaded, Meter } from '../../parts/basics.js';
 import { Search, useSearch } from '../../parts/fields.js';
-import { figure, percent, UNKNOWN, words } from '../../parts/figures.js';
+import { formatNumber, formatPercent, UNKNOWN, sentenceCase } from '../../parts/format.js';
 import { type Column, Paged, Table } from '../../parts/table.js';
-import { items } from '../../server/client.js';
 import { useSite } from '../../server/site.js';
-import { useQuery } from '../../server/use-query.js';
+import { useItems } from '../../server/queries.js';
 import { Time } from '../../time/time.js';
 import { Alarms } from './alarms.js';
 
@@ -19,12 +18,12 @@ function Total({ of }: { of: Record<string, number> }): ReactNode {
   const parts = Object.entries(of).filter(([, number]) => number > 0);
   return (
     <span title={parts.map((part) => part.join(' ')).join(', ')}>
-      {figure(parts.reduce((sum, [, number]) => sum + number, 0))}
+      {formatNumber(parts.reduce((sum, [, number]) => sum + number, 0))}
     </span>
   );
 }
 
-function isWell({ connection, problem }: PmuHealth): boolean {
+function isHealthy({ connection, problem }: PmuHealth): boolean {
   return connection === 'streaming' && problem === null;
 }
 
@@ -34,7 +33,7 @@ const PMU_COLUMNS: Column<PmuHealth>[] = [
     title: 'Link',
     cell: (pmu) => (
       <>
-        <Badge tone={isWell(pmu) ? 'good' : 'bad'}>{words(pmu.connection)}</Badge>
+        <Badge tone={isHealthy(pmu) ? 'good' : 'bad'}>{sentenceCase(pmu.connection)}</Badge>
         {pmu.problem && <div className="problem">{pmu.problem}</div>}
       </>
     ),
@@ -42,10 +41,10 @@ const PMU_COLUMNS: Column<PmuHealth>[] = [
   {
     title: 'Frames/s',
     kind: 'number',
-    cell: (pmu) => `${figure(pmu.rateHz, 1)} of ${figure(pmu.configuredRateHz)}`,
+    cell: (pmu) => `${formatNumber(pmu.rateHz, 1)} of ${formatNumber(pmu.configuredRateHz)}`,
   },
-  { title: 'Complete', kind: 'number', cell: (pmu) => percent(pmu.completeness, 1) },
-  { title: 'Latency', kind: 'number', cell: (pmu) => figure(pmu.latencyMs, 0, 'ms') },
+  { title: 'Complete', kind: 'number', cell: (pmu) => formatPercent(pmu.completeness, 1) },
+  { title: 'Latency', kind: 'number', cell: (pmu) => formatNumber(pmu.latencyMs, 0, 'ms') },
   { title: 'Screened', kind: 'number', cell: (pmu) => <Total of={pmu.screened} /> },
   { title: 'Errors', kind: 'number', cell: (pmu) => <Total of={pmu.errors} /> },
   {
@@ -67,12 +66,12 @@ const GATEWAY_COLUMNS: Column<WindowView>[] = [
     ),
   },
   { title: 'Zone', cell: ({ feeder, zone }) => `${feeder} / ${zone}` },
-  { title: 'State', cell: ({ gateway }) => words(gateway.telemetry?.state ?? UNKNOWN) },
+  { title: 'State', cell: ({ gateway }) => sentenceCase(gateway.telemetry?.state ?? UNKNOWN) },
   { title: 'Limited by', cell: ({ gateway }) => gateway.telemetry?.limitedBy ?? UNKNOWN },
   {
     title: 'Battery',
     kind: 'number',
-    cell: ({ gateway }) => figure(gateway.telemetry?.batteryKw, 1, 'kW'),
+    cell: ({ gateway }) => formatNumber(gateway.telemetry?.batteryKw, 1, 'kW'),
   },
   {
     title: 'Charge',
@@ -80,7 +79,7 @@ const GATEWAY_COLUMNS: Column<WindowView>[] = [
     cell: ({ gateway: { telemetry } }) => (
       <>
         {typeof telemetry?.soc === 'number' && <Meter share={telemetry.soc} />}{' '}
-        {percent(telemetry?.soc)}
+        {formatPercent(telemetry?.soc)}
       </>
     ),
   },
@@ -112,14 +111,14 @@ export function Devices(): ReactNode {
         path="/pmus"
         columns={PMU_COLUMNS}
         idOf={({ pmu }) => pmu}
-        isWell={isWell}
+        isHealthy={isHealthy}
       />
       <DeviceList
         title="Gateways"
         path="/windows"
         columns={GATEWAY_COLUMNS}
         idOf={({ der }) => der}
-        isWell={({ gateway }) => gatewayTrouble(gateway) === null}
+        isHealthy={({ gateway }) => gatewayProblem(gateway) === null}
       />
     </>
   );
@@ -130,10 +129,10 @@ interface DeviceListProps<Device> {
   path: string;
   columns: Column<Device>[];
   idOf(device: Device): string;
-  isWell(device: Device): boolean;
+  isHealthy(device: Device): boolean;
 }
 
-/** Those in trouble come first. */
+/** Devices with a problem come first. */
 function DeviceList<Device>({
   title,
   path,
@@ -141,13 +140,13 @@ function DeviceList<Device>({
   idOf,
   ...rest
 }: DeviceListProps<Device>): ReactNode {
-  const query = useQuery(path, () => items<Device>(path), { everyMs: REFRESH_MS });
+  const query = useItems<Device>(path, {}, { everyMs: REFRESH_MS });
   const matches = useSearch();
   const all = query.data ?? [];
   const found = all
     .filter((device) => matches(idOf(device)))
-    .sort((a, b) => Number(rest.isWell(a)) - Number(rest.isWell(b)));
-  const note = all.length > 0 && `${all.filter(rest.isWell).length} of ${all.length} healthy`;
+    .sort((a, b) => Number(rest.isHealthy(a)) - Number(rest.isHealthy(b)));
+  const note = all.length > 0 && `${all.filter(rest.isHealthy).length} of ${all.length} healthy`;
   const empty = all.length > 0 ? 'None matches.' : 'No running service reports any.';
   return (
     <Card title={title} tools={<span className="muted">{note}</span>}>

@@ -3,12 +3,11 @@ import type { FindingEntry, WatchView } from '@sunkeel/contracts';
 import { Badge, Card, Heading, Link } from '../../parts/basics.js';
 import { anyOr, Choice, Export, TimeField } from '../../parts/fields.js';
 import { type Column, History, Paged, Table } from '../../parts/table.js';
-import { items } from '../../server/client.js';
 import { useSite } from '../../server/site.js';
-import { useQuery } from '../../server/use-query.js';
+import { useItems } from '../../server/queries.js';
 import { findingAddress, useAddress } from '../../state/address.js';
 import { Time } from '../../time/time.js';
-import { CLASSES, kindText, lengthText, METHODS, unbroken } from './finding-words.js';
+import { CLASSES, kindText, lengthText, METHODS, withNonBreakingUnits } from './finding-words.js';
 
 const WATCHES_REFRESH_MS = 2000;
 
@@ -28,7 +27,7 @@ const FINDING_COLUMNS: Column<FindingEntry>[] = [
     kind: 'prose',
     cell: ({ summary, correction }) => (
       <>
-        {unbroken(summary)}{' '}
+        {withNonBreakingUnits(summary)}{' '}
         {correction && (
           <Badge tone="info">
             {CLASSES[correction.class]}, says {correction.by}
@@ -71,9 +70,7 @@ export function Diagnostics(): ReactNode {
   const { feeder, watch, method, kind, channel, state, from, to } = useAddress().query;
   const filter = { feeder, watch, method, kind, channel, state, from, to };
   const filtered = Object.values(filter).some(Boolean);
-  const { data: watches } = useQuery('watches', () => items<WatchView>('/watches'), {
-    everyMs: WATCHES_REFRESH_MS,
-  });
+  const { data: watches } = useItems<WatchView>('/watches', {}, { everyMs: WATCHES_REFRESH_MS });
   const empty = filtered ? 'No finding matches these filters.' : 'No findings yet.';
   return (
     <>
@@ -107,7 +104,7 @@ export function Diagnostics(): ReactNode {
         <History
           path="/findings"
           filter={filter}
-          on="finding"
+          reloadOn="finding"
           columns={FINDING_COLUMNS}
           empty={watches?.length === 0 ? UNWATCHED : empty}
         />

@@ -1,12 +1,12 @@
 import { type ReactNode, useState } from 'react';
 import type { Classification, FindingEntry } from '@sunkeel/contracts';
 import { Badge, Card, Stat } from '../../parts/basics.js';
-import { type Act, Confirmation } from '../../parts/confirmation.js';
+import { type Action, Confirmation } from '../../parts/confirmation.js';
 import { useSite } from '../../server/site.js';
 import { Time } from '../../time/time.js';
 import { CLASSES } from './finding-words.js';
 
-function correcting({ id, details, correction }: FindingEntry): Act {
+function correctAction({ id, details, correction }: FindingEntry): Action {
   return {
     title: 'Where did this event come from?',
     consequence: details.features
@@ -36,7 +36,7 @@ function correcting({ id, details, correction }: FindingEntry): Act {
   };
 }
 
-function withdrawing({ id }: FindingEntry): Act {
+function withdrawAction({ id }: FindingEntry): Action {
   return {
     title: 'Withdraw this correction?',
     consequence: 'Models that are trained from now on will not learn from it.',
@@ -48,23 +48,23 @@ function withdrawing({ id }: FindingEntry): Act {
 
 /** Where an event came from, by the model and by an operator. */
 export function EventClass({ finding }: { finding: FindingEntry }): ReactNode {
-  const [act, setAct] = useState<Act | null>(null);
-  const viewing = useSite().caller.role === 'viewer';
+  const [action, setAction] = useState<Action | null>(null);
+  const isViewer = useSite().caller.role === 'viewer';
   const { correction } = finding;
   const { class: found, model } = finding.details as Classification;
-  const button = (text: string, actOf: (finding: FindingEntry) => Act): ReactNode => (
+  const button = (text: string, actionOf: (finding: FindingEntry) => Action): ReactNode => (
     <button
-      disabled={viewing}
-      title={viewing ? 'This needs the role operator' : undefined}
-      onClick={() => setAct(actOf(finding))}
+      disabled={isViewer}
+      title={isViewer ? 'This needs the role operator' : undefined}
+      onClick={() => setAction(actionOf(finding))}
     >
       {text}
     </button>
   );
   const tools = (
     <>
-      {correction && button('Withdraw', withdrawing)}
-      {button(found || correction ? 'Correct class' : 'Set class', correcting)}
+      {correction && button('Withdraw', withdrawAction)}
+      {button(found || correction ? 'Correct class' : 'Set class', correctAction)}
     </>
   );
   const origin = model ? (
@@ -91,7 +91,7 @@ export function EventClass({ finding }: { finding: FindingEntry }): ReactNode {
           {found ? CLASSES[found] : 'Not classed'}
         </Stat>
       </dl>
-      {act && <Confirmation act={act} onClose={() => setAct(null)} />}
+      {action && <Confirmation action={action} onClose={() => setAction(null)} />}
     </Card>
   );
 }

@@ -1,11 +1,10 @@
 import type { ReactNode } from 'react';
 import type { FindingDetail } from '@sunkeel/contracts';
 import { Badge, Card, Heading, Link, Loaded, Stat } from '../../parts/basics.js';
-import { duration, UNKNOWN } from '../../parts/figures.js';
+import { formatDuration, UNKNOWN } from '../../parts/format.js';
 import { type Column, Table } from '../../parts/table.js';
 import { EvidencePlot } from '../../plots/evidence-plot.js';
-import { get } from '../../server/client.js';
-import { useQuery } from '../../server/use-query.js';
+import { useResource } from '../../server/queries.js';
 import { withQuery } from '../../state/address.js';
 import { Time } from '../../time/time.js';
 import { secondsBetween } from '../events/event-columns.js';
@@ -13,9 +12,11 @@ import { EventClass } from './event-class.js';
 import { factsOf, kindText, lengthText, listsOf } from './finding-words.js';
 
 export function FindingPage({ id }: { id: string }): ReactNode {
-  const query = useQuery(id, () => get<FindingDetail>(`/findings/${encodeURIComponent(id)}`), {
-    on: ['finding', 'audit'],
-  });
+  const query = useResource<FindingDetail>(
+    `/findings/${encodeURIComponent(id)}`,
+    {},
+    { reloadOn: ['finding', 'audit'] },
+  );
   return <Loaded query={query}>{(finding) => <Finding finding={finding} />}</Loaded>;
 }
 
@@ -35,7 +36,7 @@ function Finding({ finding }: { finding: FindingDetail }): ReactNode {
           <Time at={start} precise />
         </Stat>
         {end !== start && <Stat label="Duration">{lengthText(finding)}</Stat>}
-        <Stat label="Found after">{duration(secondsBetween(start, detectedAt))}</Stat>
+        <Stat label="Found after">{formatDuration(secondsBetween(start, detectedAt))}</Stat>
         <Stat label="Feeder">{finding.feeder}</Stat>
         <Stat label="Watch">{finding.watch}</Stat>
       </dl>

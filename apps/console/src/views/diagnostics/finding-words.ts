@@ -1,5 +1,5 @@
 import type { CorrectionBody, FindingEntry, MethodName } from '@sunkeel/contracts';
-import { duration, significant, UNKNOWN, words } from '../../parts/figures.js';
+import { formatDuration, formatSignificant, UNKNOWN, sentenceCase } from '../../parts/format.js';
 
 type Fields = Record<string, unknown>;
 type Wording = [label: string, text: (value: never, beside: Fields) => string];
@@ -28,11 +28,11 @@ const KINDS: Record<string, string> = {
 };
 
 export function kindText(kind: string): string {
-  return KINDS[kind] ?? words(kind);
+  return KINDS[kind] ?? sentenceCase(kind);
 }
 
 /** So that no line breaks between a figure and its unit. */
-export function unbroken(summary: string): string {
+export function withNonBreakingUnits(summary: string): string {
   return summary.replace(/(\d) (?=(%|Hz|k?[VAW]|kvar|m?s)(?!\w))/g, '$1\u00a0');
 }
 
@@ -40,16 +40,16 @@ export function lengthText({ start, end }: FindingEntry): string {
   if (end === null) return 'Lasting';
   const ms = Date.parse(end) - Date.parse(start);
   if (ms === 0) return UNKNOWN;
-  if (ms < 1000) return significant(ms, 3, 'ms');
-  return ms < 10_000 ? significant(ms / 1000, 2, 's') : duration(ms / 1000);
+  if (ms < 1000) return formatSignificant(ms, 3, 'ms');
+  return ms < 10_000 ? formatSignificant(ms / 1000, 2, 's') : formatDuration(ms / 1000);
 }
 
 const measured =
   (unit = '', digits = 3, factor = 1) =>
   (value: number): string =>
-    significant(factor * value, digits, unit);
+    formatSignificant(factor * value, digits, unit);
 const inOwnUnit = (value: number, { unit }: Fields): string =>
-  significant(value, 3, typeof unit === 'string' ? unit : '');
+  formatSignificant(value, 3, typeof unit === 'string' ? unit : '');
 const listed = (values: unknown[]): string => values.join(', ') || 'None';
 
 /** The fields of the methods' details, in the order in which they are shown. */
@@ -99,15 +99,15 @@ function isRows(value: unknown): value is Fields[] {
 }
 
 function labelOf(name: string): string {
-  return words(name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`));
+  return sentenceCase(name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`));
 }
 
 function plainText(value: unknown): string {
-  if (typeof value === 'number') return significant(value);
+  if (typeof value === 'number') return formatSignificant(value);
   return typeof value === 'string' ? value : JSON.stringify(value);
 }
 
-/** Each field as a label and a value with its unit. One of a new method goes by its name. */
+/** Each field as a label and a value with its unit. A field not in FIELDS is labelled by its name. */
 export function factsOf(fields: Fields): [label: string, text: string][] {
   const names = new Set([...Object.keys(FIELDS), ...Object.keys(fields)]);
   return [...names]

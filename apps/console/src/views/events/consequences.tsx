@@ -2,14 +2,13 @@ import type { ReactNode } from 'react';
 import type { CommandView, EventDetail, EventView } from '@sunkeel/contracts';
 import { StatusBadge } from '../../parts/badges.js';
 import { Card, Empty, Link, Loaded } from '../../parts/basics.js';
-import { figure } from '../../parts/figures.js';
+import { formatNumber } from '../../parts/format.js';
 import { type Column, Table } from '../../parts/table.js';
-import { items } from '../../server/client.js';
-import { useQuery } from '../../server/use-query.js';
+import { useItems } from '../../server/queries.js';
 import { eventAddress } from '../../state/address.js';
 import { queryOf } from '../../time/period.js';
 import { Time } from '../../time/time.js';
-import { orderText, reasonText } from '../control/command-columns.js';
+import { commandText, reasonText } from '../control/command-columns.js';
 import { EVENT_COLUMNS, secondsBetween } from './event-columns.js';
 
 /** About the time that a cloud takes to cross a feeder. */
@@ -17,10 +16,10 @@ const NEAR_MS = 120_000;
 const MAX_ROWS = 8;
 
 export function CausedCommands({ event }: { event: EventDetail }): ReactNode {
-  const query = useQuery(
-    event.id,
-    () => items<CommandView>('/commands', { event: event.id, order: 'asc' }),
-    { on: ['command'] },
+  const query = useItems<CommandView>(
+    '/commands',
+    { event: event.id, order: 'asc' },
+    { reloadOn: ['command'] },
   );
   const none =
     event.cause === 'der'
@@ -37,7 +36,7 @@ export function CausedCommands({ event }: { event: EventDetail }): ReactNode {
               {commands.map((command) => (
                 <li key={command.id}>
                   <span>
-                    <b>{command.der}</b> {orderText(command)}{' '}
+                    <b>{command.der}</b> {commandText(command)}{' '}
                     <StatusBadge status={command.status} />
                   </span>
                   <Time at={command.issuedAt} brief />
@@ -54,16 +53,15 @@ export function CausedCommands({ event }: { event: EventDetail }): ReactNode {
 
 export function SimilarEvents({ event }: { event: EventDetail }): ReactNode {
   const timeMs = Date.parse(event.time);
-  const query = useQuery(
-    event.id,
-    () =>
-      items<EventView>('/events', {
-        feeder: event.feeder,
-        cause: event.cause,
-        ...queryOf({ fromMs: timeMs - NEAR_MS, toMs: timeMs + NEAR_MS }),
-        limit: 1000,
-      }),
-    { on: ['event'] },
+  const query = useItems<EventView>(
+    '/events',
+    {
+      feeder: event.feeder,
+      cause: event.cause,
+      ...queryOf({ fromMs: timeMs - NEAR_MS, toMs: timeMs + NEAR_MS }),
+      limit: 1000,
+    },
+    { reloadOn: ['event'] },
   );
   const degrees = new Map(event.interval?.similarity.map(({ zone, degree }) => [zone, degree]));
   const lagOf = (other: EventView): number => secondsBetween(event.time, other.time);
@@ -90,11 +88,11 @@ export function SimilarEvents({ event }: { event: EventDetail }): ReactNode {
         const lag = lagOf(other);
         return lag === 0
           ? 'at once'
-          : `${figure(Math.abs(lag), 0, 's')} ${lag > 0 ? 'later' : 'earlier'}`;
+          : `${formatNumber(Math.abs(lag), 0, 's')} ${lag > 0 ? 'later' : 'earlier'}`;
       },
     },
     EVENT_COLUMNS.size,
-    { title: 'Similarity', kind: 'number', cell: ({ zone }) => figure(degrees.get(zone), 2) },
+    { title: 'Similarity', kind: 'number', cell: ({ zone }) => formatNumber(degrees.get(zone), 2) },
   ];
   return (
     <Card

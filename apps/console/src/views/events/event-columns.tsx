@@ -1,14 +1,14 @@
 import type { EventView } from '@sunkeel/contracts';
 import { CauseBadge, CAUSES } from '../../parts/badges.js';
 import { Badge, Link, Meter } from '../../parts/basics.js';
-import { duration, figure, UNKNOWN } from '../../parts/figures.js';
+import { formatDuration, formatNumber, UNKNOWN } from '../../parts/format.js';
 import type { Column } from '../../parts/table.js';
 import { eventAddress } from '../../state/address.js';
 import { Time } from '../../time/time.js';
 
 export function eventText({ cause, sizeKw, direction }: EventView): string {
   if (cause !== 'der' || sizeKw === null || direction === null) return CAUSES[cause];
-  return `Solar ${direction === 'down' ? 'fell' : 'rose'} ${figure(sizeKw, 0, 'kW')}`;
+  return `Solar ${direction === 'down' ? 'fell' : 'rose'} ${formatNumber(sizeKw, 0, 'kW')}`;
 }
 
 export function secondsBetween(from: string, to: string): number {
@@ -33,20 +33,20 @@ export const EVENT_COLUMNS = {
     cell: ({ sizeKw, direction }) =>
       sizeKw === null
         ? UNKNOWN
-        : `${figure(sizeKw, 0, 'kW')} ${direction ? { up: '↑', down: '↓' }[direction] : ''}`,
+        : `${formatNumber(sizeKw, 0, 'kW')} ${direction ? { up: '↑', down: '↓' }[direction] : ''}`,
   },
   duration: {
     title: 'Duration',
     kind: 'number',
     cell: ({ start, end }) =>
-      end === null ? <Badge tone="info">Open</Badge> : duration(secondsBetween(start, end)),
+      end === null ? <Badge tone="info">Open</Badge> : formatDuration(secondsBetween(start, end)),
   },
   score: {
     title: 'Score',
     kind: 'number',
     cell: ({ score }) => (
       <>
-        <Meter share={score} /> {figure(score, 2)}
+        <Meter share={score} /> {formatNumber(score, 2)}
       </>
     ),
   },

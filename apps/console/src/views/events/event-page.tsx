@@ -1,13 +1,14 @@
+import { useQuery } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
 import type { EventDetail, TraceView } from '@sunkeel/contracts';
 import { CauseBadge } from '../../parts/badges.js';
 import { Card, Empty, Heading, Link, Loaded, Stat } from '../../parts/basics.js';
-import { duration, figure } from '../../parts/figures.js';
+import { formatDuration, formatNumber } from '../../parts/format.js';
 import { Plot } from '../../plots/plot.js';
 import { PowerChoice, shadeOf, ZonePlots } from '../../plots/zone-plots.js';
 import { get } from '../../server/client.js';
 import { clock } from '../../server/live.js';
-import { useQuery } from '../../server/use-query.js';
+import { useResource } from '../../server/queries.js';
 import { withQuery } from '../../state/address.js';
 import { type Bounds, queryOf } from '../../time/period.js';
 import { Time } from '../../time/time.js';
@@ -23,10 +24,12 @@ function boundsOf({ start, end }: EventDetail): Bounds {
 }
 
 export function EventPage({ id }: { id: string }): ReactNode {
-  // Its interval ends later, and that is no news of the event itself.
-  const query = useQuery(id, () => get<EventDetail>(`/events/${encodeURIComponent(id)}`), {
-    everyMs: REFRESH_MS,
-  });
+  // Polled, because the live feed does not announce the end of the event's interval.
+  const query = useResource<EventDetail>(
+    `/events/${encodeURIComponent(id)}`,
+    {},
+    { everyMs: REFRESH_MS },
+  );
   return (
     <Loaded query={query}>
       {(event) => (
@@ -67,9 +70,11 @@ function Facts({ event }: { event: EventDetail }): ReactNode {
       <Stat label="Peak">
         <Time at={peak} brief />
       </Stat>
-      <Stat label="Duration">{end === null ? 'Open' : duration(secondsBetween(start, end))}</Stat>
-      <Stat label="Found after">{duration(secondsBetween(start, detectedAt))}</Stat>
-      <Stat label="Score">{figure(score, 2)}</Stat>
+      <Stat label="Duration">
+        {end === null ? 'Open' : formatDuration(secondsBetween(start, end))}
+      </Stat>
+      <Stat label="Found after">{formatDuration(secondsBetween(start, detectedAt))}</Stat>
+      <Stat label="Score">{formatNumber(score, 2)}</Stat>
       <Stat label="Policy">{policy}</Stat>
     </dl>
   );
@@ -77,15 +82,15 @@ function Facts({ event }: { event: EventDetail }): ReactNode {
 
 function Power({ event }: { event: EventDetail }): ReactNode {
   const path = `/feeders/${event.feeder}/zones/${event.zone}/trace`;
-  const unfinished = boundsOf(event).toMs + MARGIN_MS > clock.value.nowMs;
-  const query = useQuery(
-    event.id,
-    async () => {
+  const isRecent = (): boolean => boundsOf(event).toMs + MARGIN_MS > clock.value.nowMs;
+  const query = useQuery({
+    queryKey: ['event trace', event.id],
+    queryFn: async () => {
       const bounds = boundsOf(event);
       return { bounds, trace: await get<TraceView>(path, queryOf(bounds)) };
     },
-    { everyMs: unfinished ? REFRESH_MS : undefined },
-  );
+    refetchInterval: () => isRecent() && REFRESH_MS,
+  });
   const shades = [{ ...shadeOf(event, clock.value.nowMs), address: undefined }];
   return (
     <Card title="Power" tools={<PowerChoice />}>
@@ -139,7 +144,7 @@ function Scores({ event }: { event: EventDetail }): ReactNode {
         shades={[{ ...shadeOf(event, clock.value.nowMs), address: undefined }]}
         shadeLabel="This event"
         height={160}
-        reach={1}
+        leastMax={1}
       />
     </Card>
   );

@@ -43,7 +43,7 @@ export function Events(): ReactNode {
         <History<EventView>
           path="/events"
           filter={filter}
-          on="event"
+          reloadOn="event"
           columns={Object.values(EVENT_COLUMNS)}
           empty={filtered ? 'No event matches these filters.' : 'No events yet.'}
         />

@@ -1,17 +1,17 @@
+import { useQuery } from '@tanstack/react-query';
 import type { CSSProperties, ReactNode } from 'react';
 import type { MatrixView } from '@sunkeel/contracts';
 import { Card, Empty, Heading, Loaded, Meter } from '../../parts/basics.js';
 import { FeederChoice, Search, useSearch } from '../../parts/fields.js';
-import { count, figure, UNKNOWN } from '../../parts/figures.js';
+import { formatCount, formatNumber, UNKNOWN } from '../../parts/format.js';
 import { type Column, Paged, Table } from '../../parts/table.js';
 import { get } from '../../server/client.js';
 import { useFeeder } from '../../server/site.js';
-import { useQuery } from '../../server/use-query.js';
 import { type Period, PeriodPicker, PeriodText, queryOf, usePeriod } from '../../time/period.js';
 
 const ZONES_A_PAGE = 30;
 /** Beyond this many zones a cell has no room for its figure. */
-const ROOMY_ZONES = 12;
+const MOST_LABELLED_ZONES = 12;
 const LISTED_PAIRS = 12;
 const LEAST_REFRESH_MS = 3000;
 
@@ -24,11 +24,11 @@ const PAIR_COLUMNS: Column<Pair>[] = [
     kind: 'number',
     cell: ({ degree }) => (
       <>
-        <Meter share={degree} /> {figure(degree, 2)}
+        <Meter share={degree} /> {formatNumber(degree, 2)}
       </>
     ),
   },
-  { title: 'Intervals', kind: 'number', cell: ({ intervals }) => figure(intervals) },
+  { title: 'Intervals', kind: 'number', cell: ({ intervals }) => formatNumber(intervals) },
 ];
 
 export function FeederMatrix(): ReactNode {
@@ -40,7 +40,7 @@ export function FeederMatrix(): ReactNode {
     <>
       <Heading title="Similarity">
         <FeederChoice />
-        {(feeder.zones.length > ROOMY_ZONES || zones.length < feeder.zones.length) && (
+        {(feeder.zones.length > MOST_LABELLED_ZONES || zones.length < feeder.zones.length) && (
           <Search label="Zones, as in z1, z7" />
         )}
         <div className="tools">
@@ -60,15 +60,15 @@ export function FeederMatrix(): ReactNode {
 
 function Similarity(props: { feeder: string; zones: string[]; period: Period }): ReactNode {
   const { feeder, zones, period } = props;
-  const query = useQuery(
-    [feeder, zones, period.key],
-    async () => {
+  const query = useQuery({
+    queryKey: ['similarity', feeder, zones, period.key],
+    queryFn: async () => {
       const bounds = period.bounds();
       const parameters = { ...queryOf(bounds), zones: zones.join() };
       return { bounds, ...(await get<MatrixView>(`/feeders/${feeder}/similarity`, parameters)) };
     },
-    { everyMs: period.refreshMs && Math.max(period.refreshMs, LEAST_REFRESH_MS) },
-  );
+    refetchInterval: period.refreshMs && Math.max(period.refreshMs, LEAST_REFRESH_MS),
+  });
   return (
     <Loaded query={query}>
       {({ bounds, ...matrix }) => (
@@ -101,8 +101,8 @@ function Matrix({ zones, pairs }: MatrixView): ReactNode {
   const cell = (row: string, column: string): ReactNode => {
     if (row === column) return <td key={column} className="self" />;
     const pair = byZones.get([row, column].sort().join());
-    const text = pair ? figure(pair.degree, 2) : UNKNOWN;
-    const basis = pair ? `${text} over ${count(pair.intervals, 'interval')}` : 'no events';
+    const text = pair ? formatNumber(pair.degree, 2) : UNKNOWN;
+    const basis = pair ? `${text} over ${formatCount(pair.intervals, 'interval')}` : 'no events';
     return (
       <td
         key={column}
@@ -117,7 +117,7 @@ function Matrix({ zones, pairs }: MatrixView): ReactNode {
   return (
     <div className="scroller">
       <table
-        className={zones.length > ROOMY_ZONES ? 'matrix dense' : 'matrix'}
+        className={zones.length > MOST_LABELLED_ZONES ? 'matrix dense' : 'matrix'}
         style={{ '--zones': zones.length } as CSSProperties}
       >
         <thead>

@@ -2,21 +2,20 @@ import type { ReactNode } from 'react';
 import type { CommandView, EventView } from '@sunkeel/contracts';
 import { StatusBadge } from '../../parts/badges.js';
 import { Card, Empty, Link, Loaded } from '../../parts/basics.js';
-import { items } from '../../server/client.js';
-import { useQuery } from '../../server/use-query.js';
+import { useItems } from '../../server/queries.js';
 import { eventAddress, withQuery } from '../../state/address.js';
 import { Time } from '../../time/time.js';
-import { orderText } from '../control/command-columns.js';
+import { commandText } from '../control/command-columns.js';
 import { eventText } from '../events/event-columns.js';
 
-/** The feeder's latest events, and how its batteries were told to answer. */
+/** The feeder's latest events, and the latest commands to its batteries. */
 export function Activity({ feeder }: { feeder: string }): ReactNode {
-  const events = useQuery(feeder, () => items<EventView>('/events', { feeder, limit: 8 }), {
-    on: ['event'],
-  });
-  const commands = useQuery(feeder, () => items<CommandView>('/commands', { feeder, limit: 5 }), {
-    on: ['command'],
-  });
+  const events = useItems<EventView>('/events', { feeder, limit: 8 }, { reloadOn: ['event'] });
+  const commands = useItems<CommandView>(
+    '/commands',
+    { feeder, limit: 5 },
+    { reloadOn: ['command'] },
+  );
   return (
     <aside className="activity">
       <Card title="Latest events" tools={<Link to={withQuery('/events', { feeder })}>All →</Link>}>
@@ -52,7 +51,7 @@ export function Activity({ feeder }: { feeder: string }): ReactNode {
                   <li key={command.id}>
                     <b>{command.zone}</b>
                     <span>
-                      {orderText(command)} <StatusBadge status={command.status} />
+                      {commandText(command)} <StatusBadge status={command.status} />
                     </span>
                     <Time at={command.issuedAt} brief />
                     <p className="muted">{command.reason.text}</p>

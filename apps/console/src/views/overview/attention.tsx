@@ -1,10 +1,9 @@
 import type { ReactNode } from 'react';
 import type { FindingEntry } from '@sunkeel/contracts';
 import { Badge, Link } from '../../parts/basics.js';
-import { words } from '../../parts/figures.js';
-import { items } from '../../server/client.js';
+import { sentenceCase } from '../../parts/format.js';
 import { useSite } from '../../server/site.js';
-import { useQuery } from '../../server/use-query.js';
+import { useItems } from '../../server/queries.js';
 import { findingAddress } from '../../state/address.js';
 import { Time } from '../../time/time.js';
 
@@ -13,15 +12,15 @@ const SHOWN = 4;
 /** What is wrong anywhere on the site: services first, as they explain the rest. */
 export function Attention(): ReactNode {
   const { health, feeders, activeAlarms } = useSite();
-  const { data: lasting = [] } = useQuery(
-    'lasting',
-    () => items<FindingEntry>('/findings', { state: 'lasting', limit: SHOWN + 1 }),
-    { on: ['finding'] },
+  const { data: lasting = [] } = useItems<FindingEntry>(
+    '/findings',
+    { state: 'lasting', limit: SHOWN + 1 },
+    { reloadOn: ['finding'] },
   );
   const alarms = activeAlarms.items.toSorted(
     (a, b) => Number(a.acknowledgedAt !== null) - Number(b.acknowledgedAt !== null),
   );
-  const matters = [
+  const problems = [
     ...health.services
       .filter(({ ok }) => !ok)
       .map(({ service, failing }) => (
@@ -45,7 +44,7 @@ export function Attention(): ReactNode {
       )),
     ...alarms.map(({ id, kind, text, acknowledgedBy }) => (
       <li key={id}>
-        <Badge tone={acknowledgedBy ? 'warn' : 'bad'}>{words(kind)}</Badge>
+        <Badge tone={acknowledgedBy ? 'warn' : 'bad'}>{sentenceCase(kind)}</Badge>
         <span>
           {text}{' '}
           {acknowledgedBy && <span className="muted">Acknowledged by {acknowledgedBy}.</span>}
@@ -53,8 +52,8 @@ export function Attention(): ReactNode {
       </li>
     )),
   ];
-  if (matters.length + lasting.length === 0) return null;
-  const more = `${matters.length - SHOWN}${activeAlarms.next ? '+' : ''} more`;
+  if (problems.length + lasting.length === 0) return null;
+  const more = `${problems.length - SHOWN}${activeAlarms.next ? '+' : ''} more`;
   return (
     <section className="card attention" aria-label="Needs attention">
       <header>
@@ -65,13 +64,13 @@ export function Attention(): ReactNode {
               {lasting.length > SHOWN ? 'More lasting findings' : 'Lasting findings'} →
             </Link>
           )}
-          {matters.length > 0 && (
-            <Link to="/devices">{matters.length > SHOWN ? more : 'Devices and alarms'} →</Link>
+          {problems.length > 0 && (
+            <Link to="/devices">{problems.length > SHOWN ? more : 'Devices and alarms'} →</Link>
           )}
         </div>
       </header>
       <ul>
-        {matters.slice(0, SHOWN)}
+        {problems.slice(0, SHOWN)}
         {lasting.slice(0, SHOWN).map(({ id, summary, channel, start }) => (
           <li key={id}>
             <Badge tone="warn">Lasting</Badge>

@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react';
 import type { WindowView } from '@sunkeel/contracts';
 import { Empty, Failure, Heading } from '../../parts/basics.js';
-import { gatewayTrouble } from '../../parts/badges.js';
+import { gatewayProblem } from '../../parts/badges.js';
 import { FeederChoice, Search, useSearch } from '../../parts/fields.js';
 import { Paged } from '../../parts/table.js';
 import { PowerChoice } from '../../plots/zone-plots.js';
@@ -24,13 +24,13 @@ export function Overview(): ReactNode {
   const matches = useSearch();
   const states = new Map(windows.data?.map((state) => [state.zone, state]));
   const paged = feeder.zones.length > ZONES_A_PAGE;
-  const troubled = ({ id }: Zone): number => {
+  const problemRank = ({ id }: Zone): number => {
     const state = states.get(id);
-    return Number(paged && state !== undefined && gatewayTrouble(state.gateway) !== null);
+    return Number(paged && state !== undefined && gatewayProblem(state.gateway) !== null);
   };
   const zones = feeder.zones
     .filter(({ id, der }) => matches(id, der.id))
-    .sort((a, b) => troubled(b) - troubled(a));
+    .sort((a, b) => problemRank(b) - problemRank(a));
   return (
     <>
       <Heading title="Overview">
@@ -42,7 +42,9 @@ export function Overview(): ReactNode {
         </div>
       </Heading>
       <Attention />
-      {windows.error && online && <Failure>Out of date. {windows.error}</Failure>}
+      {windows.failureReason && online && (
+        <Failure>Out of date. {windows.failureReason.message}</Failure>
+      )}
       <div className="overview">
         <div className="stack">
           {zones.length === 0 && <Empty>No zone matches.</Empty>}
@@ -64,7 +66,7 @@ interface ZoneCardsProps {
 }
 
 function ZoneCards({ feeder, zones, period, states }: ZoneCardsProps): ReactNode {
-  const { data, error } = useHistories(
+  const { data, failureReason } = useHistories(
     feeder.id,
     zones.map(({ id }) => id),
     period,
@@ -75,7 +77,7 @@ function ZoneCards({ feeder, zones, period, states }: ZoneCardsProps): ReactNode
       feeder={feeder}
       zone={zone}
       state={states.get(zone.id)}
-      history={{ data: data?.[n], error }}
+      history={{ data: data?.[n], failureReason }}
     />
   ));
 }

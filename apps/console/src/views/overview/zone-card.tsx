@@ -1,13 +1,14 @@
+import { useQuery } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
 import type { ComplianceView, WindowView } from '@sunkeel/contracts';
-import { gatewayTrouble, ModeBadge } from '../../parts/badges.js';
+import { gatewayProblem, ModeBadge } from '../../parts/badges.js';
 import { Badge, Loaded, Meter, Stat } from '../../parts/basics.js';
-import { figure, percent, UNKNOWN } from '../../parts/figures.js';
+import { formatNumber, formatPercent, UNKNOWN } from '../../parts/format.js';
 import { ZonePlots } from '../../plots/zone-plots.js';
 import { get } from '../../server/client.js';
 import { clock } from '../../server/live.js';
 import type { Feeder, Zone } from '../../server/site.js';
-import { type Query, useQuery } from '../../server/use-query.js';
+import type { Query } from '../../server/queries.js';
 import { queryOf, zoomTo } from '../../time/period.js';
 import { useCalendar } from '../../time/time.js';
 import type { ZoneHistory } from './zone-history.js';
@@ -24,7 +25,7 @@ interface ZoneCardProps {
 
 export function ZoneCard({ feeder, zone, history, state }: ZoneCardProps): ReactNode {
   const path = `/feeders/${feeder.id}/zones/${zone.id}`;
-  const trouble = state && gatewayTrouble(state.gateway);
+  const problem = state && gatewayProblem(state.gateway);
   return (
     <section className="card zone" aria-label={`Zone ${zone.id}`}>
       <div>
@@ -32,7 +33,7 @@ export function ZoneCard({ feeder, zone, history, state }: ZoneCardProps): React
           <h2>{zone.id}</h2>
           <span className="muted">{zone.der.id}</span>
           {state && <ModeBadge mode={state.mode} />}
-          {trouble && <Badge tone="bad">Gateway {trouble.toLowerCase()}</Badge>}
+          {problem && <Badge tone="bad">Gateway {problem.toLowerCase()}</Badge>}
           {feeder.stale && <Badge tone="warn">Stale</Badge>}
         </header>
         <dl>
@@ -64,20 +65,20 @@ function Readings({ state }: Pick<ZoneCardProps, 'state'>): ReactNode {
   const asked = state?.mode !== 'stop' && state?.windowSeconds !== windowSeconds;
   return (
     <>
-      <Stat label="Output" note={`solar ${figure(pvKw, 0, 'kW')}`}>
-        {figure(outputKw, 0, 'kW')}
+      <Stat label="Output" note={`solar ${formatNumber(pvKw, 0, 'kW')}`}>
+        {formatNumber(outputKw, 0, 'kW')}
       </Stat>
       <Stat label="Battery" note={batteryKw === null ? 'unknown' : flow(batteryKw)}>
-        {figure(batteryKw && Math.abs(batteryKw), 0, 'kW')}
+        {formatNumber(batteryKw && Math.abs(batteryKw), 0, 'kW')}
       </Stat>
       <Stat
         label="Window"
-        note={state && asked && `decided ${figure(state.windowSeconds, 0, 's')}`}
+        note={state && asked && `decided ${formatNumber(state.windowSeconds, 0, 's')}`}
       >
-        {figure(windowSeconds, 0, 's')}
+        {formatNumber(windowSeconds, 0, 's')}
       </Stat>
       <Stat label="Charge" note={soc !== null && <Meter share={soc} />}>
-        {percent(soc)}
+        {formatPercent(soc)}
       </Stat>
     </>
   );
@@ -85,18 +86,18 @@ function Readings({ state }: Pick<ZoneCardProps, 'state'>): ReactNode {
 
 function Compliance({ path }: { path: string }): ReactNode {
   const calendar = useCalendar();
-  const { data, error } = useQuery(
-    [path, calendar.zone],
-    () => {
+  const { data, failureReason: error } = useQuery({
+    queryKey: ['compliance', path, calendar.zone],
+    queryFn: () => {
       const toMs = clock.value.nowMs;
       const today = queryOf({ fromMs: calendar.startOfDay(toMs - 1), toMs });
       return get<ComplianceView>(`${path}/compliance`, today);
     },
-    { everyMs: Math.max(3000, COMPLIANCE_REFRESH_MS / clock.value.speed) },
-  );
+    refetchInterval: Math.max(3000, COMPLIANCE_REFRESH_MS / clock.value.speed),
+  });
   const kept = (record: 'withBattery' | 'withoutBattery'): string =>
     data?.judgedSeconds && !error
-      ? percent(1 - data[record].violationSeconds / data.judgedSeconds, 1)
+      ? formatPercent(1 - data[record].violationSeconds / data.judgedSeconds, 1)
       : UNKNOWN;
   const note =
     data?.judgedSeconds === 0

@@ -1,10 +1,11 @@
+import { useQuery } from '@tanstack/react-query';
 import type { EventView, Page, TraceView } from '@sunkeel/contracts';
-import { figure } from '../../parts/figures.js';
+import { formatNumber } from '../../parts/format.js';
 import type { Shade } from '../../plots/plot-options.js';
 import { shadeOf } from '../../plots/zone-plots.js';
 import { get } from '../../server/client.js';
 import { clock } from '../../server/live.js';
-import { type Query, useQuery } from '../../server/use-query.js';
+import type { Query } from '../../server/queries.js';
 import { type Bounds, type Period, queryOf } from '../../time/period.js';
 
 /** An event that began this long before the period may still reach into it. */
@@ -25,14 +26,14 @@ export function useHistories(
   zones: string[],
   period: Period,
 ): Query<ZoneHistory[]> {
-  return useQuery(
-    [feeder, zones, period.key],
-    () => {
+  return useQuery({
+    queryKey: ['zone histories', feeder, zones, period.key],
+    queryFn: () => {
       const bounds = period.bounds();
       return Promise.all(zones.map((zone) => historyOf(feeder, zone, bounds)));
     },
-    { everyMs: period.refreshMs },
-  );
+    refetchInterval: period.refreshMs,
+  });
 }
 
 async function historyOf(feeder: string, zone: string, bounds: Bounds): Promise<ZoneHistory> {
@@ -52,6 +53,6 @@ async function historyOf(feeder: string, zone: string, bounds: Bounds): Promise<
     bounds,
     trace,
     shades: events.items.map((event) => shadeOf(event, clock.value.nowMs)).reverse(),
-    shadeLabel: events.next ? `Latest ${figure(MAX_SHADES)} events` : 'Events',
+    shadeLabel: events.next ? `Latest ${formatNumber(MAX_SHADES)} events` : 'Events',
   };
 }

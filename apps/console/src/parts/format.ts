@@ -1,7 +1,7 @@
 /** What stands for a value that is not known. It is never shown as zero. */
 export const UNKNOWN = '–';
 
-export function figure(value: number | null | undefined, digits = 0, unit = ''): string {
+export function formatNumber(value: number | null | undefined, digits = 0, unit = ''): string {
   if (value === null || value === undefined) return UNKNOWN;
   const text = value.toLocaleString('en-US', {
     minimumFractionDigits: digits,
@@ -12,14 +12,18 @@ export function figure(value: number | null | undefined, digits = 0, unit = ''):
 }
 
 /** Rounded down, so that only a perfect record reads 100 %. */
-export function percent(share: number | null | undefined, digits = 0): string {
+export function formatPercent(share: number | null | undefined, digits = 0): string {
   if (share === null || share === undefined) return UNKNOWN;
   const steps = 10 ** digits;
-  return figure(Math.floor(share * 100 * steps + 1e-9) / steps, share === 1 ? 0 : digits, '%');
+  return formatNumber(
+    Math.floor(share * 100 * steps + 1e-9) / steps,
+    share === 1 ? 0 : digits,
+    '%',
+  );
 }
 
 /** For values of any size: so many significant digits, and an exponent at the extremes. */
-export function significant(value: number | null | undefined, digits = 4, unit = ''): string {
+export function formatSignificant(value: number | null | undefined, digits = 4, unit = ''): string {
   if (value === null || value === undefined) return UNKNOWN;
   const rounded = Number(value.toPrecision(digits));
   const size = Math.abs(rounded);
@@ -30,17 +34,19 @@ export function significant(value: number | null | undefined, digits = 4, unit =
   return text.replaceAll('-', '−') + (unit && `\u00a0${unit}`);
 }
 
-export function duration(seconds: number): string {
-  if (seconds < 120) return figure(seconds, 0, 's');
-  return seconds < 7200 ? figure(seconds / 60, 0, 'min') : figure(seconds / 3600, 1, 'h');
+export function formatDuration(seconds: number): string {
+  if (seconds < 120) return formatNumber(seconds, 0, 's');
+  return seconds < 7200
+    ? formatNumber(seconds / 60, 0, 'min')
+    : formatNumber(seconds / 3600, 1, 'h');
 }
 
-export function count(number: number, noun: string): string {
-  return `${figure(number)} ${noun}${number === 1 ? '' : 's'}`;
+export function formatCount(number: number, noun: string): string {
+  return `${formatNumber(number)} ${noun}${number === 1 ? '' : 's'}`;
 }
 
 /** `set-manual` as "Set manual". */
-export function words(code: string): string {
+export function sentenceCase(code: string): string {
   const text = code.replaceAll('-', ' ').replace(/\bpmu\b/, 'PMU');
   return text.charAt(0).toUpperCase() + text.slice(1);
 }
