@@ -2,7 +2,8 @@ import pg from 'pg';
 import { expect, it } from 'vitest';
 import { type EventView, isoTime, type Page, type ZoneSample } from '@sunkeel/contracts';
 import { REFERENCE_ZONES, ZoneLoad } from '@sunkeel/feeder';
-import { dueBlocks, packBlock, SampleStore } from '@sunkeel/record';
+import { dueBlocks, packBlock } from '@sunkeel/platform/record';
+import { SampleRepository } from '@sunkeel/record';
 import { brokenCloud } from '../../libs/study/src/testing/scenario.js';
 import { Centre } from '../support/centre.js';
 import { START_MS } from '../support/samples.js';
@@ -84,7 +85,7 @@ it('gives any filtered page of 10 million events in under 50 ms', async () => {
 
 it('packs a zone-day of samples into under a tenth of its rows', async () => {
   await centre.open(siteOf(['a']));
-  const store = new SampleStore(centre.source, centre.context);
+  const store = new SampleRepository(centre.source, centre.context);
   const load = new ZoneLoad(REFERENCE_ZONES[0].load, 1, 0);
   const [sun] = brokenCloud(DAY_SECONDS / 2, 1);
   let [meanKw, soc] = [0, 0.5];

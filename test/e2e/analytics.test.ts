@@ -5,7 +5,7 @@ import { floatStation } from '@sunkeel/c37118';
 import { findingDetailSchema, isoTime, type SiteInput } from '@sunkeel/contracts';
 import { BUILT_IN_PLACEMENT, builtInFeeder, placeSite, playScenario } from '@sunkeel/feeder';
 import { PacedClock } from '@sunkeel/platform';
-import { BlockStore, FindingRow, FindingStore, findingView } from '@sunkeel/record';
+import { PhasorBlockRepository, FindingRow, FindingRepository, findingView } from '@sunkeel/record';
 import { startPdc } from '../../apps/pdc/src/index.js';
 import { Centre } from '../support/centre.js';
 import { scratchFolder } from '../support/cli.js';
@@ -108,7 +108,7 @@ async function stored() {
 
 const analysedTo = (seconds: number, watches = WATCHES.length) =>
   eventually(async () => {
-    const progress = await new FindingStore(centre.source).progress();
+    const progress = await new FindingRepository(centre.source).progress();
     expect([...progress.values()]).toEqual(Array(watches).fill(SECOND_0 + seconds));
   });
 
@@ -124,7 +124,9 @@ async function open() {
     await pmu.asked();
     pmu.send(frames.slice(30 * from, 30 * to));
     await eventually(async () => {
-      expect((await new BlockStore(centre.source).ends(['head'])).get('head')).toBe(SECOND_0 + to);
+      expect((await new PhasorBlockRepository(centre.source).ends(['head'])).get('head')).toBe(
+        SECOND_0 + to,
+      );
     });
     await centre.stop(pdc);
   }

@@ -10,7 +10,7 @@ import {
   type TwinScenarioInput,
 } from '@sunkeel/feeder';
 import { ScaledClock } from '@sunkeel/platform';
-import { BlockStore, FindingRow, FindingStore } from '@sunkeel/record';
+import { PhasorBlockRepository, FindingRow, FindingRepository } from '@sunkeel/record';
 import { startController } from '../../apps/controller/src/index.js';
 import { startDetector } from '../../apps/detector/src/index.js';
 import { startEstimator } from '../../apps/estimator/src/index.js';
@@ -121,9 +121,9 @@ function twin(scenario: TwinScenarioInput) {
         return { terminal, second: SECOND_0 + second, frames: RATE, values };
       }),
     );
-    await new BlockStore(centre.source).append(blocks);
+    await new PhasorBlockRepository(centre.source).append(blocks);
     await eventually(async () =>
-      expect((await new FindingStore(centre.source).progress()).get('w')).toBe(SECOND_0 + to),
+      expect((await new FindingRepository(centre.source).progress()).get('w')).toBe(SECOND_0 + to),
     );
   }
   return { analyse, happenings };
@@ -213,7 +213,7 @@ it("trains on operators' labels, which retention keeps", async () => {
   for (const label of labels) {
     await centre.source.query('UPDATE findings SET corrected_class = $1 WHERE id = $2', label);
   }
-  await new FindingStore(centre.source).prune(['w'], new Date(START_MS + 86_400_000));
+  await new FindingRepository(centre.source).prune(['w'], new Date(START_MS + 86_400_000));
   expect(await centre.source.manager.count(FindingRow)).toBe(labels.length);
   expect(labels.length).toBeLessThan(rows.length);
 

@@ -3,8 +3,8 @@ import { type AddressInfo, connect, createServer, type Socket } from 'node:net';
 import { expect, it, onTestFinished } from 'vitest';
 import { isoTime, pmuHealthSchema } from '@sunkeel/contracts';
 import { Health, Metrics, PacedClock, Routines, ScaledClock } from '@sunkeel/platform';
-import { openDatabase, SampleStore } from '@sunkeel/record';
-import { SampleWriter } from '../../apps/pdc/src/sample-writer.js';
+import { openDatabase, SampleRepository } from '@sunkeel/record';
+import { SampleWriterService } from '../../apps/pdc/src/sample-writer.service.js';
 import { serviceContext } from '../support/context.js';
 import { eventually } from '../support/eventually.js';
 import {
@@ -49,7 +49,7 @@ const telemetryOf = (second: number, batteryKw: number) => ({
 async function storedRows({ context, feeder }) {
   const source = await openDatabase(stack.databaseUrl, context.log);
   const range = { feeder, fromMs: T0, toMs: T0 + 3_600_000 };
-  const samples = await new SampleStore(source, context).read(range);
+  const samples = await new SampleRepository(source, context).read(range);
   await source.destroy();
   return samples.map(rowOf);
 }
@@ -212,8 +212,8 @@ it('drops the samples past its bound, and counts them', async () => {
   await source.destroy();
   const metrics = new Metrics();
   const routines = new Routines(new Health('pdc', metrics), context.log);
-  const store = new SampleStore(source, context);
-  const writer = new SampleWriter(store, null, context.log, metrics, routines);
+  const store = new SampleRepository(source, context);
+  const writer = new SampleWriterService(store, null, context.log, metrics, routines);
   const sample = { feeder: 'f1', zone: 'a', quality: 'missing', pKw: null, qKvar: null };
   for (let n = 0; n < 201_000; n++) writer.add({ ...sample, timeMs: n * 1000 });
   await routines.onModuleDestroy();

@@ -5,7 +5,7 @@ import { describe, expect, it } from 'vitest';
 import { parse } from 'yaml';
 import { type CommandView, type FeederView, parseSite, placesOf } from '@sunkeel/contracts';
 import { ScaledClock } from '@sunkeel/platform';
-import { SampleStore } from '@sunkeel/record';
+import { SampleRepository } from '@sunkeel/record';
 import { startController } from '../../apps/controller/src/index.js';
 import { startDetector } from '../../apps/detector/src/index.js';
 import { startEstimator } from '../../apps/estimator/src/index.js';
@@ -50,7 +50,7 @@ describe.each(readdirSync(RELEASES))('what release %s stored and promised', (rel
     for (const start of [startController, startEstimator, startDetector]) await centre.start(start);
     const [feeder] = await api.all<FeederView>('/feeders');
     const [stepMs, lastMs] = [feeder.reportingSeconds * 1000, Date.parse(feeder.latestSampleAt!)];
-    const latest = await new SampleStore(centre.source, centre.context).read({
+    const latest = await new SampleRepository(centre.source, centre.context).read({
       feeder: feeder.id,
       fromMs: lastMs,
     });

@@ -2,7 +2,8 @@ import { afterAll, beforeAll, expect, it } from 'vitest';
 import type { DataSource } from 'typeorm';
 import type { ZoneSample } from '@sunkeel/contracts';
 import { type EmbeddedPostgres, startPostgres } from '@sunkeel/embedded';
-import { dueBlocks, openDatabase, packBlock, SampleStore } from '@sunkeel/record';
+import { dueBlocks, packBlock } from '@sunkeel/platform/record';
+import { openDatabase, SampleRepository } from '@sunkeel/record';
 import { scratchFolder } from '../support/cli.js';
 import { serviceContext } from '../support/context.js';
 import { siteOf } from '../support/site.js';
@@ -38,7 +39,7 @@ function sample(zone: string, second: number, pKw: number | null): ZoneSample {
 }
 
 it('keeps samples to the watt, keeps unknown power unknown, and lets the first write stand', async () => {
-  const store = new SampleStore(source, context);
+  const store = new SampleRepository(source, context);
   const kept = [sample('a', 0, null), sample('b', 1, 760.123)];
 
   expect(await store.append([sample('b', 1, 760.123_449), sample('a', 0, null)])).toEqual(kept);
@@ -47,7 +48,7 @@ it('keeps samples to the watt, keeps unknown power unknown, and lets the first w
 });
 
 it('reads the same once old samples are packed, and drops those past retention', async () => {
-  const store = new SampleStore(source, context);
+  const store = new SampleRepository(source, context);
   const DAY = 86_400;
   const packAll = async (keptDays: number) => {
     for (let due = await dueBlocks(source); due.length > 0; due = await dueBlocks(source)) {

@@ -4,7 +4,7 @@ import type { DataSource } from 'typeorm';
 import { type SiteInput, type ZoneSample } from '@sunkeel/contracts';
 import { type Clock, type RunningService, type ServiceContext } from '@sunkeel/platform';
 import { type EmbeddedPostgres, startPostgres } from '@sunkeel/embedded';
-import { openDatabase, SampleStore } from '@sunkeel/record';
+import { openDatabase, SampleRepository } from '@sunkeel/record';
 import { startApi } from '../../apps/api/src/index.js';
 import { Api } from './api.js';
 import { scratchFolder } from './cli.js';
@@ -87,7 +87,7 @@ export class Centre {
 
   /** Stores samples as the pdc does, and publishes those that `announce` lets through. */
   async feed(samples: ZoneSample[], announce: (sample: ZoneSample) => boolean = () => true) {
-    const stored = await new SampleStore(this.source, this.context).append(samples);
+    const stored = await new SampleRepository(this.source, this.context).append(samples);
     for (const sample of stored.filter(announce))
       this.publish(`feeder/${sample.feeder}/samples`, { samples: [sample] });
   }

@@ -1,9 +1,9 @@
 import { ceilTo, type FeederConfig, floorTo, toMs, type ZoneSample } from '@sunkeel/contracts';
-import { FeederDetector, type TakenFrame } from '@sunkeel/detection';
+import { FeederDetector } from '@sunkeel/detection';
 import type { Clock } from '@sunkeel/platform';
-import type { SampleStore } from '@sunkeel/record';
-import type { Checkpoint, Checkpoints } from './checkpoints.js';
-import { FrameAssembler, type Grid } from './frame-assembler.js';
+import type { SampleRepository } from '@sunkeel/record';
+import type { Checkpoint, CheckpointService } from './checkpoint.service.js';
+import { FrameAssembler, type FrameTiming } from './frame-assembler.js';
 import type { ReportOutbox } from './report-outbox.js';
 
 /** Periods read from the record at a time. */
@@ -19,12 +19,10 @@ const LONGEST_GAP_MS = 3_600_000;
 const MAX_WAITING = 10_000;
 
 export interface RunPorts {
-  samples: SampleStore;
-  checkpoints: Checkpoints;
+  samples: SampleRepository;
+  checkpoints: CheckpointService;
   outbox: ReportOutbox;
   clock: Clock;
-  /** Resolves when it is this feeder's turn to analyse an interval that is in no hurry. */
-  turnToClose(): Promise<void>;
   onReport(): void;
   onLateSample(): void;
 }
@@ -45,7 +43,7 @@ export class FeederRun {
 
   constructor(
     private readonly feeder: FeederConfig,
-    private readonly grid: Grid,
+    private readonly timing: FrameTiming,
     checkpoint: Checkpoint,
     private readonly ports: RunPorts,
   ) {
@@ -58,10 +56,10 @@ export class FeederRun {
   offer(sample: ZoneSample): void {
     this.heardAtMs = performance.now();
     this.emptyReads = 0;
-    const near = sample.timeMs < this.frames.nextMs + READ_PERIODS * this.grid.periodMs;
+    const near = sample.timeMs < this.frames.nextMs + READ_PERIODS * this.timing.periodMs;
     if (near && this.held.length === 0 && this.frames.follows(sample)) return this.take(sample);
     this.behind = true;
-    // It may have been stored just after a read began, and its frame may be gone by the next.
+    // Keep it: a read that is under way may miss it, and then pass its frame.
     if (near && this.held.length < MAX_WAITING) this.held.push(sample);
   }
 
@@ -77,9 +75,7 @@ export class FeederRun {
       const frame = this.frames.next();
       if (!frame) break;
       this.emptyFrames = frame.readings.some(Boolean) ? 0 : this.emptyFrames + 1;
-      const taken = this.detector.take(frame);
-      if (this.mayCloseLater(taken)) await this.ports.turnToClose();
-      const report = this.detector.report(taken);
+      const report = this.detector.step(frame);
       if (!report) continue;
       this.ports.outbox.put(report);
       this.ports.onReport();
@@ -91,21 +87,9 @@ export class FeederRun {
     return more;
   }
 
-  /** Not when a command waits for the report, and not while detection catches up or runs fast. */
-  private mayCloseLater({ timeMs, events, endsInterval }: TakenFrame): boolean {
-    const { clock } = this.ports;
-    return (
-      endsInterval &&
-      this.feeder.policy === 'adaptive' &&
-      !events.some(({ detectedAtMs }) => detectedAtMs > timeMs) &&
-      clock.speed === 1 &&
-      clock.now() - timeMs < this.grid.periodMs + this.grid.maxLagMs
-    );
-  }
-
   private assemblerFrom(timeMs: number): FrameAssembler {
     const zones = this.feeder.zones.map(({ id }) => id);
-    return new FrameAssembler(zones, this.grid, floorTo(timeMs, this.intervalMs));
+    return new FrameAssembler(zones, this.timing, floorTo(timeMs, this.intervalMs));
   }
 
   private take(sample: ZoneSample): void {
@@ -116,7 +100,7 @@ export class FeederRun {
 
   private async readRecord(): Promise<boolean> {
     const fromMs = this.frames.nextMs;
-    const periods = READ_PERIODS + Math.ceil(this.grid.maxLagMs / this.grid.periodMs);
+    const periods = READ_PERIODS + Math.ceil(this.timing.maxLagMs / this.timing.periodMs);
     const limit = periods * this.feeder.zones.length;
     this.behind = false;
     const samples = await this.ports.samples.read({ feeder: this.feeder.id, fromMs, limit });
@@ -126,7 +110,7 @@ export class FeederRun {
     const all = [...samples, ...this.held.splice(0)].sort((a, b) => a.timeMs - b.timeMs);
     for (const sample of all) if (!more || sample.timeMs < lastMs) this.take(sample);
     if (more) this.behind = true;
-    if (lastMs > fromMs + this.grid.maxLagMs) this.emptyReads = 0;
+    if (lastMs > fromMs + this.timing.maxLagMs) this.emptyReads = 0;
     else if (++this.emptyReads >= EMPTY_READS_TO_CLOSE) this.closeOverdueInterval(lastMs);
     return more;
   }
@@ -153,7 +137,7 @@ export class FeederRun {
   /** Only after an interval with no data at all, by when every event has ended. */
   private async jumpLongGap(): Promise<boolean> {
     const { nextMs } = this.frames;
-    if (this.emptyFrames * this.grid.periodMs < this.intervalMs) return false;
+    if (this.emptyFrames * this.timing.periodMs < this.intervalMs) return false;
     const [next] = await this.ports.samples.read({
       feeder: this.feeder.id,
       fromMs: nextMs,

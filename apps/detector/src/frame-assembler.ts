@@ -8,7 +8,7 @@ interface ZoneFeed {
   live: boolean;
 }
 
-export interface Grid {
+export interface FrameTiming {
   periodMs: number;
   /** How far other zones may run ahead of a live one before its sample counts as missing. */
   maxLagMs: number;
@@ -25,11 +25,11 @@ export class FrameAssembler {
   /** `nextMs` is the time of the next frame to come out. */
   constructor(
     zones: readonly string[],
-    private readonly grid: Grid,
+    private readonly timing: FrameTiming,
     public nextMs: number,
   ) {
     this.index = new Map(zones.map((zone, n) => [zone, n]));
-    this.leaderMs = nextMs - grid.periodMs;
+    this.leaderMs = nextMs - timing.periodMs;
     this.feeds = zones.map(() => ({ headMs: this.leaderMs, live: true }));
   }
 
@@ -37,14 +37,14 @@ export class FrameAssembler {
   follows(sample: ZoneSample): boolean {
     const n = this.index.get(sample.zone);
     if (n === undefined) return true;
-    return sample.timeMs <= Math.max(this.feeds[n].headMs + this.grid.periodMs, this.nextMs);
+    return sample.timeMs <= Math.max(this.feeds[n].headMs + this.timing.periodMs, this.nextMs);
   }
 
   /** False when the sample is new and its frame has already gone out. */
   add(sample: ZoneSample): boolean {
     const { timeMs, pKw, qKvar, batteryKw, pvKw } = sample;
     const n = this.index.get(sample.zone);
-    if (n === undefined || timeMs % this.grid.periodMs !== 0) return true;
+    if (n === undefined || timeMs % this.timing.periodMs !== 0) return true;
     const known = pKw !== null && qKvar !== null;
     const isNew = timeMs > this.feeds[n].headMs;
     if (isNew) this.feeds[n] = { headMs: timeMs, live: known };
@@ -69,14 +69,14 @@ export class FrameAssembler {
     if (timeMs >= this.abandonedUntilMs && !this.isComplete(timeMs)) return null;
     const readings = this.waiting.get(timeMs) ?? this.feeds.map(() => null);
     this.waiting.delete(timeMs);
-    this.feeds.forEach((feed) => (feed.live &&= feed.headMs >= timeMs - this.grid.maxLagMs));
-    this.nextMs += this.grid.periodMs;
+    this.feeds.forEach((feed) => (feed.live &&= feed.headMs >= timeMs - this.timing.maxLagMs));
+    this.nextMs += this.timing.periodMs;
     return { timeMs, readings };
   }
 
   private isComplete(timeMs: number): boolean {
     if (this.leaderMs < timeMs) return false;
-    if (this.leaderMs > timeMs + this.grid.maxLagMs) return true;
+    if (this.leaderMs > timeMs + this.timing.maxLagMs) return true;
     return this.feeds.every(({ headMs, live }) => headMs >= timeMs || !live);
   }
 }

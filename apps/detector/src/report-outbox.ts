@@ -1,7 +1,7 @@
 import type { DetectorReport, JobPayload } from '@sunkeel/contracts';
-import { isPressing } from '@sunkeel/detection';
+import { isUrgent } from '@sunkeel/detection';
 import type { Queues } from '@sunkeel/platform/queues';
-import type { Checkpoints } from './checkpoints.js';
+import type { FeederStateRepository } from '@sunkeel/record';
 
 /** With this many reports unstored, detection pauses. It catches up from stored samples later. */
 const CAPACITY = 200;
@@ -22,7 +22,7 @@ export class ReportOutbox {
     private readonly feeder: string,
     public storedThroughMs: number,
     private readonly queues: Queues,
-    private readonly checkpoints: Checkpoints,
+    private readonly states: FeederStateRepository,
   ) {
     this.chainEndMs = storedThroughMs;
   }
@@ -36,8 +36,8 @@ export class ReportOutbox {
   }
 
   /** Whether a report that has not been queued may widen a window. */
-  get pressing(): boolean {
-    return this.jobs.slice(this.queued).some(({ report, afterMs }) => isPressing(report, afterMs));
+  get urgent(): boolean {
+    return this.jobs.slice(this.queued).some(({ report, afterMs }) => isUrgent(report, afterMs));
   }
 
   /** A report that a restarted detector makes again is already stored, and is passed over. */
@@ -60,7 +60,7 @@ export class ReportOutbox {
   }
 
   private async confirm(): Promise<void> {
-    const storedMs = (await this.checkpoints.storedThroughMs(this.feeder)) ?? -Infinity;
+    const storedMs = (await this.states.storedThroughMs(this.feeder)) ?? -Infinity;
     this.confirmedAtMs = performance.now();
     if (storedMs > this.storedThroughMs) {
       const unstored = this.jobs.filter(({ report }) => report.throughMs > storedMs);

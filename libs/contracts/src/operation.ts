@@ -12,6 +12,28 @@ export const commandStatusSchema = z
   );
 export type CommandStatus = z.infer<typeof commandStatusSchema>;
 
+/** Why the controller issued a command. On MQTT any code is valid, so that new ones break nothing. */
+export const decisionReasonSchema = z.object({
+  code: z
+    .enum([
+      'events',
+      'neighbours',
+      'release',
+      'cap',
+      'manual',
+      'stop',
+      'automatic',
+      'configuration',
+      'resumed',
+    ])
+    .describe('A short, stable word for programs'),
+  text: z.string().describe('The same for people'),
+});
+export type DecisionReason = z.infer<typeof decisionReasonSchema>;
+
+/** What kept a decided window from being what the policy asked for. */
+export type WindowLimit = 'battery' | 'max-window' | 'manual' | 'stop';
+
 /** Each role can do all that those before it can. */
 export const ROLES = ['viewer', 'operator', 'admin'] as const;
 export const roleSchema = z.enum(ROLES);

@@ -33,6 +33,11 @@ export function toMs(seconds: number): number {
   return Math.round(seconds * 1000);
 }
 
+/** Turns a tolerance in wall time into event time. A fast clock widens it; a slow one leaves it. */
+export function toleranceScale(clock: { speed: number }): number {
+  return Math.max(1, clock.speed);
+}
+
 /** The last UTC multiple of the period at or before the time. */
 export function floorTo(timeMs: number, periodMs: number): number {
   return Math.floor(timeMs / periodMs) * periodMs;

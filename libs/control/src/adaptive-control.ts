@@ -2,25 +2,28 @@ import {
   type ControlSettings,
   type Estimate,
   type FeederPolicy,
-  type Reason,
+  type DecisionReason,
   toMs,
   type ZoneEvent,
 } from '@sunkeel/contracts';
 import { neighbourReason, ownEventsReason } from './reasons.js';
-import { remember } from './similarity-history.js';
+import { accumulateSimilarity } from './similarity-history.js';
 import type { ControlState, Decision, ZoneControl } from './state.js';
 import { windowCap } from './window-cap.js';
 
-/** Faded similarity never reaches 0, and equation 25 would round any trace of it up to a full step. */
+/** Less similarity than this is ignored. It only decays towards 0, and (25) rounds it up to a step. */
 const LEAST_HISTORY = 0.5;
 
 interface Request {
   seconds: number;
-  reason: Reason;
+  reason: DecisionReason;
   causes: ZoneEvent[];
 }
 
-/** Algorithm 4 on each event as it opens, with a cap and a release. It updates `state` in place. */
+/**
+ * Seyedi 2019, Algorithm 4, with its equations' numbers in brackets, run on each event as it opens.
+ * Windows are capped, and are halved after a quiet time. It updates `state` in place.
+ */
 export function decideAdaptively(
   feeder: FeederPolicy,
   state: ControlState,
@@ -34,7 +37,7 @@ export function decideAdaptively(
   for (const { id, der } of feeder.zones) {
     const zone = state.zones[id];
     const widening = widen(id, zone, fresh, control);
-    // An event that is told of again was under way until now.
+    // A revised event was still under way, so the quiet time starts again.
     if (widening || driving.some((event) => event.zone === id)) zone.quietSinceMs = throughMs;
     const request = widening ?? release(zone, throughMs, control) ?? hold(zone);
     const cap = windowCap(der, control);
@@ -53,11 +56,12 @@ export function decideAdaptively(
 
   if (interval !== null) {
     const halfLives = (interval.endMs - interval.startMs) / toMs(control.similarityHalfLifeSeconds);
-    remember(state, interval.similarity, 0.5 ** halfLives);
+    accumulateSimilarity(state, interval.similarity, 0.5 ** halfLives);
   }
   return decisions;
 }
 
+/** When a cloud reaches one zone, the zones that usually share its clouds widen their windows too. */
 function widen(
   id: string,
   zone: ZoneControl,
@@ -82,7 +86,7 @@ function release(zone: ZoneControl, nowMs: number, control: ControlSettings): Re
   if (zone.windowSeconds <= control.initialWindowSeconds) return null;
   if (nowMs - zone.quietSinceMs < toMs(control.releaseSeconds)) return null;
   zone.quietSinceMs = nowMs;
-  // What is left below half a step smooths next to nothing, and is not worth further commands.
+  // A window within half a step of the initial one goes straight there, which saves commands.
   const half = Math.floor(zone.windowSeconds / 2);
   const worthKeeping = half - control.initialWindowSeconds >= control.adaptiveStepSeconds / 2;
   return {
@@ -92,8 +96,8 @@ function release(zone: ZoneControl, nowMs: number, control: ControlSettings): Re
   };
 }
 
-/** It changes a window only when the policy, the cap or the battery has changed since it was set. */
+/** Asks for the same window. That makes a command only if a new site file has lowered the cap. */
 function hold(zone: ZoneControl): Request {
-  const reason = { code: 'cap', text: 'The window was longer than its cap' };
+  const reason = { code: 'cap', text: 'The window was longer than its cap' } as const;
   return { seconds: zone.windowSeconds, reason, causes: [] };
 }

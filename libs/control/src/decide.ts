@@ -1,7 +1,7 @@
 import type { Estimate, FeederPolicy } from '@sunkeel/contracts';
 import { decideAdaptively } from './adaptive-control.js';
 import { decideAsPublished } from './paper-control.js';
-import { type ControlState, type Decision, fittedTo } from './state.js';
+import { type ControlState, type Decision, reconcileZones } from './state.js';
 
 /** Takes each of a feeder's estimates once, in order. The given state is left as it was. */
 export function decide(
@@ -9,7 +9,7 @@ export function decide(
   state: ControlState,
   estimate: Estimate,
 ): { state: ControlState; decisions: Decision[] } {
-  const next = fittedTo(feeder, state);
+  const next = reconcileZones(feeder, state);
   const rule = feeder.policy === 'paper' ? decideAsPublished : decideAdaptively;
   const decisions = rule(feeder, next, estimate);
   next.throughMs = estimate.throughMs;

@@ -1,2 +1,12 @@
+export type { DerCommands, NewCommand } from './cycle/command-book.js';
+export { type CycleInputs, type CycleOutcome, runCycle } from './cycle/control-cycle.js';
 export { decide } from './decide.js';
-export { type ControlState, type Decision, initialControlState, windowsOf } from './state.js';
+export { effectiveMode } from './effective-mode.js';
+export { applyInstruction, type Instruction, type Target } from './orders.js';
+export {
+  type ControlState,
+  controlStateOf,
+  type Decision,
+  initialControlState,
+  windowsOf,
+} from './state.js';

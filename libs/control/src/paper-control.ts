@@ -2,14 +2,14 @@ import {
   type Estimate,
   type FeederPolicy,
   MAX_WINDOW_SECONDS,
-  type Reason,
+  type DecisionReason,
   type ZoneEvent,
 } from '@sunkeel/contracts';
 import { neighbourReason, ownEventsReason } from './reasons.js';
-import { remember } from './similarity-history.js';
+import { accumulateSimilarity } from './similarity-history.js';
 import type { ControlState, Decision } from './state.js';
 
-/** Algorithm 4. It updates `state` in place. */
+/** Seyedi 2019, Algorithm 4, with its equations' numbers in brackets. It updates `state` in place. */
 export function decideAsPublished(
   feeder: FeederPolicy,
   state: ControlState,
@@ -20,7 +20,7 @@ export function decideAsPublished(
   const active = [...new Set(driving.map((event) => event.zone))]; // (23)
   const decisions: Decision[] = [];
 
-  function widen(id: string, steps: number, reason: Reason, causes: ZoneEvent[]): void {
+  function widen(id: string, steps: number, reason: DecisionReason, causes: ZoneEvent[]): void {
     const zone = state.zones[id];
     const askedSeconds = zone.windowSeconds + steps * feeder.control.stepSeconds;
     const windowSeconds = Math.min(askedSeconds, MAX_WINDOW_SECONDS);
@@ -48,6 +48,6 @@ export function decideAsPublished(
     widen(id, Math.ceil(history), neighbourReason(causes, history), causes); // (25)
   }
   // Equation 25 sums over earlier intervals only, so this one joins the history last.
-  remember(state, interval.similarity, 1);
+  accumulateSimilarity(state, interval.similarity, 1);
   return decisions;
 }

@@ -1,6 +1,6 @@
-import type { Reason, ZoneEvent } from '@sunkeel/contracts';
+import type { DecisionReason, ZoneEvent } from '@sunkeel/contracts';
 
-export function ownEventsReason(events: readonly ZoneEvent[]): Reason {
+export function ownEventsReason(events: readonly ZoneEvent[]): DecisionReason {
   const [{ sizeKw, direction }] = events;
   if (events.length === 1 && sizeKw !== null && direction !== null) {
     const verb = direction === 'down' ? 'fell' : 'rose';
@@ -10,7 +10,7 @@ export function ownEventsReason(events: readonly ZoneEvent[]): Reason {
   return { code: 'events', text: `${count} in this zone` };
 }
 
-export function neighbourReason(events: readonly ZoneEvent[], history: number): Reason {
+export function neighbourReason(events: readonly ZoneEvent[], history: number): DecisionReason {
   const zones = [...new Set(events.map((event) => event.zone))].join(', ');
   return {
     code: 'neighbours',

@@ -1,8 +1,12 @@
 import type { Similarity } from '@sunkeel/contracts';
 import { type ControlState, own } from './state.js';
 
-/** Adds an interval's Γ to the history, of which the share `kept` remains. */
-export function remember(state: ControlState, similarity: Similarity[], kept: number): void {
+/** Multiplies each pair's summed similarity Γ by `kept`, then adds that of one more interval. */
+export function accumulateSimilarity(
+  state: ControlState,
+  similarity: Similarity[],
+  kept: number,
+): void {
   for (const zone of Object.values(state.zones)) {
     for (const other of Object.keys(zone.similarity)) zone.similarity[other] *= kept;
   }

@@ -1,4 +1,4 @@
-import type { FeederPolicy, Reason } from '@sunkeel/contracts';
+import type { DecisionReason, FeederPolicy, Policy, WindowLimit } from '@sunkeel/contracts';
 
 export interface EventKey {
   zone: string;
@@ -7,9 +7,9 @@ export interface EventKey {
 
 export interface ZoneControl {
   windowSeconds: number;
-  /** The sum of past Γ with each other zone: the inner sum of equation 25. */
+  /** The sum of past Γ with each other zone: the inner sum of Seyedi 2019, equation 25. */
   similarity: Record<string, number>;
-  /** `adaptive`: when the zone last had an event, a warning or a release. */
+  /** `adaptive`: when the zone's window was last widened or halved, or an event was last open. */
   quietSinceMs?: number;
 }
 
@@ -27,23 +27,33 @@ export interface Decision {
   windowSeconds: number;
   /** What the rule gave before any limit. */
   askedSeconds: number;
-  limitedBy: string | null;
-  reason: Reason;
+  limitedBy: WindowLimit | null;
+  reason: DecisionReason;
   /** The events that led to it. */
   events: EventKey[];
 }
 
 export function initialControlState(feeder: FeederPolicy): ControlState {
-  return fittedTo(feeder, { version: 1, zones: {} });
+  return reconcileZones(feeder, { version: 1, zones: {} });
+}
+
+/** A feeder starts afresh when its policy changes: one policy's windows mean nothing to another. */
+export function controlStateOf(
+  feeder: FeederPolicy,
+  stored: { policy: Policy | null; state: object | null } | undefined,
+): ControlState {
+  return stored?.policy === feeder.policy
+    ? (stored.state as ControlState)
+    : initialControlState(feeder);
 }
 
 export function windowsOf(feeder: FeederPolicy, state: ControlState): Record<string, number> {
-  const { zones } = fittedTo(feeder, state);
+  const { zones } = reconcileZones(feeder, state);
   return Object.fromEntries(feeder.zones.map(({ id }) => [id, zones[id].windowSeconds]));
 }
 
 /** A copy with just the feeder's present zones. A new zone starts at W(1) with no history. */
-export function fittedTo(feeder: FeederPolicy, state: ControlState): ControlState {
+export function reconcileZones(feeder: FeederPolicy, state: ControlState): ControlState {
   const zones: ControlState['zones'] = {};
   for (const { id } of feeder.zones) {
     const stored = own(state.zones, id);
@@ -56,7 +66,7 @@ export function fittedTo(feeder: FeederPolicy, state: ControlState): ControlStat
   return { ...state, zones };
 }
 
-/** A zone may be named `constructor`. */
+/** Looks up own keys only, because a zone may be named `constructor`. */
 export function own<T>(record: Record<string, T>, key: string): T | undefined {
   return Object.hasOwn(record, key) ? record[key] : undefined;
 }

@@ -14,7 +14,7 @@ export function eventsOf(report: DetectorReport): ZoneEvent[] {
 /** Events under an alarm are kept, with the cause `alarm`, so that they do not drive control. */
 export function labelAlarmed(report: DetectorReport, alarms: readonly AlarmSpan[]): DetectorReport {
   return relabelled(report, (event) =>
-    alarms.some((alarm) => covers(alarm, event)) ? { ...event, cause: 'alarm' } : event,
+    alarms.some((alarm) => alarmCovers(alarm, event)) ? { ...event, cause: 'alarm' } : event,
   );
 }
 
@@ -29,8 +29,11 @@ export function relabelled(
   return { ...report, events: report.events.map(label), interval };
 }
 
-/** The alarm meets the event's onset, from its start to the moment that identifies it. */
-function covers({ zone, startAt, endAt }: AlarmSpan, event: ZoneEvent): boolean {
+/** Whether the alarm overlaps the event's onset, which lasts from its start to its key time. */
+export function alarmCovers(
+  { zone, startAt, endAt }: AlarmSpan,
+  event: { zone: string | null; startMs: number; keyMs: number },
+): boolean {
   return (
     (zone === null || zone === event.zone) &&
     event.keyMs >= startAt.getTime() - GRID_ALARM_MARGIN_MS &&

@@ -11,7 +11,7 @@ import type { FeederFrame, ZoneReading } from './frame.js';
 import { PaperDetector } from './paper-detector.js';
 import type { ZoneDetector } from './zone-detector.js';
 
-/** How often `adaptive` reports with nothing to tell, so that the controller sees time pass. */
+/** How often `adaptive` reports when nothing happens, so that the controller sees time pass. */
 const TICK_MS = 10_000;
 
 /** Plain JSON. Only the detector reads its parts. */
@@ -27,10 +27,16 @@ export interface TakenFrame {
   endsInterval: boolean;
 }
 
-/** Whether a report may widen a window: it opens an event or closes an interval. Others can wait. */
-export function isPressing({ events, interval }: DetectorReport, afterMs: number): boolean {
+/**
+ * Whether a report may widen a window: it opens an event or closes an interval. Only these are
+ * passed on at once. All feeders make the others at the same instants, and they would be in the way.
+ */
+export function isUrgent({ events, interval }: DetectorReport, afterMs: number): boolean {
   return interval !== null || events.some(({ detectedAtMs }) => detectedAtMs > afterMs);
 }
+
+/** @deprecated Use `isUrgent`. */
+export const isPressing = isUrgent;
 
 /** Finds the events of one feeder. It wants every frame in order, from an interval's start. */
 export class FeederDetector {

@@ -6,9 +6,12 @@ import { Health, Log, ServiceContext } from '@sunkeel/platform';
 import { SnakeCaseColumns } from './naming.js';
 import { ENTITIES, MIGRATIONS } from './schema.js';
 
-const START_PATIENCE_MS = 60_000;
+const START_TIMEOUT_MS = 60_000;
 const RETRY_MS = 500;
 const MIGRATION_LOCK = 0x53_4b_4c_01;
+
+/** An open connection pool. Only repositories query it. */
+export type Database = DataSource;
 
 /** The network's codes, then Postgres's for shutting down, having crashed and starting up. */
 const OUTAGE_CODE = /^(ECONNREFUSED|ECONNRESET|ETIMEDOUT|EAI_AGAIN|ENOTFOUND|57P0[123])$/;
@@ -32,7 +35,7 @@ export async function openDatabase(url: string, log: Log): Promise<DataSource> {
 }
 
 async function connect(url: string, log: Log): Promise<DataSource> {
-  const deadlineMs = performance.now() + START_PATIENCE_MS;
+  const deadlineMs = performance.now() + START_TIMEOUT_MS;
   for (;;) {
     const source = new DataSource({
       type: 'postgres',

@@ -1,24 +1,25 @@
 import type { PoolClient } from 'pg';
-import type { DataSource } from 'typeorm';
+import { DataSource, type EntityManager } from 'typeorm';
 
 const names = new Map<string, string>();
 
 /**
- * Runs a statement that each connection parses and plans only once. It is for the way from a sample
- * to its command, and the text must be a constant.
+ * Runs a statement that each connection parses and plans only once. It is for the path from a
+ * sample to its command, and the text must be a constant.
  */
 export async function prepared<Row = never>(
-  source: DataSource,
+  on: DataSource | EntityManager,
   text: string,
   values: unknown[],
 ): Promise<Row[]> {
   const name = names.get(text) ?? `sunkeel-${names.size}`;
   names.set(text, name);
-  const runner = source.createQueryRunner();
+  const manager = on instanceof DataSource ? on.manager : on;
+  const runner = manager.queryRunner ?? manager.dataSource.createQueryRunner();
   try {
     const client = (await runner.connect()) as PoolClient;
     return (await client.query({ name, text, values })).rows as Row[];
   } finally {
-    await runner.release();
+    if (runner !== manager.queryRunner) await runner.release();
   }
 }

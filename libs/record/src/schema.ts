@@ -1,25 +1,35 @@
-import { ANALYTICS_ENTITIES, ANALYTICS_MIGRATIONS } from './analytics/index.js';
-import { CommandRow, FeederStateRow } from './entities/control.js';
-import { CheckpointRow, EventRow, GridAlarmRow, IntervalRow } from './entities/history.js';
-import { AlarmRow, AuditRow, OrderRow, TokenRow } from './entities/operation.js';
+import { AlarmRow } from './alarms/alarm.entity.js';
+import { AuditRow } from './audit/audit.entity.js';
+import { CheckpointRow } from './checkpoints/checkpoint.entity.js';
+import { CommandRow } from './commands/command.entity.js';
+import { EventRow } from './events/event.entity.js';
+import { ControlInputRow, FeederStateRow } from './feeder-states/feeder-state.entity.js';
+import { FindingRow, WatchRow } from './findings/finding.entity.js';
+import { GridAlarmRow } from './grid-alarms/grid-alarm.entity.js';
+import { IntervalRow } from './intervals/interval.entity.js';
+import { Analytics1797724800004 } from './migrations/analytics.js';
 import { Announcements1797724800003 } from './migrations/announcements.js';
 import { Control1797724800002 } from './migrations/control.js';
 import { Corrections1797724800005 } from './migrations/corrections.js';
 import { History1797724800001 } from './migrations/history.js';
 import { Samples1797724800000 } from './migrations/samples.js';
+import { OrderRow } from './orders/order.entity.js';
+import { TokenRow } from './tokens/token.entity.js';
 
 export const ENTITIES = [
   AlarmRow,
   AuditRow,
   CheckpointRow,
   CommandRow,
+  ControlInputRow,
   EventRow,
   FeederStateRow,
+  FindingRow,
   GridAlarmRow,
   IntervalRow,
   OrderRow,
   TokenRow,
-  ...ANALYTICS_ENTITIES,
+  WatchRow,
 ];
 
 /** A released migration is never edited. A change to the schema is a new one at the end. */
@@ -28,6 +38,6 @@ export const MIGRATIONS = [
   History1797724800001,
   Control1797724800002,
   Announcements1797724800003,
-  ...ANALYTICS_MIGRATIONS,
+  Analytics1797724800004,
   Corrections1797724800005,
 ];

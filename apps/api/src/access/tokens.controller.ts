@@ -22,14 +22,14 @@ import {
   type TokenView,
   tokenViewSchema,
 } from '@sunkeel/contracts';
-import { TokenStore } from '@sunkeel/record';
+import { TokenRepository } from '@sunkeel/record';
 import { API_ROOT, Describe } from '../http/openapi.js';
-import { Needs, Who } from './role-guard.js';
+import { Needs, Who } from './role.guard.js';
 
 @ApiTags('Access')
 @Controller(API_ROOT)
 export class TokensController {
-  constructor(private readonly tokens: TokenStore) {}
+  constructor(private readonly tokens: TokenRepository) {}
 
   @Get('me')
   @Needs('viewer')

@@ -12,22 +12,22 @@ import {
   type ReasonBody,
   reasonBodySchema,
 } from '@sunkeel/contracts';
-import { Needs, Who } from '../access/role-guard.js';
+import { AlarmRepository } from '@sunkeel/record';
+import { Needs, Who } from '../access/role.guard.js';
 import { API_ROOT, Describe } from '../http/openapi.js';
-import { Alarms } from './alarms.js';
 
 const alarmIdSchema = z.string().regex(/^\d{1,18}$/, "must be an alarm's id");
 
 @ApiTags('Control')
 @Controller(`${API_ROOT}/alarms`)
 export class AlarmsController {
-  constructor(private readonly alarms: Alarms) {}
+  constructor(private readonly alarms: AlarmRepository) {}
 
   @Get()
   @Needs('viewer')
   @Describe('What needs, or needed, attention', pageSchema(alarmViewSchema))
   list(@Query({ schema: alarmQuerySchema }) query: AlarmQuery): Promise<Page<AlarmView>> {
-    return this.alarms.list(query);
+    return this.alarms.page(query);
   }
 
   @Put(':id/acknowledgement')

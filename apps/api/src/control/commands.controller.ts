@@ -15,26 +15,27 @@ import {
   type WindowView,
   windowViewSchema,
 } from '@sunkeel/contracts';
-import { Needs } from '../access/role-guard.js';
+import { AuditRepository, CommandRepository } from '@sunkeel/record';
+import { Needs } from '../access/role.guard.js';
 import { API_ROOT, Describe } from '../http/openapi.js';
-import { Places } from '../places.js';
-import { CommandHistory } from './command-history.js';
-import { Windows } from './windows.js';
+import { SiteService } from '../site/site.service.js';
+import { WindowsService } from './windows.service.js';
 
 @ApiTags('Control')
 @Needs('viewer')
 @Controller(API_ROOT)
 export class CommandsController {
   constructor(
-    private readonly history: CommandHistory,
-    private readonly current: Windows,
-    private readonly places: Places,
+    private readonly history: CommandRepository,
+    private readonly trail: AuditRepository,
+    private readonly current: WindowsService,
+    private readonly site: SiteService,
   ) {}
 
   @Get('commands')
   @Describe('Commands, and decisions that were not sent', pageSchema(commandViewSchema))
   commands(@Query({ schema: commandQuerySchema }) query: CommandQuery): Promise<Page<CommandView>> {
-    return this.history.commands(query);
+    return this.history.page(query);
   }
 
   @Get('windows')
@@ -42,13 +43,13 @@ export class CommandsController {
   async windows(
     @Query({ schema: windowQuerySchema }) { feeder }: { feeder?: string },
   ): Promise<Page<WindowView>> {
-    const feeders = feeder === undefined ? this.places.feeders : [this.places.feeder(feeder)];
+    const feeders = feeder === undefined ? this.site.feeders : [this.site.feeder(feeder)];
     return { items: await this.current.of(feeders), next: null };
   }
 
   @Get('audit')
   @Describe('Every command and every action of an operator', pageSchema(auditViewSchema))
   audit(@Query({ schema: auditQuerySchema }) query: AuditQuery): Promise<Page<AuditView>> {
-    return this.history.audit(query);
+    return this.trail.page(query);
   }
 }

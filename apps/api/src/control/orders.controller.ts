@@ -13,20 +13,19 @@ import {
   type WindowView,
   windowViewSchema,
 } from '@sunkeel/contracts';
-import { Needs, Who } from '../access/role-guard.js';
+import type { Target } from '@sunkeel/control';
+import { Needs, Who } from '../access/role.guard.js';
 import { API_ROOT, Describe } from '../http/openapi.js';
-import { Places } from '../places.js';
-import { Orders, type Target } from './orders.js';
-import { Windows } from './windows.js';
+import { SiteService } from '../site/site.service.js';
+import { OrdersService } from './orders.service.js';
 
 const ANSWER = pageSchema(windowViewSchema);
 type Answer = Promise<Page<WindowView>>;
 
 /** The same orders serve a feeder and a DER. Each answers with where its DERs then stand. */
 abstract class OrdersController {
-  @Inject(Places) protected readonly places!: Places;
-  @Inject(Orders) private readonly orders!: Orders;
-  @Inject(Windows) private readonly windows!: Windows;
+  @Inject(SiteService) protected readonly site!: SiteService;
+  @Inject(OrdersService) private readonly orders!: OrdersService;
 
   protected abstract target(id: string): Target;
 
@@ -34,24 +33,20 @@ abstract class OrdersController {
   @Describe('Set automatic or shadow', ANSWER)
   setMode(
     @Param('id') id: string,
-    @Body({ schema: modeBodySchema }) body: ModeBody,
-    @Who() { name }: Caller,
+    @Body({ schema: modeBodySchema }) { reason, ...detail }: ModeBody,
+    @Who() { name: actor }: Caller,
   ): Answer {
-    return this.give(id, (target) =>
-      this.orders.setMode(target, body, { actor: name, reason: body.reason }),
-    );
+    return this.orders.give(this.target(id), { action: 'set-mode', detail, actor, reason });
   }
 
   @Put('manual')
   @Describe('Hold a manual window for a time', ANSWER)
   setManual(
     @Param('id') id: string,
-    @Body({ schema: manualBodySchema }) body: ManualBody,
-    @Who() { name }: Caller,
+    @Body({ schema: manualBodySchema }) { reason, ...detail }: ManualBody,
+    @Who() { name: actor }: Caller,
   ): Answer {
-    return this.give(id, (target) =>
-      this.orders.setManual(target, body, { actor: name, reason: body.reason }),
-    );
+    return this.orders.give(this.target(id), { action: 'set-manual', detail, actor, reason });
   }
 
   @Delete('manual')
@@ -61,7 +56,7 @@ abstract class OrdersController {
     @Body({ schema: reasonBodySchema }) { reason }: ReasonBody,
     @Who() { name }: Caller,
   ): Answer {
-    return this.give(id, (target) => this.orders.endManual(target, { actor: name, reason }));
+    return this.orders.give(this.target(id), { action: 'end-manual', actor: name, reason });
   }
 
   @Put('stop')
@@ -71,7 +66,7 @@ abstract class OrdersController {
     @Body({ schema: reasonBodySchema }) { reason }: ReasonBody,
     @Who() { name }: Caller,
   ): Answer {
-    return this.give(id, (target) => this.orders.stop(target, { actor: name, reason }));
+    return this.orders.give(this.target(id), { action: 'stop', actor: name, reason });
   }
 
   @Delete('stop')
@@ -81,17 +76,7 @@ abstract class OrdersController {
     @Body({ schema: reasonBodySchema }) { reason }: ReasonBody,
     @Who() { name }: Caller,
   ): Answer {
-    return this.give(id, (target) => this.orders.release(target, { actor: name, reason }));
-  }
-
-  private async give(id: string, order: (target: Target) => Promise<void>): Answer {
-    const target = this.target(id);
-    await order(target);
-    const all = await this.windows.of([target.feeder]);
-    return {
-      items: all.filter(({ der }) => target.der === null || der === target.der),
-      next: null,
-    };
+    return this.orders.give(this.target(id), { action: 'release-stop', actor: name, reason });
   }
 }
 
@@ -100,7 +85,7 @@ abstract class OrdersController {
 @Controller(`${API_ROOT}/feeders/:id`)
 export class FeederOrdersController extends OrdersController {
   protected target(id: string): Target {
-    return { feeder: this.places.feeder(id), der: null };
+    return { feeder: this.site.feeder(id), der: null };
   }
 }
 
@@ -109,6 +94,6 @@ export class FeederOrdersController extends OrdersController {
 @Controller(`${API_ROOT}/ders/:id`)
 export class DerOrdersController extends OrdersController {
   protected target(id: string): Target {
-    return { feeder: this.places.der(id).feeder, der: id };
+    return { feeder: this.site.der(id).feeder, der: id };
   }
 }

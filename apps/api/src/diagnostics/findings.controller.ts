@@ -1,4 +1,13 @@
-import { Body, Controller, Delete, Get, Param, Put, Query } from '@nestjs/common';
+import {
+  Body,
+  Controller,
+  Delete,
+  Get,
+  NotFoundException,
+  Param,
+  Put,
+  Query,
+} from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
 import {
   type Caller,
@@ -21,10 +30,9 @@ import {
   watchViewSchema,
 } from '@sunkeel/contracts';
 import { ServiceContext } from '@sunkeel/platform';
-import { FindingStore } from '@sunkeel/record';
-import { Needs, Who } from '../access/role-guard.js';
+import { FindingRepository } from '@sunkeel/record';
+import { Needs, Who } from '../access/role.guard.js';
 import { API_ROOT, Describe } from '../http/openapi.js';
-import { Findings } from './findings.js';
 
 const FINDING_ID = { schema: textSchema(200) };
 
@@ -32,8 +40,7 @@ const FINDING_ID = { schema: textSchema(200) };
 @Controller(API_ROOT)
 export class FindingsController {
   constructor(
-    private readonly findings: Findings,
-    private readonly store: FindingStore,
+    private readonly findings: FindingRepository,
     private readonly context: ServiceContext,
   ) {}
 
@@ -41,7 +48,7 @@ export class FindingsController {
   @Needs('viewer')
   @Describe("The site's watches, and how far each has come", pageSchema(watchViewSchema))
   async watches(): Promise<Page<WatchView>> {
-    const progress = await this.store.progress();
+    const progress = await this.findings.progress();
     const items = this.context.site.analytics.watches.map(({ id, method, channels }) => {
       const seconds = progress.get(id);
       const analysedThrough = seconds === undefined ? null : isoTime(toMs(seconds));
@@ -54,14 +61,14 @@ export class FindingsController {
   @Needs('viewer')
   @Describe('What the diagnostics have found', pageSchema(findingEntrySchema))
   list(@Query({ schema: findingQuerySchema }) query: FindingQuery): Promise<Page<FindingEntry>> {
-    return this.findings.list(query);
+    return this.findings.page(query);
   }
 
   @Get('findings/:id')
   @Needs('viewer')
   @Describe('One finding, with its signal and the plots that explain it', findingDetailSchema)
   detail(@Param('id', FINDING_ID) id: string): Promise<FindingDetail> {
-    return this.findings.detail(id);
+    return found(id, this.findings.detail(id));
   }
 
   @Put('findings/:id/correction')
@@ -72,7 +79,10 @@ export class FindingsController {
     @Body({ schema: correctionBodySchema }) body: CorrectionBody,
     @Who() { name }: Caller,
   ): Promise<FindingEntry> {
-    return this.findings.correct(id, body.class, { actor: name, reason: body.reason });
+    return found(
+      id,
+      this.findings.correct(id, body.class, { actor: name, reason: body.reason }, this.now()),
+    );
   }
 
   @Delete('findings/:id/correction')
@@ -83,6 +93,16 @@ export class FindingsController {
     @Body({ schema: reasonBodySchema }) { reason }: ReasonBody,
     @Who() { name }: Caller,
   ): Promise<FindingEntry> {
-    return this.findings.correct(id, null, { actor: name, reason });
+    return found(id, this.findings.correct(id, null, { actor: name, reason }, this.now()));
   }
+
+  private now(): Date {
+    return new Date(this.context.clock.now());
+  }
+}
+
+async function found<Item>(id: string, lookup: Promise<Item | null>): Promise<Item> {
+  const item = await lookup;
+  if (!item) throw new NotFoundException(`No finding has the id "${id}".`);
+  return item;
 }

@@ -16,14 +16,17 @@ import {
   type Page,
   csvLine,
 } from '@sunkeel/contracts';
-import { Needs } from '../access/role-guard.js';
-import { Alarms } from '../control/alarms.js';
-import { CommandHistory } from '../control/command-history.js';
-import { Findings } from '../diagnostics/findings.js';
-import { EventHistory } from '../history/event-history.js';
+import {
+  AlarmRepository,
+  AuditRepository,
+  CommandRepository,
+  EventRepository,
+  FindingRepository,
+} from '@sunkeel/record';
+import { Needs } from '../access/role.guard.js';
 import { API_ROOT, DescribeText } from '../http/openapi.js';
-import { streamTo } from '../http/outflow.js';
-import { SlowLane } from '../http/slow-lane.js';
+import { streamTo } from '../http/streaming.js';
+import { LongReadsService } from '../http/long-reads.service.js';
 import {
   ALARM_COLUMNS,
   AUDIT_COLUMNS,
@@ -38,8 +41,6 @@ const ROWS_AT_ONCE = 500;
 /** An export rests this many times as long as it works, which leaves the processor to ingestion. */
 const REST_FACTOR = 4;
 const LONGEST_REST_MS = 1000;
-/** Around each whole second samples become commands, and no page is begun. */
-const RUSH = { beforeMs: 50, afterMs: 150 };
 const PAGING = { limit: true, cursor: true } as const;
 
 type Filter<ListQuery> = Omit<ListQuery, keyof typeof PAGING>;
@@ -51,11 +52,12 @@ type Paging = { limit: number; cursor?: string };
 @Controller(API_ROOT)
 export class ExportsController {
   constructor(
-    private readonly eventHistory: EventHistory,
-    private readonly commandHistory: CommandHistory,
-    private readonly alarmHistory: Alarms,
-    private readonly findingHistory: Findings,
-    private readonly lane: SlowLane,
+    private readonly eventHistory: EventRepository,
+    private readonly commandHistory: CommandRepository,
+    private readonly auditTrail: AuditRepository,
+    private readonly alarmHistory: AlarmRepository,
+    private readonly findingHistory: FindingRepository,
+    private readonly longReads: LongReadsService,
   ) {}
 
   @Get('events.csv')
@@ -65,7 +67,7 @@ export class ExportsController {
     @Res() reply: FastifyReply,
   ): Promise<void> {
     return this.send(reply, 'events', EVENT_COLUMNS, (paging) =>
-      this.eventHistory.events({ ...filter, ...paging }),
+      this.eventHistory.page({ ...filter, ...paging }),
     );
   }
 
@@ -76,7 +78,7 @@ export class ExportsController {
     @Res() reply: FastifyReply,
   ): Promise<void> {
     return this.send(reply, 'commands', COMMAND_COLUMNS, (paging) =>
-      this.commandHistory.commands({ ...filter, ...paging }),
+      this.commandHistory.page({ ...filter, ...paging }),
     );
   }
 
@@ -87,7 +89,7 @@ export class ExportsController {
     @Res() reply: FastifyReply,
   ): Promise<void> {
     return this.send(reply, 'audit', AUDIT_COLUMNS, (paging) =>
-      this.commandHistory.audit({ ...filter, ...paging }),
+      this.auditTrail.page({ ...filter, ...paging }),
     );
   }
 
@@ -98,7 +100,7 @@ export class ExportsController {
     @Res() reply: FastifyReply,
   ): Promise<void> {
     return this.send(reply, 'alarms', ALARM_COLUMNS, (paging) =>
-      this.alarmHistory.list({ ...filter, ...paging }),
+      this.alarmHistory.page({ ...filter, ...paging }),
     );
   }
 
@@ -109,7 +111,7 @@ export class ExportsController {
     @Res() reply: FastifyReply,
   ): Promise<void> {
     return this.send(reply, 'findings', FINDING_COLUMNS, (paging) =>
-      this.findingHistory.list({ ...filter, ...paging }),
+      this.findingHistory.page({ ...filter, ...paging }),
     );
   }
 
@@ -134,7 +136,7 @@ export class ExportsController {
     let cursor: string | undefined;
     do {
       const startMs = performance.now();
-      const { items, next } = await this.lane.run(() => read({ limit: ROWS_AT_ONCE, cursor }));
+      const { items, next } = await this.longReads.run(() => read({ limit: ROWS_AT_ONCE, cursor }));
       const heading = cursor === undefined ? csvLine(Object.keys(columns), '\r\n') : '';
       const lines = items.map((item) =>
         csvLine(
@@ -145,13 +147,7 @@ export class ExportsController {
       const restMs = Math.min(REST_FACTOR * (performance.now() - startMs), LONGEST_REST_MS);
       yield heading + lines.join('');
       cursor = next ?? undefined;
-      if (cursor !== undefined) await sleep(pastRush(restMs));
+      if (cursor !== undefined) await sleep(restMs);
     } while (cursor !== undefined);
   }
-}
-
-/** Lengthens a rest that would end in the rush. */
-function pastRush(restMs: number): number {
-  const intoRushMs = (Date.now() + restMs + RUSH.beforeMs) % 1000;
-  return restMs + Math.max(0, RUSH.beforeMs + RUSH.afterMs - intoRushMs);
 }

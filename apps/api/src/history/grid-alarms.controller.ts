@@ -1,6 +1,5 @@
 import { Body, Controller, Get, Post, Query } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
-import { DataSource } from 'typeorm';
 import {
   type Caller,
   type GridAlarm,
@@ -9,31 +8,25 @@ import {
   gridAlarmSchema,
   type GridAlarmView,
   gridAlarmViewSchema,
-  isoTime,
   type Page,
   pageSchema,
 } from '@sunkeel/contracts';
-import { GridAlarmRow, GridAlarmStore } from '@sunkeel/record';
-import { Needs, Who } from '../access/role-guard.js';
+import { GridAlarmRepository, gridAlarmView } from '@sunkeel/record';
+import { Needs, Who } from '../access/role.guard.js';
 import { API_ROOT, Describe } from '../http/openapi.js';
-import { matching, pageOf } from '../http/paging.js';
 
 @ApiTags('History')
 @Controller(`${API_ROOT}/grid-alarms`)
 export class GridAlarmsController {
-  constructor(
-    private readonly source: DataSource,
-    private readonly store: GridAlarmStore,
-  ) {}
+  constructor(private readonly alarms: GridAlarmRepository) {}
 
   @Get()
   @Needs('viewer')
   @Describe('Relay and SCADA alarms', pageSchema(gridAlarmViewSchema))
   list(
-    @Query({ schema: gridAlarmQuerySchema }) { feeder, ...page }: GridAlarmQuery,
+    @Query({ schema: gridAlarmQuerySchema }) query: GridAlarmQuery,
   ): Promise<Page<GridAlarmView>> {
-    const alarms = matching(this.source.createQueryBuilder(GridAlarmRow, 'alarm'), { feeder });
-    return pageOf(alarms, { time: 'startAt', tie: 'id' }, page, view);
+    return this.alarms.page(query);
   }
 
   @Post()
@@ -47,10 +40,6 @@ export class GridAlarmsController {
     @Body({ schema: gridAlarmSchema }) alarm: GridAlarm,
     @Who() caller: Caller,
   ): Promise<GridAlarmView> {
-    return view(await this.store.post(alarm, caller.name));
+    return gridAlarmView(await this.alarms.post(alarm, caller.name));
   }
-}
-
-function view({ startAt, endAt, ...alarm }: GridAlarmRow): GridAlarmView {
-  return { ...alarm, start: isoTime(startAt), end: isoTime(endAt) };
 }

@@ -19,32 +19,35 @@ import {
   type ZoneSampleMessage,
   zoneSampleMessageSchema,
 } from '@sunkeel/contracts';
-import { Needs } from '../access/role-guard.js';
+import { EventRepository, IntervalRepository } from '@sunkeel/record';
+import { Needs } from '../access/role.guard.js';
 import { API_ROOT, Describe } from '../http/openapi.js';
-import { Places } from '../places.js';
-import { EventHistory } from './event-history.js';
-import { PowerHistory } from './power-history.js';
+import { SiteService } from '../site/site.service.js';
+import { EventHistoryService } from './event-history.service.js';
+import { PowerHistoryService } from './power-history.service.js';
 
 @ApiTags('History')
 @Needs('viewer')
 @Controller(API_ROOT)
 export class HistoryController {
   constructor(
-    private readonly history: EventHistory,
-    private readonly powers: PowerHistory,
-    private readonly places: Places,
+    private readonly storedEvents: EventRepository,
+    private readonly storedIntervals: IntervalRepository,
+    private readonly history: EventHistoryService,
+    private readonly powers: PowerHistoryService,
+    private readonly site: SiteService,
   ) {}
 
   @Get('events')
   @Describe('Ramps and other outliers', pageSchema(eventViewSchema))
   events(@Query({ schema: eventQuerySchema }) query: EventQuery): Promise<Page<EventView>> {
-    return this.history.events(query);
+    return this.storedEvents.page(query);
   }
 
   @Get('events/:id')
   @Describe('One event, with its ST-LOP, signature and similarity', eventDetailSchema)
   async event(@Param('id', { schema: textSchema(200) }) id: string): Promise<EventDetail> {
-    const event = await this.history.event(id);
+    const event = await this.history.detail(id);
     if (!event) throw new NotFoundException(`No event has the id "${id}".`);
     return event;
   }
@@ -57,7 +60,7 @@ export class HistoryController {
   intervals(
     @Query({ schema: intervalQuerySchema }) query: IntervalQuery,
   ): Promise<Page<IntervalView>> {
-    return this.history.intervals(query);
+    return this.storedIntervals.page(query);
   }
 
   @Get('feeders/:feeder/zones/:zone/power')
@@ -67,6 +70,6 @@ export class HistoryController {
     @Param('zone') zone: string,
     @Query({ schema: powerQuerySchema }) query: PageQuery,
   ): Promise<Page<ZoneSampleMessage>> {
-    return this.powers.page(this.places.zone(feeder, zone), query);
+    return this.powers.page(this.site.zone(feeder, zone), query);
   }
 }

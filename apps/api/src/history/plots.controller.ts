@@ -15,22 +15,22 @@ import {
   type TraceView,
   traceViewSchema,
 } from '@sunkeel/contracts';
-import { Needs } from '../access/role-guard.js';
+import { IntervalRepository } from '@sunkeel/record';
+import { Needs } from '../access/role.guard.js';
 import { API_ROOT, Describe } from '../http/openapi.js';
-import { SlowLane } from '../http/slow-lane.js';
-import { Places } from '../places.js';
-import { SimilarityMatrix } from './similarity-matrix.js';
-import { SampleSummaries } from './sample-summaries.js';
+import { LongReadsService } from '../http/long-reads.service.js';
+import { SiteService } from '../site/site.service.js';
+import { SampleSummariesService } from './sample-summaries.service.js';
 
 @ApiTags('History')
 @Needs('viewer')
 @Controller(`${API_ROOT}/feeders/:feeder`)
 export class PlotsController {
   constructor(
-    private readonly summaries: SampleSummaries,
-    private readonly matrix: SimilarityMatrix,
-    private readonly places: Places,
-    private readonly lane: SlowLane,
+    private readonly summaries: SampleSummariesService,
+    private readonly intervals: IntervalRepository,
+    private readonly site: SiteService,
+    private readonly longReads: LongReadsService,
   ) {}
 
   @Get('zones/:zone/trace')
@@ -40,8 +40,8 @@ export class PlotsController {
     @Param('zone') zone: string,
     @Query({ schema: traceQuerySchema }) query: TraceQuery,
   ): Promise<TraceView> {
-    const place = this.places.zone(feeder, zone);
-    return this.lane.run(() => this.summaries.trace(place, query));
+    const place = this.site.zone(feeder, zone);
+    return this.longReads.run(() => this.summaries.trace(place, query));
   }
 
   @Get('zones/:zone/compliance')
@@ -51,20 +51,21 @@ export class PlotsController {
     @Param('zone') zone: string,
     @Query({ schema: periodQuerySchema }) period: PeriodQuery,
   ): Promise<ComplianceView> {
-    const place = this.places.zone(feeder, zone);
-    return this.lane.run(() => this.summaries.compliance(place, period));
+    const place = this.site.zone(feeder, zone);
+    return this.longReads.run(() => this.summaries.compliance(place, period));
   }
 
   @Get('similarity')
   @Describe('The mean similarity of each pair of zones over a period', matrixViewSchema)
-  similarity(
+  async similarity(
     @Param('feeder') feeder: string,
     @Query({ schema: matrixQuerySchema }) query: MatrixQuery,
   ): Promise<MatrixView> {
     const zones =
-      query.zones?.map((zone) => this.places.zone(feeder, zone).zone) ??
-      this.places.feeder(feeder).zones.slice(0, MAX_MATRIX_ZONES);
+      query.zones?.map((zone) => this.site.zone(feeder, zone).zone) ??
+      this.site.feeder(feeder).zones.slice(0, MAX_MATRIX_ZONES);
     const ids = [...new Set(zones.map(({ id }) => id))];
-    return this.lane.run(() => this.matrix.of(feeder, ids, query));
+    const pairs = await this.longReads.run(() => this.intervals.meanSimilarity(feeder, ids, query));
+    return { zones: ids, pairs };
   }
 }

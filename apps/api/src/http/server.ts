@@ -14,7 +14,7 @@ import {
 import { admitRequests } from '../access/admission.js';
 import { serveConsole } from './console-files.js';
 import { describeApi } from './openapi.js';
-import { sendProblem } from './problems.js';
+import { sendProblem } from './problem.filter.js';
 
 const DEFAULT_PORT = 8080;
 const MAX_BODY_BYTES = 64 * 1024;

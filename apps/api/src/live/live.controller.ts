@@ -10,12 +10,12 @@ import {
   liveQuerySchema,
 } from '@sunkeel/contracts';
 import { Metrics } from '@sunkeel/platform';
-import { TokenStore } from '@sunkeel/record';
+import { TokenRepository } from '@sunkeel/record';
 import { identify } from '../access/admission.js';
-import { Needs, Who } from '../access/role-guard.js';
+import { Needs, Who } from '../access/role.guard.js';
 import { API_ROOT, Describe, DescribeText } from '../http/openapi.js';
-import { streamTo } from '../http/outflow.js';
-import { LiveFeed } from './live-feed.js';
+import { streamTo } from '../http/streaming.js';
+import { LiveFeedService } from './live-feed.service.js';
 
 const MAX_STREAMS_PER_TOKEN = 50;
 
@@ -27,8 +27,8 @@ export class LiveController {
   private readonly open;
 
   constructor(
-    private readonly feed: LiveFeed,
-    private readonly tokens: TokenStore,
+    private readonly feed: LiveFeedService,
+    private readonly tokens: TokenRepository,
     metrics: Metrics,
   ) {
     this.open = metrics.gauge('live_streams', 'Open connections to the live feed');

@@ -1,13 +1,13 @@
 import { Controller, Get, Res } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
-import { DataSource } from 'typeorm';
 import { alarmKindSchema } from '@sunkeel/contracts';
 import { Clock, Metrics, METRICS_CONTENT_TYPE, scrape } from '@sunkeel/platform';
-import { Needs } from '../access/role-guard.js';
+import { AlarmRepository } from '@sunkeel/record';
+import { Needs } from '../access/role.guard.js';
 import { DescribeText } from '../http/openapi.js';
-import { FeederProgress } from './feeder-progress.js';
-import { Heartbeats } from './heartbeats.js';
+import { FeederProgressService } from './feeder-progress.service.js';
+import { HeartbeatsService } from './heartbeats.service.js';
 
 /** Serves the process's metrics, and adds those of the site as a whole. */
 @ApiTags('Status')
@@ -16,9 +16,9 @@ import { Heartbeats } from './heartbeats.js';
 export class MetricsController {
   constructor(
     private readonly metrics: Metrics,
-    private readonly source: DataSource,
-    private readonly progress: FeederProgress,
-    private readonly heartbeats: Heartbeats,
+    private readonly alarms: AlarmRepository,
+    private readonly progress: FeederProgressService,
+    private readonly heartbeats: HeartbeatsService,
     private readonly clock: Clock,
   ) {
     metrics.beforeScrape(() => this.measureServices());
@@ -56,11 +56,9 @@ export class MetricsController {
   }
 
   private async countAlarms(): Promise<void> {
-    const rows = await this.source.query<{ kind: string; count: number }[]>(
-      'SELECT kind, count(*)::int FROM alarms WHERE cleared_at IS NULL GROUP BY kind',
-    );
+    const active = await this.alarms.active(alarmKindSchema.options);
     const gauge = this.metrics.gauge('alarms_active', 'Alarms that have not cleared', ['kind']);
     for (const kind of alarmKindSchema.options)
-      gauge.set({ kind }, rows.find((row) => row.kind === kind)?.count ?? 0);
+      gauge.set({ kind }, active.filter((alarm) => alarm.kind === kind).length);
   }
 }

@@ -15,18 +15,18 @@ import {
   serviceHealthSchema,
 } from '@sunkeel/contracts';
 import { ServiceContext } from '@sunkeel/platform';
-import { Needs, NeedsNoToken } from '../access/role-guard.js';
+import { Needs, NeedsNoToken } from '../access/role.guard.js';
 import { API_ROOT, Describe } from '../http/openapi.js';
 import { asyncApiDocument } from './asyncapi.js';
-import { FeederProgress } from './feeder-progress.js';
-import { Heartbeats } from './heartbeats.js';
+import { FeederProgressService } from './feeder-progress.service.js';
+import { HeartbeatsService } from './heartbeats.service.js';
 
 @ApiTags('Status')
 @NeedsNoToken()
 @Controller()
-export class OpenController {
+export class PublicController {
   constructor(
-    private readonly heartbeats: Heartbeats,
+    private readonly heartbeats: HeartbeatsService,
     private readonly context: ServiceContext,
   ) {}
 
@@ -51,8 +51,8 @@ export class OpenController {
 @Controller(API_ROOT)
 export class StatusController {
   constructor(
-    private readonly heartbeats: Heartbeats,
-    private readonly progress: FeederProgress,
+    private readonly heartbeats: HeartbeatsService,
+    private readonly progress: FeederProgressService,
   ) {}
 
   @Get('feeders')

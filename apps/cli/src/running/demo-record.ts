@@ -1,6 +1,12 @@
 import { required } from '@sunkeel/contracts';
 import { PacedClock, ScaledClock, type ServiceContext } from '@sunkeel/platform';
-import { FindingStore, openDatabase, SampleStore, TokenStore } from '@sunkeel/record';
+import {
+  FindingRepository,
+  openDatabase,
+  PhasorBlockRepository,
+  SampleRepository,
+  TokenRepository,
+} from '@sunkeel/record';
 
 interface Opening {
   wantedMs: number;
@@ -16,14 +22,14 @@ export async function openDemoRecord(
 ): Promise<PacedClock> {
   const source = await openDatabase(required(context.env, 'SUNKEEL_DATABASE_URL'), context.log);
   try {
-    const samples = new SampleStore(source, { ...context, clock: new ScaledClock() });
+    const samples = new SampleRepository(source, { ...context, clock: new ScaledClock() });
     const feeder = context.site.feeders[0].id;
     const [last] = await samples.read({ feeder, newestFirst: true, limit: 1 });
     const clock = new PacedClock(speed, Math.max(wantedMs, last ? last.timeMs + 1000 : -Infinity));
-    await new TokenStore(source, clock).adopt({ name: 'demo', role: 'operator', token });
+    await new TokenRepository(source, clock).adopt({ name: 'demo', role: 'operator', token });
     // Each run plays its scenario afresh, so no watch may go on from the signals of the last.
-    await new FindingStore(source).prune([], new Date(0));
-    await source.query('DELETE FROM phasor_blocks');
+    await new FindingRepository(source).prune([], new Date(0));
+    await new PhasorBlockRepository(source).removeAll();
     return clock;
   } finally {
     await source.destroy();

@@ -1,9 +1,8 @@
 import { existsSync } from 'node:fs';
-import type { DataSource } from 'typeorm';
 import { InputError, parseEnvironment } from '@sunkeel/contracts';
 import { Log } from '@sunkeel/platform';
 import { clusterIn, runningPostgresUrl, startPostgres } from '@sunkeel/embedded';
-import { openDatabase } from '@sunkeel/record';
+import { type Database, openDatabase } from '@sunkeel/record';
 import { DEFAULT_DATA_DIR } from '../flags.js';
 import { Teardown } from '../running/teardown.js';
 import { environmentIn } from './site-folder.js';
@@ -11,7 +10,7 @@ import { environmentIn } from './site-folder.js';
 /** Opens the database of SUNKEEL_DATABASE_URL, or else the embedded one of the data folder. */
 export async function withRecord<Result>(
   dataDir: string,
-  use: (source: DataSource) => Promise<Result>,
+  use: (source: Database) => Promise<Result>,
 ): Promise<Result> {
   const teardown = new Teardown();
   try {

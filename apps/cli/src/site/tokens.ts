@@ -7,7 +7,7 @@ import {
   tokenBodySchema,
 } from '@sunkeel/contracts';
 import { clockFrom } from '@sunkeel/platform';
-import { TokenStore } from '@sunkeel/record';
+import { TokenRepository } from '@sunkeel/record';
 import { withRecord } from './site-record.js';
 
 interface Where {
@@ -40,8 +40,8 @@ export async function listTokens(options: Where & { json?: boolean }): Promise<v
 
 function withTokens<Result>(
   { dataDir }: Where,
-  use: (tokens: TokenStore) => Promise<Result>,
+  use: (tokens: TokenRepository) => Promise<Result>,
 ): Promise<Result> {
   const clock = clockFrom(parseEnvironment(process.env));
-  return withRecord(dataDir, (source) => use(new TokenStore(source, clock)));
+  return withRecord(dataDir, (source) => use(new TokenRepository(source, clock)));
 }

@@ -61,6 +61,10 @@ export interface DerPlace {
   zone: ZoneConfig;
 }
 
+export function dersOf(feeders: readonly FeederConfig[]): string[] {
+  return feeders.flatMap((feeder) => feeder.zones.map((zone) => zone.der.id));
+}
+
 /** Where each DER sits, by its id. */
 export function placesOf(site: Site): Map<string, DerPlace> {
   return new Map(

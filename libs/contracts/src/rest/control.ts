@@ -1,13 +1,13 @@
 import { z } from 'zod';
 import { windowSecondsSchema } from '../config/policy.js';
 import { standingModeSchema } from '../config/site.js';
+import { commandActionSchema, refusalSchema, telemetryMessageSchema } from '../messages/gateway.js';
 import {
-  commandActionSchema,
-  reasonSchema,
-  refusalSchema,
-  telemetryMessageSchema,
-} from '../messages/gateway.js';
-import { alarmKindSchema, commandStatusSchema, modeSchema } from '../operation.js';
+  alarmKindSchema,
+  commandStatusSchema,
+  decisionReasonSchema,
+  modeSchema,
+} from '../operation.js';
 import { idSchema, instantSchema, textSchema } from '../primitives.js';
 import { pageQueryShape } from './paging.js';
 
@@ -34,7 +34,7 @@ export const commandViewSchema = z.object({
   previousWindowSeconds: z.int(),
   askedSeconds: z.number().describe('The window before limits'),
   limitedBy: z.string().nullable(),
-  reason: reasonSchema,
+  reason: decisionReasonSchema,
   actor: z.string().describe("`controller`, or the name of an operator's token"),
   events: z.array(z.string()).describe('The ids of the events that caused it'),
   status: commandStatusSchema,

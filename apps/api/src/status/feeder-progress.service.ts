@@ -1,0 +1,47 @@
+import { Injectable } from '@nestjs/common';
+import { type FeederConfig, type FeederView, isoTime } from '@sunkeel/contracts';
+import { FeederStateRepository, SampleRepository } from '@sunkeel/record';
+import { SiteService } from '../site/site.service.js';
+
+/** The site's feeders, and how far the loop has come on each. */
+@Injectable()
+export class FeederProgressService {
+  constructor(
+    private readonly states: FeederStateRepository,
+    private readonly samples: SampleRepository,
+    private readonly site: SiteService,
+  ) {}
+
+  async all(): Promise<FeederView[]> {
+    const decided = await this.states.decidedThrough();
+    const latest = await this.samples.latestTimes();
+    return this.site.feeders.map((feeder) =>
+      this.view(feeder, latest.get(feeder.id), decided.get(feeder.id)),
+    );
+  }
+
+  private view(
+    feeder: FeederConfig,
+    latest: Date | null | undefined,
+    decidedThrough: Date | null | undefined,
+  ): FeederView {
+    return {
+      id: feeder.id,
+      policy: feeder.policy,
+      reportingSeconds: feeder.detection.reportingSeconds,
+      intervalSeconds: feeder.detection.intervalSeconds,
+      latestSampleAt: latest ? isoTime(latest) : null,
+      decidedThrough: decidedThrough ? isoTime(decidedThrough) : null,
+      zones: feeder.zones.map(({ id, der }) => ({
+        id,
+        der: {
+          id: der.id,
+          pvKw: der.pvKw,
+          batteryKw: der.batteryKw,
+          batteryKwh: der.batteryKwh,
+          rampLimitPercentPerMinute: der.rampLimitPercentPerMinute,
+        },
+      })),
+    };
+  }
+}

@@ -1,0 +1,47 @@
+import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
+import { GATEWAY_ALARM_KINDS, placesOf } from '@sunkeel/contracts';
+import { effectiveMode } from '@sunkeel/control';
+import { Bus, GatewayPresence, Log, Routines, ServiceContext } from '@sunkeel/platform';
+import { AlarmRepository, CommandRepository, OrderRepository } from '@sunkeel/record';
+import { AlarmDebouncer } from './alarm-debouncer.js';
+import { gatewayTrouble } from './gateway-trouble.js';
+
+const CHECK_MS = 1000;
+const RAISE_AFTER_MS = 5000;
+
+/** Keeps an alarm active for each gateway that is offline, refuses, or does not do as told. */
+@Injectable()
+export class GatewayAlarmsService implements OnApplicationBootstrap {
+  private readonly alarms: AlarmDebouncer;
+
+  constructor(
+    private readonly context: ServiceContext,
+    private readonly orders: OrderRepository,
+    private readonly commands: CommandRepository,
+    private readonly presence: GatewayPresence,
+    private readonly bus: Bus,
+    private readonly routines: Routines,
+    alarms: AlarmRepository,
+    log: Log,
+  ) {
+    this.alarms = new AlarmDebouncer(GATEWAY_ALARM_KINDS, RAISE_AFTER_MS, alarms, log);
+  }
+
+  onApplicationBootstrap(): void {
+    this.routines.start('gateway watch', CHECK_MS, () => this.check());
+  }
+
+  private async check(): Promise<void> {
+    const { site, clock } = this.context;
+    const orders = await this.orders.of(site.feeders);
+    const commands = await this.commands.allInForce();
+    await this.alarms.apply(
+      [...placesOf(site)].map(([der, { feeder, zone }]) => {
+        const { mode } = effectiveMode(feeder, der, orders, clock.now());
+        const news = this.bus.ready ? this.presence.of(der) : { online: false, telemetry: null };
+        const trouble = gatewayTrouble(zone.der, mode, commands.get(der), news);
+        return { feeder: feeder.id, subject: der, trouble };
+      }),
+    );
+  }
+}

@@ -1,0 +1,47 @@
+import { createHash } from 'node:crypto';
+import { Injectable } from '@nestjs/common';
+import type { FeederConfig } from '@sunkeel/contracts';
+import type { DetectorState } from '@sunkeel/detection';
+import { CheckpointRepository, EventRepository } from '@sunkeel/record';
+
+export interface Checkpoint {
+  timeMs: number;
+  /** Undefined at the very start, and when the feeder's settings have changed since. */
+  state: DetectorState | undefined;
+}
+
+function digestOf({ policy, detection, zones }: FeederConfig): string {
+  const ratings = zones.map(({ id, der }) => [id, der.pvKw, der.rampLimitPercentPerMinute]);
+  return createHash('sha256')
+    .update(JSON.stringify([policy, detection, ratings]))
+    .digest('hex');
+}
+
+/** Saves a feeder's detector, and finds where it can resume. */
+@Injectable()
+export class CheckpointService {
+  constructor(
+    private readonly checkpoints: CheckpointRepository,
+    private readonly events: EventRepository,
+  ) {}
+
+  /** The latest checkpoint from which nothing after `storedThroughMs` is missed. */
+  async load(feeder: FeederConfig, storedThroughMs: number): Promise<Checkpoint> {
+    const row = await this.checkpoints.latest(feeder.id, storedThroughMs);
+    if (row?.settings === digestOf(feeder)) {
+      return { timeMs: row.time.getTime(), state: (row.state ?? undefined) as DetectorState };
+    }
+    // No detector will come back to the events that were open under other settings.
+    await this.events.endOpen(feeder.id, storedThroughMs);
+    return { timeMs: storedThroughMs, state: undefined };
+  }
+
+  save(
+    feeder: FeederConfig,
+    { timeMs, state }: Checkpoint,
+    storedThroughMs: number,
+  ): Promise<void> {
+    const row = { feeder: feeder.id, time: new Date(timeMs), settings: digestOf(feeder) };
+    return this.checkpoints.save({ ...row, state: state ?? null }, storedThroughMs);
+  }
+}
