@@ -24,7 +24,8 @@ function rounded(value: number, digits: number): number {
   return Number(value.toFixed(digits));
 }
 
-function solutionJson({ sourceKw, sourceKvar, lossesKw, voltages }: Solution): string {
+function solutionJson(solution: Solution): string {
+  const { sourceKw, sourceKvar, lossesKw, voltages, taps, capacitors = {} } = solution;
   return jsonText({
     sourceKw: rounded(sourceKw, 3),
     sourceKvar: rounded(sourceKvar, 3),
@@ -35,10 +36,19 @@ function solutionJson({ sourceKw, sourceKvar, lossesKw, voltages }: Solution): s
       pu: rounded(pu, 6),
       angleDeg: rounded(angleDeg, 4),
     })),
+    taps,
+    capacitors,
   });
 }
 
-function solutionText({ sourceKw, sourceKvar, lossesKw, voltages, taps }: Solution): string {
+function stateText(states: number[]): string {
+  const closed = states.filter((state) => state === 1).length;
+  if (states.length > 1) return `${closed} of ${states.length} steps closed`;
+  return closed === 1 ? 'closed' : 'open';
+}
+
+function solutionText(solution: Solution): string {
+  const { sourceKw, sourceKvar, lossesKw, voltages, taps, capacitors = {} } = solution;
   const rows = new Map<string, string[]>();
   for (const { bus, phase, pu, angleDeg } of voltages) {
     const row = rows.get(bus) ?? [bus, '', '', '', '', '', ''];
@@ -50,6 +60,9 @@ function solutionText({ sourceKw, sourceKvar, lossesKw, voltages, taps }: Soluti
     ({ bus, phase, pu }) => `${pu.toFixed(4)} pu at ${printable(bus)} ${phase}`,
   );
   const steps = Object.entries(taps).map(([name, step]) => `${printable(name)}=${step}`);
+  const banks = Object.entries(capacitors).map(
+    ([name, states]) => `${printable(name)} ${stateText(states)}`,
+  );
   const head = ['Bus', 'a, pu', 'deg', 'b, pu', 'deg', 'c, pu', 'deg'];
   return [
     textTable([head, ...rows.values()], 1),
@@ -57,6 +70,7 @@ function solutionText({ sourceKw, sourceKvar, lossesKw, voltages, taps }: Soluti
     `Losses   ${lossesKw.toFixed(1)} kW`,
     `Voltage  from ${lowest} to ${highest}`,
     ...(steps.length > 0 ? [`Taps     ${steps.join(' ')}`] : []),
+    ...(banks.length > 0 ? [`Banks    ${banks.join(', ')}`] : []),
     '',
   ].join('\n');
 }

@@ -1,16 +1,16 @@
-import { existsSync, readdirSync, statSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { dirname, isAbsolute, join } from 'node:path';
-import { type FeederModel, readFeeder } from '@sunkeel/feeder';
+import { type FeederModel, type OpenFile, readFeeder } from '@sunkeel/feeder';
 import { warn } from '../printing.js';
 import { readText } from '../site/text-file.js';
 
-export function loadFeeder(file: string): FeederModel {
-  return readFeeder(file, openDss, warn);
+export function loadFeeder(file: string, onWarning = warn): FeederModel {
+  return readFeeder(file, openDss, onWarning);
 }
 
-function openDss(path: string, from: string | null): { name: string; text: string } {
+function openDss(path: string, from: string | null): ReturnType<OpenFile> {
   const name = from === null ? path : locate(path.replaceAll('\\', '/'), dirname(from));
-  return { name, text: readText(name, 'windows-1252') };
+  return { name, text: readText(name, 'windows-1252'), bytes: () => readFileSync(name) };
 }
 
 /** Models are mostly written on Windows, where letter case does not count. */

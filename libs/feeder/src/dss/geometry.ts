@@ -1,4 +1,4 @@
-import { add, type Complex, magnitude, multiply } from '@sunkeel/signal';
+import { add, type Complex, divide, magnitude, multiply, ONE } from '@sunkeel/signal';
 import { type ComplexMatrix, inverse, square, withoutConductor } from '../flow/complex-matrix.js';
 import { into, type Reader } from './reader.js';
 import type { Definition } from './script.js';
@@ -15,22 +15,42 @@ interface Wire {
   acOhms: number;
   dcOhms: number;
   gmr: number;
+  /** For capacitance, where a bundle counts as thicker than its wires. */
   radius: number;
 }
 
 function wireOf(reader: Reader, definition: Definition): Wire {
-  const given = { rdc: 0, rac: 0, gmrac: 0, radius: 0, diam: 0 };
+  const given = { rdc: 0, rac: 0, gmrac: 0, radius: 0, diam: 0, capradius: 0 };
   const units = { runits: 0, gmrunits: 0, radunits: 0 };
   reader.apply(definition, {
     ...into(given, positiveOf),
     ...into(units, (text) => metresOf(text) ?? 0),
   });
   const acOhms = (given.rac || AC_PER_DC * given.rdc) / (units.runits || 1);
-  const radius = (given.radius || given.diam / 2) * (units.radunits || units.gmrunits || 1);
+  const radiusMetres = units.radunits || units.gmrunits || 1;
+  const radius = (given.radius || given.diam / 2) * radiusMetres;
   const gmr = given.gmrac * (units.gmrunits || units.radunits || 1) || GMR_PER_RADIUS * radius;
   if (!(acOhms * gmr > 0)) throw new DssError('the wire needs a resistance, and a radius or GMR');
   const dcOhms = given.rdc / (units.runits || 1) || acOhms / AC_PER_DC;
-  return { acOhms, dcOhms, gmr, radius: radius || gmr / GMR_PER_RADIUS };
+  const outer = given.capradius * radiusMetres || radius || gmr / GMR_PER_RADIUS;
+  return { acOhms, dcOhms, gmr, radius: outer };
+}
+
+/** Beyond this size of their argument, OpenDSS takes the two Bessel functions as equal. */
+const LARGEST_BESSEL_ARGUMENT = 35;
+const FRACTION_TERMS = 60;
+
+/** A solid round wire's resistance with the skin effect: the real part of Rdc·a·I0(a) / 2·I1(a). */
+function skinResistance(dcOhms: number, frequencyHz: number): number {
+  const size = Math.sqrt((frequencyHz * MU) / dcOhms);
+  const a: Complex = [size, size];
+  if (magnitude(a) > LARGEST_BESSEL_ARGUMENT) return (dcOhms * size) / 2;
+  // The continued fraction a·I0/I1 = 2 + a²/(4 + a²/(6 + …)).
+  let fraction = ONE;
+  for (let n = FRACTION_TERMS; n >= 1; n--) {
+    fraction = add([2 * n, 0], divide(multiply(a, a), fraction));
+  }
+  return (dcOhms * fraction[0]) / 2;
 }
 
 /** Ohms and nanofarads a metre of bare overhead wires, with Carson's or Deri's earth return. */
@@ -71,19 +91,18 @@ export function overheadConstants(
 
   let ohms = square(count, (i, j): Complex => {
     const { acOhms, dcOhms, gmr } = wires[i];
-    const own = i === j ? 1 : 0;
     const near = i === j ? gmr : apart(i, j, -1);
     if (earthModel === 'carson') {
       const depth = 658.5 * Math.sqrt(earthOhmMetres / reader.frequencyHz);
-      return [own * acOhms + (omega * MU) / 8, perLog * Math.log(depth / near)];
+      return [(i === j ? acOhms : 0) + (omega * MU) / 8, perLog * Math.log(depth / near)];
     }
-    // The image lies under a plane at a complex depth.
+    // Deri's model: the earth is a perfect conductor at a complex depth.
     const depth = Math.sqrt(earthOhmMetres / (2 * omega * MU));
     const down: Complex = [wires[i].h + wires[j].h + 2 * depth, -2 * depth];
     const far = add(multiply(down, down), [(wires[i].x - wires[j].x) ** 2, 0]);
-    const skinEffect = 1 + (perLog / dcOhms) ** 2 / 48;
+    const ownOhms = i === j ? skinResistance(dcOhms, reader.frequencyHz) : 0;
     return [
-      own * dcOhms * skinEffect - (perLog * Math.atan2(far[1], far[0])) / 2,
+      ownOhms - (perLog * Math.atan2(far[1], far[0])) / 2,
       perLog * Math.log(Math.sqrt(magnitude(far)) / near),
     ];
   });

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { feederOf, solved } from '../testing/feeders.js';
+import { feederOf, solved, warningsOf } from '../testing/feeders.js';
 
 const SOURCE = 'New Circuit.c basekv=12.47 bus1=s\n';
 const CODE = 'New LineCode.k nphases=3 r1=0.3 x1=0.6 r0=0.6 x0=1.5 c1=0 c0=0 units=km\n';
@@ -19,6 +19,9 @@ it.each([
   ['like', `${PLAIN}disable load.d\nnew load.e like=d`],
   ['an open tie', `${PLAIN}new line.tie s b switch=y c1=0 c0=0\nopen line.tie 2`],
   ['a disabled tie', `${PLAIN}new line.tie s b enabled=no`],
+  ['a disabled element of any class', `${PLAIN}new fault.f bus1=b enabled=no`],
+  ['a closed switch control', `${PLAIN}new swtcontrol.w line.l 1 state=closed`],
+  ['a time mode', `${PLAIN}set mode=yearly number=8760\nsolve\nsample\nwait`],
   ['meters and reports', `${PLAIN}new monitor.m line.l 1\ncalcv\nsolve\nshow voltages`],
   [
     'PV and storage that cancel',
@@ -43,19 +46,24 @@ it.each([
 });
 
 it.each([
-  ['new capcontrol.c capacitor=c', 'the class capcontrol is not supported'],
+  ['new fault.f bus1=b', 'the class fault is not supported'],
+  ['new capcontrol.c line.l capacitor=c', 'the capacitor "c" is not defined'],
+  ['new invcontrol.i mode=wattpf', 'mode=wattpf: only voltvar, voltwatt'],
+  ['new invcontrol.i mode=voltvar', 'needs vvc_curve1'],
+  ['new swtcontrol.w line.l 1 open', 'an open SwtControl'],
+  ['doscmd dir', 'the command "doscmd"'],
+  ['new line.z b c cncables=[k k k]', 'cncables=k k k: is not supported'],
   ['new load.z bus1=b model=8', 'model=8'],
   ['new load.z bus1=b kw=1O', 'is not a number'],
   ['new load.z bus1=b colour=red', '"colour" is not supported'],
   ['new line.z b c linecode=nope', 'no linecode of that name'],
   ['new line.z b c spacing=s', 'spacing=s: is not supported'],
   ['new line.z b c rmatrix=[1 | 2 3]', 'not a matrix for 3 phases'],
-  ['new line.z s.1 b.1 phases=1', 'line.z closes a loop'],
   ['new vsource.two bus1=b', 'a second source'],
   ['new fuse.f line.l action=open', 'open protection'],
   ['new load.d bus1=b', 'already defined at main.dss:4'],
   ['open line.l 1 2', 'one conductor'],
-  ['set mode=daily', 'mode=daily'],
+  ['set mode=soon', 'mode=soon: is not a mode'],
   ['reduce', 'the command "reduce"'],
   ['redirect main.dss', 'redirects to itself'],
   ['redirect other.dss', 'Cannot read other.dss'],
@@ -68,8 +76,56 @@ it('a load on a phase that its bus lacks is refused', () => {
   expect(() => feederOf(text)).toThrow('main.dss:6: load.z: nothing feeds the node c.2');
 });
 
-it('a load that is cut off is named in a warning', () => {
-  const warnings: string[] = [];
-  feederOf(`${PLAIN}open line.l 1`, (text) => warnings.push(text));
-  expect(warnings).toEqual([expect.stringContaining('main.dss:4: load.d has no path')]);
+it('a refusal shows every kind of fault, however many there are of one', () => {
+  const lines = Array.from(
+    { length: 500 },
+    (_, n) => `new line.x${n} b c${n} spacing=s${n} tint=1`,
+  );
+  const text = `${PLAIN + lines.join('\n')}
+    reduce
+    new line.z b.1 c.1 phases=1
+    new load.z phases=1 bus1=c.2`;
+  const examples = (cause: string) =>
+    [0, 1, 2].map((n) => expect.stringMatching(`^  main.dss:${5 + n}: line.x${n}: ${cause}`));
+  let message = '';
+  try {
+    feederOf(text);
+  } catch (error) {
+    message = (error as Error).message;
+  }
+  expect(message.split('\n')).toEqual([
+    'main.dss has 1,002 errors of 4 kinds:',
+    ...examples('"tint" is not supported'),
+    '    and 497 more of this kind',
+    '  main.dss:505: the command "reduce" is not supported',
+    ...examples('spacing='),
+    '    and 497 more of this kind',
+    '  main.dss:507: load.z: nothing feeds the node c.2.',
+  ]);
+});
+
+// The load draws 46 A.
+it.each([
+  ['open line.l 1', 'main.dss:4: load.d has no path'],
+  ['set mode=daily', 'main.dss:5: mode=daily: this mode is not run'],
+  ['update load.d kw=5', '"update" means UpdateStorage'],
+  ['new fuse.f line.l ratedcurrent=20', 'fuse.f: it carries 47 A and trips from 40 A'],
+  ['new recloser.r monitoredobj=line.l phasetrip=45', 'so OpenDSS would open it'],
+  ['new relay.r line.l type=voltage', 'may open in OpenDSS'],
+  ['new load.z bus1=b kvar=1 kw=10', 'its power factor of 0.88 holds'],
+  ['new capacitor.z b kvar=[600 600]', 'sizes beyond numsteps'],
+  ['new generator.z bus1=b.1 kv=7.2 phases=1 kw=1', 'kV comes before phases'],
+  ['new reactor.z phases=1 bus1=b.0 r=1 x=0', 'joins a node to itself'],
+  ['new invcontrol.i', 'it has no mode'],
+])('"%s" gives a warning', (statement, warning) => {
+  expect(warningsOf(PLAIN + statement)).toEqual([expect.stringContaining(warning)]);
+});
+
+it.each([
+  'new fuse.f line.l ratedcurrent=30',
+  'new fuse.f line.l ratedcurrent=1\nset controlmode=off',
+  'new generator.g bus1=b kvar=0 kw=200',
+  'solve\nedit load.d kw=5',
+])('"%s" gives none', (statement) => {
+  expect(warningsOf(PLAIN + statement)).toEqual([]);
 });

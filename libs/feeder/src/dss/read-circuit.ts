@@ -1,145 +1,157 @@
-import { counted, InputError } from '@sunkeel/contracts';
-import type { Circuit, Regulator, Source, Transformer } from '../flow/circuit.js';
-import { earthModelOf } from './geometry.js';
-import { pvSystemOf, storageOf } from './inverters.js';
-import { lineOf, reactorOf } from './lines.js';
-import { only, partOf, Reader } from './reader.js';
-import { type Definition, type OpenFile, Script } from './script.js';
-import { capacitorOf, loadOf } from './shunts.js';
+import type { Branch, Circuit, Shunt, Source } from '../flow/circuit.js';
+import { kindOf } from '../flow/messages.js';
+import { capacitorControlOf } from './capacitor-controls.js';
+import { capacitorOf } from './capacitors.js';
+import { Elements } from './elements.js';
+import { generatorOf } from './generators.js';
+import { inverterControlsOf } from './inverter-controls.js';
+import { type Der, pvSystemOf, storageOf } from './inverters.js';
+import { lineOf } from './lines.js';
+import { loadOf } from './loads.js';
+import { type Options, readOptions } from './options.js';
+import { PROTECTION_CLASSES, protectionOf } from './protection.js';
+import { reactorOf } from './reactors.js';
+import { isEnabled, partOf, type Reader } from './reader.js';
+import { regulatorOf } from './regulators.js';
+import type { Definition } from './script.js';
 import { sourceOf } from './source.js';
-import { DssError, flagOf, numberOf, numbersOf, positiveOf } from './syntax.js';
-import { regulatorOf, transformerOf } from './transformers.js';
-import { CLASSES, IDLE_CLASSES } from './vocabulary.js';
+import { DssError } from './syntax.js';
+import { transformerOf } from './transformers.js';
+import { CLASSES, IGNORED_CLASSES } from './vocabulary.js';
 
-const MOST_PROBLEMS_SHOWN = 30;
-const BRANCHES = new Map(Object.entries({ line: lineOf, reactor: reactorOf }));
-const SHUNTS = new Map(
+type Build = (reader: Reader, definition: Definition) => Branch | Shunt;
+
+/** Classes that deal with an open terminal themselves. Any other is left out if it has one. */
+const WITH_TERMINALS = new Map<string, Build>(
   Object.entries({
-    load: loadOf,
-    generator: loadOf,
+    line: lineOf,
+    transformer: transformerOf,
+    reactor: reactorOf,
     capacitor: capacitorOf,
-    pvsystem: pvSystemOf,
-    storage: storageOf,
   }),
 );
+const CONTROL_CLASSES = ['regcontrol', 'capcontrol', 'invcontrol', ...PROTECTION_CLASSES];
 
-/** The circuit as the script leaves it, or an InputError that gives each problem's file and line. */
-export function readCircuit(path: string, open: OpenFile, warn: (text: string) => void): Circuit {
-  const script = new Script(open);
-  script.run(path);
-  const reader = new Reader(script);
-  const { voltageBasesKv, controlsOffAt } = readOptions(reader);
-  const parts: Pick<Circuit, 'branches' | 'shunts' | 'regulators'> = {
-    branches: [],
-    shunts: [],
+/**
+ * The circuit as the script stands. Its faults go to the reader. Null if it has no source or a
+ * branch could not be built, as its connections could then not be judged.
+ */
+export function readCircuit(reader: Reader): Circuit | null {
+  const builder = new CircuitBuilder(reader);
+  const definitions = [...reader.script.definitions.values()];
+  const isControl = ({ kind }: Definition): number => Number(CONTROL_CLASSES.includes(kind));
+  let whole = true;
+  for (const each of definitions.sort((a, b) => isControl(a) - isControl(b))) {
+    try {
+      if (isControl(each)) builder.addControl(each);
+      else if (isEnabled(each)) builder.addElement(each);
+    } catch (error) {
+      if (!(error instanceof DssError)) throw error;
+      const kind = `${each.kind} ${kindOf(error.message)}`;
+      reader.errors.add(`${partOf(each).origin}: `, error.message, kind);
+      whole &&= !WITH_TERMINALS.has(each.kind) && each.kind !== 'autotrans';
+    }
+  }
+  return whole ? builder.circuit() : null;
+}
+
+class CircuitBuilder {
+  private readonly options: Options;
+  private readonly elements: Elements;
+  private readonly ders = new Map<string, Der>();
+  private readonly governed = new Set<Shunt>();
+  private source: Source | null = null;
+  private readonly controls: Pick<
+    Circuit,
+    'regulators' | 'capacitorControls' | 'inverterControls' | 'generatorControls' | 'protection'
+  > = {
     regulators: [],
+    capacitorControls: [],
+    inverterControls: [],
+    generatorControls: [],
+    protection: [],
   };
-  const transformers = new Map<string, Transformer>();
-  let source: Source | undefined;
 
-  function add(definition: Definition): void {
-    const { kind, name, assignments, openTerminals } = definition;
-    const switched = assignments.findLast(({ property }) => property === 'enabled');
-    const enabled = !switched || flagOf(switched.text);
-    if (kind === 'regcontrol') {
-      const regulator = regulatorOf(reader, definition, transformers);
-      const offAt = Math.min(controlsOffAt, enabled ? Infinity : switched.order);
-      if (regulator) parts.regulators.push(lockedIfOff(script, definition, regulator, offAt));
-    } else if (!enabled) {
-      return;
-    } else if (BRANCHES.has(kind)) {
-      parts.branches.push(BRANCHES.get(kind)!(reader, definition));
+  constructor(private readonly reader: Reader) {
+    this.options = readOptions(reader);
+    this.elements = new Elements(reader.script);
+  }
+
+  addElement(definition: Definition): void {
+    const { reader, elements } = this;
+    const { kind, name, openTerminals } = definition;
+    const key = `${kind}.${name}`;
+    if (WITH_TERMINALS.has(kind)) {
+      elements.add(key, WITH_TERMINALS.get(kind)!(reader, definition));
     } else if (openTerminals.size > 0) {
       return;
-    } else if (SHUNTS.has(kind)) {
-      parts.shunts.push(SHUNTS.get(kind)!(reader, definition));
-    } else if (kind === 'transformer') {
-      transformers.set(name, transformerOf(reader, definition));
-      parts.branches.push(transformers.get(name)!);
+    } else if (kind === 'load') {
+      elements.add(key, loadOf(reader, definition));
+    } else if (kind === 'generator') {
+      const { shunt, control } = generatorOf(reader, definition);
+      elements.add(key, shunt);
+      if (control) this.controls.generatorControls.push(control);
+    } else if (kind === 'pvsystem' || kind === 'storage') {
+      const der = (kind === 'storage' ? storageOf : pvSystemOf)(reader, definition);
+      elements.add(key, der.shunt);
+      this.ders.set(key, der);
     } else if (kind === 'vsource') {
-      source = sourceOf(reader, definition);
-    } else if (IDLE_CLASSES.includes(kind)) {
-      const opens = assignments.some(
-        ({ property, text }) => /^(action|state|normal)$/.test(property) && /\b[ot]/i.test(text),
-      );
-      if (opens) throw new DssError('open protection is not supported; open its line instead');
-    } else if (!CLASSES.has(kind)) {
+      this.source = sourceOf(reader, definition);
+    } else if (!CLASSES.has(kind) && !IGNORED_CLASSES.includes(kind)) {
       throw new DssError(`the class ${kind} is not supported`);
     }
   }
 
-  const isControl = ({ kind }: Definition): number => Number(kind === 'regcontrol');
-  for (const each of [...script.definitions.values()].sort((a, b) => isControl(a) - isControl(b))) {
-    try {
-      add(each);
-    } catch (error) {
-      if (!(error instanceof DssError)) throw error;
-      script.problems.push(`${partOf(each).origin}: ${error.message}`);
+  /** After all elements. */
+  addControl(definition: Definition): void {
+    const { reader, elements, controls } = this;
+    const { controlsAreOn } = this.options;
+    const { kind } = definition;
+    if (kind === 'regcontrol') {
+      const regulator = regulatorOf(reader, definition, elements, controlsAreOn);
+      if (regulator) controls.regulators.push(regulator);
+    } else if (!isEnabled(definition)) {
+      return;
+    } else if (PROTECTION_CLASSES.includes(kind)) {
+      const protection = protectionOf(reader, definition, elements);
+      if (protection && controlsAreOn) controls.protection.push(protection);
+    } else if (!controlsAreOn) {
+      return;
+    } else if (kind === 'capcontrol') {
+      const control = capacitorControlOf(reader, definition, elements);
+      if (control) this.govern(control.capacitor);
+      if (control) controls.capacitorControls.push(control);
+    } else {
+      for (const control of inverterControlsOf(reader, definition, elements, this.ders)) {
+        this.govern(control.shunt);
+        controls.inverterControls.push(control);
+      }
     }
   }
-  if (!source && script.problems.length === 0) {
-    script.problems.push(`${path}: there is no "New Circuit". Give the feeder's master file`);
+
+  circuit(): Circuit | null {
+    const { reader, source, elements, options } = this;
+    const { circuitName, coordinates, busBaseVolts } = reader.script;
+    return (
+      source && {
+        name: circuitName ?? '',
+        frequencyHz: reader.frequencyHz,
+        source,
+        branches: [...elements.branches.values()],
+        shunts: [...elements.shunts.values()],
+        ...this.controls,
+        hourOfDay: options.hourOfDay,
+        voltageBasesKv: options.voltageBasesKv,
+        busBaseVolts,
+        coordinates,
+      }
+    );
   }
-  if (script.problems.length > 0) throw refusal(path, script.problems);
-  script.warnings.forEach((warning) => warn(warning));
-  const { frequencyHz } = reader;
-  const { circuitName, coordinates } = script;
-  return {
-    name: circuitName ?? '',
-    frequencyHz,
-    source: source!,
-    ...parts,
-    voltageBasesKv,
-    coordinates,
-  };
-}
 
-function readOptions(reader: Reader): { voltageBasesKv: number[]; controlsOffAt: number } {
-  const found = { voltageBasesKv: [] as number[], controlsOffAt: Infinity };
-  const assignments = reader.script.options;
-  reader.apply(
-    { kind: 'set', name: 'option', place: '', assignments, openTerminals: new Set() },
-    {
-      mode: only(/^sn?(ap.*)?$/i),
-      loadmodel: only(/^p/i),
-      loadmult: (text) => (reader.loadFactor = numberOf(text)),
-      voltagebases: (text) => (found.voltageBasesKv = numbersOf(text).filter((kv) => kv > 0)),
-      controlmode: (text, { order }) => (found.controlsOffAt = /^o/i.test(text) ? order : Infinity),
-      earthmodel: (text) => (reader.earthModel = earthModelOf(text)),
-      defaultbasefrequency: (text) => (reader.frequencyHz = positiveOf(text)),
-      basefrequency: (text) => (reader.frequencyHz = positiveOf(text)),
-      frequency: (text) => reader.sameFrequency(text),
-    },
-  );
-  return found;
-}
-
-/** A `solve` is not run, so the tap that one would leave behind for a later lock is not known. */
-function lockedIfOff(
-  { definitions, solvedAt }: Script,
-  control: Definition,
-  regulator: Regulator,
-  offAt: number,
-): Regulator {
-  const limit = control.assignments.findLast(({ property }) => property === 'maxtapchange');
-  const lockedAt = Math.min(offAt, limit && regulator.mostStepsAtOnce === 0 ? limit.order : offAt);
-  if (lockedAt === Infinity) return regulator;
-  const tapIsSet = [control, definitions.get(`transformer.${regulator.transformer}`)!]
-    .flatMap(({ assignments }) => assignments)
-    .some(({ property, order }) => /^tap(s|num)?$/.test(property) && order > solvedAt);
-  if (solvedAt < lockedAt && !tapIsSet) {
-    throw new DssError('locking it at the tap of an earlier "solve" is not supported; set the tap');
+  private govern(shunt: Shunt): void {
+    if (this.governed.has(shunt)) {
+      throw new DssError(`"${shunt.name}" has another control already, and only one is supported`);
+    }
+    this.governed.add(shunt);
   }
-  return { ...regulator, mostStepsAtOnce: 0 };
-}
-
-function refusal(path: string, problems: string[]): InputError {
-  const all = [...new Set(problems)];
-  const more = all.length - MOST_PROBLEMS_SHOWN;
-  const lines = [
-    `${path} has ${counted(all.length, 'error')}:`,
-    ...all.slice(0, MOST_PROBLEMS_SHOWN),
-    ...(more > 0 ? [`and ${more} more`] : []),
-  ];
-  return new InputError(lines.join('\n  '));
 }

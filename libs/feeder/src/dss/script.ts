@@ -1,68 +1,108 @@
 import { InputError } from '@sunkeel/contracts';
-import { DssError, expand, numberOf, type Parameter, statementsOf, wordsOf } from './syntax.js';
-import { CLASSES, COMMANDS, IDLE_CLASSES, IDLE_OPTIONS, OPTIONS } from './vocabulary.js';
+import { Messages } from '../flow/messages.js';
+import {
+  DssError,
+  expand,
+  numberOf,
+  type Parameter,
+  positiveOf,
+  statementsOf,
+  wordsOf,
+} from './syntax.js';
+import {
+  CLASSES,
+  COMMANDS,
+  IGNORED_CLASSES,
+  LIBRARY_CLASSES,
+  NOT_COPIED,
+  OPTIONS,
+} from './vocabulary.js';
 
-/** Opens `path` as the file `from` names it, or else throws an InputError. */
-export type OpenFile = (path: string, from: string | null) => { name: string; text: string };
+/**
+ * Opens `path` as the file `from` names it, or else throws an InputError. `bytes` is needed only
+ * for load shapes in binary files.
+ */
+export type OpenFile = (
+  path: string,
+  from: string | null,
+) => { name: string; text: string; bytes?: () => Uint8Array };
 
-export interface Assignment {
-  property: string;
-  text: string;
+/** Where and when a statement ran. */
+export interface Position {
   /** `file:line` */
   place: string;
   /** Rises with each statement. */
   order: number;
+  /** The file whose folder paths start from. */
+  base: string | null;
 }
 
-export interface Definition {
+export interface Assignment extends Position {
+  property: string;
+  text: string;
+}
+
+export interface Definition extends Position {
   kind: string;
   name: string;
-  place: string;
   assignments: Assignment[];
   openTerminals: Set<number>;
 }
 
+export function isSnapshotMode(text: string): boolean {
+  return /^s(n.*)?$/i.test(text);
+}
+
 const MOST_DEPTH = 32;
+/** Options that set one property of every load. */
+const FOR_ALL_LOADS = new Map([
+  ['allocationfactors', 'allocationfactor'],
+  ['cfactors', 'cfactor'],
+]);
 
 /** Runs the commands of OpenDSS files, and keeps what they assign to each element. */
 export class Script {
   readonly definitions = new Map<string, Definition>();
   readonly coordinates = new Map<string, { x: number; y: number }>();
-  readonly problems: string[] = [];
-  readonly warnings: string[] = [];
+  /** Line to neutral: the bases that `setkvbase` gives, until the next `calcvoltagebases`. */
+  readonly busBaseVolts = new Map<string, number>();
+  readonly errors = new Messages();
+  readonly warnings = new Messages();
   options: Assignment[] = [];
   circuitName: string | null = null;
-  /** The order of the first `solve`. */
-  solvedAt = Infinity;
+  /** The last snapshot `solve`, while nothing has changed since. */
+  private lastSolve: Position | null = null;
   private active: Definition | null = null;
   private readonly reading: string[] = [];
-  /** The file whose folder paths start from. */
-  private base: string | null = null;
-  private place = '';
-  private order = 0;
+  private at: Position = { place: '', order: 0, base: null };
 
-  constructor(private readonly open: OpenFile) {}
+  /** `beforeChange` is called when the circuit is about to change after a `solve`. */
+  constructor(
+    readonly open: OpenFile,
+    private readonly beforeChange: (solve: Position) => void,
+  ) {}
 
   run(path: string, keepFolder = false): void {
-    const { name, text } = this.open(path, this.base);
+    const { base } = this.at;
+    const { name, text } = this.open(path, base);
     if (this.reading.includes(name) || this.reading.length > MOST_DEPTH) {
       throw new DssError(`${name} redirects to itself`);
     }
-    const { base } = this;
-    this.base = name;
+    this.at = { ...this.at, base: name };
     this.reading.push(name);
     for (const { line, parameters } of statementsOf(text)) {
-      const place = (this.place = `${name}:${line}`);
-      this.order++;
+      const place = `${name}:${line}`;
+      this.at = { place, order: this.at.order + 1, base: this.at.base };
       try {
         this.execute(parameters);
       } catch (error) {
         if (!(error instanceof InputError)) throw error;
-        this.problems.push(`${place}: ${error.message}`);
+        const kind = error instanceof DssError ? error.kind : undefined;
+        this.errors.add(`${place}: `, error.message, kind);
       }
     }
     this.reading.pop();
-    if (!keepFolder) this.base = base;
+    if (!keepFolder) this.at = { ...this.at, base };
   }
 
   private execute([first, ...rest]: Parameter[]): void {
@@ -71,7 +111,8 @@ export class Script {
       if (dot >= 0) this.select(first.name.slice(0, dot));
       return this.assign([{ name: first.name.slice(dot + 1), text: first.text }, ...rest]);
     }
-    const command = expand(first.text, COMMANDS);
+    const command = expand(first.text, COMMANDS.names);
+    if (COMMANDS.ignored.has(command ?? '')) return;
     const target = rest[0]?.text ?? '';
     switch (command) {
       case 'new':
@@ -101,8 +142,15 @@ export class Script {
       case 'compile':
         return this.run(target, command === 'compile');
       case 'solve':
-        this.solvedAt = Math.min(this.solvedAt, this.order);
-        return this.set(rest);
+      case 'solveall':
+        return this.solve(rest);
+      case 'calcvoltagebases':
+        return this.busBaseVolts.clear();
+      case 'setkvbase':
+        return this.setBase(rest);
+      case 'updatestorage':
+        if (rest.length === 0) return;
+        return this.warn(`"${first.text}" means UpdateStorage, and changes no element. Use Edit.`);
       case 'set':
         return this.set(rest);
       case 'clear':
@@ -111,19 +159,32 @@ export class Script {
       case 'buscoords':
       case 'latlongcoords':
         return this.readCoordinates(target);
-      case 'setkvbase':
-      case 'cd':
-      case undefined:
-        throw new DssError(`the command "${first.text.slice(0, 40)}" is not supported`);
+      default:
+        throw new DssError(`the command "${first.text.slice(0, 40)}" is not supported`, command);
     }
   }
 
+  private warn(message: string): void {
+    this.warnings.add(`${this.at.place}: `, message);
+  }
+
   private clear(): void {
-    this.definitions.clear();
-    this.coordinates.clear();
+    for (const map of [this.definitions, this.coordinates, this.busBaseVolts]) map.clear();
     this.options = this.options.filter(({ property }) => property === 'defaultbasefrequency');
-    this.active = this.circuitName = null;
-    this.solvedAt = Infinity;
+    this.active = this.circuitName = this.lastSolve = null;
+  }
+
+  private solve(options: Parameter[]): void {
+    this.set(options);
+    const mode = this.options.findLast(({ property }) => property === 'mode');
+    if (!mode || isSnapshotMode(mode.text)) this.lastSolve = this.at;
+  }
+
+  private noteChange(kind = ''): void {
+    const { lastSolve } = this;
+    if (!lastSolve || !isPartOfCircuit(kind)) return;
+    this.lastSolve = null;
+    this.beforeChange(lastSolve);
   }
 
   private create(target: string): void {
@@ -135,14 +196,15 @@ export class Script {
       this.circuitName = name;
       return this.create('vsource.source');
     }
+    this.noteChange(kind);
     const earlier = this.definitions.get(`${kind}.${name}`);
     // As in OpenDSS, a library entry may be given again.
-    if (earlier && !/code$|data$|geometry$|curve$/.test(kind) && !IDLE_CLASSES.includes(kind)) {
+    if (earlier && isPartOfCircuit(kind) && CLASSES.get(kind)?.complete !== false) {
       this.active = earlier;
-      throw new DssError(`${kind}.${name} is already defined at ${earlier.place}`);
+      throw new DssError(`${kind}.${name} is already defined at ${earlier.place}`, 'defined twice');
     }
     const assignments = earlier?.assignments ?? [];
-    this.active = { kind, name, place: this.place, assignments, openTerminals: new Set() };
+    this.active = { kind, name, ...this.at, assignments, openTerminals: new Set() };
     this.definitions.set(`${kind}.${name}`, this.active);
   }
 
@@ -154,25 +216,31 @@ export class Script {
   }
 
   private assign(parameters: Parameter[]): void {
-    const { active, place, order } = this;
+    const { active } = this;
     if (!active) throw new DssError('there is no element for these properties');
-    const names = CLASSES.get(active.kind)?.names;
+    if (parameters.length > 0) this.noteChange(active.kind);
+    const { names = ['enabled'], complete = false } = CLASSES.get(active.kind) ?? {};
     let position = -1;
     for (const { name, text } of parameters) {
-      const known = names && (name === null ? names[position + 1] : expand(name, names));
-      if (names && !known) {
-        throw new DssError(`${active.kind}.${active.name}: "${name ?? text}" is not supported`);
-      }
-      const property = known ?? name ?? '';
-      position = names?.indexOf(property) ?? -1;
-      if (property === 'like' && names) {
-        const model = this.definitions.get(`${active.kind}.${text.toLowerCase()}`);
-        if (!model) throw new DssError(`like=${text}: ${active.kind}.${text} is not defined`);
-        active.assignments.push(...model.assignments.filter((each) => each.property !== 'enabled'));
-      } else if (text !== '') {
-        active.assignments.push({ property, text, place, order });
+      const property = name === null ? names[position + 1] : expand(name, names);
+      if (!CLASSES.has(active.kind) && name !== 'enabled') continue;
+      position = property === undefined ? names.length : names.indexOf(property);
+      if (property === 'like') {
+        this.copy(active, text);
+      } else if (property !== undefined) {
+        if (text !== '') active.assignments.push({ property, text, ...this.at });
+      } else if (complete) {
+        const where = `${this.at.place}: ${active.kind}.${active.name}: `;
+        this.errors.add(where, `"${name ?? text}" is not supported`, `${active.kind} ${name}`);
       }
     }
+  }
+
+  private copy({ kind, assignments }: Definition, name: string): void {
+    const model = this.definitions.get(`${kind}.${name.toLowerCase()}`);
+    if (!model) throw new DssError(`like=${name}: ${kind}.${name} is not defined`, 'like');
+    const own = ['enabled', ...(NOT_COPIED.get(kind) ?? [])];
+    assignments.push(...model.assignments.filter(({ property }) => !own.includes(property)));
   }
 
   private assignToAll(target: string, parameters: Parameter[]): void {
@@ -185,7 +253,7 @@ export class Script {
       throw new DssError(`"${target}" must be a class and a regular expression, as in Load..*`);
     }
     const all = [...this.definitions.values()].filter((each) => each.kind === kind);
-    if (all.length === 0) this.warnings.push(`${this.place}: "${target}" matches nothing.`);
+    if (all.length === 0) this.warn(`"${target}" matches nothing.`);
     for (const definition of all.filter(({ name }) => pattern.test(name))) {
       this.active = definition;
       this.assign(parameters);
@@ -193,7 +261,8 @@ export class Script {
   }
 
   private operate(command: string, target: string, parameters: Parameter[]): void {
-    const { openTerminals } = this.select(target);
+    const { kind, openTerminals } = this.select(target);
+    this.noteChange(kind);
     const [terminal = 1, conductor = 0] = parameters.map(({ text }) => numberOf(text));
     if (conductor !== 0) throw new DssError(`"${command}" of one conductor is not supported`);
     if (command === 'open') openTerminals.add(terminal);
@@ -202,26 +271,41 @@ export class Script {
 
   private set(parameters: Parameter[]): void {
     for (const { name, text } of parameters) {
-      const property = expand(name ?? '', [...OPTIONS, ...IDLE_OPTIONS]);
-      if (property && OPTIONS.includes(property)) {
-        this.options.push({ property, text, place: this.place, order: this.order });
-      } else if (!property && !/mark/.test(name ?? '')) {
-        throw new DssError(`the option "${name ?? text}" is not supported`);
+      const property = expand(name ?? '', OPTIONS.names);
+      if (OPTIONS.ignored.has(property ?? '') || /mark/.test(name ?? '')) continue;
+      if (!property) {
+        const message = `the option "${name ?? text}" is not supported`;
+        this.errors.add(`${this.at.place}: `, message, `set ${name}`);
+      } else if (FOR_ALL_LOADS.has(property)) {
+        this.assignToAll('load..*', [{ name: FOR_ALL_LOADS.get(property)!, text }]);
+      } else {
+        if (property !== 'mode' && property !== 'voltagebases') this.noteChange();
+        this.options.push({ property, text, ...this.at });
       }
     }
+  }
+
+  private setBase([bus, kv]: Parameter[]): void {
+    if (!kv) throw new DssError('setkvbase needs a bus, and kVLL or kVLN');
+    const volts = (1000 * positiveOf(kv.text)) / (kv.name === 'kvln' ? 1 : Math.sqrt(3));
+    this.busBaseVolts.set(bus.text.toLowerCase().split('.')[0], volts);
   }
 
   /** Coordinates change no result, so a fault in them is only a warning. */
   private readCoordinates(path: string): void {
     try {
-      for (const line of this.open(path, this.base).text.split('\n')) {
+      for (const line of this.open(path, this.at.base).text.split('\n')) {
         const [bus, ...rest] = wordsOf(line);
         const [x, y] = rest.map(Number);
         if (Number.isFinite(x + y)) this.coordinates.set(bus.toLowerCase(), { x, y });
       }
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
-      this.warnings.push(`${this.place}: no bus coordinates. ${error.message}`);
+      this.warn(`no bus coordinates. ${error.message}`);
     }
   }
+}
+
+function isPartOfCircuit(kind: string): boolean {
+  return !IGNORED_CLASSES.includes(kind) && !LIBRARY_CLASSES.includes(kind);
 }

@@ -3,14 +3,52 @@ import type { Source } from '../flow/circuit.js';
 import { fromSequences } from '../flow/complex-matrix.js';
 import { type Handlers, into, only, partOf, type Reader, terminalOf } from './reader.js';
 import type { Definition } from './script.js';
-import { DssError, numberOf, numbersOf, positiveOf } from './syntax.js';
+import { DssError, impedanceOf, numberOf, positiveOf } from './syntax.js';
 
+type Levels = Record<'mvasc3' | 'mvasc1' | 'isc3' | 'isc1', number>;
+
+/** After each statement, OpenDSS makes its levels and its ohms agree with those given last. */
 export function sourceOf(reader: Reader, definition: Definition): Source {
   if (definition.name !== 'source') throw new DssError('a second source is not supported');
   const given = { basekv: 115, pu: 1, x1r1: 4, x0r0: 3, basemva: 100 };
-  const levels = { mvasc3: 2000, mvasc1: 2100, isc3: 10_000, isc1: 10_540 };
-  const ohms = { r1: 1.65, x1: 6.6, r0: 1.9, x0: 5.7 };
+  const levels: Levels = { mvasc3: 2000, mvasc1: 2100, isc3: 0, isc1: 0 };
+  const ohms = { r1: 0, x1: 0, r0: 0, x0: 0 };
+  const perUnit: { z1?: Complex; z0?: Complex } = {};
   let [bus, angleDeg, form, zeroGiven] = ['sourcebus', 0, 'mvasc', false];
+
+  function recalculate(): void {
+    const kv = given.basekv;
+    const mvaPerAmp = (Math.sqrt(3) * kv) / 1000;
+    if (form === 'isc') levels.mvasc3 = mvaPerAmp * levels.isc3;
+    if (form === 'isc') levels.mvasc1 = mvaPerAmp * levels.isc1;
+    if (form !== 'ohms') {
+      const positive = scale([1, given.x1r1], kv ** 2 / levels.mvasc3 / Math.hypot(1, given.x1r1));
+      [ohms.r1, ohms.x1] = positive;
+      [ohms.r0, ohms.x0] = zeroSequence(positive, (3 * kv ** 2) / levels.mvasc1, given.x0r0);
+    } else {
+      if (perUnit.z1) {
+        [ohms.r1, ohms.x1] = scale(perUnit.z1, kv ** 2 / given.basemva);
+        [ohms.r0, ohms.x0] = scale(perUnit.z0 ?? perUnit.z1, kv ** 2 / given.basemva);
+      }
+      levels.mvasc3 = kv ** 2 / Math.hypot(ohms.r1, ohms.x1);
+      levels.mvasc1 = (3 * kv ** 2) / Math.hypot(2 * ohms.r1 + ohms.r0, 2 * ohms.x1 + ohms.x0);
+    }
+    levels.isc3 = levels.mvasc3 / mvaPerAmp;
+    levels.isc1 = levels.mvasc1 / mvaPerAmp;
+  }
+  const impedances: Handlers = {
+    ...into(ohms, numberOf),
+    z1: (text) => {
+      [ohms.r1, ohms.x1] = impedanceOf(text);
+      if (!zeroGiven) [ohms.r0, ohms.x0] = impedanceOf(text);
+    },
+    z0: (text) => {
+      [ohms.r0, ohms.x0] = impedanceOf(text);
+      zeroGiven = true;
+    },
+    puz1: (text) => (perUnit.z1 = impedanceOf(text)),
+    puz0: (text) => (perUnit.z0 = impedanceOf(text)),
+  };
   const handlers: Handlers = {
     ...into(given, positiveOf),
     bus1: (text) => (bus = text),
@@ -20,42 +58,28 @@ export function sourceOf(reader: Reader, definition: Definition): Source {
     sequence: only(/^p/i),
     model: only(/^t/i),
   };
-  for (const [key, set] of Object.entries({ ...into(levels, positiveOf), ...into(ohms) })) {
+  for (const [key, set] of Object.entries({ ...into(levels, positiveOf), ...impedances })) {
     handlers[key] = (text, at) => {
       set(text, at);
-      form = key.slice(0, -1);
-      zeroGiven ||= key.endsWith('0');
+      form = key in levels ? key.slice(0, -1) : 'ohms';
     };
   }
-  for (const key of ['z1', 'z0', 'puz1', 'puz0']) {
-    handlers[key] = (text) => {
-      const pair = numbersOf(text);
-      if (pair.length !== 2) throw new DssError('must be a resistance and a reactance');
-      if (key.endsWith('1')) [ohms.r1, ohms.x1] = pair;
-      if (key.endsWith('0') || !zeroGiven) [ohms.r0, ohms.x0] = pair;
-      zeroGiven ||= key.endsWith('0');
-      form = key.slice(0, -1);
-    };
-  }
-  reader.apply(definition, handlers);
+  recalculate();
+  reader.apply(definition, handlers, recalculate);
 
-  const kv = given.basekv;
-  const base = form === 'puz' ? kv ** 2 / given.basemva : 1;
-  let positive = scale([ohms.r1, ohms.x1], base);
-  let zero = scale([ohms.r0, ohms.x0], base);
-  if (form === 'mvasc' || form === 'isc') {
-    const [three, one] = (['3', '1'] as const).map((n) =>
-      form === 'isc' ? (Math.sqrt(3) * kv * levels[`isc${n}`]) / 1000 : levels[`mvasc${n}`],
-    );
-    positive = scale([1, given.x1r1], kv ** 2 / three / Math.hypot(1, given.x1r1));
-    zero = zeroSequence(positive, (3 * kv ** 2) / one, given.x0r0);
-  }
-  if (![positive, zero].every(([r, x]) => r >= 0 && Math.hypot(r, x) > 0)) {
+  const { r1, x1, r0, x0 } = ohms;
+  if (!(r1 >= 0 && Math.hypot(r1, x1) > 0 && Math.hypot(r0, x0) > 0)) {
     throw new DssError('its short-circuit levels or impedances are impossible');
   }
-  const terminal = terminalOf(bus, 3, 3);
-  const matrix = fromSequences(3, positive, zero);
-  return { ...partOf(definition), terminal, kv, pu: given.pu, angleDeg, ohms: matrix };
+  if (r0 < 0) reader.warn(definition, 'its zero-sequence resistance is negative. Check MVAsc1.');
+  return {
+    ...partOf(definition),
+    terminal: terminalOf(bus, 3, 3),
+    kv: given.basekv,
+    pu: given.pu,
+    angleDeg,
+    ohms: fromSequences(3, [r1, x1], [r0, x0]),
+  };
 }
 
 /** Solves |2·Z1 + Z0| = `loopOhms` for a Z0 of this X/R. */

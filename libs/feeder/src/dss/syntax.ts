@@ -1,7 +1,15 @@
 import { InputError } from '@sunkeel/contracts';
 
 /** A fault in one statement. Whoever catches it adds the file and the line. */
-export class DssError extends InputError {}
+export class DssError extends InputError {
+  /** `kind` groups it with its like, where its wording alone would group it wrongly. */
+  constructor(
+    message: string,
+    readonly kind?: string,
+  ) {
+    super(message);
+  }
+}
 
 export interface Parameter {
   /** In lower case; null for a value that is given by its position. */
@@ -128,6 +136,21 @@ export function countOf(text: string, most: number): number {
 
 export function numbersOf(text: string): number[] {
   return wordsOf(text).map(numberOf);
+}
+
+/** A resistance and a reactance. */
+export function impedanceOf(text: string): [r: number, x: number] {
+  const [r, x, ...rest] = numbersOf(text);
+  if (x !== undefined && rest.length === 0) return [r, x];
+  throw new DssError('must be a resistance and a reactance');
+}
+
+/** The first of the choices that the text abbreviates, or that it starts with. */
+export function choiceOf<Choice extends string>(text: string, choices: readonly Choice[]): Choice {
+  const word = text.toLowerCase();
+  const choice = choices.find((each) => each.startsWith(word) || word.startsWith(each));
+  if (choice) return choice;
+  throw new DssError(`only ${choices.join(', ')} ${choices.length > 1 ? 'are' : 'is'} supported`);
 }
 
 export function flagOf(text: string): boolean {

@@ -8,12 +8,15 @@ const CORE =
   'xhl xht xlt xscarray -thermal -n -m -flrise -hsrise %loadloss %noloadloss -normhkva -emerghkva';
 const SHAPES = '-yearly -daily -duty';
 
+const DYNAMICS = `-kvdc -kp -pitol -safevoltage -safemode -dynamiceq -dynout controlmode -amplimit
+  -amplimitgain`;
+
 const PROPERTIES: Record<string, string> = {
   vsource: `bus1 basekv pu angle frequency phases mvasc3 mvasc1 x1r1 x0r0 isc3 isc1 r1 x1 r0 x0
     -scantype sequence bus2 z1 z0 z2 puz1 puz0 puz2 basemva ${SHAPES} model puzideal -spectrum`,
   linecode: `nphases r1 x1 r0 x0 c1 c0 units rmatrix xmatrix cmatrix basefreq ${LINE_RATINGS} kron
-    -rg -xg -rho neutral b1 b0 -seasons -ratings -linetype`,
-  line: `bus1 bus2 linecode length phases r1 x1 r0 x0 c1 c0 rmatrix xmatrix cmatrix switch -rg -xg
+    rg xg rho neutral b1 b0 -seasons -ratings -linetype`,
+  line: `bus1 bus2 linecode length phases r1 x1 r0 x0 c1 c0 rmatrix xmatrix cmatrix switch rg xg
     rho geometry units spacing wires earthmodel cncables tscables b1 b0 -seasons -ratings -linetype
     ${LINE_RATINGS}`,
   wiredata: `rdc rac runits gmrac gmrunits radius radunits -normamps -emergamps diam -seasons
@@ -31,55 +34,116 @@ const PROPERTIES: Record<string, string> = {
     -wdgcurrents -core -rdcohms -seasons -ratings ${LINE_RATINGS}`,
   xfmrcode: `phases windings wdg conn ${WINDING} conns kvs kvas taps ${CORE} maxtap mintap numtaps
     %imag ppm_antifloat %rs x12 x13 x23 -rdcohms -seasons -ratings`,
-  regcontrol: `transformer winding vreg band ptratio ctprim r x bus delay reversible -revvreg -revband
-    -revr -revx tapdelay -debugtrace maxtapchange inversetime tapwinding vlimit ptphase -revthreshold
-    -revdelay -revneutral -eventlog -remoteptratio tapnum reset ldc_z -rev_z cogen`,
+  regcontrol: `transformer winding vreg band ptratio ctprim r x bus delay reversible revvreg revband
+    revr revx tapdelay -debugtrace maxtapchange inversetime tapwinding vlimit ptphase revthreshold
+    revdelay revneutral -eventlog remoteptratio tapnum -reset ldc_z rev_z cogen`,
+  capcontrol: `element terminal capacitor type ptratio ctratio onsetting offsetting delay voltoverride
+    vmax vmin delayoff deadtime ctphase ptphase vbus -eventlog usermodel userdata pctminkvar -reset
+    controlsignal`,
+  invcontrol: `derlist mode combimode vvc_curve1 hysteresis_offset voltage_curvex_ref -avgwindowlen
+    voltwatt_curve -dbvmin -dbvmax -argralowv -argrahiv -dynreacavgwindowlen -deltaq_factor
+    -voltagechangetolerance -varchangetolerance voltwattyaxis rateofchangemode -lpftau -risefalllimit
+    -deltap_factor -eventlog refreactivepower -activepchangetolerance monvoltagecalc monbus
+    monbusesvbase voltwattch_curve -wattpf_curve -wattvar_curve vv_refreactivepower pvsystemlist
+    -vsetpoint -controlmodel`,
   pvsystem: `phases bus1 kv irradiance pmpp %pmpp temperature pf conn kvar kva %cutin %cutout effcurve
     p-tcurve -%r -%x model vminpu vmaxpu balanced limitcurrent ${SHAPES} -tyearly -tdaily -tduty
     -class usermodel userdata -debugtrace varfollowinverter -dutystart wattpriority pfpriority
-    %pminnovars %pminkvarmax kvarmax kvarmaxabs -spectrum`,
+    %pminnovars %pminkvarmax kvarmax kvarmaxabs ${DYNAMICS} -spectrum`,
   storage: `phases bus1 kv conn kw kvar pf kva %cutin %cutout effcurve varfollowinverter kvarmax
     kvarmaxabs wattpriority pfpriority %pminnovars %pminkvarmax kwrated %kwrated kwhrated kwhstored
     %stored %reserve state %discharge %charge -%effcharge -%effdischarge %idlingkw %idlingkvar -%r
     -%x model vminpu vmaxpu balanced limitcurrent ${SHAPES} dispmode dischargetrigger chargetrigger
-    -timechargetrig -class -debugtrace -spectrum`,
+    -timechargetrig -class -dynadll -dynadata usermodel userdata -debugtrace ${DYNAMICS} -spectrum`,
   generator: `phases bus1 kv kw pf kvar model vminpu vmaxpu ${SHAPES} dispmode dispvalue conn status
-    -class -vpu -maxkvar -minkvar -pvfactor forceon -kva -mva -xd -xdp -xdpp -h -d -spectrum`,
-  xycurve: '-npts points yarray xarray csvfile sngfile dblfile x y xshift yshift xscale yscale',
+    -class vpu maxkvar minkvar -pvfactor -forceon -kva -mva -xd -xdp -xdpp -h -d usermodel userdata
+    -shaftmodel -shaftdata -dutystart -debugtrace balanced -xrdp -usefuel -fuelkwh -%fuel -%reserve
+    -refuel -dynamiceq -dynout -spectrum`,
+  xycurve:
+    'npts points yarray xarray csvfile sngfile dblfile -x -y -xshift -yshift -xscale -yscale',
+};
+
+const SWITCHING = 'monitoredobj monitoredterm switchedobj switchedterm';
+
+/** Classes of which only a few properties matter. One that is not listed is passed over. */
+const PARTLY_READ: Record<string, string> = {
+  loadshape: `npts interval mult hour mean stddev csvfile sngfile dblfile action qmult useactual pmax
+    qmax sinterval minterval pbase qbase pmult pqcsvfile`,
+  tcc_curve: 'npts c_array t_array',
+  fuse: `${SWITCHING} fusecurve ratedcurrent delay action normal state`,
+  recloser: `${SWITCHING} numfast phasefast phasedelayed groundfast grounddelayed phasetrip groundtrip
+    phaseinst groundinst reset shots recloseintervals delay action normal state`,
+  relay: `${SWITCHING} type phasecurve groundcurve phasetrip groundtrip tdphase tdground phaseinst
+    groundinst reset shots recloseintervals delay action normal state`,
+  swtcontrol: 'switchedobj switchedterm action lock delay normal state reset',
 };
 
 export interface Vocabulary {
   names: string[];
-  idle: Set<string>;
+  /** Those that change no power flow. */
+  ignored: Set<string>;
+  /** Whether a name that is not listed is an error. */
+  complete: boolean;
 }
-
-export const CLASSES = new Map<string, Vocabulary>(
-  Object.entries(PROPERTIES).map(([kind, list]) => {
-    const words = `${list} basefreq enabled like`.split(/\s+/);
-    const idle = words.filter((word) => word.startsWith('-')).map((word) => word.slice(1));
-    return [kind, { names: words.map((word) => word.replace(/^-/, '')), idle: new Set(idle) }];
-  }),
-);
 
 const words = (list: string): string[] => list.split(/\s+/);
 
-/** Meters, time series, protection that is closed, and data that only refused properties use. */
-export const IDLE_CLASSES =
-  words(`energymeter monitor sensor loadshape growthshape tshape priceshape
-  spectrum tcc_curve cndata tsdata linespacing fuse relay recloser`);
+function vocabularyOf(list: string, complete = true): Vocabulary {
+  const marked = words(list).filter((word) => word.startsWith('-'));
+  return {
+    names: words(list).map((word) => word.replace(/^-/, '')),
+    ignored: new Set(marked.map((word) => word.slice(1))),
+    complete,
+  };
+}
 
-/** In the order that resolves abbreviations. */
-export const COMMANDS = words(`new edit more m ~ select save show solve enable disable plot reset
-  compile set dump open close redirect help quit ? about clear calcvoltagebases setkvbase buildy get
-  init export fileedit voltages currents powers seqvoltages seqcurrents seqpowers losses phaselosses
-  cktlosses buscoords makebuslist interpolate summary totals visualize closedi latlongcoords
-  batchedit setbusxy addbusmarker clearbusmarkers giscoords uuids guids clearall cd`);
+export const CLASSES = new Map<string, Vocabulary>(
+  Object.entries({ ...PROPERTIES, ...PARTLY_READ }).map(([kind, list]) => [
+    kind,
+    vocabularyOf(`${list} basefreq enabled like`, kind in PROPERTIES),
+  ]),
+);
 
-export const OPTIONS = words(`mode loadmult controlmode voltagebases defaultbasefrequency
-  basefrequency frequency earthmodel loadmodel datapath`);
+/** Meters, time series, and data that only refused properties use. */
+export const IGNORED_CLASSES = words(`energymeter monitor sensor growthshape tshape priceshape
+  spectrum cndata tsdata linespacing dynamicexp`);
 
-/** The solver's settings, limits for reports, and the look of plots. */
-export const IDLE_OPTIONS = words(`maxiterations maxcontroliter miniterations tolerance algorithm
-  normvminpu normvmaxpu emergvminpu emergvmaxpu editor log trace casename demandinterval diverbose
-  overloadreport voltexceptionreport showexport nodewidth daisysize stepsize number hour sec time
-  recorder zonelock trapezoidal`);
+/** Data that elements refer to. It is no part of the circuit by itself. */
+export const LIBRARY_CLASSES = words(
+  'linecode wiredata linegeometry xfmrcode xycurve loadshape tcc_curve',
+);
+
+/** What `like=` does not copy in OpenDSS, besides `enabled`. */
+export const NOT_COPIED = new Map([
+  ['regcontrol', words('tapnum vlimit')],
+  ['capcontrol', words('delay delayoff deadtime vmin vmax')],
+]);
+
+/** In OpenDSS's order, and marked like the properties. */
+export const COMMANDS =
+  vocabularyOf(`new edit more m ~ select -save -show solve enable disable -plot
+  -reset compile set -dump open close redirect -help -quit -? -next -panel -sample clear -about
+  calcvoltagebases setkvbase -buildy -get -init -export -fileedit -voltages -currents -powers
+  -seqvoltages -seqcurrents -seqpowers -losses -phaselosses -cktlosses allocateloads -formedit -totals
+  capacity -classes -userclasses -zsc -zsc10 -zscrefresh -ysc -puvoltages -varvalues -varnames
+  buscoords -makebuslist makeposseq reduce -interpolate -alignfile -top -rotate -vdiff -summary
+  distribute -di_plot -comparecases -yearlycurves cd -visualize -closedi doscmd estimate reconductor
+  -addbusmarker -uuids -guids setloadandgenkv -cvrtloadshapes -nodediff rephase -setbusxy updatestorage
+  obfuscate latlongcoords batchedit -pstcalc -variable -reprocessbuses -clearbusmarkers -relcalc var
+  -cleanup -finishtimestep -nodelist remove -calcincmatrix -calcincmatrix_o -calclaplacian
+  -exportoverloads -exportvviolations -zsc012 -allpceatbus -allpdeatbus -totalpowers -giscoords
+  clearall -wait solveall`);
+
+/** Those of `set`, likewise. Any with "mark" in its name is for plots, and is passed over too. */
+export const OPTIONS = vocabularyOf(`type element hour sec year frequency -stepsize mode -random
+  -number time class object circuit -editor -tolerance -maxiterations -h loadmodel loadmult
+  -normvminpu -normvmaxpu -emergvminpu -emergvmaxpu -%mean -%stddev -ldcurve -%growth -genkw -genpf
+  -capkvar -addtype allowduplicates -zonelock -ueweight -lossweight -ueregs -lossregs voltagebases
+  -algorithm -trapezoidal -autobuslist controlmode -tracecontrol genmult -defaultdaily -defaultyearly
+  allocationfactors cktmodel -pricesignal -pricecurve -terminal basefrequency -harmonics
+  -maxcontroliter -bus datapath -keeplist -reduceoption -demandinterval -%normal -diverbose -casename
+  -nodewidth -log -recorder -overloadreport -voltexceptionreport cfactors -showexport
+  -numallociterations defaultbasefrequency -daisysize -loadshapeclass earthmodel -querylog
+  -neglectloady -registryupdate -processtime -totaltime -steptime -sampleenergymeters -miniterations
+  -keepload -zmag -seasonrating -seasonsignal -linetypes -eventlogdefault longlinecorrection
+  -showreports -activeactor -cpu -parallel -concatenatereports -allowforms`);

@@ -1,4 +1,12 @@
+import type {
+  CapacitorControl,
+  GeneratorControl,
+  InverterControl,
+  Protection,
+  Regulator,
+} from '../controls/settings.js';
 import type { ComplexMatrix } from './complex-matrix.js';
+import type { VoltageLaw } from './voltage-law.js';
 
 /** Conductors on a bus. Nodes 1 to 3 are the phases a to c, and 0 is earth. */
 export interface Terminal {
@@ -32,6 +40,7 @@ export interface Line extends Part {
 export interface Winding {
   /** For each phase, the two conductors of the terminal that its coil lies between. */
   coils: [number, number][];
+  delta: boolean;
   coilVolts: number;
   resistancePu: number;
   tap: number;
@@ -40,6 +49,15 @@ export interface Winding {
   tapStep: number;
   /** From the neutral to earth. */
   neutralOhms: [number, number] | null;
+}
+
+/** Step 0 is the middle of the range, as in OpenDSS. */
+export function tapAt({ minTap, maxTap, tapStep }: Winding, step: number): number {
+  return (minTap + maxTap) / 2 + step * tapStep;
+}
+
+export function stepOf(winding: Winding, tap: number): number {
+  return Math.round((tap - tapAt(winding, 0)) / winding.tapStep) + 0; // never −0
 }
 
 export interface Transformer extends Part {
@@ -57,38 +75,9 @@ export interface Transformer extends Part {
 
 export type Branch = Line | Transformer;
 
-/** P and Q follow powers of the voltage within a band, and an impedance outside it. */
-export interface VoltageLaw {
-  pExponent: number;
-  qExponent: number;
-  /** The exponent whose value at the band's edge sets that impedance. */
-  edgeExponent: number;
-  lowPu: number;
-  minPu: number;
-  maxPu: number;
-}
-
-export const CONSTANT_IMPEDANCE: VoltageLaw = {
-  pExponent: 2,
-  qExponent: 2,
-  edgeExponent: 2,
-  lowPu: 0,
-  minPu: 0,
-  maxPu: Infinity,
-};
-
-export const INVERTER: VoltageLaw = {
-  pExponent: 0,
-  qExponent: 0,
-  edgeExponent: 0,
-  lowPu: 0,
-  minPu: 0.9,
-  maxPu: 1.1,
-};
-
 /** Whatever draws power at a bus. Generation draws a negative amount. */
 export interface Shunt extends Part {
-  kind: 'load' | 'capacitor' | 'pv' | 'storage' | 'generator';
+  kind: 'load' | 'capacitor' | 'reactor' | 'pv' | 'storage' | 'generator';
   bus: string;
   /** The pairs of nodes that share its power equally. */
   legs: [number, number][];
@@ -98,22 +87,8 @@ export interface Shunt extends Part {
   law: VoltageLaw;
   ratedKw?: number;
   ratedKwh?: number;
-}
-
-export interface Regulator extends Part {
-  transformer: string;
-  /** Counted from 0, like `phase`. */
-  winding: number;
-  phase: number;
-  targetVolts: number;
-  bandVolts: number;
-  ptRatio: number;
-  ctAmps: number;
-  compensatorVolts: [r: number, x: number];
-  delaySeconds: number;
-  tapDelaySeconds: number;
-  /** 0 for a regulator that is locked. */
-  mostStepsAtOnce: number;
+  /** A capacitor's steps, each of this kvar. A state is 1 for closed and 0 for open. */
+  steps?: { kvar: number; states: number[]; delta: boolean };
 }
 
 /** A feeder as its files describe it. */
@@ -124,10 +99,18 @@ export interface Circuit {
   branches: Branch[];
   shunts: Shunt[];
   regulators: Regulator[];
+  capacitorControls: CapacitorControl[];
+  inverterControls: InverterControl[];
+  generatorControls: GeneratorControl[];
+  protection: Protection[];
+  /** Of the snapshot. */
+  hourOfDay: number;
   /** Line to line. */
   voltageBasesKv: number[];
+  /** Line to neutral, for the buses whose base is already decided. */
+  busBaseVolts: Map<string, number>;
   coordinates: Map<string, { x: number; y: number }>;
 }
 
-/** Marks the loose end of a line that is open. No name in a file can hold it. */
+/** Marks the loose end of a branch that is open. No name in a file can hold it. */
 export const OPEN_END = '.open';

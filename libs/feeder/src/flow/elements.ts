@@ -1,5 +1,6 @@
-import type { Shunt, VoltageLaw } from './circuit.js';
+import type { Shunt } from './circuit.js';
 import type { ComplexMatrix } from './complex-matrix.js';
+import type { VoltageLaw } from './voltage-law.js';
 
 /** An element's admittances, and the solver's node for each of its conductors. */
 export class Stamp {
@@ -31,9 +32,12 @@ export class Stamp {
 }
 
 /** A shunt in the solver. Set `kw` and `kvar`, which hold at its rated voltage, between solves. */
-export class Draw {
+export class PowerDraw {
   kw: number;
   kvar: number;
+  /** What an inverter's or a generator's own control adds to those. */
+  controlKw = 0;
+  controlKvar = 0;
   /** Pairs of nodes. */
   readonly ends: Int32Array;
   readonly law: VoltageLaw;
@@ -41,8 +45,8 @@ export class Draw {
   /** From kilowatts to a leg's siemens at the rated voltage. */
   readonly siemensPerKw: number;
   /** The part of a leg that is in the matrix. Only the rest is iterated on. */
-  readonly g: number;
-  readonly b: number;
+  g = 0;
+  b = 0;
 
   constructor(
     readonly shunt: Shunt,
@@ -54,24 +58,11 @@ export class Draw {
     this.law = { ...shunt.law };
     this.perVoltSquared = 1 / shunt.legVolts ** 2;
     this.siemensPerKw = (1000 * this.perVoltSquared) / shunt.legs.length;
-    const passive = shunt.kind === 'load' || shunt.kind === 'capacitor';
-    this.g = passive ? shunt.kw * this.siemensPerKw : 0;
-    this.b = passive ? -shunt.kvar * this.siemensPerKw : 0;
+    if (['load', 'capacitor', 'reactor'].includes(shunt.kind)) this.putInMatrix();
   }
-}
 
-/** The admittance at `u` per unit of the rated voltage, over the admittance at that voltage. */
-export function admittanceShare(law: VoltageLaw, exponent: number, u: number): number {
-  if (u <= law.lowPu) return 1;
-  if (u > law.maxPu) return law.maxPu ** (law.edgeExponent - 2);
-  if (u <= law.minPu) {
-    const { lowPu, minPu } = law;
-    if (lowPu === 0) return minPu ** (law.edgeExponent - 2);
-    // The current falls in a straight line to that of the rated impedance.
-    return (
-      (lowPu + ((minPu ** (law.edgeExponent - 1) - lowPu) * (u - lowPu)) / (minPu - lowPu)) / u
-    );
+  putInMatrix(): void {
+    this.g = this.kw * this.siemensPerKw;
+    this.b = -this.kvar * this.siemensPerKw;
   }
-  if (exponent === 0) return 1 / (u * u);
-  return exponent === 2 ? 1 : exponent === 1 ? 1 / u : u ** (exponent - 2);
 }

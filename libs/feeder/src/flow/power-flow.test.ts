@@ -1,8 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { feederOf, phasorsAt, solved } from '../testing/feeders.js';
+import { feederOf, PHASE_VOLTS, phasorsAt, puAt, solved, STIFF } from '../testing/feeders.js';
 import { solveFeeder } from './feeder-model.js';
-
-const STIFF = 'New Circuit.c basekv=12.47 bus1=s r1=0 x1=1e-6 r0=0 x0=1e-6\n';
 
 /** The IEEE 4-node feeder, stepping down to a balanced load. Three-wire lines have no neutral. */
 describe.each(['carson', 'deri'])("the IEEE 4-node feeder on %s's earth", (earth) => {
@@ -16,6 +14,8 @@ describe.each(['carson', 'deri'])("the IEEE 4-node feeder on %s's earth", (earth
     `new transformer.t xhl=6 %loadloss=1 buses=[n2${neutral} n3] conns=[${from} ${to}] kvs=[12.47 4.16] kvas=[6000 6000]`;
   const openBank = `new transformer.t phases=1 xhl=6 %loadloss=1 buses=[n2.1 n3.1.2] kvs=[7.2 4.16] kvas=[2000 2000]
     new transformer.u like=t buses=[n2.2 n3.2.3]`;
+  const twoPhaseBank = `new transformer.t phases=2 xhl=6 %loadloss=1 buses=[n2.1.2.0 n3.1.2.3]
+    ~ conns=[wye delta] kvs=[12.471 4.16] kvas=[4000 4000]`;
 
   it.each([
     ['wye', 'wye', bank('wye', 'wye'), 5400, [1918, -9.1, 2061, -128.3, 1981, 110.9]],
@@ -29,6 +29,7 @@ describe.each(['carson', 'deri'])("the IEEE 4-node feeder on %s's earth", (earth
       [3437, -7.8, 3497, -129.3, 3388, 110.6],
     ],
     ['delta', 'delta', bank('delta', 'delta'), 5400, [3442, 22.3, 3497, -99.4, 3384, 140.7]],
+    ['wye', 'delta', twoPhaseBank, 3600, [3384, -3.5, 3805, -130.2, 3246, 106.5]],
     ['wye', 'delta', openBank, 3600, [3384, -3.5, 3805, -130.2, 3246, 106.5]],
   ])('%s to %s has the published voltages (%#)', (from, to, transformer, kw, published) => {
     const solution = solved(`${poles} ${transformer}
@@ -108,6 +109,45 @@ describe('a regulator', () => {
       new load.l bus1=b conn=delta kv=4.8 kw=1`);
     for (const { volts } of phasorsAt(solution, 'b', 4.8, true)) expect(volts).toBeCloseTo(5040, 0);
   });
+});
+
+describe('a meshed network', () => {
+  const line = (name: string, from: string, to: string, ohms: number) =>
+    `new line.${name} ${from} ${to} r1=${ohms} r0=${ohms} x1=0 x0=0 c1=0 c0=0\n`;
+  // 90 Ω a phase.
+  const load = (bus: string) => `new load.l bus1=${bus} model=2 pf=1 kw=${12.47 ** 2 / 0.09}\n`;
+
+  it('shares the current between parallel lines', () => {
+    const text = STIFF + line('a', 's', 'b', 15) + line('b', 'b', 's', 30) + load('b');
+    expect(puAt(solved(text), 'b')).toBeCloseTo(90 / (90 + 10), 6);
+  });
+
+  it('feeds a ring from both sides', () => {
+    const ring = line('a', 's', 'm', 10) + line('b', 'm', 'b', 20) + line('c', 's', 'b', 15);
+    const solution = solved(STIFF + ring + load('b'));
+    expect(puAt(solution, 'b')).toBeCloseTo(0.9, 6);
+    expect(puAt(solution, 'm')).toBeCloseTo(1 - 0.1 / 3, 6);
+  });
+
+  it('has the known resistance across a grid of 4 by 4 buses', () => {
+    const at = (n: number) => (n === 0 ? 's' : `n${n}`);
+    const lines = Array.from({ length: 16 }, (_, n) => [
+      n % 4 < 3 ? line(`x${n}`, at(n), at(n + 1), 7) : '',
+      n < 12 ? line(`y${n}`, at(n), at(n + 4), 7) : '',
+    ]);
+    // From corner to corner it is 13/7 of one resistor.
+    const solution = solved(STIFF + lines.flat().join('') + load('n15'));
+    expect(puAt(solution, 'n15')).toBeCloseTo(90 / (90 + 13), 6);
+  });
+});
+
+it("a neutral's earthing resistor takes its share of a one-phase load's voltage", () => {
+  const solution = solved(`${STIFF}
+    new transformer.t buses=[s b.1.2.3.4] conns=[delta wye] xhl=1e-4 %loadloss=0
+    new reactor.n phases=1 bus1=b.4 bus2=b.0 r=10 x=0
+    new load.l phases=1 bus1=b.1 kv=3 kw=100 pf=1 model=2`);
+  expect(puAt(solution, 'b')).toBeCloseTo(0.9, 4);
+  expect(solution.sourceKw).toBeCloseTo(PHASE_VOLTS ** 2 / 100 / 1000, 1);
 });
 
 it('a load that no voltage can carry is reported', () => {

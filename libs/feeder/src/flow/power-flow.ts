@@ -1,22 +1,25 @@
 import { InputError } from '@sunkeel/contracts';
-import type { Complex } from '@sunkeel/signal';
+import { add, type Complex, conjugate, multiply, scale, subtract, ZERO } from '@sunkeel/signal';
 import { lineAdmittance, transformerAdmittance } from './admittance.js';
 import type { Branch, Shunt, Terminal, Transformer } from './circuit.js';
 import { inverse } from './complex-matrix.js';
-import { admittanceShare, Draw, Stamp } from './elements.js';
+import { PowerDraw, Stamp } from './elements.js';
 import { SparseSystem } from './sparse-system.js';
 import type { Topology } from './topology.js';
+import { admittanceFactors } from './voltage-law.js';
 
 const MOST_ITERATIONS = 200;
+/** From a shunt's star point to earth, so that the point has a voltage when the shunt is off. */
+const STAR_POINT_SIEMENS = 1e-12;
 
 /**
- * The unbalanced power flow, by current injection on a nodal admittance matrix. A radial feeder
- * factors without fill, so an iteration costs what a sweep does, and any winding connection works.
+ * The unbalanced power flow, by current injection on a nodal admittance matrix. Loops and any
+ * winding connection work, and on a radial feeder an iteration costs no more than a sweep.
  */
 export class PowerFlow {
   /** To earth. Node n is at 2n (real) and 2n + 1 (imaginary). */
   readonly volts: Float64Array;
-  readonly draws: Draw[];
+  readonly draws: PowerDraw[];
   /** The voltage behind the source's impedance, likewise for its three phases. */
   readonly sourceVolts = new Float64Array(6);
   private readonly source: Stamp;
@@ -24,6 +27,9 @@ export class PowerFlow {
   private readonly taps = new Map<Transformer, number[]>();
   private readonly system: SparseSystem;
   private readonly next: Float64Array;
+  private readonly drawsByShunt: Map<Shunt, PowerDraw>;
+  /** Room for a pair of results, so that the loops allocate nothing. */
+  private readonly pair = new Float64Array(2);
   private factored = false;
 
   constructor(
@@ -43,8 +49,9 @@ export class PowerFlow {
       }
     }
     this.draws = shunts.map(
-      (shunt) => new Draw(shunt, this.nodesOf({ bus: shunt.bus, nodes: shunt.legs.flat() })),
+      (shunt) => new PowerDraw(shunt, this.nodesOf({ bus: shunt.bus, nodes: shunt.legs.flat() })),
     );
+    this.drawsByShunt = new Map(this.draws.map((draw) => [draw.shunt, draw]));
     this.system = new SparseSystem(topology.nodeCount, [
       ...[this.source, ...this.stamps.values()].map(({ nodes }) => nodes),
       ...this.draws.map(({ ends }) => [...ends]),
@@ -61,6 +68,37 @@ export class PowerFlow {
 
   voltageAt(node: number): Complex {
     return [this.volts[2 * node], this.volts[2 * node + 1]];
+  }
+
+  voltageAcross([from, to]: readonly number[]): Complex {
+    return subtract(this.voltageAt(from), this.voltageAt(to));
+  }
+
+  /** Amperes that enter a branch by one conductor of one terminal, both counted from 0. */
+  currentInto(branch: Branch, end: number, conductor: number): Complex {
+    const { pair } = this;
+    const width = branch.terminals[0].nodes.length;
+    this.stampOf(branch).current(end * width + conductor, this.volts, pair);
+    return [pair[0], pair[1]];
+  }
+
+  /** The kW and kvar that enter a branch by one terminal. */
+  powerInto(branch: Branch, end: number): Complex {
+    const voltAmps = this.nodesOf(branch.terminals[end]).map((node, conductor) =>
+      multiply(this.voltageAt(node), conjugate(this.currentInto(branch, end, conductor))),
+    );
+    return scale(voltAmps.reduce(add, ZERO), 1 / 1000);
+  }
+
+  drawOf(shunt: Shunt): PowerDraw {
+    return this.drawsByShunt.get(shunt)!;
+  }
+
+  /** For a capacitor that switches: the change is large, so it goes into the matrix. */
+  setReactive(draw: PowerDraw, kvar: number): void {
+    draw.kvar = kvar;
+    draw.putInMatrix();
+    this.factored = false;
   }
 
   stampOf(branch: Branch): Stamp {
@@ -144,7 +182,8 @@ export class PowerFlow {
       let at = 0;
       for (const i of nodes) for (const j of nodes) system.add(i, j, values[at++], values[at++]);
     }
-    for (const { ends, g, b } of this.draws) {
+    for (const { ends, g, b, shunt } of this.draws) {
+      if (shunt.legs[0][1] > 3) system.add(ends[1], ends[1], STAR_POINT_SIEMENS, 0);
       for (let k = 0; k < ends.length; k++) {
         system.add(ends[k], ends[k], g, b);
         system.add(ends[k], ends[k ^ 1], -g, -b);
@@ -155,7 +194,7 @@ export class PowerFlow {
   }
 
   private inject(): void {
-    const { volts, next, sourceVolts } = this;
+    const { volts, next, sourceVolts, pair } = this;
     const { nodes, values } = this.source;
     next.fill(0);
     for (let i = 0, at = 0; i < 3; i++) {
@@ -166,18 +205,18 @@ export class PowerFlow {
     }
     for (const draw of this.draws) {
       const { ends, law, siemensPerKw } = draw;
-      if (draw.kw === 0 && draw.kvar === 0 && draw.g === 0 && draw.b === 0) continue;
+      const kw = draw.kw + draw.controlKw;
+      const kvar = draw.kvar + draw.controlKvar;
+      if (kw === 0 && kvar === 0 && draw.g === 0 && draw.b === 0) continue;
       for (let k = 0; k < ends.length; k += 2) {
         const from = 2 * ends[k];
         const to = 2 * ends[k + 1];
         const re = volts[from] - volts[to];
         const im = volts[from + 1] - volts[to + 1];
         const u = Math.sqrt((re * re + im * im) * draw.perVoltSquared);
-        const pShare = admittanceShare(law, law.pExponent, u);
-        const qShare =
-          law.qExponent === law.pExponent ? pShare : admittanceShare(law, law.qExponent, u);
-        const g = draw.g - draw.kw * siemensPerKw * pShare;
-        const b = draw.b + draw.kvar * siemensPerKw * qShare;
+        admittanceFactors(law, u, pair);
+        const g = draw.g - kw * siemensPerKw * pair[0];
+        const b = draw.b + kvar * siemensPerKw * pair[1];
         next[from] += g * re - b * im;
         next[from + 1] += g * im + b * re;
         next[to] -= g * re - b * im;

@@ -15,11 +15,14 @@ export class SparseSystem {
     groups: Iterable<readonly number[]>,
   ) {
     const columns = Array.from({ length: size }, () => new Set<number>());
-    function couple(nodes: readonly number[]): void {
-      for (const i of nodes) for (const j of nodes) if (j < i && i < size) columns[j].add(i);
+    for (const group of groups) {
+      for (const i of group) for (const j of group) if (j < i && i < size) columns[j].add(i);
     }
-    for (const group of groups) couple(group);
-    for (const column of columns) couple([...column]);
+    // Eliminating a node couples its neighbours. The first of them passes the rest on in its turn.
+    for (const column of columns) {
+      const first = Math.min(...column);
+      for (const i of column) if (i !== first) columns[first].add(i);
+    }
     this.rows = Int32Array.from(columns.flatMap((column) => [...column].sort((a, b) => a - b)));
     this.starts = new Int32Array(size + 1);
     for (const [j, column] of columns.entries()) this.starts[j + 1] = this.starts[j] + column.size;
@@ -50,10 +53,13 @@ export class SparseSystem {
       for (let a = starts[j]; a < starts[j + 1]; a++) {
         const re = lower[2 * a] * dRe - lower[2 * a + 1] * dIm;
         const im = lower[2 * a] * dIm + lower[2 * a + 1] * dRe;
-        for (let b = a; b < starts[j + 1]; b++) {
-          const yRe = lower[2 * b];
-          const yIm = lower[2 * b + 1];
-          this.add(rows[b], rows[a], im * yIm - re * yRe, -re * yIm - im * yRe);
+        const i = rows[a];
+        diagonal[2 * i] -= re * lower[2 * a] - im * lower[2 * a + 1];
+        diagonal[2 * i + 1] -= re * lower[2 * a + 1] + im * lower[2 * a];
+        for (let b = a + 1, at = starts[i]; b < starts[j + 1]; b++) {
+          while (rows[at] !== rows[b]) at++;
+          lower[2 * at] -= re * lower[2 * b] - im * lower[2 * b + 1];
+          lower[2 * at + 1] -= re * lower[2 * b + 1] + im * lower[2 * b];
         }
         lower[2 * a] = re;
         lower[2 * a + 1] = im;

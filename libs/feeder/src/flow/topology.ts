@@ -1,9 +1,19 @@
-import { InputError } from '@sunkeel/contracts';
-import { type Branch, type Circuit, OPEN_END, type Shunt } from './circuit.js';
+import {
+  type Branch,
+  type Circuit,
+  OPEN_END,
+  type Part,
+  type Shunt,
+  type Terminal,
+  type Transformer,
+} from './circuit.js';
+import { eliminationOrder } from './elimination-order.js';
+import { type Link, type LoopKind, loopsOf } from './loops.js';
+import type { MessageLog } from './messages.js';
 
 export interface Bus {
   name: string;
-  /** Towards the source. */
+  /** The next bus towards the source; in a loop, on the way with the fewest branches. */
   parent: Bus | null;
   /** The branch from the parent. */
   feed: Branch | null;
@@ -19,80 +29,108 @@ export interface Topology {
   /** From the source outwards. */
   buses: Map<string, Bus>;
   nodeCount: number;
+  /** The branches whose current has another way to go. */
+  loops: Map<Branch, LoopKind>;
 }
 
 type Node = [bus: string, node: number];
 
-/** The groups of nodes that a branch ties together: a conductor's ends, or one phase's coils. */
-function tiesOf(branch: Branch): Node[][][] {
+/** Leaves out, with a warning, whatever has no path to the source. */
+export function topologyOf(whole: Circuit, { errors, warnings }: MessageLog): Topology {
+  const { buses, fed } = traceFromSource(whole);
+  const isLive = ([bus, node]: Node): boolean => buses.get(bus)?.nodes.has(node) ?? false;
+  function requireLive({ origin }: Part, nodes: Node[]): void {
+    const dead = nodes.find((node) => node[1] !== 0 && !isLive(node));
+    if (dead) errors.add(origin, `: nothing feeds the node ${dead.join('.')}.`, 'dead node');
+  }
+
+  const branches = whole.branches.filter((branch) => fed.has(branch));
+  for (const branch of branches) requireLive(branch, couplingsOf(branch).flat(2));
+  const shunts = whole.shunts.filter((shunt) => buses.has(shunt.bus));
+  for (const shunt of shunts) {
+    const nodes = shunt.legs.flat();
+    // A node above 3 that no branch brings is the shunt's own star point.
+    for (const node of nodes) if (node > 3) buses.get(shunt.bus)!.nodes.set(node, 0);
+    requireLive(shunt, nodesOf({ bus: shunt.bus, nodes }));
+  }
+  const cutOff = [
+    ...whole.shunts.filter((shunt) => !buses.has(shunt.bus)),
+    ...whole.branches.filter(
+      (branch) => !fed.has(branch) && !branch.terminals.some(({ bus }) => bus.endsWith(OPEN_END)),
+    ),
+  ];
+  for (const { origin } of cutOff) {
+    warnings.add(origin, ' has no path to the source, and carries no power.');
+  }
+
+  const circuit = { ...whole, branches, shunts, ...liveControls(whole, fed, new Set(shunts)) };
+  for (const each of circuit.regulators) if (each.remote) requireLive(each, nodesOf(each.remote));
+  for (const each of circuit.inverterControls) requireLive(each, each.sensors.flatMap(nodesOf));
+  for (const each of circuit.capacitorControls) {
+    requireLive(each, [each.terminal, each.override?.terminal ?? each.terminal].flatMap(nodesOf));
+  }
+
+  let nodeCount = 0;
+  const leavesFirst = [...buses.keys()].reverse();
+  const groups = branches.map(({ terminals }) =>
+    terminals.map(({ bus }) => bus).filter((bus) => buses.has(bus)),
+  );
+  for (const name of eliminationOrder(leavesFirst, groups)) {
+    const { nodes } = buses.get(name)!;
+    for (const node of nodes.keys()) nodes.set(node, nodeCount++);
+  }
+  return { circuit, buses, nodeCount, loops: loopsOf(linksOf(branches, buses), nodeCount) };
+}
+
+/** Whether the bus is `head` or lies beyond it. */
+export function isBeyond(bus: Bus | null, head: Bus): boolean {
+  while (bus && bus !== head) bus = bus.parent;
+  return bus === head;
+}
+
+function nodesOf({ bus, nodes }: Terminal): Node[] {
+  return nodes.map((node) => [bus, node]);
+}
+
+/** For each conductor of a line or phase of a transformer: its nodes at each terminal, less earth. */
+function couplingsOf(branch: Branch): Node[][][] {
   const { terminals } = branch;
-  const live = (n: number, conductors: number[]): Node[] =>
+  const at = (n: number, conductors: number[]): Node[] =>
     conductors
       .map((conductor): Node => [terminals[n].bus, terminals[n].nodes[conductor]])
       .filter(([, node]) => node !== 0);
-  if (branch.kind === 'line') return branch.ohms.map((_, k) => [live(0, [k]), live(1, [k])]);
+  if (branch.kind === 'line') return branch.ohms.map((_, k) => [at(0, [k]), at(1, [k])]);
   return branch.windings[0].coils.map((_, k) =>
-    branch.windings.map(({ coils }, n) => live(n, coils[k])),
+    branch.windings.map(({ coils }, n) => at(n, coils[k])),
   );
 }
 
-/** Follows conductors, not buses, so a bank of one-phase regulators is no loop. */
-function refuseLoops({ source, branches }: Circuit): void {
-  const roots = new Map<string, string>();
-  function rootOf(node: Node): string {
-    let key = node.join(' ');
-    for (let next; (next = roots.get(key)) !== undefined; key = next) {
-      roots.set(key, roots.get(next) ?? next);
-    }
-    return key;
-  }
-  for (const node of source.terminal.nodes) roots.set(`${source.terminal.bus} ${node}`, '');
-  for (const branch of branches) {
-    for (const ends of tiesOf(branch)) {
-      const [first, ...others] = ends.map(([node]) => node).filter((node) => node?.[1] <= 3);
-      for (const other of others) {
-        const [from, to] = [rootOf(first), rootOf(other)];
-        if (from === to) {
-          throw new InputError(
-            `${branch.origin} closes a loop between the buses ${first[0]} and ${other[0]}. ` +
-              'The network is meshed, and only radial feeders are supported: open a switch in the loop.',
-          );
-        }
-        roots.set(to, from);
-      }
-    }
-  }
-}
-
-/** Refuses a mesh, and leaves out with a warning whatever has no path to the source. */
-export function topologyOf(whole: Circuit, warn: (text: string) => void): Topology {
+/** Finds the live nodes, and the branches that have one, breadth first. */
+function traceFromSource(circuit: Circuit): { buses: Map<string, Bus>; fed: Set<Branch> } {
   const touching = new Map<string, Branch[]>();
-  for (const branch of whole.branches) {
-    for (const { bus } of branch.terminals)
-      touching.set(bus, [...(touching.get(bus) ?? []), branch]);
+  for (const branch of circuit.branches) {
+    for (const { bus } of branch.terminals) {
+      if (!touching.get(bus)?.push(branch)) touching.set(bus, [branch]);
+    }
   }
-  const { terminal } = whole.source;
-  const root: Bus = {
-    name: terminal.bus,
-    parent: null,
-    feed: null,
-    nodes: new Map(),
-    earthed: true,
-  };
+  const reactors = circuit.shunts.filter(({ kind }) => kind === 'reactor');
+  const { terminal } = circuit.source;
+  const nodes = new Map(terminal.nodes.map((node) => [node, 0]));
+  const root: Bus = { name: terminal.bus, parent: null, feed: null, nodes, earthed: true };
   const buses = new Map([[root.name, root]]);
   const isLive = ([bus, node]: Node): boolean => buses.get(bus)?.nodes.has(node) ?? false;
   const fed = new Set<Branch>();
-  for (const node of terminal.nodes) root.nodes.set(node, 0);
 
   const queue = [root];
   for (const parent of queue) {
     for (const feed of touching.get(parent.name) ?? []) {
-      for (const tie of tiesOf(feed).map((ends) => ends.flat())) {
+      for (const coupled of couplingsOf(feed).map((ends) => ends.flat())) {
         // An insulated neutral is live along with its phases.
-        if (!tie.some(isLive) && !(fed.has(feed) && tie.every(([, node]) => node > 3))) continue;
+        const isNeutral = fed.has(feed) && coupled.every(([, node]) => node > 3);
+        if (!coupled.some(isLive) && !isNeutral) continue;
         fed.add(feed);
-        for (const [name, node] of tie.filter((each) => !isLive(each))) {
-          const earthed = feed.kind === 'line' ? parent.earthed : earths(feed, name);
+        for (const [name, node] of coupled.filter((each) => !isLive(each))) {
+          const earthed = feed.kind === 'line' ? parent.earthed : earths(feed, name, reactors);
           const bus = buses.get(name) ?? { name, parent, feed, nodes: new Map(), earthed };
           buses.set(name, bus);
           bus.nodes.set(node, 0);
@@ -101,51 +139,40 @@ export function topologyOf(whole: Circuit, warn: (text: string) => void): Topolo
       }
     }
   }
+  return { buses, fed };
+}
 
-  const branches = whole.branches.filter((branch) => fed.has(branch));
-  refuseLoops({ ...whole, branches });
-  for (const branch of branches) {
-    const dead = tiesOf(branch)
-      .flat(2)
-      .find((node) => !isLive(node));
-    if (dead) throw new InputError(`${branch.origin}: nothing feeds the node ${dead.join('.')}.`);
-  }
-  const shunts = whole.shunts.filter((shunt) => buses.has(shunt.bus));
-  for (const shunt of shunts) addStarPoint(shunt, buses.get(shunt.bus)!);
-  const cut = [
-    ...whole.shunts.filter((shunt) => !buses.has(shunt.bus)),
-    ...whole.branches.filter(
-      (branch) => !fed.has(branch) && !branch.terminals.some(({ bus }) => bus.endsWith(OPEN_END)),
-    ),
-  ];
-  for (const { origin } of cut) warn(`${origin} has no path to the source, and carries no power.`);
-
-  // Leaves come first, so that eliminating them in order adds almost no entries to the matrix.
-  let nodeCount = 0;
-  for (const { nodes } of [...buses.values()].reverse()) {
-    for (const node of nodes.keys()) nodes.set(node, nodeCount++);
-  }
-  const regulators = whole.regulators.filter(({ transformer }) =>
-    branches.some(({ kind, name }) => kind === 'transformer' && name === transformer),
+/** Whether the winding on this bus has an end on earth, solidly or through an impedance. */
+function earths({ terminals, windings }: Transformer, bus: string, reactors: Shunt[]): boolean {
+  const n = terminals.findIndex((terminal) => terminal.bus === bus);
+  const ends = windings[n].coils[0].map((k) => terminals[n].nodes[k]);
+  const earthing = reactors.flatMap((each) => (each.bus === bus ? each.legs : []));
+  return (
+    ends.includes(0) ||
+    windings[n].neutralOhms !== null ||
+    (ends[1] > 3 && earthing.some((leg) => leg.includes(0) && leg.includes(ends[1])))
   );
-  return { circuit: { ...whole, branches, shunts, regulators }, buses, nodeCount };
 }
 
-function earths(transformer: Extract<Branch, { kind: 'transformer' }>, bus: string): boolean {
-  const n = transformer.terminals.findIndex((terminal) => terminal.bus === bus);
-  return transformer.windings[n].coils[0].some((k) => transformer.terminals[n].nodes[k] === 0);
+function liveControls(circuit: Circuit, fed: Set<Branch>, shunts: Set<Shunt>): Partial<Circuit> {
+  const transformers = new Set([...fed].flatMap((b) => (b.kind === 'transformer' ? [b.name] : [])));
+  return {
+    regulators: circuit.regulators.filter(({ transformer }) => transformers.has(transformer)),
+    capacitorControls: circuit.capacitorControls.filter(({ capacitor }) => shunts.has(capacitor)),
+    inverterControls: circuit.inverterControls.filter(({ shunt }) => shunts.has(shunt)),
+    generatorControls: circuit.generatorControls.filter(({ shunt }) => shunts.has(shunt)),
+    protection: circuit.protection.filter(({ branch }) => fed.has(branch)),
+  };
 }
 
-function addStarPoint({ origin, legs }: Shunt, { name, nodes }: Bus): void {
-  for (const node of legs.flat().filter((each) => each !== 0)) {
-    if (nodes.has(node)) continue;
-    if (node <= 3) throw new InputError(`${origin}: nothing feeds the node ${name}.${node}.`);
-    nodes.set(node, 0);
-  }
-}
-
-/** Whether the bus is `head` or lies beyond it. */
-export function isBeyond(bus: Bus | null, head: Bus): boolean {
-  while (bus && bus !== head) bus = bus.parent;
-  return bus === head;
+/** Only phases count: a neutral with many earths makes no loop. */
+function linksOf(branches: Branch[], buses: Map<string, Bus>): Link[] {
+  return branches.flatMap((branch) =>
+    couplingsOf(branch).flatMap((ends) => {
+      const [from, ...others] = ends
+        .flatMap(([first]) => (first?.[1] <= 3 ? [buses.get(first[0])?.nodes.get(first[1])] : []))
+        .filter((index) => index !== undefined);
+      return others.map((to) => ({ branch, from, to }));
+    }),
+  );
 }

@@ -1,4 +1,4 @@
-import type { Draw } from '../flow/elements.js';
+import type { PowerDraw } from '../flow/elements.js';
 import { PURPOSE, seedOf } from '../seeds.js';
 import type { Twin } from '../twin/twin.js';
 import { Drift, Normals } from './normals.js';
@@ -56,7 +56,7 @@ export class Ambient {
   level = 0;
   swing = 0;
   offsetHz = 0;
-  private readonly loads: { draw: Draw; p: SlowDrift; q: SlowDrift; group: number }[];
+  private readonly loads: { draw: PowerDraw; p: SlowDrift; q: SlowDrift; group: number }[];
   /** One for each zone, after one for the loads outside them. */
   private readonly flickers: Drift[];
   private readonly source: Drift;

@@ -1,19 +1,13 @@
-import { CONSTANT_IMPEDANCE, type Shunt, type VoltageLaw } from '../flow/circuit.js';
+import type { Shunt } from '../flow/circuit.js';
 import { type FeederModel, PHASES } from '../flow/feeder-model.js';
+import { CONSTANT_IMPEDANCE, constantPower } from '../flow/voltage-law.js';
 import { shuntAt } from '../twin/site.js';
 import type { Twin } from '../twin/twin.js';
 import { decayOf, type Disturbance, endOf } from './schema.js';
 
 const TURN = 2 * Math.PI;
 /** Constant power, down to a voltage at which a drive would trip. */
-const SWITCHED_LOAD: VoltageLaw = {
-  pExponent: 0,
-  qExponent: 0,
-  edgeExponent: 0,
-  lowPu: 0,
-  minPu: 0.8,
-  maxPu: 1.2,
-};
+const SWITCHED_LOAD = constantPower(0.8, 1.2);
 const MOTOR = { runningPf: 0.85, lockedPf: 0.3, runUpSteepness: 8 };
 /** A ring-down is played on past its stated end, so that cutting it off leaves no step. */
 const RING_TAIL = 3;

@@ -1,8 +1,8 @@
 import { InputError } from '@sunkeel/contracts';
 import { cloudField } from '../cloud-field.js';
+import type { CapacitorSwitch } from '../controls/capacitor-switch.js';
+import type { TapChanger } from '../controls/tap-changer.js';
 import { pvPowerKw } from '../der-plant.js';
-import { tapsOf } from '../flow/feeder-model.js';
-import type { TapChanger } from '../flow/tap-changer.js';
 import type { Sky } from '../sky.js';
 import { type PmuPlace, pmuPlaceOf, shuntAt, type TwinSite } from '../twin/site.js';
 import { Twin } from '../twin/twin.js';
@@ -11,14 +11,20 @@ import { ScriptedBattery } from './battery.js';
 import { GridDisturbances } from './disturbances.js';
 import { type PmuSeries, SimulatedPmu } from './pmu.js';
 import type { TwinScenario } from './schema.js';
-import { scheduledTruth, type Truth, zoneAt } from './truth.js';
+import {
+  type CapacitorOperation,
+  scheduledTruth,
+  type TapOperation,
+  type Truth,
+  zoneAt,
+} from './truth.js';
 
 const IRRADIANCE = { clear: 880, night: 0 };
 const DEFAULT_BATTERY_HOURS = 4;
 /** Volt/VAR control is brought to rest before the first frame, in rounds of this share. */
 const SETTLING = { rounds: 60, share: 0.1 };
-/** The live simulator plays without end. */
-const MOST_TAP_OPERATIONS = 100_000;
+/** The live simulator plays without end, so its list of operations needs a bound. */
+const MOST_OPERATIONS = 100_000;
 
 export interface PlayOptions {
   /** In place of the scenario's. */
@@ -64,7 +70,7 @@ export class ScenarioPlayer {
   private readonly pmus: SimulatedPmu[];
   private readonly sky: Sky;
   private readonly startMs: number;
-  private readonly tapOperations: Truth[] = [];
+  private readonly operations: Truth[] = [];
   private gridRad = 0;
   private now = 0;
 
@@ -81,6 +87,7 @@ export class ScenarioPlayer {
     this.disturbances = new GridDisturbances(model, disturbances);
     const extras = scenario.batteries.map(({ bus }) => shuntAt(model, model.buses.get(bus)!));
     const twin = (this.twin = new Twin(site, [...extras, ...this.disturbances.shunts]));
+    twin.controls.hourOfDay = (this.startMs / 3_600_000) % 24;
     this.ambient = new Ambient(twin, scenario);
 
     const ofZones = zones.map(({ der, storage }) => ({
@@ -115,14 +122,14 @@ export class ScenarioPlayer {
     this.comeToRest();
   }
 
-  /** What the scenario schedules, and the tap operations so far, in order of time. */
+  /** What the scenario schedules, and the controls' operations so far, in order of time. */
   get truth(): Truth[] {
-    const all = [...scheduledTruth(this.site, this.scenario), ...this.tapOperations];
+    const all = [...scheduledTruth(this.site, this.scenario), ...this.operations];
     return all.sort((a, b) => a.startSeconds - b.startSeconds);
   }
 
   get taps(): Record<string, number> {
-    return tapsOf(this.twin.changers);
+    return this.twin.controls.taps;
   }
 
   /** Plays the next whole seconds. The result does not depend on how a run is divided. */
@@ -187,7 +194,7 @@ export class ScenarioPlayer {
       for (const battery of batteries) battery.respond(round === 0 ? 0 : SETTLING.share);
       twin.settle();
     }
-    if (this.scenario.regulators === 'locked') for (const each of twin.changers) each.locked = true;
+    if (this.scenario.regulators === 'locked') twin.controls.lock();
   }
 
   private solveFrame(fraction: number): void {
@@ -201,14 +208,23 @@ export class ScenarioPlayer {
       const gain = 1 + ambient.level + disturbances.levels[phase] + swing;
       twin.flow.setSource(phase, Math.max(gain, 0), swing);
     }
-    twin.advance(stepSeconds, this.noteTap);
+    twin.advance(stepSeconds, this.noteTap, this.noteCapacitor);
     this.gridRad = (this.gridRad + 2 * Math.PI * ambient.offsetHz * stepSeconds) % (2 * Math.PI);
   }
 
   private readonly noteTap = ({ regulator, transformer, step }: TapChanger): void => {
-    if (this.tapOperations.length >= MOST_TAP_OPERATIONS) return;
     const { bus } = transformer.terminals[regulator.winding];
-    const when = { startSeconds: this.now, endSeconds: null, zone: zoneAt(this.site, bus) };
-    this.tapOperations.push({ kind: 'tap', regulator: regulator.transformer, bus, step, ...when });
+    this.note({ kind: 'tap', regulator: regulator.transformer, bus, step });
   };
+
+  private readonly noteCapacitor = ({ control, closedSteps }: CapacitorSwitch): void => {
+    const { name, bus } = control.capacitor;
+    this.note({ kind: 'capacitor-control', capacitor: name, bus, closedSteps });
+  };
+
+  private note(operation: TapOperation | CapacitorOperation): void {
+    if (this.operations.length >= MOST_OPERATIONS) return;
+    const zone = zoneAt(this.site, operation.bus);
+    this.operations.push({ ...operation, startSeconds: this.now, endSeconds: null, zone });
+  }
 }

@@ -11,8 +11,16 @@ export interface TapOperation {
   step: number;
 }
 
+/** A capacitor control's own move. */
+export interface CapacitorOperation {
+  kind: 'capacitor-control';
+  capacitor: string;
+  bus: string;
+  closedSteps: number;
+}
+
 /** A disturbance's keys, with when and where it happens. */
-export type Truth = (Disturbance | TapOperation) & {
+export type Truth = (Disturbance | TapOperation | CapacitorOperation) & {
   startSeconds: number;
   /** Null for a change that outlasts the scenario. */
   endSeconds: number | null;

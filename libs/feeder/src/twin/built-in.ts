@@ -1,4 +1,5 @@
-import { type FeederModel, readFeeder } from '../flow/feeder-model.js';
+import { readFeeder } from '../dss/read-feeder.js';
+import type { FeederModel } from '../flow/feeder-model.js';
 import { REFERENCE_ZONES } from '../reference-site.js';
 import type { Placement } from './placement.js';
 

@@ -1,11 +1,14 @@
 import { InputError } from '@sunkeel/contracts';
+import { add, type Complex, ZERO } from '@sunkeel/signal';
+import { type Branch, tapAt } from '../flow/circuit.js';
+import { type ComplexMatrix, inverse, square } from '../flow/complex-matrix.js';
 import { type FeederModel, type Phase, PHASES } from '../flow/feeder-model.js';
 import { type Bus, isBeyond } from '../flow/topology.js';
 
 /** One step from a bus to the next, away from the source. */
 export interface PathSection {
   kind: 'line' | 'transformer';
-  /** For a bank of transformers, the first. */
+  /** For a bank of transformers or parallel branches, the first. */
   name: string;
   from: string;
   to: string;
@@ -38,42 +41,63 @@ export function pathBetween(
   return sections.reverse();
 }
 
-function sectionTo({ circuit }: FeederModel, bus: Bus, taps: Record<string, number>): PathSection {
+function sectionTo(model: FeederModel, bus: Bus, taps: Record<string, number>): PathSection {
   const [from, to] = [bus.parent!.name, bus.name];
-  const [resistance, reactance] = [0, 1].map(() => PHASES.map(() => [0, 0, 0]));
+  const siemens = square(3, () => ZERO);
   const ratio = [1, 1, 1];
-  for (const branch of circuit.branches) {
+  for (const branch of model.circuit.branches) {
     const [near, far] = [from, to].map((name) =>
       branch.terminals.findIndex((terminal) => terminal.bus === name),
     );
     if (near < 0 || far < 0) continue;
-    const phases = branch.terminals[far].nodes.map((node) => (node > 3 ? -1 : node - 1));
-    const set = (i: number, j: number, [r, x]: readonly number[]): void => {
-      if (phases[i] < 0 || phases[j] < 0) return;
-      resistance[phases[i]][phases[j]] = r;
-      reactance[phases[i]][phases[j]] = x;
-    };
-    if (branch.kind === 'line') {
-      branch.ohms.forEach((row, i) => row.forEach((ohms, j) => set(i, j, ohms)));
-      continue;
+    if (model.loops.get(branch) === 'mesh') {
+      throw new InputError(`${branch.origin} lies in a loop, so no single path leads to ${to}.`);
     }
-    const tapped = circuit.regulators.find(({ transformer }) => transformer === branch.name);
-    const [nearVolts, farVolts] = [near, far].map((n) => {
-      const { coils, coilVolts, tap, tapStep } = branch.windings[n];
-      const step = tapped?.winding === n ? taps[branch.name] : undefined;
-      const delta = coils.length === 3 && coils[0][1] !== 3;
-      return (coilVolts * (step === undefined ? tap : 1 + step * tapStep)) / (delta ? 3 ** 0.5 : 1);
-    });
-    const baseOhms = farVolts ** 2 / branch.phaseVa;
-    const r = branch.windings[near].resistancePu + branch.windings[far].resistancePu;
-    for (const [k] of branch.windings[far].coils) {
-      set(k, k, [r * baseOhms, branch.reactancesPu[near + far - 1] * baseOhms]);
-      if (phases[k] >= 0) ratio[phases[k]] = farVolts / nearVolts;
+    const series = seriesOf(model, branch, near, far, taps);
+    const { nodes } = branch.terminals[far];
+    const conductors = [...series.ohms.keys()].filter((k) => nodes[k] >= 1 && nodes[k] <= 3);
+    const phases = conductors.map((k) => nodes[k] - 1);
+    // Admittances add, both for parallel branches and for a bank of one-phase units.
+    const own = inverse(square(phases.length, (i, j) => series.ohms[conductors[i]][conductors[j]]));
+    for (const [i, row] of phases.entries()) {
+      ratio[row] = series.ratio;
+      for (const [j, column] of phases.entries()) {
+        siemens[row][column] = add(siemens[row][column], own[i][j]);
+      }
     }
   }
+  const present = [0, 1, 2].filter((n) => siemens[n][n] !== ZERO);
+  const ohms = inverse(square(present.length, (i, j) => siemens[present[i]][present[j]]));
+  const [resistance, reactance] = [0, 1].map((part) =>
+    square(3, (i, j) => ohms[present.indexOf(i)]?.[present.indexOf(j)]?.[part] ?? 0),
+  );
   const { kind, name } = bus.feed!;
   const phases = PHASES.filter((_, n) => bus.nodes.has(n + 1));
   return { kind, name, from, to, resistance, reactance, ratio, phases };
+}
+
+/** A branch's ohms by conductor, and its voltage ratio, from terminal `near` to terminal `far`. */
+function seriesOf(
+  { circuit }: FeederModel,
+  branch: Branch,
+  near: number,
+  far: number,
+  taps: Record<string, number>,
+): { ohms: ComplexMatrix; ratio: number } {
+  if (branch.kind === 'line') return { ohms: branch.ohms, ratio: 1 };
+  const { windings, name, phaseVa, reactancesPu } = branch;
+  const regulator = circuit.regulators.find(({ transformer }) => transformer === name);
+  const [nearVolts, farVolts] = [near, far].map((n) => {
+    const { coils, coilVolts, delta, tap } = windings[n];
+    const step = regulator?.tapWinding === n ? taps[name] : undefined;
+    const volts = coilVolts * (step === undefined ? tap : tapAt(windings[n], step));
+    return delta && coils.length === 3 ? volts / Math.sqrt(3) : volts;
+  });
+  const baseOhms = farVolts ** 2 / phaseVa;
+  const resistancePu = windings[near].resistancePu + windings[far].resistancePu;
+  const coil: Complex = [resistancePu * baseOhms, reactancesPu[near + far - 1] * baseOhms];
+  const ohms = square(windings[far].coils.length, (i, j) => (i === j ? coil : ZERO));
+  return { ohms, ratio: farVolts / nearVolts };
 }
 
 /** The bus on the way from the source to `lower` at which `bus` branches off. */

@@ -5,9 +5,10 @@ import {
   type Problem,
   parseStrictly,
 } from '@sunkeel/contracts';
-import { INVERTER, type Line, OPEN_END, type Shunt, type VoltageLaw } from '../flow/circuit.js';
+import { type Line, OPEN_END, type Shunt } from '../flow/circuit.js';
 import type { FeederModel } from '../flow/feeder-model.js';
 import { type Bus, isBeyond } from '../flow/topology.js';
+import { INVERTER, type VoltageLaw } from '../flow/voltage-law.js';
 import { type LineName, type Placement, placementSchema, type ZonePlace } from './placement.js';
 
 const DEFAULT_PV_KW = 200;
@@ -78,8 +79,14 @@ export function pmuPlaceOf(model: FeederModel, id: string, name: LineName): PmuP
     return `the feeder has no live line ${what}`;
   }
   const [first, second] = line.terminals.map(({ bus }) => model.buses.get(bus)!);
-  const bus = isBeyond(first, second) ? first : second;
+  const bus = depthOf(first) > depthOf(second) ? first : second;
   return bus.name.endsWith(OPEN_END) ? `the line "${line.name}" is open` : { id, line, bus };
+}
+
+function depthOf(bus: Bus): number {
+  let depth = 0;
+  for (let above = bus.parent; above; above = above.parent) depth++;
+  return depth;
 }
 
 type Complain = (path: Problem['path'], message: string) => void;
@@ -110,6 +117,14 @@ export function placeSite(
     const complain = within('zones', n);
     const pmu = addPmu(place.pmu ?? `pmu${n + 1}`, place.line, complain);
     if (!pmu) continue;
+    if (model.loops.has(pmu.line)) {
+      complain(
+        ['line'],
+        `the line "${pmu.line.name}" lies in a loop or beside a parallel branch, so its PMU ` +
+          "would see only part of the zone's power. Choose a line that alone feeds the zone",
+      );
+      continue;
+    }
     const der = { id: `der${n + 1}`, ...place.der, ...given };
     for (const other of site.zones) {
       if (other.id === place.id) complain(['id'], `another zone has the id "${place.id}"`);
@@ -176,12 +191,12 @@ function zoneOf(
   };
 }
 
-/** A zone behind the line that feeds each of the feeder's own PV systems; null without any. */
+/** A zone behind the nearest line that alone feeds each PV system of the feeder; null if none. */
 export function placementAroundPv(model: FeederModel): Placement | null {
   const heads = new Set<Bus>();
   for (const shunt of model.circuit.shunts.filter(({ kind }) => kind === 'pv')) {
     let bus = model.buses.get(shunt.bus) ?? null;
-    while (bus && bus.feed?.kind !== 'line') bus = bus.parent;
+    while (bus && (bus.feed?.kind !== 'line' || model.loops.has(bus.feed))) bus = bus.parent;
     if (bus) heads.add(bus);
   }
   const zones = [...heads]

@@ -1,14 +1,12 @@
+import { CapacitorSwitch } from '../controls/capacitor-switch.js';
+import { Controls } from '../controls/controls.js';
+import type { TapChanger } from '../controls/tap-changer.js';
 import type { Shunt } from '../flow/circuit.js';
-import { tapChangersOf } from '../flow/feeder-model.js';
-import type { Draw, Stamp } from '../flow/elements.js';
+import type { PowerDraw, Stamp } from '../flow/elements.js';
 import { PowerFlow } from '../flow/power-flow.js';
-import { settle, type TapChanger } from '../flow/tap-changer.js';
 import type { Bus } from '../flow/topology.js';
 import type { Power } from '../zone-load.js';
 import { phasesOf, type PmuPlace, totalOf, type TwinSite } from './site.js';
-
-/** Of the last iteration's move. The error that is left is a small part of it. */
-const TOLERANCE_PU = 1e-5;
 
 /** A PMU's true phasors. */
 export class Meter {
@@ -60,7 +58,7 @@ export class Meter {
 export class Fleet {
   private readonly ratedKw: number;
 
-  constructor(private readonly draws: Draw[]) {
+  constructor(private readonly draws: PowerDraw[]) {
     this.ratedKw = totalOf(
       draws.map(({ shunt }) => shunt),
       'ratedKw',
@@ -79,11 +77,11 @@ export class Fleet {
 /** A site's power flow over time. It starts with the sun down and the zones' batteries idle. */
 export class Twin {
   readonly flow: PowerFlow;
+  readonly controls: Controls;
   readonly changers: TapChanger[];
   readonly pv: Fleet[];
-  private readonly draws: Map<Shunt, Draw>;
   /** The feeder's own PV systems that are no zone's DER. */
-  private readonly otherPv: Draw[];
+  private readonly otherPv: PowerDraw[];
 
   constructor(
     readonly site: TwinSite,
@@ -93,8 +91,9 @@ export class Twin {
     const { model, zones } = site;
     const ders = zones.flatMap(({ pv, storage }) => [...pv, ...storage]);
     this.flow = new PowerFlow(model, [...new Set([...model.circuit.shunts, ...ders, ...extras])]);
-    this.changers = tapChangersOf(this.flow, taps);
-    this.draws = new Map(this.flow.draws.map((draw) => [draw.shunt, draw]));
+    this.controls = new Controls(this.flow, taps);
+    this.changers = this.controls.changers;
+    this.resizeInverters();
     this.pv = zones.map(({ pv }) => this.fleetOf(pv));
     this.otherPv = this.flow.draws.filter(
       ({ shunt }) => shunt.kind === 'pv' && !ders.includes(shunt),
@@ -103,15 +102,15 @@ export class Twin {
     this.shine(0);
   }
 
-  drawOf(shunt: Shunt): Draw {
-    return this.draws.get(shunt)!;
+  drawOf(shunt: Shunt): PowerDraw {
+    return this.flow.drawOf(shunt);
   }
 
   fleetOf(shunts: Shunt[]): Fleet {
     return new Fleet(shunts.map((shunt) => this.drawOf(shunt)));
   }
 
-  /** Sets the PV systems outside the DERs to a share of their ratings. */
+  /** Sets the PV systems that are no zone's DER to a share of their ratings. */
   shine(share: number): void {
     for (const draw of this.otherPv) {
       const { kw, kvar, ratedKw } = draw.shunt;
@@ -120,21 +119,20 @@ export class Twin {
     }
   }
 
-  /** Solves with the regulators at rest, as at the start of a run. */
+  /** Solves with the controls at rest, as at the start of a run. */
   settle(): void {
-    settle(this.flow, this.changers);
+    this.controls.settle();
   }
 
-  /** Solves after some time has passed, and tells of each tap that moves. */
-  advance(seconds: number, onTap: (changer: TapChanger) => void): void {
-    this.flow.solve(TOLERANCE_PU);
-    let moved = false;
-    for (const changer of this.changers) {
-      if (!changer.advance(seconds)) continue;
-      moved = true;
-      onTap(changer);
-    }
-    if (moved) this.flow.solve(TOLERANCE_PU);
+  /** Solves after some time has passed, and tells of each tap and capacitor that switches. */
+  advance(
+    seconds: number,
+    onTap: (changer: TapChanger) => void,
+    onCapacitor?: (capacitor: CapacitorSwitch) => void,
+  ): void {
+    this.controls.advance(seconds, (control) =>
+      control instanceof CapacitorSwitch ? onCapacitor?.(control) : onTap(control),
+    );
   }
 
   /** Reads a bus's mean voltage: between its phases where it has no earth. */
@@ -156,6 +154,17 @@ export class Twin {
       }
       return sum / scale;
     };
+  }
+
+  /** A site may give a DER other ratings than the feeder's file does. Its inverters follow. */
+  private resizeInverters(): void {
+    const sizes = new Map<Shunt, number>();
+    for (const { der, pv, storage } of this.site.zones) {
+      const [pvKw, storageKw] = [pv, storage].map((shunts) => totalOf(shunts, 'ratedKw'));
+      for (const shunt of pv) sizes.set(shunt, der.pvKw / pvKw);
+      for (const shunt of storage) sizes.set(shunt, der.batteryKw / storageKw);
+    }
+    for (const each of this.controls.inverters) each.size = sizes.get(each.control.shunt) || 1;
   }
 }
 
