@@ -25,7 +25,13 @@ write(
   `compile bare.dss\nnew pvsystem.p phases=1 bus1=b.2 kv=7.2 pmpp=150 kva=160
   new storage.s phases=1 bus1=b.2 kv=7.2 kwrated=120 kwhrated=90`,
 );
-write('loop.dss', 'compile bare.dss\nnew line.x\u001bc s a r1=2 x1=3');
+write('cable.dss', 'compile bare.dss\nnew line.x\u001bc s a cncables=[k k k]');
+write(
+  'controls.dss',
+  `compile bare.dss\nnew line.parallel s a r1=2 x1=3\nnew capacitor.c a kvar=300 states=0
+  new capcontrol.c line.trunk 1 c kvar on=100 off=-200
+  new transformer.r buses=[a r]\nnew regcontrol.r r 2 maxtapchange=0 tapnum=3`,
+);
 const rows = brokenCloud(1800, 1)[0].map(
   (value, k) => `${new Date(START_MS + 1000 * k).toISOString()},${value}`,
 );
@@ -44,10 +50,16 @@ it('powerflow follows Windows paths and prints the public shape', async () => {
   });
 });
 
+it('powerflow solves a loop, and gives the taps and the capacitors', async () => {
+  const solution = JSON.parse((await run('powerflow', 'controls.dss', '--json')).stdout);
+  expect(solution).toMatchObject({ taps: { r: 3 }, capacitors: { c: [1] } });
+  expect((await run('powerflow', 'controls.dss')).stdout).toMatch(/Taps +r=3\nBanks +c closed/);
+});
+
 it.each([
   [['powerflow', 'bare.dss', '--tap', 'reg=1'], 'no regulator "reg"'],
   [['powerflow', 'bare.dss', '--tap', 'reg'], 'as in reg1a=7'],
-  [['powerflow', 'loop.dss'], 'line.x\ufffdc closes a loop'],
+  [['powerflow', 'cable.dss'], 'line.x\ufffdc: cncables='],
   [['powerflow', 'missing.dss'], 'no such file'],
   [['simulate', '--feeder', 'bare.dss', ...STUDY], 'need --site FILE'],
   [

@@ -25,7 +25,7 @@ function rounded(value: number, digits: number): number {
 }
 
 function solutionJson(solution: Solution): string {
-  const { sourceKw, sourceKvar, lossesKw, voltages, taps, capacitors = {} } = solution;
+  const { sourceKw, sourceKvar, lossesKw, voltages, taps, capacitors } = solution;
   return jsonText({
     sourceKw: rounded(sourceKw, 3),
     sourceKvar: rounded(sourceKvar, 3),
@@ -36,7 +36,7 @@ function solutionJson(solution: Solution): string {
       pu: rounded(pu, 6),
       angleDeg: rounded(angleDeg, 4),
     })),
-    taps,
+    taps: Object.keys(taps).length > 0 ? taps : undefined,
     capacitors,
   });
 }
