@@ -1,6 +1,6 @@
 import type { Complex } from '@sunkeel/signal';
 import { fromSequences, square, withoutConductor } from '../flow/complex-matrix.js';
-import { type Handlers, into, type Reader } from './reader.js';
+import type { Handlers, Reader } from './reader.js';
 import type { Definition } from './script.js';
 import { countOf, DssError, flagOf, matrixOf, metresOf, numberOf, positiveOf } from './syntax.js';
 
@@ -39,31 +39,39 @@ export class LineConstants {
 
   /** `changed` is told of each sequence value (such as `c1`) and each matrix (`cmatrix`). */
   handlers(isLine: boolean, changed?: (property: string) => void): Handlers {
-    const handlers: Handlers = {
-      ...into(this.earth, numberOf),
-      rho: (text) => (this.earth.rho = positiveOf(text)),
-      basefreq: (text) => (this.baseHz = positiveOf(text)),
-    };
-    const setSequence = (key: keyof LineConstants['sequence'], value: number): void => {
-      this.sequence[key] = value;
-      this.matrices = null;
-      changed?.(key);
-    };
-    for (const key of ['r1', 'x1', 'r0', 'x0', 'c1', 'c0'] as const) {
-      handlers[key] = (text) => setSequence(key, numberOf(text));
-    }
-    for (const n of ['1', '0'] as const) {
-      handlers[`b${n}`] = (text) =>
-        setSequence(`c${n}`, (1000 * numberOf(text)) / (2 * Math.PI * this.baseHz));
-    }
-    for (const key of ['r', 'x', 'c'] as const) {
-      handlers[`${key}matrix`] = (text) => {
+    const { earth } = this;
+    const sequence =
+      (key: keyof LineConstants['sequence'], factor = (): number => 1) =>
+      (text: string): void => {
+        this.sequence[key] = numberOf(text) * factor();
+        this.matrices = null;
+        changed?.(key);
+      };
+    const matrix =
+      (key: keyof Matrices) =>
+      (text: string): void => {
         const others = this.matrices ?? this.fromSequences(isLine && this.phases === 1);
         this.matrices = { ...others, [key]: matrixOf(text, this.phases) };
         changed?.(`${key}matrix`);
       };
-    }
-    return handlers;
+    const nanofaradsPerMicrosiemens = (): number => 1000 / (2 * Math.PI * this.baseHz);
+    return {
+      r1: sequence('r1'),
+      x1: sequence('x1'),
+      c1: sequence('c1'),
+      b1: sequence('c1', nanofaradsPerMicrosiemens),
+      r0: sequence('r0'),
+      x0: sequence('x0'),
+      c0: sequence('c0'),
+      b0: sequence('c0', nanofaradsPerMicrosiemens),
+      rmatrix: matrix('r'),
+      xmatrix: matrix('x'),
+      cmatrix: matrix('c'),
+      rg: (text) => (earth.rg = numberOf(text)),
+      xg: (text) => (earth.xg = numberOf(text)),
+      rho: (text) => (earth.rho = positiveOf(text)),
+      basefreq: (text) => (this.baseHz = positiveOf(text)),
+    };
   }
 }
 

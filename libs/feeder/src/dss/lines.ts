@@ -45,8 +45,8 @@ class LineState {
 
   handlers(): Handlers {
     const { buses, reader } = this;
-    return {
-      ...this.constants.handlers(true, (property) => this.setOwnValue(property)),
+    const shared = this.constants.handlers(true, (property) => this.setOwnValue(property));
+    return Object.assign<Handlers, Handlers>(shared, {
       bus1: (text) => (buses[0] = text),
       bus2: (text) => (buses[1] = text),
       length: (text) => (this.length = positiveOf(text)),
@@ -61,7 +61,7 @@ class LineState {
         this.length = SWITCH_LENGTH;
         this.setOwnValue('switch');
       },
-    };
+    });
   }
 
   impedances(): Impedances {

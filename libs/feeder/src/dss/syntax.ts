@@ -112,6 +112,7 @@ const OPERATORS = new Map<string, (...operands: number[]) => number>([
 
 /** A number, or a sum in reverse Polish notation. */
 export function numberOf(text: string): number {
+  if (NUMBER.test(text) && Number.isFinite(Number(text))) return Number(text);
   const stack: number[] = [];
   for (const word of wordsOf(text.toLowerCase())) {
     const operator = OPERATORS.get(word);

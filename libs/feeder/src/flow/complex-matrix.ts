@@ -3,9 +3,14 @@ import { add, type Complex, divide, multiply, ONE, scale, subtract } from '@sunk
 export type ComplexMatrix = Complex[][];
 
 export function square<Cell>(order: number, cell: (i: number, j: number) => Cell): Cell[][] {
-  return Array.from({ length: order }, (_, i) =>
-    Array.from({ length: order }, (_, j) => cell(i, j)),
-  );
+  // Plain loops: a large feeder makes this tens of thousands of times.
+  const rows: Cell[][] = [];
+  for (let i = 0; i < order; i++) {
+    const row: Cell[] = [];
+    for (let j = 0; j < order; j++) row.push(cell(i, j));
+    rows.push(row);
+  }
+  return rows;
 }
 
 /** Without pivoting, which impedance matrices do not need. A singular one gives NaN. */

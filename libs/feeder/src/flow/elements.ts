@@ -4,7 +4,8 @@ import type { VoltageLaw } from './voltage-law.js';
 
 /** An element's admittances, and the solver's node for each of its conductors. */
 export class Stamp {
-  values = new Float64Array();
+  /** Row by row, each as its real and its imaginary part. */
+  readonly values: number[] = [];
 
   constructor(
     readonly nodes: number[],
@@ -14,7 +15,9 @@ export class Stamp {
   }
 
   set(admittance: ComplexMatrix): void {
-    this.values = Float64Array.from(admittance.flat(2));
+    const { values } = this;
+    values.length = 0;
+    for (const row of admittance) for (const cell of row) values.push(cell[0], cell[1]);
   }
 
   /** Writes the current that enters the element by a conductor to `out[0]` and `out[1]`. */

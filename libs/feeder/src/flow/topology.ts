@@ -35,9 +35,17 @@ export interface Topology {
 
 type Node = [bus: string, node: number];
 
+/** The nodes, less earth, that one conductor of a line or one phase of a transformer couples. */
+interface Coupling {
+  nodes: Node[];
+  /** The first at each terminal. */
+  leads: Node[];
+}
+
 /** Leaves out, with a warning, whatever has no path to the source. */
 export function topologyOf(whole: Circuit, { errors, warnings }: MessageLog): Topology {
-  const { buses, fed } = traceFromSource(whole);
+  const couplings = new Map(whole.branches.map((branch) => [branch, couplingsOf(branch)]));
+  const { buses, fed } = traceFromSource(whole, couplings);
   const isLive = ([bus, node]: Node): boolean => buses.get(bus)?.nodes.has(node) ?? false;
   function requireLive({ origin }: Part, nodes: Node[]): void {
     const dead = nodes.find((node) => node[1] !== 0 && !isLive(node));
@@ -45,7 +53,9 @@ export function topologyOf(whole: Circuit, { errors, warnings }: MessageLog): To
   }
 
   const branches = whole.branches.filter((branch) => fed.has(branch));
-  for (const branch of branches) requireLive(branch, couplingsOf(branch).flat(2));
+  for (const branch of branches) {
+    for (const { nodes } of couplings.get(branch)!) requireLive(branch, nodes);
+  }
   const shunts = whole.shunts.filter((shunt) => buses.has(shunt.bus));
   for (const shunt of shunts) {
     const nodes = shunt.legs.flat();
@@ -79,7 +89,12 @@ export function topologyOf(whole: Circuit, { errors, warnings }: MessageLog): To
     const { nodes } = buses.get(name)!;
     for (const node of nodes.keys()) nodes.set(node, nodeCount++);
   }
-  return { circuit, buses, nodeCount, loops: loopsOf(linksOf(branches, buses), nodeCount) };
+  return {
+    circuit,
+    buses,
+    nodeCount,
+    loops: loopsOf(linksOf(branches, couplings, buses), nodeCount),
+  };
 }
 
 /** Whether the bus is `head` or lies beyond it. */
@@ -92,21 +107,26 @@ function nodesOf({ bus, nodes }: Terminal): Node[] {
   return nodes.map((node) => [bus, node]);
 }
 
-/** For each conductor of a line or phase of a transformer: its nodes at each terminal, less earth. */
-function couplingsOf(branch: Branch): Node[][][] {
-  const { terminals } = branch;
-  const at = (n: number, conductors: number[]): Node[] =>
-    conductors
-      .map((conductor): Node => [terminals[n].bus, terminals[n].nodes[conductor]])
-      .filter(([, node]) => node !== 0);
-  if (branch.kind === 'line') return branch.ohms.map((_, k) => [at(0, [k]), at(1, [k])]);
-  return branch.windings[0].coils.map((_, k) =>
-    branch.windings.map(({ coils }, n) => at(n, coils[k])),
-  );
+function couplingsOf(branch: Branch): Coupling[] {
+  const isLine = branch.kind === 'line';
+  return (isLine ? branch.ohms : branch.windings[0].coils).map((_, k) => {
+    const coupling: Coupling = { nodes: [], leads: [] };
+    branch.terminals.forEach(({ bus, nodes }, n) => {
+      const first = coupling.nodes.length;
+      for (const conductor of isLine ? [k] : branch.windings[n].coils[k]) {
+        if (nodes[conductor] !== 0) coupling.nodes.push([bus, nodes[conductor]]);
+      }
+      if (coupling.nodes.length > first) coupling.leads.push(coupling.nodes[first]);
+    });
+    return coupling;
+  });
 }
 
 /** Finds the live nodes, and the branches that have one, breadth first. */
-function traceFromSource(circuit: Circuit): { buses: Map<string, Bus>; fed: Set<Branch> } {
+function traceFromSource(
+  circuit: Circuit,
+  couplings: Map<Branch, Coupling[]>,
+): { buses: Map<string, Bus>; fed: Set<Branch> } {
   const touching = new Map<string, Branch[]>();
   for (const branch of circuit.branches) {
     for (const { bus } of branch.terminals) {
@@ -124,7 +144,7 @@ function traceFromSource(circuit: Circuit): { buses: Map<string, Bus>; fed: Set<
   const queue = [root];
   for (const parent of queue) {
     for (const feed of touching.get(parent.name) ?? []) {
-      for (const coupled of couplingsOf(feed).map((ends) => ends.flat())) {
+      for (const { nodes: coupled } of couplings.get(feed)!) {
         // An insulated neutral is live along with its phases.
         const isNeutral = fed.has(feed) && coupled.every(([, node]) => node > 3);
         if (!coupled.some(isLive) && !isNeutral) continue;
@@ -166,13 +186,19 @@ function liveControls(circuit: Circuit, fed: Set<Branch>, shunts: Set<Shunt>): P
 }
 
 /** Only phases count: a neutral with many earths makes no loop. */
-function linksOf(branches: Branch[], buses: Map<string, Bus>): Link[] {
-  return branches.flatMap((branch) =>
-    couplingsOf(branch).flatMap((ends) => {
-      const [from, ...others] = ends
-        .flatMap(([first]) => (first?.[1] <= 3 ? [buses.get(first[0])?.nodes.get(first[1])] : []))
+function linksOf(
+  branches: Branch[],
+  couplings: Map<Branch, Coupling[]>,
+  buses: Map<string, Bus>,
+): Link[] {
+  const links: Link[] = [];
+  for (const branch of branches) {
+    for (const { leads } of couplings.get(branch)!) {
+      const [from, ...others] = leads
+        .map(([bus, node]) => (node <= 3 ? buses.get(bus)?.nodes.get(node) : undefined))
         .filter((index) => index !== undefined);
-      return others.map((to) => ({ branch, from, to }));
-    }),
-  );
+      for (const to of others) links.push({ branch, from, to });
+    }
+  }
+  return links;
 }
