@@ -1,5 +1,5 @@
 import { ceilTo, floorTo, InputError, toMs, type ZoneEvent } from '@sunkeel/contracts';
-import { Grid, type GridSeries } from './grid.js';
+import { type FeederSeries, FeederSimulation } from './feeder-simulation.js';
 import { type DecidedInterval, Pipeline, type TimedDecision } from './pipeline.js';
 import type { Scenario } from './scenario.js';
 import { ZonePlant, type ZoneSeries } from './zone-plant.js';
@@ -7,7 +7,7 @@ import { ZonePlant, type ZoneSeries } from './zone-plant.js';
 export interface Study {
   scenario: Scenario;
   series: ZoneSeries[];
-  grid: GridSeries | null;
+  grid: FeederSeries | null;
   events: ZoneEvent[];
   intervals: DecidedInterval[];
   /** Empty under the policies that take no commands. */
@@ -35,7 +35,7 @@ export function runStudy(
   });
   const plants = zones.map((_, index) => new ZonePlant(scenario, index));
   const series = plants.map((plant) => plant.series);
-  const grid = scenario.feeder && new Grid(scenario.feeder.site, scenario);
+  const feeder = scenario.feeder && new FeederSimulation(scenario.feeder.site, scenario);
   const seconds = zones[0].irradiance.length;
 
   const intervalMs = toMs(detection.intervalSeconds);
@@ -55,8 +55,8 @@ export function runStudy(
         decision.windowSeconds;
     }
     const readings = plants.map((plant) => plant.step(k));
-    grid?.step(k, plants);
-    if (scenario.feeder?.metered) grid?.meter(readings);
+    feeder?.step(k, plants);
+    if (scenario.feeder?.metered) feeder?.meter(readings);
     pipeline.step({ timeMs, readings });
     timeMs += 1000;
     if (goOn?.(series, k) === false) break;
@@ -67,7 +67,7 @@ export function runStudy(
   return {
     scenario,
     series,
-    grid: grid?.series ?? null,
+    grid: feeder?.series ?? null,
     events,
     intervals,
     decisions: pipeline.decisions.slice(0, delivered),

@@ -1,4 +1,4 @@
-import type { GridSeries } from './grid.js';
+import type { FeederSeries } from './feeder-simulation.js';
 import { minuteRanges } from './ramps.js';
 
 /** At a DER. A swing is the voltage's range within a minute, in percent of its base. */
@@ -14,6 +14,9 @@ export interface FeederFigures extends VoltageFigures {
   tapOperations: number;
   /** The tap operations of each. */
   regulators: Record<string, number>;
+  /** Likewise, where the feeder has capacitor controls. */
+  capacitorOperations?: number;
+  capacitors?: Record<string, number>;
   zones: Record<string, VoltageFigures>;
 }
 
@@ -29,9 +32,18 @@ function voltageFigures(voltagePu: Float64Array): VoltageFigures {
   };
 }
 
+function sumOf(counts: Record<string, number>): number {
+  return Object.values(counts).reduce((sum, count) => sum + count, 0);
+}
+
 /** The voltage figures beside `zones` are those of the worst zone. */
-export function feederFigures(name: string, zoneIds: string[], grid: GridSeries): FeederFigures {
-  const zones = grid.voltagePu.map(voltageFigures);
+export function feederFigures(
+  name: string,
+  zoneIds: string[],
+  series: FeederSeries,
+): FeederFigures {
+  const zones = series.voltagePu.map(voltageFigures);
+  const capacitors = series.capacitorOperations;
   const all = (key: keyof VoltageFigures): number[] => zones.map((zone) => zone[key]);
   return {
     name,
@@ -39,8 +51,9 @@ export function feederFigures(name: string, zoneIds: string[], grid: GridSeries)
     swingP99Percent: Math.max(...all('swingP99Percent')),
     lowestPu: Math.min(...all('lowestPu')),
     highestPu: Math.max(...all('highestPu')),
-    tapOperations: Object.values(grid.tapOperations).reduce((sum, count) => sum + count, 0),
-    regulators: grid.tapOperations,
+    tapOperations: sumOf(series.tapOperations),
+    regulators: series.tapOperations,
+    ...(capacitors && { capacitorOperations: sumOf(capacitors), capacitors }),
     zones: Object.fromEntries(zoneIds.map((id, n) => [id, zones[n]])),
   };
 }

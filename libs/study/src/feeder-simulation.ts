@@ -6,11 +6,13 @@ import type { ZonePlant } from './zone-plant.js';
 /** The loads outside the zones vary together by this share within five minutes. */
 const OUTSIDE_RANGE_SHARE = 0.01;
 
-export interface GridSeries {
+export interface FeederSeries {
   /** For each zone, the mean of the phases at its DER, one value a second. */
   voltagePu: Float64Array[];
   /** Steps taken, by regulator. */
   tapOperations: Record<string, number>;
+  /** Steps closed or opened, by capacitor. Absent if the feeder has no capacitor control. */
+  capacitorOperations?: Record<string, number>;
 }
 
 /** Loads that share a change in proportion to their sizes. */
@@ -35,16 +37,17 @@ class LoadGroup {
   }
 }
 
-/** The feeder under a study: a power flow each second, with its regulators at work. */
-export class Grid {
-  readonly series: GridSeries;
+/** The feeder under a study: a power flow each second, with its controls at work. */
+export class FeederSimulation {
+  readonly series: FeederSeries;
   private readonly twin: Twin;
   private readonly zones: { loads: LoadGroup; storage: Fleet; meter: Meter; pu: () => number }[];
   private readonly outside: LoadGroup;
   private readonly outsideWalk: ZoneLoad;
 
-  constructor(site: TwinSite, { zones, seed }: Scenario) {
+  constructor(site: TwinSite, { zones, seed, startMs, utcOffsetMinutes }: Scenario) {
     const twin = (this.twin = new Twin(site));
+    twin.controls.hourOfDay = ((startMs / 60_000 + utcOffsetMinutes) / 60) % 24;
     this.zones = site.zones.map(({ loads, storage, pmu, derBus }) => ({
       loads: new LoadGroup(twin, loads),
       storage: twin.fleetOf(storage),
@@ -65,6 +68,10 @@ export class Grid {
         twin.changers.map(({ regulator }) => [regulator.transformer, 0]),
       ),
     };
+    const capacitors = twin.controls.capacitorSwitches.map(({ control }) => control.capacitor.name);
+    if (capacitors.length > 0) {
+      this.series.capacitorOperations = Object.fromEntries(capacitors.map((name) => [name, 0]));
+    }
   }
 
   /** Solves second `k`, which the plants have just run. */
@@ -80,8 +87,15 @@ export class Grid {
     }
     const { pKw, qKvar } = this.outsideWalk.step();
     this.outside.change(pKw, qKvar);
-    if (k === 0) twin.settle();
-    else twin.advance(1, ({ regulator }) => series.tapOperations[regulator.transformer]++);
+    if (k === 0) {
+      twin.settle();
+    } else {
+      twin.advance(
+        1,
+        ({ regulator }) => series.tapOperations[regulator.transformer]++,
+        ({ control }) => series.capacitorOperations![control.capacitor.name]++,
+      );
+    }
     for (let n = 0; n < zones.length; n++) series.voltagePu[n][k] = zones[n].pu();
   }
 
