@@ -52,11 +52,11 @@ it('does not rest while a sample waits: for the frames after a jump, or for anot
   expect(restMs(until(1), 980, { zones })).toBe(0);
 });
 
-it('does not rest a stream that is behind, a slow one, or any under a fast clock', () => {
+it('does not rest a stream that is behind, or a slow one, and rests less under a fast clock', () => {
   expect(restMs(until(0.1), 1500)).toBe(0);
   const slow = streamOf({ dataRate: 1 });
   expect(restMs(until(1, slow), 1000, {}, slow)).toBe(0);
-  expect(restMs(until(0.1), 0, { speed: 10 })).toBe(0);
+  expect(restMs(until(0.1), 0, { speed: 10 })).toBe(900 / 10 - 60);
 });
 
 it('leaves no more than 16 KiB of a large stream unread', () => {

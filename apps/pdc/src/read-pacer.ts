@@ -6,12 +6,12 @@ import type { PmuLink } from '@sunkeel/pmu-links';
 const LONGEST_REST_MS = 250;
 /** Far below a socket's buffer, so that the device is never held up. */
 const MOST_UNREAD_BYTES = 16 * 1024;
-/** For the next tick to come, and for every socket's backlog to be read before the frame that counts. */
+/** Reading resumes this long before a sample's last frame is due, to clear the sockets' backlog. */
 const LEAD_MS = 60;
 
 /**
  * Leaves a PMU's frames in its socket while no sample waits for them. A read costs about the same for
- * one frame as for a dozen, and the processor is then free just when each second's samples go out.
+ * one frame as for a dozen, so this saves most of the pdc's system calls.
  */
 export class ReadPacer {
   private untilMs = Infinity;

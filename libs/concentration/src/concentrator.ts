@@ -8,7 +8,7 @@ import {
   type ZoneSample,
 } from '@sunkeel/contracts';
 import { MeterInput } from './meter-input.js';
-import { type EventClock, Patience } from './patience.js';
+import { type EventClock, ArrivalDeadline } from './arrival-deadline.js';
 import { PmuInput } from './pmu-input.js';
 import { type DerState, TelemetryJoin } from './telemetry-join.js';
 import { TerminalTap } from './terminal-tap.js';
@@ -29,7 +29,7 @@ export class Concentrator {
   private readonly joins = new Map<string, TelemetryJoin>();
   private readonly zones: { sum: ZoneSum; join: TelemetryJoin }[] = [];
   private readonly taps: TerminalTap[] = [];
-  private readonly patience: Patience;
+  private readonly deadline: ArrivalDeadline;
 
   constructor(
     private readonly site: Site,
@@ -37,7 +37,7 @@ export class Concentrator {
     private readonly emit: (sample: ZoneSample) => void,
     emitBlock: (block: PhasorBlock) => void = () => {},
   ) {
-    this.patience = new Patience(clock, site.concentration);
+    this.deadline = new ArrivalDeadline(clock, site.concentration);
     const used = new Set(
       site.feeders.flatMap(({ zones }) =>
         zones.flatMap(({ lines }) => lines.map(({ pmu }) => pmu)),
@@ -48,7 +48,7 @@ export class Concentrator {
     );
     for (const { pmu } of terminals) used.add(pmu);
     for (const pmu of site.pmus.filter(({ id }) => used.has(id))) {
-      this.pmus.set(pmu.id, new PmuInput(pmu, site.concentration.flatSeconds, this.patience));
+      this.pmus.set(pmu.id, new PmuInput(pmu, site.concentration.flatSeconds, this.deadline));
     }
     for (const feeder of site.feeders) for (const zone of feeder.zones) this.addZone(feeder, zone);
     for (const terminal of terminals) {
@@ -61,7 +61,7 @@ export class Concentrator {
 
   /** Whether any PMU or meter has lately given data that could be used. */
   get receiving(): boolean {
-    const { listenedMs } = this.patience;
+    const { listenedMs } = this.deadline;
     return [...this.pmus.values(), ...[...this.meters.values()].flat()].some(
       ({ usedAtMs, holdMs }) => listenedMs - usedAtMs < Math.max(QUIET_MS, QUIET_READINGS * holdMs),
     );
@@ -71,14 +71,14 @@ export class Concentrator {
   takeTelemetry(der: string, timeMs: number, state: DerState): boolean {
     const join = this.joins.get(der);
     if (join === undefined) return true;
-    const believed = this.patience.believes(timeMs, this.clock.now());
-    if (believed) join.report(timeMs, state);
-    return believed;
+    const plausible = this.deadline.isPlausible(timeMs, this.clock.now());
+    if (plausible) join.report(timeMs, state);
+    return plausible;
   }
 
   /** Ends the waits that are over. Call it every 20 ms or so of a monotonic wall clock. */
   tick(wallMs: number): void {
-    this.patience.tick(wallMs);
+    this.deadline.tick(wallMs);
     const nowMs = this.clock.now();
     for (const { sum, join } of this.zones) {
       sum.advance(nowMs);
@@ -93,19 +93,19 @@ export class Concentrator {
   }
 
   private addZone(feeder: FeederConfig, zone: ZoneConfig): void {
-    const { patience } = this;
+    const { deadline } = this;
     const periodMs = toMs(feeder.detection.reportingSeconds);
-    const join = new TelemetryJoin(periodMs, patience, (joined) =>
+    const join = new TelemetryJoin(periodMs, deadline, (joined) =>
       this.emit({ feeder: feeder.id, zone: zone.id, ...joined }),
     );
-    const sum = new ZoneSum(periodMs, zone.der.pvKw, this.site.concentration, patience, (power) =>
+    const sum = new ZoneSum(periodMs, zone.der.pvKw, this.site.concentration, deadline, (power) =>
       join.add(power),
     );
     this.zones.push({ sum, join });
     this.joins.set(zone.der.id, join);
     for (const line of zone.lines) this.pmus.get(line.pmu)?.addLine(line, sum);
     if (zone.meter === undefined) return;
-    const meter = new MeterInput(toMs(zone.meterSeconds ?? periodMs / 1000), sum, patience);
+    const meter = new MeterInput(toMs(zone.meterSeconds ?? periodMs / 1000), sum, deadline);
     this.meters.set(zone.meter, [...(this.meters.get(zone.meter) ?? []), meter]);
   }
 }

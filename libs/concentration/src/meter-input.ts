@@ -1,40 +1,40 @@
 import type { Source } from './decimator.js';
-import { Grid } from './grid.js';
-import type { Patience } from './patience.js';
-import type { Inlet, Placement, ZoneSum } from './zone-sum.js';
+import { ReportingTimes } from './reporting-times.js';
+import type { ArrivalDeadline } from './arrival-deadline.js';
+import type { LineInput, Placement, ZoneSum } from './zone-sum.js';
 
 /** A meter's clock is not a PMU's: a reading this share of a step early counts for the next slot. */
 const EARLY_SHARE = 0.1;
 
 /** A meter that publishes a whole zone's power. */
 export class MeterInput implements Source {
-  readonly grid: Grid;
+  readonly times: ReportingTimes;
   readonly settledMs = -Infinity;
   /** In listening time. */
   usedAtMs = -Infinity;
-  private readonly inlet: Inlet;
+  private readonly input: LineInput;
 
   /** `holdMs` is the time between its readings. */
   constructor(
     readonly holdMs: number,
     private readonly zone: ZoneSum,
-    private readonly patience: Patience,
+    private readonly deadline: ArrivalDeadline,
   ) {
-    this.grid = new Grid(1, Math.min(holdMs, zone.periodMs));
-    this.inlet = zone.addLine(this, () => {});
+    this.times = new ReportingTimes(1, Math.min(holdMs, zone.periodMs));
+    this.input = zone.addLine(this, () => {});
   }
 
-  /** Unlike a PMU it is not waited for while it catches up, since nothing else ends its gaps. */
+  /** It gets no extra time while it is sending, because only the deadline ends a gap in its readings. */
   get expiredMs(): number {
-    return this.patience.expiredMs(-Infinity);
+    return this.deadline.expiredMs(-Infinity);
   }
 
   take(timeMs: number, pKw: number, qKvar: number): Placement | 'badClock' {
-    const nowMs = this.patience.clock.now();
-    if (!this.patience.believes(timeMs, nowMs)) return 'badClock';
-    const slot = Math.floor(this.grid.slotAt(timeMs) + EARLY_SHARE);
-    const placement = this.inlet(this.grid, slot, pKw, qKvar);
-    if (placement === 'taken') this.usedAtMs = this.patience.listenedMs;
+    const nowMs = this.deadline.clock.now();
+    if (!this.deadline.isPlausible(timeMs, nowMs)) return 'badClock';
+    const slot = Math.floor(this.times.slotAt(timeMs) + EARLY_SHARE);
+    const placement = this.input(this.times, slot, pKw, qKvar);
+    if (placement === 'taken') this.usedAtMs = this.deadline.listenedMs;
     this.zone.advance(nowMs);
     return placement;
   }

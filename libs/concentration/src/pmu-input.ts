@@ -9,12 +9,12 @@ import {
 } from '@sunkeel/contracts';
 import { findChannels } from './channels.js';
 import type { Source } from './decimator.js';
-import { Grid, MAX_FRAMES_PER_SECOND } from './grid.js';
-import { LineGauge } from './line-gauge.js';
-import type { Patience } from './patience.js';
+import { ReportingTimes, MAX_FRAMES_PER_SECOND } from './reporting-times.js';
+import { LinePower } from './line-power.js';
+import type { ArrivalDeadline } from './arrival-deadline.js';
 import type { TerminalTap } from './terminal-tap.js';
 import { Timeline } from './timeline.js';
-import type { Inlet, Placement, ZoneSum } from './zone-sum.js';
+import type { LineInput, Placement, ZoneSum } from './zone-sum.js';
 
 const SECOND_MS = 1000;
 
@@ -30,9 +30,9 @@ const PROBLEMS = {
 interface Line {
   config: LineConfig;
   zone: ZoneSum;
-  inlet: Inlet;
+  input: LineInput;
   /** Null while its phasors are not in the stream. */
-  gauge: LineGauge | null;
+  reader: LinePower | null;
 }
 
 /** One C37.118 stream on its way to the zones: placed in time, measured and screened. */
@@ -64,58 +64,58 @@ export class PmuInput implements Source {
   constructor(
     readonly pmu: PmuConfig,
     private readonly flatSeconds: number,
-    private readonly patience: Patience,
+    private readonly deadline: ArrivalDeadline,
   ) {
     this.inOrder = pmu.transport === 'tcp';
   }
 
-  get grid(): Grid | null {
-    return this.timeline?.grid ?? null;
+  get times(): ReportingTimes | null {
+    return this.timeline?.times ?? null;
   }
 
   get holdMs(): number {
-    return this.grid?.stepMs ?? 0;
+    return this.times?.stepMs ?? 0;
   }
 
   /** Over TCP a later frame shows that an earlier one will not come. Datagrams overtake. */
   get settledMs(): number {
-    return (this.timeline?.reachedMs ?? -Infinity) - (this.inOrder ? 0 : this.patience.waitMs);
+    return (this.timeline?.reachedMs ?? -Infinity) - (this.inOrder ? 0 : this.deadline.waitMs);
   }
 
   get expiredMs(): number {
-    return this.patience.expiredMs(this.heardAtMs);
+    return this.deadline.expiredMs(this.heardAtMs);
   }
 
   /** The wall time until a frame is due that ends a sample or a second. Nothing needs one sooner. */
   get slackMs(): number {
-    const { clock } = this.patience;
-    if (clock.speed !== 1 || this.refusal !== null) return 0;
+    const { clock } = this.deadline;
+    if (this.refusal !== null) return 0;
     const reachedMs = this.timeline?.reachedMs ?? -Infinity;
     let endMs = floorTo(reachedMs, SECOND_MS) + SECOND_MS;
     for (const { zone } of this.lines) endMs = Math.min(endMs, zone.closesAtMs);
     // By whichever clock is ahead, the PMU's or ours.
-    return Math.max(0, endMs - this.holdMs - Math.max(this.lastStampMs, clock.now()));
+    return Math.max(0, endMs - this.holdMs - Math.max(this.lastStampMs, clock.now())) / clock.speed;
   }
 
   /** Why the last frame, or a part of it, was not used. */
   get problem(): string | null {
     if (this.layoutProblem !== null || this.refusal === null) return this.layoutProblem;
     if (this.refusal !== 'badClock') return PROBLEMS[this.refusal];
-    const ours = isoTime(this.patience.clock.now());
+    const ours = isoTime(this.deadline.clock.now());
     return `a frame is stamped ${isoTime(this.lastStampMs)}, and the time here is ${ours}`;
   }
 
   addLine(config: LineConfig, zone: ZoneSum): void {
-    // Every line gets every frame, so the first speaks for the stream.
+    // Every line gets every frame, so the first line's counts are the stream's.
     const first = this.lines.length === 0;
-    const inlet = zone.addLine(this, (expected, arrived, spikes) => {
+    const input = zone.addLine(this, (expected, arrived, spikes) => {
       this.screened.spike += spikes;
       if (!first) return;
       this.sums.expected += expected;
       this.sums.arrived += arrived;
       this.frames.absent += expected - arrived;
     });
-    this.lines.push({ config, zone, inlet, gauge: null });
+    this.lines.push({ config, zone, input, reader: null });
   }
 
   addTap(tap: TerminalTap): void {
@@ -130,17 +130,17 @@ export class PmuInput implements Source {
       this.timeline = null;
       return;
     }
-    const grid = Grid.ofDataRate(dataRate);
-    if (grid.stepMs !== this.grid?.stepMs) {
-      this.timeline = new Timeline(grid, this.patience, this.frames);
+    const times = ReportingTimes.ofDataRate(dataRate);
+    if (times.stepMs !== this.times?.stepMs) {
+      this.timeline = new Timeline(times, this.deadline, this.frames);
     }
     const settings = { requireSync: this.pmu.requireSync, flatSeconds: this.flatSeconds };
     this.layoutProblem = null;
     for (const line of this.lines) {
       const found = findChannels(config, line.config);
       if (typeof found === 'string') this.layoutProblem ??= found;
-      line.gauge =
-        typeof found === 'string' ? null : new LineGauge(config, line.config, found, settings);
+      line.reader =
+        typeof found === 'string' ? null : new LinePower(config, line.config, found, settings);
     }
     for (const tap of this.taps) {
       const problem = tap.configure(config);
@@ -150,10 +150,10 @@ export class PmuInput implements Source {
 
   /** A frame that was `leftUnread` for a while says nothing of the network's delay. */
   take(frame: DataFrame, leftUnread = false): void {
-    const { timeline, patience, frames, sums } = this;
+    const { timeline, deadline, frames, sums } = this;
     frames.received++;
     if (timeline === null) return;
-    const nowMs = patience.clock.now();
+    const nowMs = deadline.clock.now();
     const slot = timeline.place(frame, nowMs);
     this.lastStampMs = frame.timeMs;
     this.refusal = null;
@@ -162,15 +162,15 @@ export class PmuInput implements Source {
       if (slot !== 'leapSecond') this.refusal = slot;
       return;
     }
-    this.heardAtMs = patience.listenedMs;
+    this.heardAtMs = deadline.listenedMs;
     if (!leftUnread) {
       sums.timed++;
-      sums.latencyMs += (nowMs - this.lastStampMs) / patience.clock.speed;
+      sums.latencyMs += (nowMs - this.lastStampMs) / deadline.clock.speed;
     }
 
     let outcome: Placement = 'taken';
     for (const line of this.lines) {
-      const placement = this.feed(line, frame, timeline.grid, slot);
+      const placement = this.feed(line, frame, timeline.times, slot);
       if (placement !== 'taken') outcome = placement;
     }
     for (const tap of this.taps) {
@@ -186,15 +186,20 @@ export class PmuInput implements Source {
     }
   }
 
-  private feed({ gauge, inlet }: Line, frame: DataFrame, grid: Grid, slot: number): Placement {
-    if (gauge === null) return inlet(grid, slot, NaN, NaN);
-    const verdict = gauge.measure(frame);
-    if (verdict !== 'good') {
-      this.screened[verdict]++;
-      this.refusal = verdict;
-      return inlet(grid, slot, NaN, NaN);
+  private feed(
+    { reader, input }: Line,
+    frame: DataFrame,
+    times: ReportingTimes,
+    slot: number,
+  ): Placement {
+    if (reader === null) return input(times, slot, NaN, NaN);
+    const screening = reader.measure(frame);
+    if (screening !== 'good') {
+      this.screened[screening]++;
+      this.refusal = screening;
+      return input(times, slot, NaN, NaN);
     }
-    const placement = inlet(grid, slot, gauge.pKw, gauge.qKvar);
+    const placement = input(times, slot, reader.pKw, reader.qKvar);
     if (placement === 'taken') this.markUsed();
     return placement;
   }

@@ -1,4 +1,4 @@
-import type { Grid } from './grid.js';
+import type { ReportingTimes } from './reporting-times.js';
 
 const MOST_FRAMES = 2;
 const LONGEST_MS = 100;
@@ -10,8 +10,8 @@ export interface PowerSeries {
 }
 
 /** How many frames a spike may last. At under 10 frames a second it cannot be told from a cloud. */
-export function spikeFrames(grid: Grid): number {
-  return Math.min(MOST_FRAMES, Math.floor(LONGEST_MS / grid.stepMs));
+export function spikeFrames(times: ReportingTimes): number {
+  return Math.min(MOST_FRAMES, Math.floor(LONGEST_MS / times.stepMs));
 }
 
 function distance(pKw: number, qKvar: number): number {
@@ -30,7 +30,7 @@ export class SpikeScreen {
   ) {}
 
   /** Whether the series ends on a jump, which only later frames can show to be a step or a spike. */
-  endsInDoubt({ pKw, qKvar }: PowerSeries, frames: number): boolean {
+  endsOnJump({ pKw, qKvar }: PowerSeries, frames: number): boolean {
     const from = Math.max(0, pKw.length - frames);
     let before = from - 1;
     while (before >= 0 && Number.isNaN(pKw[before])) before--;

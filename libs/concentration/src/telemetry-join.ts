@@ -1,11 +1,11 @@
 import { floorTo, type TelemetryMessage, type ZoneSample } from '@sunkeel/contracts';
-import type { Patience } from './patience.js';
+import type { ArrivalDeadline } from './arrival-deadline.js';
 import type { ZonePower } from './zone-sum.js';
 
 const SECOND_MS = 1000;
 const HOLD_MS = 5000;
-/** Part of the delay from a ramp to its command, so it is short. */
-const RACE_MS = 40;
+/** How long a sample waits for its telemetry. It is part of the delay from a ramp to its command. */
+const TELEMETRY_WAIT_MS = 40;
 const SPARE_SECONDS = 60;
 
 export type DerState = Pick<TelemetryMessage, 'batteryKw' | 'pvKw' | 'soc' | 'windowSeconds'>;
@@ -17,18 +17,17 @@ export class TelemetryJoin {
   private readonly history: (DerState & { timeMs: number })[] = [];
   private readonly waiting: { power: ZonePower; sinceMs: number }[] = [];
   private readonly capacity: number;
-  private readonly raceMs: number;
+  private readonly waitMs: number;
   private heardAtMs = -Infinity;
 
   constructor(
     private readonly periodMs: number,
-    private readonly patience: Patience,
+    private readonly deadline: ArrivalDeadline,
     private readonly emit: (joined: JoinedPower) => void,
   ) {
-    const { haste, waitMs } = patience;
-    this.capacity = (periodMs + 4 * waitMs * haste) / SECOND_MS + SPARE_SECONDS;
-    // A simulation cares more for repeating exactly than for the delay.
-    this.raceMs = haste > 1 ? waitMs : RACE_MS;
+    const { clockScale, waitMs } = deadline;
+    this.capacity = (periodMs + 4 * waitMs * clockScale) / SECOND_MS + SPARE_SECONDS;
+    this.waitMs = Math.min(waitMs, TELEMETRY_WAIT_MS * clockScale);
   }
 
   report(stampMs: number, { batteryKw, pvKw, soc, windowSeconds }: DerState): void {
@@ -38,19 +37,22 @@ export class TelemetryJoin {
     if (history[before]?.timeMs === timeMs) return;
     history.splice(before + 1, 0, { timeMs, batteryKw, pvKw, soc, windowSeconds });
     if (history.length > this.capacity) history.shift();
-    this.heardAtMs = this.patience.listenedMs;
+    this.heardAtMs = this.deadline.listenedMs;
     this.release();
   }
 
   add(power: ZonePower): void {
-    this.waiting.push({ power, sinceMs: this.patience.listenedMs });
+    this.waiting.push({ power, sinceMs: this.deadline.listenedMs });
     this.release();
   }
 
   /** With `all`, also the samples whose telemetry may still come. */
   release(all = false): void {
     const { waiting } = this;
-    while (waiting.length > 0 && (all || !this.racing(waiting[0].power, waiting[0].sinceMs))) {
+    while (
+      waiting.length > 0 &&
+      (all || !this.awaitsTelemetry(waiting[0].power, waiting[0].sinceMs))
+    ) {
       this.emit(this.joined(waiting[0].power));
       waiting.shift();
     }
@@ -60,11 +62,11 @@ export class TelemetryJoin {
     return floorTo(timeMs + this.periodMs - 1, SECOND_MS);
   }
 
-  private racing({ timeMs }: ZonePower, sinceMs: number): boolean {
-    const { listenedMs } = this.patience;
+  private awaitsTelemetry({ timeMs }: ZonePower, sinceMs: number): boolean {
+    const { listenedMs } = this.deadline;
     const behindMs = this.lastSecondOf(timeMs) - (this.history.at(-1)?.timeMs ?? -Infinity);
-    const live = behindMs <= HOLD_MS || listenedMs - this.heardAtMs < this.raceMs;
-    return behindMs > 0 && live && listenedMs - sinceMs < this.raceMs;
+    const live = behindMs <= HOLD_MS || listenedMs - this.heardAtMs < this.waitMs;
+    return behindMs > 0 && live && listenedMs - sinceMs < this.waitMs;
   }
 
   /** Powers are averaged like the zone's own; charge and window are those at the end. */

@@ -2,7 +2,7 @@ import type { DataFrame, StreamConfig } from '@sunkeel/c37118';
 import { channelsOf, type PhasorBlock, type TerminalConfig } from '@sunkeel/contracts';
 import { findChannels } from './channels.js';
 import type { Source } from './decimator.js';
-import { TerminalGauge } from './terminal-gauge.js';
+import { TerminalChannels } from './terminal-channels.js';
 
 /** Frames for further seconds are dropped. A fast clock may have a minute under way. */
 const MAX_OPEN_BLOCKS = 600;
@@ -14,7 +14,7 @@ const MAX_OPEN_BLOCKS = 600;
 export class TerminalTap {
   private readonly open = new Map<number, PhasorBlock>();
   private readonly channels: number;
-  private gauge: TerminalGauge | null = null;
+  private reader: TerminalChannels | null = null;
   private frames = 0;
   /** Every second before this one is settled. */
   private nextSecond = -Infinity;
@@ -34,17 +34,17 @@ export class TerminalTap {
     const found =
       config.dataRate > 0 ? findChannels(config, terminal) : 'it needs a frame a second or more';
     this.frames = config.dataRate;
-    this.gauge = null;
+    this.reader = null;
     if (typeof found === 'string') return `terminal ${terminal.id}: ${found}`;
-    this.gauge = new TerminalGauge(config, terminal, found, this.requireSync);
+    this.reader = new TerminalChannels(config, terminal, found, this.requireSync);
     return null;
   }
 
   /** False when the frame is bad or late. */
   take(frame: DataFrame, slot: number): boolean {
-    const { gauge, frames, channels, open } = this;
+    const { reader, frames, channels, open } = this;
     const second = Math.floor(slot / frames);
-    if (second < this.nextSecond || !gauge?.measure(frame)) return false;
+    if (second < this.nextSecond || !reader?.measure(frame)) return false;
     let block = open.get(second);
     if (block?.frames !== frames) {
       if (open.size >= MAX_OPEN_BLOCKS) return false;
@@ -53,7 +53,7 @@ export class TerminalTap {
       open.set(second, block);
     }
     const at = slot - second * frames;
-    for (let n = 0; n < channels; n++) block.values[n * frames + at] = gauge.values[n];
+    for (let n = 0; n < channels; n++) block.values[n * frames + at] = reader.values[n];
     return true;
   }
 

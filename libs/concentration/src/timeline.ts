@@ -1,15 +1,15 @@
 import { type DataFrame, TIME_FLAGS } from '@sunkeel/c37118';
 import type { PmuFrameCounts } from '@sunkeel/contracts';
-import type { Grid } from './grid.js';
-import type { Patience } from './patience.js';
+import type { ReportingTimes } from './reporting-times.js';
+import type { ArrivalDeadline } from './arrival-deadline.js';
 
 const REMEMBERED_SLOTS = 256;
-/** In steps of the grid. */
+/** As a share of the time between two frames. */
 const OFF_GRID = 0.25;
 /** A longer leap forward is believed only when the next frame follows on from it. */
-const LONGEST_STRIDE_MS = 250;
+const LONGEST_JUMP_MS = 250;
 
-/** Places one stream's frames on its grid, and follows how far the stream has got. */
+/** Places one stream's frames on its reporting times, and follows how far the stream has got. */
 export class Timeline {
   /** The end of the newest frame's slot, not counting lone stamps that leapt ahead. */
   reachedMs = -Infinity;
@@ -19,26 +19,26 @@ export class Timeline {
   private repeatedSoc = -1;
 
   constructor(
-    readonly grid: Grid,
-    private readonly patience: Patience,
+    readonly times: ReportingTimes,
+    private readonly deadline: ArrivalDeadline,
     private readonly counts: PmuFrameCounts,
   ) {}
 
   /** The frame's slot, or why it has none. */
   place(frame: DataFrame, nowMs: number): number | 'badClock' | 'leapSecond' | 'repeated' {
-    const { grid, seen } = this;
+    const { times, seen } = this;
     const { timeMs } = frame;
-    if (frame.fracsec > frame.config.timeBase || !this.patience.believes(timeMs, nowMs)) {
+    if (frame.fracsec > frame.config.timeBase || !this.deadline.isPlausible(timeMs, nowMs)) {
       return 'badClock';
     }
-    const exact = grid.slotAt(timeMs);
+    const exact = times.slotAt(timeMs);
     const slot = Math.round(exact);
-    if (this.repeatsForLeap(frame) && grid.timeOf(slot) < this.reachedMs) return 'leapSecond';
+    if (this.repeatsForLeap(frame) && times.timeOf(slot) < this.reachedMs) return 'leapSecond';
     if (Math.abs(exact - slot) > OFF_GRID) this.counts.offGrid++;
     if (seen[slot % REMEMBERED_SLOTS] === slot) return 'repeated';
     seen[slot % REMEMBERED_SLOTS] = slot;
-    if (slot - this.previousSlot <= Math.max(1, LONGEST_STRIDE_MS / grid.stepMs)) {
-      this.reachedMs = Math.max(this.reachedMs, grid.timeOf(slot + 1));
+    if (slot - this.previousSlot <= Math.max(1, LONGEST_JUMP_MS / times.stepMs)) {
+      this.reachedMs = Math.max(this.reachedMs, times.timeOf(slot + 1));
     }
     this.previousSlot = slot;
     return slot;

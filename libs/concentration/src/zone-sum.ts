@@ -1,7 +1,7 @@
 import { type ConcentrationSettings, MAX_POWER_KW, type ZoneSample } from '@sunkeel/contracts';
-import { Decimator, type Source, type Tally } from './decimator.js';
-import type { Grid } from './grid.js';
-import type { Patience } from './patience.js';
+import { Decimator, type Source, type CountFrames } from './decimator.js';
+import type { ReportingTimes } from './reporting-times.js';
+import type { ArrivalDeadline } from './arrival-deadline.js';
 import { SpikeScreen } from './spikes.js';
 
 /** At the speed of the wall. After a jump of the clock, older empty periods get no sample. */
@@ -12,8 +12,13 @@ const MOST_OPEN_PERIODS = 10_000;
 export type ZonePower = Pick<ZoneSample, 'timeMs' | 'quality' | 'pKw' | 'qKvar'>;
 export type Placement = 'taken' | 'late' | 'repeated';
 
-/** Takes a line's power in one slot of its source's grid. */
-export type Inlet = (grid: Grid, slot: number, pKw: number, qKvar: number) => Placement;
+/** Takes a line's power in one slot of its source's reporting times. */
+export type LineInput = (
+  times: ReportingTimes,
+  slot: number,
+  pKw: number,
+  qKvar: number,
+) => Placement;
 
 /** Aligns a zone's lines by period, whatever their rates, and gives their sums in order. */
 export class ZoneSum {
@@ -27,7 +32,7 @@ export class ZoneSum {
     readonly periodMs: number,
     private readonly ratingKw: number,
     private readonly settings: ConcentrationSettings,
-    private readonly patience: Patience,
+    private readonly deadline: ArrivalDeadline,
     private readonly emit: (power: ZonePower) => void,
   ) {}
 
@@ -36,25 +41,27 @@ export class ZoneSum {
     return (this.next + 1) * this.periodMs;
   }
 
-  addLine(source: Source, tally: Tally): Inlet {
+  addLine(source: Source, countFrames: CountFrames): LineInput {
     const spikes = new SpikeScreen(this.settings.spikePercent / 100, this.ratingKw);
-    const line = new Decimator(source, this.periodMs, this.settings, spikes, tally);
+    const line = new Decimator(source, this.periodMs, this.settings, spikes, countFrames);
     this.lines.push(line);
-    return (grid, slot, pKw, qKvar) => {
-      const index = Math.floor(grid.timeOf(slot) / this.periodMs);
+    return (times, slot, pKw, qKvar) => {
+      const index = Math.floor(times.timeOf(slot) / this.periodMs);
       if (index < this.next) {
         if (this.closedAny || (index + 1) * this.periodMs <= source.expiredMs) return 'late';
         this.next = index;
       }
       if (index - this.next > MOST_OPEN_PERIODS) return 'late';
-      return line.put(index, grid, slot, pKw, qKvar) ? 'taken' : 'repeated';
+      return line.put(index, times, slot, pKw, qKvar) ? 'taken' : 'repeated';
     };
   }
 
   /** Closes every period that has all it will get. */
   advance(nowMs: number): void {
     if (this.next === Infinity || !this.ready(nowMs)) return;
-    const oldest = Math.floor(nowMs / this.periodMs - MOST_PERIODS_BEHIND * this.patience.haste);
+    const oldest = Math.floor(
+      nowMs / this.periodMs - MOST_PERIODS_BEHIND * this.deadline.clockScale,
+    );
     do {
       this.close();
       this.next++;

@@ -1,6 +1,11 @@
 import { z } from 'zod';
 import type { DerConfig } from './config/der.js';
-import type { ControlSettings, DetectionSettings, Policy } from './config/policy.js';
+import {
+  type ControlSettings,
+  type DetectionSettings,
+  type Policy,
+  policySchema,
+} from './config/policy.js';
 import { idSchema } from './primitives.js';
 
 /** The part of a feeder's configuration that detection and control read. */
@@ -19,7 +24,7 @@ export type EventCause = z.infer<typeof eventCauseSchema>;
 export const eventDirectionSchema = z.enum(['up', 'down']);
 export type EventDirection = z.infer<typeof eventDirectionSchema>;
 
-/** An event as known so far. A later report may tell of it again, and then replaces it whole. */
+/** An event as known so far. A later report may revise it, and then replaces it whole. */
 export const zoneEventSchema = z.object({
   zone: idSchema,
   /** With feeder and zone, the event's identity. It never changes. */
@@ -30,6 +35,7 @@ export const zoneEventSchema = z.object({
   endMs: z.int().nullable(),
   detectedAtMs: z.int(),
   score: z.number().min(0).max(1),
+  /** Null when it was not measured. */
   sizeKw: z.number().nullable(),
   direction: eventDirectionSchema.nullable(),
   cause: eventCauseSchema,
@@ -39,6 +45,8 @@ export type ZoneEvent = z.infer<typeof zoneEventSchema>;
 export const intervalStatusSchema = z.enum(['analysed', 'insufficient']);
 
 export const intervalDetectionSchema = z.object({
+  /** The policy that found its events. Without it, the feeder's present one. */
+  policy: policySchema.optional(),
   startMs: z.int(),
   endMs: z.int(),
   zones: z.array(
@@ -70,13 +78,13 @@ export const zoneIntervalFeaturesSchema = z.object({
   status: intervalStatusSchema.describe('`insufficient`: too little data to analyse'),
   coverage: z.number().describe('The share of samples present'),
   eventCount: z.int().describe('The DER events that overlap the interval'),
-  meanDurationSeconds: z.number().describe('Equation 19'),
+  meanDurationSeconds: z.number().describe('Seyedi 2019, equation 19'),
 });
 export type ZoneIntervalFeatures = z.infer<typeof zoneIntervalFeaturesSchema>;
 
 export const similaritySchema = z.object({
   zones: z.tuple([idSchema, idSchema]),
-  degree: z.number().describe('Γ of equation 20'),
+  degree: z.number().describe('Γ of Seyedi 2019, equation 20'),
 });
 export type Similarity = z.infer<typeof similaritySchema>;
 

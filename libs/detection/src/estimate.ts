@@ -10,12 +10,13 @@ import {
 } from '@sunkeel/contracts';
 import { meanDuration, signatureOf, similarityDegree, spanAround } from './signature.js';
 
-/** Algorithm 3 with equations 19 and 20. It keeps no state, so reports may come in any order. */
-export function estimate(_feeder: FeederPolicy, report: DetectorReport): Estimate {
+/** Seyedi 2019, Algorithm 3 with equations 19 and 20. It keeps no state, so reports may come in any order. */
+export function estimate(feeder: FeederPolicy, report: DetectorReport): Estimate {
   const { throughMs } = report;
   if (report.interval === null) return { throughMs, events: report.events, interval: null };
 
-  const interval = withFinalSpans(report.interval);
+  const { policy = feeder.policy } = report.interval;
+  const interval = policy === 'paper' ? withSpansAroundPeaks(report.interval) : report.interval;
   const latest = new Map<string, ZoneEvent>();
   for (const event of [...report.events, ...interval.zones.flatMap((zone) => zone.events)]) {
     latest.set(`${event.zone} ${event.keyMs}`, event);
@@ -28,12 +29,11 @@ function samplePeriodMs(interval: IntervalDetection, scores: readonly number[]):
   return (interval.endMs - interval.startMs) / scores.length;
 }
 
-/** An ST-LOP peak comes as one sample with no size. A ramp's trigger has set its span already. */
-function withFinalSpans(interval: IntervalDetection): IntervalDetection {
+/** The paper's detector reports each event as the one sample of its peak. This finds its span. */
+function withSpansAroundPeaks(interval: IntervalDetection): IntervalDetection {
   const zones = interval.zones.map((zone) => {
     const periodMs = samplePeriodMs(interval, zone.scores);
     const events = zone.events.map((event) => {
-      if (event.sizeKw !== null) return event;
       const peak = Math.round((event.peakMs - interval.startMs) / periodMs);
       const { from, to } = spanAround(zone.scores, peak);
       const [startMs, endMs] = [from, to].map((k) => interval.startMs + Math.round(k * periodMs));

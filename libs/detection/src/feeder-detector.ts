@@ -86,7 +86,8 @@ export class FeederDetector {
     if (endsInterval) {
       const startMs = floorTo(timeMs, this.intervalMs);
       const zones = this.zones.map((zone) => zone.closeInterval(startMs, throughMs));
-      return { throughMs, events, interval: { startMs, endMs: throughMs, zones } };
+      const { policy } = this.feeder;
+      return { throughMs, events, interval: { policy, startMs, endMs: throughMs, zones } };
     }
     const ticks = this.feeder.policy === 'adaptive' && floorTo(throughMs, TICK_MS) > timeMs;
     return ticks || events.length > 0 ? { throughMs, events, interval: null } : null;

@@ -16,13 +16,13 @@ export interface ZoneFinding {
 
 type Timed = Pick<ZoneEvent, 'zone' | 'keyMs' | 'sizeKw' | 'cause'>;
 
-/** The finding at the moment that identifies a DER event, if it is large enough to be all of it. */
+/** A finding at a DER event's key time that is large enough to explain it. */
 export function explanationOf(
   event: Timed,
   findings: readonly ZoneFinding[],
 ): ZoneFinding | undefined {
   const { zone, keyMs, sizeKw, cause } = event;
-  // The published method's events have no size, so nothing shows that a finding explains one.
+  // Without a size, nothing shows that the finding is large enough.
   if (cause !== 'der' || sizeKw === null) return undefined;
   return findings.find(
     (finding) =>
@@ -33,7 +33,7 @@ export function explanationOf(
   );
 }
 
-/** `pvKw` is the zone's PV telemetry through the event. What it shows stays the DER's. */
+/** The cause that the finding gives the event, unless PV telemetry (`pvKw`) shows that the sun moved. */
 export function causeGiven(
   event: Timed,
   finding: ZoneFinding,

@@ -2,7 +2,7 @@ import { type DetectionSettings, toMs, type ZoneEvent } from '@sunkeel/contracts
 import { stLop } from './st-lop.js';
 import type { ZoneDetection } from './zone-detector.js';
 
-/** One zone's samples of the open interval (equation 5). NaN marks a missing sample. */
+/** One zone's samples of the open interval (Seyedi 2019, equation 5). NaN marks a missing sample. */
 export class LocalDataset {
   readonly p: Float64Array;
   readonly q: Float64Array;

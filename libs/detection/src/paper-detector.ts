@@ -4,7 +4,7 @@ import { LocalDataset } from './local-dataset.js';
 import { findPeaks } from './peaks.js';
 import type { ZoneDetection, ZoneDetector } from './zone-detector.js';
 
-/** The published method: Algorithms 1 and 2 on the PMUs' powers, once an interval. */
+/** Seyedi 2019, Algorithms 1 and 2 on the PMUs' powers, once an interval. */
 export class PaperDetector implements ZoneDetector {
   private readonly dataset: LocalDataset;
 

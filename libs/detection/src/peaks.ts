@@ -1,6 +1,6 @@
 import { type DetectionSettings, toMs } from '@sunkeel/contracts';
 
-/** Algorithm 2: the indices of the peaks of an ST-LOP sequence, in time order. */
+/** Seyedi 2019, Algorithm 2: the indices of the peaks of an ST-LOP sequence, in time order. */
 export function findPeaks(scores: Float64Array, settings: DetectionSettings): number[] {
   const reach = Math.floor(toMs(settings.separationSeconds) / toMs(settings.reportingSeconds));
   const candidates: number[] = [];

@@ -4,7 +4,7 @@ export interface Span {
   to: number;
 }
 
-/** Algorithm 3, steps 3 and 4: an event reaches as far as its scores keep falling from the peak. */
+/** Seyedi 2019, Algorithm 3, steps 3 and 4: an event reaches as far as its scores keep falling from the peak. */
 export function spanAround(scores: ArrayLike<number>, peak: number): Span {
   let u = 0;
   while (peak + u + 1 < scores.length && scores[peak + u] > scores[peak + u + 1]) u++; // (16)
@@ -14,7 +14,7 @@ export function spanAround(scores: ArrayLike<number>, peak: number): Span {
   return { from: peak - Math.max(l - 1, 0), to: peak + Math.max(u, 1) };
 }
 
-/** Algorithm 3, step 5. Spans may reach beyond the interval. */
+/** Seyedi 2019, Algorithm 3, step 5. Spans may reach beyond the interval. */
 export function signatureOf(
   length: number,
   events: readonly (Span & { score: number })[],
@@ -28,12 +28,12 @@ export function signatureOf(
   return signature;
 }
 
-/** Equation 19, in samples. */
+/** Seyedi 2019, equation 19, in samples. */
 export function meanDuration(signature: readonly number[], eventCount: number): number {
   return eventCount === 0 ? 0 : signature.filter((value) => value > 0).length / eventCount;
 }
 
-/** Equation 20. A zone without events may give an empty signature. */
+/** Seyedi 2019, equation 20. A zone without events may give an empty signature. */
 export function similarityDegree(a: readonly number[], b: readonly number[]): number {
   if (a.length === 0 || b.length === 0) return 0;
   let product = 0;

@@ -4,7 +4,7 @@ import jStat from 'jstat';
 const ROUNDING = 1e-12;
 
 /**
- * Algorithm 1 in O(N): the short-time local outlier probability of each sample of an interval.
+ * Seyedi 2019, Algorithm 1 in O(N): the short-time local outlier probability of each sample of an interval.
  * A sample whose P is NaN is missing: it is no part of the context set and scores 0.
  */
 export function stLop(p: Float64Array, q: Float64Array, significance: number): Float64Array {
@@ -56,7 +56,7 @@ export function stLop(p: Float64Array, q: Float64Array, significance: number): F
   return scores;
 }
 
-/** Equation 11, for a deviation given in standard deviations. */
+/** Seyedi 2019, equation 11, for a deviation given in standard deviations. */
 export function outlierProbability(deviation: number, significance: number): number {
   return Math.max(0, jStat.erf(deviation / (Math.SQRT2 * significance)));
 }

@@ -5,7 +5,7 @@ export type ZoneDetection = IntervalDetection['zones'][number];
 
 /** One policy's way to find the events of one zone. */
 export interface ZoneDetector {
-  /** Takes sample `k` of the interval, and adds to `news` the events that cannot wait for its end. */
-  take(k: number, timeMs: number, reading: ZoneReading | null, news: ZoneEvent[]): void;
+  /** Takes sample `k` of the interval, and adds to `changed` the events that cannot wait for its end. */
+  take(k: number, timeMs: number, reading: ZoneReading | null, changed: ZoneEvent[]): void;
   closeInterval(startMs: number, endMs: number): ZoneDetection;
 }

@@ -13,7 +13,7 @@ export const USER = 'sunkeel';
 const OWNER_LOCK = 0x53_4b_4c_02;
 /** Postgres's code for "starting up" and for "shutting down". */
 const IN_TRANSITION = '57P03';
-const PATIENCE_MS = 120_000;
+const TIMEOUT_MS = 120_000;
 const POLL_MS = 50;
 
 export function clusterIn(folder: string): string {
@@ -30,9 +30,9 @@ export function urlOf(port: number, password: string): string {
 
 /** Waits for the new server to answer. Ending the connection gives the ownership up. */
 export async function takeOwnership(url: string, server: ChildProcess): Promise<pg.Client> {
-  const deadlineMs = performance.now() + PATIENCE_MS;
+  const deadlineMs = performance.now() + TIMEOUT_MS;
   while (server.exitCode === null && performance.now() < deadlineMs) {
-    const client = await knock(url);
+    const client = await tryConnect(url);
     if (client instanceof pg.Client) {
       await client.query('SELECT pg_advisory_lock($1)', [OWNER_LOCK]);
       return client;
@@ -45,18 +45,18 @@ export async function takeOwnership(url: string, server: ChildProcess): Promise<
 /** The URL of the Postgres that runs in this data folder, if one does. */
 export async function runningPostgresUrl(folder: string): Promise<string | null> {
   const server = await recordedServer(folder);
-  const client = server && (await knock(server.url));
+  const client = server && (await tryConnect(server.url));
   if (!server || !(client instanceof pg.Client)) return null;
   await client.end();
   return server.url;
 }
 
 /** Ends a Postgres that has outlived its owner, and refuses a folder whose owner lives. */
-export async function stopSurvivor(folder: string): Promise<void> {
-  const deadlineMs = performance.now() + PATIENCE_MS;
+export async function stopOrphan(folder: string): Promise<void> {
+  const deadlineMs = performance.now() + TIMEOUT_MS;
   while (performance.now() < deadlineMs) {
     const server = await recordedServer(folder);
-    const client = server && (await knock(server.url));
+    const client = server && (await tryConnect(server.url));
     // Only a server that takes this folder's password is ours: the process id may have been reused.
     if (!server || client === 'absent') return;
     if (client instanceof pg.Client) {
@@ -89,7 +89,7 @@ async function recordedServer(folder: string): Promise<{ pid: number; url: strin
   return pid > 0 && port > 0 ? { pid, url: urlOf(port, await passwordOf(folder)) } : null;
 }
 
-async function knock(url: string): Promise<pg.Client | 'in transition' | 'absent'> {
+async function tryConnect(url: string): Promise<pg.Client | 'in transition' | 'absent'> {
   const client = new pg.Client({ connectionString: url, connectionTimeoutMillis: 10_000 });
   client.on('error', () => {});
   try {

@@ -8,7 +8,7 @@ import { postgresBinaries } from './postgres-binaries.js';
 import {
   clusterIn,
   passwordOf,
-  stopSurvivor,
+  stopOrphan,
   takeOwnership,
   urlOf,
   USER,
@@ -36,7 +36,7 @@ const asRoot = process.getuid?.() === 0;
 export async function startPostgres(folder: string, port?: number): Promise<EmbeddedPostgres> {
   const data = clusterIn(folder);
   const password = await passwordOf(folder);
-  if (existsSync(data)) await stopSurvivor(folder);
+  if (existsSync(data)) await stopOrphan(folder);
   else await createCluster(data, password);
 
   port ??= await freePort();

@@ -76,7 +76,7 @@ export class PmuLink {
         handlers.onData(frame);
       },
       onHeader: (text) => handlers.onHeader?.(text),
-      onDoubt: () => this.wantConfig(),
+      onConfigNeeded: () => this.wantConfig(),
       onFault: (fault, detail) => this.count(fault, detail),
     });
   }
@@ -87,14 +87,14 @@ export class PmuLink {
 
   /** Why no data comes out. */
   get problem(): string | null {
-    const { foreignIdcode, config, doubt } = this.stream;
+    const { foreignIdcode, config, holdReason } = this.stream;
     if (this.state === 'streaming') return this.lastFault;
     if (!this.open) return this.failure;
     if (foreignIdcode !== null && this.stream.heard === 0) {
       return `the device sends the IDCODE ${foreignIdcode}, not ${this.pmu.idcode}`;
     }
     if (this.lastFault !== null) return this.lastFault;
-    if (this.pmu.transport === 'udp-spontaneous' || (config !== null && doubt === null)) {
+    if (this.pmu.transport === 'udp-spontaneous' || (config !== null && holdReason === null)) {
       return 'the device sends no data';
     }
     return `the device has not sent its configuration; is its IDCODE ${this.pmu.idcode}?`;
@@ -129,7 +129,7 @@ export class PmuLink {
     this.heardAtMs = this.nowMs;
     this.rested = false;
     this.connection = new Connection(this.pmu, this.ports, {
-      opened: () => this.greet(),
+      opened: () => this.beginSession(),
       chunk: (bytes) => decoder.push(bytes),
       rests: () => (this.rested = this.mayRest && this.handlers.rests?.() === true),
       frame: (view, at, size) => decoder.take(view, at, size),
@@ -138,13 +138,13 @@ export class PmuLink {
     });
   }
 
-  private greet(): void {
+  private beginSession(): void {
     this.open = true;
     this.started = false;
     this.state = 'connecting';
     this.lastFault = null;
     this.openedAtMs = this.heardAtMs = this.nowMs;
-    if (this.pmu.transport === 'tcp') this.stream.distrust();
+    if (this.pmu.transport === 'tcp') this.stream.forgetConfig();
     this.connection?.send('stop');
     if (this.handlers.onHeader) this.connection?.send('header');
     this.requests = 0;

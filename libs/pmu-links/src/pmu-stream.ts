@@ -19,7 +19,7 @@ export interface PmuStreamHandlers {
 
 export interface PmuStreamEvents extends PmuStreamHandlers {
   /** The device should be asked for its configuration. */
-  onDoubt(): void;
+  onConfigNeeded(): void;
   onFault(fault: Fault, detail: string): void;
 }
 
@@ -33,7 +33,7 @@ export class PmuStream {
   heard = 0;
   config: StreamConfig | null = null;
   /** Why frames are being held back. */
-  doubt: string | null = null;
+  holdReason: string | null = null;
   /** The IDCODE of another stream that the device sent. */
   foreignIdcode: number | null = null;
   private kind: 'cfg2' | 'cfg3' = 'cfg2';
@@ -69,8 +69,8 @@ export class PmuStream {
   }
 
   /** The device may have been set up anew while the connection was down. */
-  distrust(): void {
-    this.doubt = 'the device has not sent its configuration';
+  forgetConfig(): void {
+    this.holdReason = 'the device has not sent its configuration';
     this.kind = 'cfg2';
     this.changing = false;
     this.release();
@@ -89,14 +89,14 @@ export class PmuStream {
     if (changing !== this.changing) {
       // The new layout starts when the flag falls, and may well have the same size as the old.
       if (!changing && !this.changedMeanwhile) {
-        this.doubt = 'the device changed its configuration, and has not sent the new one';
+        this.holdReason = 'the device changed its configuration, and has not sent the new one';
       }
       this.changing = changing;
       this.changedMeanwhile = false;
-      this.events.onDoubt();
+      this.events.onConfigNeeded();
     }
-    if (this.doubt === null) this.events.onData(frame);
-    else this.takeFault('unconfigured', this.doubt);
+    if (this.holdReason === null) this.events.onData(frame);
+    else this.takeFault('unconfigured', this.holdReason);
   }
 
   private takeFault(fault: Fault, detail: string): void {
@@ -107,18 +107,18 @@ export class PmuStream {
     this.held.push(this.bytes.slice());
     this.heldBytes += this.bytes.length;
     while (this.heldBytes > MAX_HELD_BYTES) this.heldBytes -= this.held.shift()?.length ?? 0;
-    this.events.onDoubt();
+    this.events.onConfigNeeded();
   }
 
   private takeConfig(config: StreamConfig, kind: 'cfg2' | 'cfg3'): void {
     const known = this.config;
     const same = known !== null && outlineOf(known) === outlineOf(config);
     // A device may send both kinds, and CFG-3 says more about the same layout.
-    const keep = same && kind === 'cfg2' && this.kind === 'cfg3' && this.doubt === null;
+    const keep = same && kind === 'cfg2' && this.kind === 'cfg3' && this.holdReason === null;
     if (!keep) this.kind = kind;
     this.assume(keep ? known : config);
     this.changedMeanwhile ||= !same;
-    this.doubt = null;
+    this.holdReason = null;
     this.events.onConfig(keep ? known : config, this.kind);
 
     const held = this.release();

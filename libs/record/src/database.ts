@@ -46,8 +46,8 @@ async function connect(url: string, log: Log): Promise<DataSource> {
       installExtensions: false,
       poolSize: 6,
       connectTimeoutMS: 10_000,
-      // Idle connections stay, since opening one adds tens of milliseconds to a command. Probes keep
-      // them known to firewalls, and find out a server that has vanished.
+      // Idle connections stay, since opening one adds tens of milliseconds to a command. Keep-alives
+      // stop firewalls from dropping them, and detect a server that has vanished.
       extra: { idleTimeoutMillis: 0, keepAlive: true, keepAliveInitialDelayMillis: 10_000 },
       poolErrorHandler: (error) => log.warn('lost Postgres', { cause: messageOf(error) }),
     });

@@ -168,7 +168,6 @@ async function watch(stack: Deployment, field: Running, load: Load, startSecond:
         name,
         {
           peak: percentile(memory[k], 1),
-          peakBeforeLastThird: percentile(memory[k].slice(0, (2 * memory[k].length) / 3), 1),
           thirds: [0, 1, 2].map((n) => third(memory[k], n)),
         },
       ]),

@@ -14,7 +14,7 @@ export const detectionSchema = z.strictObject({
   intervalSeconds: z.int().min(10).max(3600).default(300).describe('τ_D, the detection interval'),
   threshold: z.number().positive().max(1).default(0.9).describe('β_th, the least ST-LOP of a peak'),
   separationSeconds: z.number().min(0).default(10).describe('τ_s, the least time between peaks'),
-  significance: z.number().positive().default(2).describe('λ of equation 11'),
+  significance: z.number().positive().default(2).describe('λ of Seyedi 2019, equation 11'),
   minCoverage: z
     .number()
     .positive()
@@ -41,8 +41,10 @@ export type DetectionSettings = z.infer<typeof detectionSchema>;
 
 export const controlSchema = z.strictObject({
   initialWindowSeconds: windowSecondsSchema.default(1).describe('W(1), the first window'),
-  stepSeconds: windowSecondsSchema.default(60).describe('`paper`: ΔW of Algorithm 4'),
-  adaptiveStepSeconds: windowSecondsSchema.default(10).describe('`adaptive`: ΔW of Algorithm 4'),
+  stepSeconds: windowSecondsSchema.default(60).describe('`paper`: ΔW of Seyedi 2019, Algorithm 4'),
+  adaptiveStepSeconds: windowSecondsSchema
+    .default(10)
+    .describe('`adaptive`: ΔW of Seyedi 2019, Algorithm 4'),
   maxWindowSeconds: windowSecondsSchema
     .default(30)
     .describe('`adaptive`: the cap on the window; a small battery lowers it further'),

@@ -34,7 +34,7 @@ function* claim(
   taken.add(id);
 }
 
-/** Equation 4: an interval is a whole, and not a small, number of samples. */
+/** Seyedi 2019, equation 4: an interval is a whole, and not a small, number of samples. */
 export function* intervalProblems(site: Site): Generator<Problem> {
   for (const [f, { detection }] of site.feeders.entries()) {
     const samples = toMs(detection.intervalSeconds) / toMs(detection.reportingSeconds);

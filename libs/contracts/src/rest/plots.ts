@@ -74,7 +74,7 @@ export const matrixViewSchema = z.object({
     .array(
       z.object({
         zones: z.tuple([idSchema, idSchema]),
-        degree: z.number().describe('The mean Γ of equation 20'),
+        degree: z.number().describe('The mean Γ of Seyedi 2019, equation 20'),
         intervals: z.int().describe('In which both were analysed and either had a DER event'),
       }),
     )

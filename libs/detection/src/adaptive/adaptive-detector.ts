@@ -4,8 +4,8 @@ import { LocalDataset } from '../local-dataset.js';
 import type { ZoneDetection, ZoneDetector } from '../zone-detector.js';
 import { gatedOutliers } from './gated-outliers.js';
 import { type RampMemory, RampTrigger } from './ramp-trigger.js';
-import { type Scales, scalesOf } from './scales.js';
-import { type Separated, separate } from './separation.js';
+import { type ZoneSettings, zoneSettingsOf } from './zone-settings.js';
+import { type SplitSample, separate } from './separation.js';
 import { type Disturbance, SwitchingTrigger } from './switching-trigger.js';
 import { type MinuteMemory, TrailingMinute } from './trailing-minute.js';
 
@@ -13,7 +13,7 @@ import { type MinuteMemory, TrailingMinute } from './trailing-minute.js';
 export interface ZoneMemory {
   periodMs: number;
   throughMs: number | null;
-  last: Separated | null;
+  last: SplitSample | null;
   minute: MinuteMemory;
   ramp: RampMemory;
   disturbance: Disturbance | null;
@@ -21,19 +21,19 @@ export interface ZoneMemory {
 
 /** Splits each sample into weather and load, watches both, and adds ST-LOP at the interval's end. */
 export class AdaptiveDetector implements ZoneDetector {
-  private readonly scales: Scales;
+  private readonly scales: ZoneSettings;
   private readonly dataset: LocalDataset;
   private readonly minute: TrailingMinute;
   private readonly ramps: RampTrigger;
   private readonly switching: SwitchingTrigger;
-  private last: Separated | null;
+  private last: SplitSample | null;
   private throughMs: number | null;
   /** The events that have ended during the open interval. */
   private ended: ZoneEvent[] = [];
 
   constructor(zone: string, der: DerConfig, settings: DetectionSettings, stored?: ZoneMemory) {
     const memory = stored && structuredClone(stored);
-    this.scales = scalesOf(zone, der, settings);
+    this.scales = zoneSettingsOf(zone, der, settings);
     this.dataset = new LocalDataset(settings);
     this.minute = new TrailingMinute(this.scales, memory?.minute);
     this.ramps = new RampTrigger(this.scales, this.minute, memory?.ramp);
@@ -42,14 +42,14 @@ export class AdaptiveDetector implements ZoneDetector {
     this.throughMs = memory?.periodMs === this.scales.periodMs ? memory.throughMs : null;
   }
 
-  take(k: number, timeMs: number, reading: ZoneReading | null, news: ZoneEvent[]): void {
+  take(k: number, timeMs: number, reading: ZoneReading | null, changed: ZoneEvent[]): void {
     const { scales, last } = this;
-    const told = news.length;
+    const first = changed.length;
     const bridged = last !== null && timeMs - last.timeMs <= scales.bridgeMs;
-    // A long gap, or memory from another time: nothing before it may be compared with what follows.
+    // After a long gap, or a checkpoint from another time, earlier samples are not comparable.
     const unbroken = bridged && timeMs === this.throughMs;
     if (!unbroken) {
-      this.ramps.close(news);
+      this.ramps.close(changed);
       this.switching.watched = null;
       this.minute.clear();
     }
@@ -60,11 +60,12 @@ export class AdaptiveDetector implements ZoneDetector {
       const now = separate(scales, last, timeMs, reading);
       this.dataset.set(k, now.solarKw, now.smoothKvar);
       this.minute.push(now);
-      this.ramps.take(timeMs, news);
-      if (unbroken) this.switching.take(last, now, news);
+      this.ramps.take(timeMs, changed);
+      if (unbroken) this.switching.take(last, now, changed);
       this.last = now;
     }
-    for (let n = told; n < news.length; n++) if (news[n].endMs !== null) this.ended.push(news[n]);
+    for (let n = first; n < changed.length; n++)
+      if (changed[n].endMs !== null) this.ended.push(changed[n]);
   }
 
   closeInterval(startMs: number, endMs: number): ZoneDetection {

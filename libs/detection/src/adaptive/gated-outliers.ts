@@ -2,7 +2,7 @@ import type { ZoneEvent } from '@sunkeel/contracts';
 import type { LocalDataset } from '../local-dataset.js';
 import { findPeaks } from '../peaks.js';
 import { spanAround } from '../signature.js';
-import { KEY_OFFSET_MS, RAMP_SPAN_MS, type Scales } from './scales.js';
+import { KEY_OFFSET_MS, RAMP_SPAN_MS, type ZoneSettings } from './zone-settings.js';
 import type { TrailingMinute } from './trailing-minute.js';
 
 export interface ScoredInterval {
@@ -15,7 +15,7 @@ export interface ScoredInterval {
 
 /** The ST-LOP peaks that pass the size gate and are no part of a known event: the small, brief dips. */
 export function gatedOutliers(
-  scales: Scales,
+  scales: ZoneSettings,
   minute: TrailingMinute,
   { startMs, endMs, dataset, scores }: ScoredInterval,
   known: readonly ZoneEvent[],

@@ -1,5 +1,5 @@
 import type { EventCause, ZoneEvent } from '@sunkeel/contracts';
-import { FLAT_SHARE, KEY_OFFSET_MS, RAMP_SPAN_MS, type Scales } from './scales.js';
+import { FLAT_SHARE, KEY_OFFSET_MS, RAMP_SPAN_MS, type ZoneSettings } from './zone-settings.js';
 import { sizeScore } from './size-score.js';
 import type { TrailingMinute } from './trailing-minute.js';
 
@@ -14,7 +14,7 @@ interface Edge {
   baseKw: number;
   /** The largest move from the base so far. */
   sizeKw: number;
-  /** The latest sample that took the edge clearly further, and how far. */
+  /** The latest sample that clearly increased the edge's size, and the size then. */
   frontMs: number;
   frontKw: number;
   /** The steepest sample. */
@@ -26,11 +26,11 @@ export interface RampMemory {
   edge: Edge | null;
   /** Until then, the trailing minute holds a move of more than the gate. */
   liveUntilMs: number;
-  /** The front of the previous edge, before which a new one cannot start. */
+  /** The previous edge's `frontMs`. A new edge cannot start before it. */
   anchorMs: number | null;
 }
 
-/** An edge that hovers about the gate reopens only when it is this far past it. */
+/** Hysteresis: a move that began in the previous edge opens a new one only at this many gates. */
 const REOPEN_FACTOR = 1.25;
 
 /**
@@ -39,7 +39,7 @@ const REOPEN_FACTOR = 1.25;
  */
 export class RampTrigger {
   constructor(
-    private readonly scales: Scales,
+    private readonly scales: ZoneSettings,
     private readonly minute: TrailingMinute,
     readonly memory: RampMemory = { edge: null, liveUntilMs: 0, anchorMs: null },
   ) {}
@@ -49,13 +49,13 @@ export class RampTrigger {
   }
 
   /** Call it once the sample is in the trailing minute. */
-  take(timeMs: number, news: ZoneEvent[]): void {
+  take(timeMs: number, changed: ZoneEvent[]): void {
     const { memory, minute, scales } = this;
     if (memory.edge) this.advance(memory.edge, timeMs, 0);
 
     const lag = minute.sufficient ? minute.nearestMove(timeMs) : 0;
     if (lag === 0) {
-      if (timeMs > memory.liveUntilMs) this.close(news);
+      if (timeMs > memory.liveUntilMs) this.close(changed);
       return;
     }
     const fromMs = timeMs - lag * scales.periodMs;
@@ -67,18 +67,18 @@ export class RampTrigger {
     const reopens = edge === null && anchorMs !== null && fromMs < anchorMs;
     if (edge) {
       if (fromMs < edge.frontMs || (sign === edge.sign && cause === edge.cause)) return;
-      this.close(news);
+      this.close(changed);
     } else if (reopens) {
-      const moveKw = sign * (minute.solarKw(0) - minute.solarKw(this.footOf(sign, minute.oldest)));
+      const moveKw = sign * (minute.solarKw(0) - minute.solarKw(this.baseLag(sign, minute.oldest)));
       if (moveKw <= REOPEN_FACTOR * scales.gateKw) return;
     }
-    news.push(this.open(timeMs, sign, cause, reopens));
+    changed.push(this.open(timeMs, sign, cause, reopens));
   }
 
-  close(news: ZoneEvent[]): void {
+  close(changed: ZoneEvent[]): void {
     const { edge } = this.memory;
     if (edge === null) return;
-    news.push(this.eventOf(edge, edge.frontMs + this.scales.periodMs));
+    changed.push(this.eventOf(edge, edge.frontMs + this.scales.periodMs));
     this.memory.edge = null;
     this.memory.anchorMs = edge.frontMs;
   }
@@ -92,13 +92,13 @@ export class RampTrigger {
     return Math.abs(dQ) > 2 * this.scales.settings.reactiveRatio * Math.abs(dP) ? 'load' : 'der';
   }
 
-  /** The lag of the level that the power has come furthest from. */
-  private footOf(sign: number, oldest: number): number {
-    let foot = 0;
+  /** How many samples ago the power was lowest, for a rise, or highest, for a fall. */
+  private baseLag(sign: number, oldest: number): number {
+    let base = 0;
     for (let lag = 1; lag <= oldest; lag++) {
-      if (sign * this.minute.solarKw(lag) < sign * this.minute.solarKw(foot)) foot = lag;
+      if (sign * this.minute.solarKw(lag) < sign * this.minute.solarKw(base)) base = lag;
     }
-    return foot;
+    return base;
   }
 
   private open(timeMs: number, sign: number, cause: EventCause, reopens: boolean): ZoneEvent {
@@ -106,7 +106,7 @@ export class RampTrigger {
     const { periodMs, gateKw } = this.scales;
     const sinceAnchor = memory.anchorMs === null ? Infinity : (timeMs - memory.anchorMs) / periodMs;
     const reach = Math.min(minute.oldest, sinceAnchor);
-    const baseKw = minute.solarKw(this.footOf(sign, reopens ? minute.oldest : reach));
+    const baseKw = minute.solarKw(this.baseLag(sign, reopens ? minute.oldest : reach));
     let first = 0;
     while (
       first + 1 < reach &&

@@ -1,5 +1,5 @@
 import type { ZoneReading } from '../frame.js';
-import type { Scales } from './scales.js';
+import type { ZoneSettings } from './zone-settings.js';
 
 /**
  * What solar power is read from, best first: PV telemetry, the PMUs with the battery's power added
@@ -8,7 +8,7 @@ import type { Scales } from './scales.js';
 export type Source = 'pv' | 'battery' | 'pmu';
 
 /** One sample, split into weather and everything else. Only differences of its levels have meaning. */
-export interface Separated {
+export interface SplitSample {
   timeMs: number;
   source: Source;
   solarKw: number;
@@ -36,15 +36,15 @@ const STEP_IN_MEDIANS = 9;
 
 /** Levels advance by differences, so neither a long gap nor a change of source makes a jump. */
 export function separate(
-  scales: Scales,
-  last: Separated | null,
+  scales: ZoneSettings,
+  last: SplitSample | null,
   timeMs: number,
   reading: ZoneReading,
-): Separated {
+): SplitSample {
   const { pKw, qKvar } = reading;
   const pv = held(scales, last?.pv ?? null, timeMs, reading.pvKw);
   const battery = held(scales, last?.battery ?? null, timeMs, reading.batteryKw);
-  const next: Separated = {
+  const next: SplitSample = {
     timeMs,
     source: pv ? 'pv' : battery ? 'battery' : 'pmu',
     solarKw: last?.solarKw ?? 0,
@@ -82,7 +82,12 @@ export function separate(
   return next;
 }
 
-function held(scales: Scales, last: Held | null, timeMs: number, kw: number | null): Held | null {
+function held(
+  scales: ZoneSettings,
+  last: Held | null,
+  timeMs: number,
+  kw: number | null,
+): Held | null {
   if (kw !== null && Number.isFinite(kw)) return { kw, timeMs };
   return last && timeMs - last.timeMs < scales.bridgeMs ? last : null;
 }

@@ -1,7 +1,7 @@
 import { outlierProbability } from '../st-lop.js';
-import type { Scales } from './scales.js';
+import type { ZoneSettings } from './zone-settings.js';
 
-/** Equation 11 with half the gate as its scale: at λ = 2, one gate scores 0.68 and two score 0.95. */
-export function sizeScore(scales: Scales, sizeKw: number): number {
+/** Seyedi 2019, equation 11 with half the gate as its scale: at λ = 2, one gate scores 0.68 and two score 0.95. */
+export function sizeScore(scales: ZoneSettings, sizeKw: number): number {
   return outlierProbability(sizeKw / (scales.gateKw / 2), scales.settings.significance);
 }

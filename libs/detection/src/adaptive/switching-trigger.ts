@@ -1,11 +1,11 @@
 import type { EventCause, ZoneEvent } from '@sunkeel/contracts';
-import { FLAT_SHARE, KEY_OFFSET_MS, type Scales } from './scales.js';
-import type { Separated } from './separation.js';
+import { FLAT_SHARE, KEY_OFFSET_MS, type ZoneSettings } from './zone-settings.js';
+import type { SplitSample } from './separation.js';
 import { sizeScore } from './size-score.js';
 
 /** A jump of load or reactive power, watched until it is plain whether it lasts. */
 export interface Disturbance {
-  before: Separated;
+  before: SplitSample;
   startMs: number;
   peakMs: number;
   lastAwayMs: number;
@@ -18,17 +18,17 @@ export interface Disturbance {
 
 /** Protection clears a fault well within this time. */
 const SETTLE_MS = 5000;
-/** What is left of a fault's excursion, or of the flow behind an open breaker. */
-const REMNANT_SHARE = 0.1;
+/** Under this share of its peak an excursion has ended, and of its earlier flow a line is dead. */
+const RESIDUAL_SHARE = 0.1;
 
 /** Finds the steps that are not weather, and tells switched load from faults. */
 export class SwitchingTrigger {
   constructor(
-    private readonly scales: Scales,
+    private readonly scales: ZoneSettings,
     public watched: Disturbance | null = null,
   ) {}
 
-  take(last: Separated, now: Separated, news: ZoneEvent[]): void {
+  take(last: SplitSample, now: SplitSample, changed: ZoneEvent[]): void {
     const { gateKw, periodMs } = this.scales;
     if (this.watched === null) {
       // Averaging can share a step between two samples, so half the gate starts the watch.
@@ -50,7 +50,7 @@ export class SwitchingTrigger {
     watched.peakKva = Math.max(watched.peakKva, awayKva);
     watched.peakKvar = Math.max(watched.peakKvar, Math.abs(now.qKvar - watched.before.qKvar));
     watched.derStepKw = Math.max(watched.derStepKw, Math.abs(now.derKw - last.derKw));
-    const back = awayKva <= Math.max(gateKw / 2, REMNANT_SHARE * watched.peakKva);
+    const back = awayKva <= Math.max(gateKw / 2, RESIDUAL_SHARE * watched.peakKva);
     if (!back) watched.lastAwayMs = now.timeMs;
     if (now.timeMs - watched.startMs < SETTLE_MS) return;
 
@@ -58,7 +58,7 @@ export class SwitchingTrigger {
     const cause = this.causeOf(watched, now, back);
     if (cause === null) return;
     const sizeKw = back ? watched.peakKva : awayKva;
-    news.push({
+    changed.push({
       zone: this.scales.zone,
       keyMs: watched.startMs + KEY_OFFSET_MS.switching,
       startMs: watched.startMs,
@@ -72,7 +72,7 @@ export class SwitchingTrigger {
     });
   }
 
-  private causeOf(watched: Disturbance, now: Separated, back: boolean): EventCause | null {
+  private causeOf(watched: Disturbance, now: SplitSample, back: boolean): EventCause | null {
     const { gateKw, settings } = this.scales;
     const { before, peakKva, peakKvar, derStepKw } = watched;
     if (peakKva <= gateKw) return null;
@@ -80,11 +80,11 @@ export class SwitchingTrigger {
     // Telemetry that lags the PMUs makes a fast cloud look like a passing step of pure real power.
     if (!reactive && (back || excursionKva(before, now) <= gateKw + 2 * derStepKw)) return null;
     const dead =
-      Math.hypot(now.pKw, now.qKvar) < REMNANT_SHARE * Math.hypot(before.pKw, before.qKvar);
+      Math.hypot(now.pKw, now.qKvar) < RESIDUAL_SHARE * Math.hypot(before.pKw, before.qKvar);
     return back || dead ? 'fault' : 'load';
   }
 }
 
-function excursionKva(from: Separated, to: Separated): number {
+function excursionKva(from: SplitSample, to: SplitSample): number {
   return Math.sqrt((to.loadKw - from.loadKw) ** 2 + (to.qKvar - from.qKvar) ** 2);
 }

@@ -1,12 +1,13 @@
-import type { Scales } from './scales.js';
-import { type Separated, towardsMedian } from './separation.js';
+import type { ZoneSettings } from './zone-settings.js';
+import { type SplitSample, towardsMedian } from './separation.js';
 
 export interface MinuteMemory {
   /** Oldest first. Null is a missing sample. */
   solarKw: (number | null)[];
   smoothKvar: number[];
-  /** The latest sample that holds the load's wander because no PV telemetry stood in for it. */
+  /** The latest sample without PV telemetry. Its solar power includes the load's random changes. */
   lastMeteredMs: number | null;
+  /** The latest sample without any telemetry. */
   lastUnaidedMs: number | null;
   /** The median move of metered solar power over `WANDER_LAG_MS`. */
   wanderKw: number;
@@ -15,10 +16,10 @@ export interface MinuteMemory {
 const WANDER_LAG_MS = 10_000;
 /** A move must be this many median moves of a random walk: over four standard deviations. */
 const MOVE_IN_MEDIANS = 7;
-/** However lively the load, a move of this many gates counts. */
+/** However much the load varies, a move of this many gates counts. */
 const MOST_GATES = 1.75;
-/** With no telemetry the PMUs see only what the ramp guard lets through, which stops at the limit. */
-const UNAIDED_SHARE = 0.6;
+/** Without telemetry the gate is lower: the PMUs see smoothed power, which stays under the ramp limit. */
+const NO_TELEMETRY_SHARE = 0.6;
 
 /** The last minute of a zone's solar power, and the size from which a move in it is weather. */
 export class TrailingMinute {
@@ -32,7 +33,7 @@ export class TrailingMinute {
   private wanderKw: number;
 
   constructor(
-    private readonly scales: Scales,
+    private readonly scales: ZoneSettings,
     memory?: MinuteMemory,
   ) {
     this.solar = new Float64Array(scales.reach + 1);
@@ -66,12 +67,12 @@ export class TrailingMinute {
     return this.lastMeteredMs !== null && this.lastMeteredMs > timeMs;
   }
 
-  /** The gate, raised to clear the load's wander where the move may hold some of it. */
+  /** The gate, raised above the load's random changes where there was no PV telemetry. */
   leastMoveKw(gateKw: number, fromMs: number, toMs: number): number {
     if (!this.meteredSince(fromMs)) return gateKw;
     const unaided = this.lastUnaidedMs !== null && this.lastUnaidedMs > fromMs;
     const wanderKw = MOVE_IN_MEDIANS * this.wanderKw * Math.sqrt((toMs - fromMs) / WANDER_LAG_MS);
-    const leastKw = unaided ? UNAIDED_SHARE * gateKw : gateKw;
+    const leastKw = unaided ? NO_TELEMETRY_SHARE * gateKw : gateKw;
     return Math.max(leastKw, Math.min(wanderKw, MOST_GATES * this.scales.gateKw));
   }
 
@@ -81,13 +82,13 @@ export class TrailingMinute {
     const nowKw = this.solarKw(0);
     for (let lag = 1; lag < this.length; lag++) {
       const moveKw = Math.abs(nowKw - this.solarKw(lag));
-      if (!(moveKw > UNAIDED_SHARE * gateKw)) continue;
+      if (!(moveKw > NO_TELEMETRY_SHARE * gateKw)) continue;
       if (moveKw > this.leastMoveKw(gateKw, timeMs - lag * periodMs, timeMs)) return lag;
     }
     return 0;
   }
 
-  push(sample: Separated): void {
+  push(sample: SplitSample): void {
     this.append(sample.solarKw, sample.smoothKvar);
     if (sample.source === 'pv') return;
     this.lastMeteredMs = sample.timeMs;
@@ -98,7 +99,7 @@ export class TrailingMinute {
     if (lag > this.oldest || Number.isNaN(this.solarKw(lag))) return;
     const moveKw =
       Math.abs(sample.solarKw - this.solarKw(lag)) * Math.sqrt(WANDER_LAG_MS / (lag * periodMs));
-    // Slowly, by e in half an hour, so that a passing cloud is not learnt as load.
+    // It changes by at most a factor of e in half an hour, so that a passing cloud is not learnt as load.
     this.wanderKw = towardsMedian(this.wanderKw, moveKw, gateKw / 100, periodMs / 1_800_000);
   }
 

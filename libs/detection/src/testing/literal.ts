@@ -1,6 +1,6 @@
 import jStat from 'jstat';
 
-/** Algorithm 1 as printed: every distance of every context set. */
+/** Seyedi 2019, Algorithm 1 as printed: every distance of every context set. */
 export function literalStLop(p: ArrayLike<number>, q: ArrayLike<number>, lambda: number) {
   const n = p.length;
   const sumOverOthers = (k: number, term: (j: number) => number) => {
@@ -17,7 +17,7 @@ export function literalStLop(p: ArrayLike<number>, q: ArrayLike<number>, lambda:
   return gamma.map((g) => Math.max(0, jStat.erf(g / (Math.SQRT2 * lambda * alpha))));
 }
 
-/** Algorithm 2 as printed, for a sample period of 1 s. */
+/** Seyedi 2019, Algorithm 2 as printed, for a sample period of 1 s. */
 export function literalPeaks(beta: number[], threshold: number, separation: number) {
   let left = beta.flatMap((score, k) => (score >= threshold ? [k] : []));
   const peaks: number[] = [];
@@ -29,7 +29,7 @@ export function literalPeaks(beta: number[], threshold: number, separation: numb
   return peaks.sort((a, b) => a - b);
 }
 
-/** Algorithm 3 as printed. */
+/** Seyedi 2019, Algorithm 3 as printed. */
 export function literalSignature(beta: number[], peaks: number[]) {
   const signature = beta.map(() => 0);
   for (const top of peaks) {

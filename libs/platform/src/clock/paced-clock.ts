@@ -2,7 +2,7 @@ import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promi
 import { type Cancel, Clock, type Tick, tickAtOrBefore } from './clock.js';
 
 /** How long one task may hold up the others, and how far the clock may run behind and catch up. */
-const PATIENCE_MS = 250;
+const TIMEOUT_MS = 250;
 /** A timer added while the clock sleeps is noticed this soon. */
 const LONGEST_SLEEP_MS = 20;
 
@@ -53,7 +53,7 @@ export class PacedClock extends Clock {
         this.nowMs = Math.max(this.nowMs, Math.min(pacedMs, this.nextDueMs(endMs)));
         continue;
       }
-      if (waitMs < -PATIENCE_MS) offsetMs -= waitMs + PATIENCE_MS;
+      if (waitMs < -TIMEOUT_MS) offsetMs -= waitMs + TIMEOUT_MS;
       this.nowMs = dueMs;
       await this.fire([...this.timers].filter((timer) => timer.dueMs <= dueMs));
       if (dueMs >= endMs) this.stop();
@@ -80,8 +80,8 @@ export class PacedClock extends Clock {
       timer.busy = false;
     });
     let deadline: NodeJS.Timeout | undefined;
-    const impatience = new Promise((resolve) => (deadline = setTimeout(resolve, PATIENCE_MS)));
-    await Promise.race([Promise.all(runs), impatience]);
+    const timeout = new Promise((resolve) => (deadline = setTimeout(resolve, TIMEOUT_MS)));
+    await Promise.race([Promise.all(runs), timeout]);
     clearTimeout(deadline);
     // Sockets get a turn, so what the tasks sent is read before the next tick.
     await nextTurn();

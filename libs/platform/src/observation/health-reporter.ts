@@ -10,7 +10,7 @@ import { Metrics } from './metrics.js';
 
 export const HEARTBEAT_MS = 2000;
 
-/** These speak for themselves in the field, and the centre's health does not depend on them. */
+/** These send no heartbeat: the centre's health does not depend on them. */
 const FIELD_SERVICES = new Set(['gateway', 'simulator']);
 
 /** Tells the api of this service's health, and answers /health and /metrics on a port of its own. */

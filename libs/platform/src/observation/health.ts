@@ -8,7 +8,7 @@ const CHECK_TIMEOUT_MS = 2000;
 /** Says what is wrong, or null when nothing is. */
 export type Check = () => Promise<string | null> | string | null;
 
-/** A service is healthy when its work moves forward, which its parts attest with checks. */
+/** A service's health checks. Its parts add checks that fail when their work makes no progress. */
 export class Health {
   readonly instance = randomBytes(4).toString('hex');
   private readonly checks = new Map<string, Check>();

@@ -1,7 +1,7 @@
 import { type DataFrame, STAT, type StreamConfig } from '@sunkeel/c37118';
 import type { TerminalConfig } from '@sunkeel/contracts';
 import type { LineChannels } from './channels.js';
-import { admitsBadClock, correctionOf, FREQUENCY_BAND_HZ } from './line-gauge.js';
+import { admitsBadClock, correctionOf, FREQUENCY_BAND_HZ } from './line-power.js';
 
 const DEGREES_PER_RAD = 180 / Math.PI;
 const PHASE_STEP_RAD = (2 * Math.PI) / 3;
@@ -10,7 +10,7 @@ const PHASE_STEP_RAD = (2 * Math.PI) / 3;
  * A terminal's channels in each frame of one layout. Three phases give their positive sequence,
  * and the sum of their powers. No range is screened: a deep sag is what the methods look for.
  */
-export class TerminalGauge {
+export class TerminalChannels {
   /** Of the last good frame, in the order of TERMINAL_CHANNELS. */
   readonly values = new Float64Array(7);
   private readonly voltageFactors: number[];
@@ -31,7 +31,7 @@ export class TerminalGauge {
     this.nominalHz = config.stations[at.station].nominalHz;
   }
 
-  /** False when the PMU disowns the frame. */
+  /** False when the PMU marks the frame's data or time as bad. */
   measure(frame: DataFrame): boolean {
     const { values, voltageFactors, currentFactors } = this;
     const { station, voltage, current } = this.at;

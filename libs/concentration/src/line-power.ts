@@ -15,9 +15,9 @@ const MOST_VOLTAGE_PU = 1.5;
 const WORST_CLOCK_CODE = 8;
 const LEAST_FLAT_FRAMES = 10;
 
-export type Verdict = 'good' | Exclude<keyof PmuScreenCounts, 'spike'>;
+export type Screening = 'good' | Exclude<keyof PmuScreenCounts, 'spike'>;
 
-export interface GaugeSettings {
+export interface ScreeningSettings {
   requireSync: boolean;
   flatSeconds: number;
 }
@@ -31,7 +31,7 @@ interface Phase {
 }
 
 /** One line's power in each frame of one layout, with the screening that needs no later frame. */
-export class LineGauge {
+export class LinePower {
   /** Of the last frame, if it was good. */
   pKw = 0;
   qKvar = 0;
@@ -46,7 +46,12 @@ export class LineGauge {
   private fingerprint = NaN;
   private repeats = 0;
 
-  constructor(config: StreamConfig, line: LineConfig, at: LineChannels, settings: GaugeSettings) {
+  constructor(
+    config: StreamConfig,
+    line: LineConfig,
+    at: LineChannels,
+    settings: ScreeningSettings,
+  ) {
     const correction = (name: string): number => correctionOf(line, name);
     const phasesPerPhasor = at.voltage.length === 1 && !line.singlePhase ? 3 : 1;
     this.phases = line.voltage.map((name, n) => ({
@@ -65,7 +70,7 @@ export class LineGauge {
     this.flatFrames = flatFrames === 0 ? Infinity : Math.max(LEAST_FLAT_FRAMES, flatFrames);
   }
 
-  measure(frame: DataFrame): Verdict {
+  measure(frame: DataFrame): Screening {
     const { station } = this;
     const stat = frame.stat(station);
     if (stat & STAT.dataError) return 'stat';
@@ -84,8 +89,8 @@ export class LineGauge {
       const amperes = frame.magnitude(station, current);
       const voltageAngle = frame.angleRad(station, voltage);
       const lagRad = voltageAngle - frame.angleRad(station, current);
-      pKw += factor * volts * amperes * Math.cos(lagRad); // (1)
-      qKvar += factor * volts * amperes * Math.sin(lagRad); // (2)
+      pKw += factor * volts * amperes * Math.cos(lagRad); // Seyedi 2019, equation 1
+      qKvar += factor * volts * amperes * Math.sin(lagRad); // and equation 2
       fingerprint = fingerprint * Math.E + volts + Math.PI * amperes + voltageAngle + lagRad / 3;
     }
     if (!(pKw * pKw + qKvar * qKvar <= this.mostKva * this.mostKva)) return 'range';

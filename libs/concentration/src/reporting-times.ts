@@ -2,7 +2,7 @@
 export const MAX_FRAMES_PER_SECOND = 2000;
 
 /** A source's reporting times: `frames` of them in every `spanMs`, numbered from the Unix epoch. */
-export class Grid {
+export class ReportingTimes {
   readonly stepMs: number;
 
   constructor(
@@ -12,8 +12,10 @@ export class Grid {
     this.stepMs = spanMs / frames;
   }
 
-  static ofDataRate(dataRate: number): Grid {
-    return dataRate > 0 ? new Grid(dataRate, 1000) : new Grid(1, -dataRate * 1000);
+  static ofDataRate(dataRate: number): ReportingTimes {
+    return dataRate > 0
+      ? new ReportingTimes(dataRate, 1000)
+      : new ReportingTimes(1, -dataRate * 1000);
   }
 
   /** With a fraction, for a time between two slots. */

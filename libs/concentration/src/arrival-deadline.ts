@@ -1,6 +1,6 @@
-import type { ConcentrationSettings } from '@sunkeel/contracts';
+import { type ConcentrationSettings, toleranceScale } from '@sunkeel/contracts';
 
-/** The most that one tick counts for. A longer pause was ours, and nothing was read during it. */
+/** The most that one tick counts for. In a longer one this process was stalled, and read nothing. */
 const LONGEST_TICK_MS = 50;
 /** A stamp this old is a wrong clock; a younger one is only late. */
 const BEHIND_MS = 60_000;
@@ -14,10 +14,12 @@ export interface EventClock {
  * Decides how long data is waited for. Networks do not speed up with event time, so waits are
  * measured in listening time: wall time, less the moments when this process stood still.
  */
-export class Patience {
+export class ArrivalDeadline {
   listenedMs = 0;
   readonly waitMs: number;
-  readonly aheadMs: number;
+  /** Event time for each unit of wall time, in a tolerance. */
+  readonly clockScale: number;
+  private readonly aheadMs: number;
   private horizonMs = -Infinity;
   private wallMs: number | undefined;
   private readonly readings: { listenedMs: number; nowMs: number }[] = [];
@@ -27,12 +29,8 @@ export class Patience {
     settings: ConcentrationSettings,
   ) {
     this.waitMs = settings.waitSeconds * 1000;
-    this.aheadMs = settings.aheadSeconds * 1000 * this.haste;
-  }
-
-  /** The clock's speed; a slow clock shortens no tolerance. */
-  get haste(): number {
-    return Math.max(1, this.clock.speed);
+    this.clockScale = toleranceScale(clock);
+    this.aheadMs = settings.aheadSeconds * 1000 * this.clockScale;
   }
 
   tick(wallMs: number): void {
@@ -47,18 +45,18 @@ export class Patience {
   }
 
   /**
-   * The event time up to which a source is no longer waited for. A simulation that has fallen
-   * behind its own fast clock is waited for as long as it keeps sending.
+   * The event time up to which a source is no longer waited for. A simulation can fall behind a
+   * fast clock, so a source that is still sending may lag further. In real time that adds nothing.
    */
   expiredMs(heardAtMs: number): number {
-    const catchingUp = this.clock.speed > 1 && this.listenedMs - heardAtMs < this.waitMs;
-    return catchingUp ? -Infinity : this.horizonMs;
+    const sending = this.listenedMs - heardAtMs < this.waitMs;
+    return this.horizonMs - (sending ? (this.clockScale - 1) * BEHIND_MS : 0);
   }
 
-  /** Whether a stamp can be believed. `nowMs` is the clock's reading. */
-  believes(timeMs: number, nowMs: number): boolean {
-    // The readings stand still while we do, so frames that queued meanwhile are not too old.
+  /** Whether a timestamp is near enough to this machine's time. `nowMs` is the clock's reading. */
+  isPlausible(timeMs: number, nowMs: number): boolean {
+    // No readings are taken during a stall, so frames that queued meanwhile do not count as old.
     const referenceMs = Math.min(nowMs, this.readings[0]?.nowMs ?? nowMs);
-    return timeMs <= nowMs + this.aheadMs && timeMs >= referenceMs - BEHIND_MS * this.haste;
+    return timeMs <= nowMs + this.aheadMs && timeMs >= referenceMs - BEHIND_MS * this.clockScale;
   }
 }

@@ -4,20 +4,25 @@ import { type DerConfig, type DetectionSettings, rampLimitKw, toMs } from '@sunk
 export const RAMP_SPAN_MS = 60_000;
 
 /** A zone's settings in kilowatts and samples. */
-export interface Scales {
+export interface ZoneSettings {
   zone: string;
   periodMs: number;
   /** The samples that a minute reaches back. */
   reach: number;
   /** Samples or telemetry missing for no longer than this are bridged. */
   bridgeMs: number;
+  /** The gate: the change of solar power within a minute that opens an event. */
   gateKw: number;
   outlierGateKw: number;
   efficiency: number;
   settings: DetectionSettings;
 }
 
-export function scalesOf(zone: string, der: DerConfig, settings: DetectionSettings): Scales {
+export function zoneSettingsOf(
+  zone: string,
+  der: DerConfig,
+  settings: DetectionSettings,
+): ZoneSettings {
   const periodMs = toMs(settings.reportingSeconds);
   return {
     zone,
@@ -31,8 +36,8 @@ export function scalesOf(zone: string, der: DerConfig, settings: DetectionSettin
   };
 }
 
-/** Two finders may fire on one sample, so each adds its own milliseconds to the event's key. */
+/** Two triggers may open an event on one sample. These offsets keep the events' keys distinct. */
 export const KEY_OFFSET_MS = { ramp: 0, outlier: 1, switching: 2 } as const;
 
-/** Moves of less than this share of the gate are the flat ground on either side of an edge. */
+/** Changes under this share of the gate count as steady power, before or after a cloud edge. */
 export const FLAT_SHARE = 0.1;
