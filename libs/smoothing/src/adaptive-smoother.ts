@@ -1,64 +1,116 @@
-import { type DerConfig, rampLimitKw } from '@sunkeel/contracts';
+import { type DerConfig, INSTANT_RESPONSE, rampLimitKw, withResponse } from '@sunkeel/contracts';
 import { withinLimits } from './battery-limits.js';
+import { BatteryModel } from './battery-model.js';
 import { ChargeReserve } from './charge-reserve.js';
 import { GlidingAverage } from './gliding-average.js';
+import { PvForecast } from './pv-forecast.js';
 import { RampGuard } from './ramp-guard.js';
-import { isKnown, type Setpoint, type Smoother, type SmootherInput } from './smoother.js';
+import { clamp, isKnown, type Setpoint, type Smoother, type SmootherInput } from './smoother.js';
 
-/** Equation 22, then charge recovery, the ramp guard and the battery's limits. Later steps win. */
+/**
+ * The moving average, then the charge reserve, the ramp guard and the battery's limits. Later steps
+ * win. All of them plan for the cycle in which the set-point will act.
+ */
 export class AdaptiveSmoother implements Smoother {
+  private readonly forecast: PvForecast;
+  private readonly battery: BatteryModel;
   private readonly average: GlidingAverage;
-  private readonly guard: RampGuard;
   private readonly reserve: ChargeReserve;
-  private outputKnown = false;
+  private readonly guard: RampGuard;
+  private readonly delayCycles: number;
+  private readonly runDownKw: number;
+  /** Null after a cycle with no PV reading, when the guard's history no longer holds. */
+  private previousPvKw: number | null = null;
+  private driving = false;
 
   constructor(private readonly der: DerConfig) {
-    this.average = new GlidingAverage(rampLimitKw(der) / 60);
-    this.guard = new RampGuard(der);
-    this.reserve = new ChargeReserve(der, this.guard);
+    const { cycleSeconds = 1, response } = withResponse(der, INSTANT_RESPONSE);
+    const delayCycles = Math.round(response.delaySeconds / cycleSeconds);
+    this.delayCycles = delayCycles;
+    this.runDownKw = (rampLimitKw(der) * cycleSeconds) / 60;
+    this.forecast = new PvForecast(der.pvKw, delayCycles, cycleSeconds);
+    this.battery = new BatteryModel(response, der.batteryKw, delayCycles, cycleSeconds);
+    this.average = new GlidingAverage(der);
+    this.guard = new RampGuard(rampLimitKw(der), delayCycles, cycleSeconds);
+    this.reserve = new ChargeReserve(der, cycleSeconds);
   }
 
-  step({ pvKw, soc, windowSeconds }: SmootherInput): Setpoint {
-    if (!isKnown(pvKw) || !isKnown(soc)) {
-      this.observe(pvKw);
+  step(input: SmootherInput): Setpoint {
+    const { pvKw, soc, deviceLimits, rampOut } = input;
+    if (!isKnown(soc)) {
+      this.observe(pvKw, input.batteryKw);
       return { batteryKw: 0, limitedBy: isKnown(pvKw) ? 'unknown-soc' : 'unknown-pv' };
     }
-    const { guard, reserve } = this;
-    if (!this.outputKnown) guard.settle(pvKw);
-    this.outputKnown = true;
+    const { battery, guard, reserve } = this;
+    const batteryKw = this.readBattery(input.batteryKw);
+    if (!isKnown(pvKw)) return this.runDown(soc, input);
+    const forecastKw = this.readPv(pvKw, batteryKw);
 
-    const averageKw = this.average.next(pvKw, windowSeconds, true); // (22)
+    const averageKw = this.average.next(forecastKw, input.windowSeconds, true, batteryKw);
     // An average lags. Following it away from PV would spend the battery on making a ramp.
     const smoothKw = clamp(
       averageKw,
-      Math.min(pvKw, guard.latestKw),
-      Math.max(pvKw, guard.latestKw),
+      Math.min(forecastKw, guard.latestKw),
+      Math.max(forecastKw, guard.latestKw),
     );
+    reserve.update(soc, pvKw, batteryKw, deviceLimits);
+    const wishKw = rampOut ? forecastKw : clamp(smoothKw, reserve.lowKw, reserve.highKw);
+    const allowedKw = guard.allow(wishKw, reserve.neededRampKw);
 
-    reserve.update(soc, pvKw);
-    const reservedKw = clamp(smoothKw, reserve.lowKw, reserve.highKw);
-    const allowedKw = guard.allow(reservedKw);
-
-    const limitedBy =
-      allowedKw !== reservedKw ? 'ramp' : reservedKw !== smoothKw ? 'reserve' : null;
-    const wish = { batteryKw: allowedKw - pvKw, limitedBy };
-    const setpoint = withinLimits(this.der, wish, pvKw, soc);
+    const wish: Setpoint = {
+      batteryKw: battery.setpointFor(allowedKw - forecastKw),
+      limitedBy: allowedKw !== wishKw ? 'ramp' : rampOut || wishKw === smoothKw ? null : 'reserve',
+    };
+    const setpoint = withinLimits(this.der, wish, forecastKw, soc, deviceLimits);
+    battery.write(setpoint.batteryKw);
     if (setpoint.batteryKw === wish.batteryKw) guard.record(allowedKw);
-    else guard.recordForced(pvKw + setpoint.batteryKw);
+    else guard.recordForced(forecastKw + battery.plannedKw);
     return setpoint;
   }
 
-  observe(pvKw: number | null): void {
-    this.average.skip(isKnown(pvKw) ? pvKw : null);
-    if (!isKnown(pvKw)) this.outputKnown = false;
-    else if (this.outputKnown) this.guard.recordForced(pvKw);
-    else {
-      this.guard.settle(pvKw);
-      this.outputKnown = true;
-    }
+  observe(pvKw: number | null, batteryKw?: number | null): void {
+    this.driving = false;
+    if (!isKnown(pvKw)) return this.losePv();
+    const forecastKw = this.readPv(pvKw, batteryKw ?? 0);
+    this.average.skip(forecastKw);
+    this.guard.recordForced(forecastKw + (batteryKw ?? 0));
   }
-}
 
-function clamp(value: number, low: number, high: number): number {
-  return Math.min(Math.max(value, low), high);
+  /** The battery's power now: as measured, or else as expected. */
+  private readBattery(measuredKw: number | null | undefined): number {
+    if (!this.driving) this.battery.settle(measuredKw ?? 0);
+    else if (isKnown(measuredKw)) this.battery.measure(measuredKw);
+    this.driving = true;
+    return measuredKw ?? this.battery.expectedKw;
+  }
+
+  /** Tells the guard the measured output, and gives the forecast of PV. */
+  private readPv(pvKw: number, batteryKw: number): number {
+    const { forecast, guard, previousPvKw } = this;
+    if (previousPvKw === null) guard.start(pvKw + batteryKw, batteryKw);
+    else {
+      // With no delay, the reading shows the set-point that went with the previous cycle's PV.
+      const outputKw = (this.delayCycles === 0 ? previousPvKw : pvKw) + batteryKw;
+      guard.measure(outputKw, Math.hypot(forecast.noise.bandKw, this.battery.noise.bandKw));
+    }
+    this.previousPvKw = pvKw;
+    return forecast.next(pvKw);
+  }
+
+  private losePv(): void {
+    this.previousPvKw = null;
+    this.forecast.restart();
+    this.average.skip(null);
+  }
+
+  /** With PV unknown there is no output to guard, so the battery's own power falls at the limit. */
+  private runDown(soc: number, { deviceLimits }: SmootherInput): Setpoint {
+    const { battery, runDownKw } = this;
+    this.losePv();
+    const powerKw = battery.plannedKw - clamp(battery.plannedKw, -runDownKw, runDownKw);
+    const wish: Setpoint = { batteryKw: battery.setpointFor(powerKw), limitedBy: 'unknown-pv' };
+    const setpoint = withinLimits(this.der, wish, Infinity, soc, deviceLimits);
+    battery.write(setpoint.batteryKw);
+    return setpoint;
+  }
 }

@@ -1,29 +1,43 @@
+import { type DerConfig, MAX_WINDOW_SECONDS, rampLimitKw } from '@sunkeel/contracts';
 import { PvHistory } from './pv-history.js';
+import { clamp } from './smoother.js';
 
-/** The moving average, plus an offset that takes up a jump and then runs down to nothing. */
+/**
+ * The moving average of Seyedi 2019, equation 22, plus an offset that takes up a jump and then runs
+ * down to nothing at the ramp limit.
+ */
 export class GlidingAverage {
-  private readonly history = new PvHistory();
-  /** Null when the battery was not driven in the previous second. */
-  private windowSeconds: number | null = null;
+  private readonly history: PvHistory;
+  private readonly cyclesPerSecond: number;
+  private readonly glideKw: number;
+  /** In cycles. Null when the battery was not driven in the previous one. */
+  private window: number | null = null;
   private offsetKw = 0;
 
-  constructor(private readonly glideKwPerSecond: number) {}
+  constructor(der: DerConfig) {
+    this.cyclesPerSecond = Math.round(1 / (der.cycleSeconds ?? 1));
+    this.history = new PvHistory(MAX_WINDOW_SECONDS * this.cyclesPerSecond);
+    this.glideKw = rampLimitKw(der) / 60 / this.cyclesPerSecond;
+  }
 
-  next(pvKw: number, windowSeconds: number, glide: boolean): number {
-    this.history.push(pvKw);
-    const meanKw = this.history.mean(windowSeconds);
-    if (this.windowSeconds === null) this.offsetKw = pvKw - meanKw;
-    else if (this.windowSeconds !== windowSeconds) {
-      this.offsetKw = glide ? this.offsetKw + this.history.mean(this.windowSeconds) - meanKw : 0;
+  /** After a pause it starts from the present output, which is PV plus `batteryKw`. */
+  next(pvKw: number, windowSeconds: number, glide: boolean, batteryKw: number): number {
+    const { history, glideKw } = this;
+    // A window of one second means no averaging, however short the cycle.
+    const window = windowSeconds === 1 ? 1 : windowSeconds * this.cyclesPerSecond;
+    history.push(pvKw);
+    const meanKw = history.mean(window);
+    if (this.window === null) this.offsetKw = pvKw + batteryKw - meanKw;
+    else if (this.window !== window) {
+      this.offsetKw = glide ? this.offsetKw + history.mean(this.window) - meanKw : 0;
     }
-    this.windowSeconds = windowSeconds;
-    this.offsetKw -=
-      Math.sign(this.offsetKw) * Math.min(Math.abs(this.offsetKw), this.glideKwPerSecond);
+    this.window = window;
+    this.offsetKw -= clamp(this.offsetKw, -glideKw, glideKw);
     return meanKw + this.offsetKw;
   }
 
   skip(pvKw: number | null): void {
     this.history.push(pvKw);
-    this.windowSeconds = null;
+    this.window = null;
   }
 }

@@ -1,23 +1,26 @@
-import { type DerConfig, rampLimitKw } from '@sunkeel/contracts';
+import type { DerConfig } from '@sunkeel/contracts';
 import { withinLimits } from './battery-limits.js';
 import { GlidingAverage } from './gliding-average.js';
 import { isKnown, type Setpoint, type Smoother, type SmootherInput } from './smoother.js';
 
-/** Equation 22 as published, within the battery's limits. */
+/** Seyedi 2019, equation 22, as published, within the battery's limits. */
 export class PaperSmoother implements Smoother {
   private readonly average: GlidingAverage;
 
   constructor(private readonly der: DerConfig) {
-    this.average = new GlidingAverage(rampLimitKw(der) / 60);
+    this.average = new GlidingAverage(der);
   }
 
-  step({ pvKw, soc, windowSeconds, glide = false }: SmootherInput): Setpoint {
+  step(input: SmootherInput): Setpoint {
+    const { pvKw, soc, glide = false, rampOut = false } = input;
     if (!isKnown(pvKw) || !isKnown(soc)) {
       this.observe(pvKw);
       return { batteryKw: 0, limitedBy: isKnown(pvKw) ? 'unknown-soc' : 'unknown-pv' };
     }
-    const batteryKw = this.average.next(pvKw, windowSeconds, glide) - pvKw; // (22)
-    return withinLimits(this.der, { batteryKw, limitedBy: null }, pvKw, soc);
+    const windowSeconds = rampOut ? 1 : input.windowSeconds;
+    const outputKw = this.average.next(pvKw, windowSeconds, glide || rampOut, input.batteryKw ?? 0);
+    const wish = { batteryKw: outputKw - pvKw, limitedBy: null };
+    return withinLimits(this.der, wish, pvKw, soc, input.deviceLimits);
   }
 
   observe(pvKw: number | null): void {

@@ -1,72 +1,134 @@
-import { type DerConfig, rampLimitKw } from '@sunkeel/contracts';
+import { credence } from './reading-noise.js';
+import { clamp } from './smoother.js';
 
 const MINUTE = 60;
-const MINUTES_PER_HOUR = 60;
-/** A meter's error must not turn a move to the limit into one past it. */
-const LIMIT_SHARE = 0.99;
 /** A minute's allowance may be used in this many seconds, and no faster. */
 const FASTEST_SECONDS = 6;
+/** To mend a miss of a minute ago, the output may move this many times as fast. */
+const MENDING_SPEED = 3;
+
+/** Of the limit. Even an instant battery needs a margin, for its meter's error. */
+const LEAST_MARGIN = { instant: 0.01, late: 0.08 };
+/** Of what that leaves. The output must still be able to follow PV. */
+const WIDEST_MARGIN = 0.85;
+/** A miss adds `times` its size to the margin, and fades over `seconds`: one for an edge, one for the weather. */
+const EDGE_MARGIN = { times: 2.5, seconds: 6 };
+const WEATHER_MARGIN = { times: 0.6, seconds: 60 };
+/** The share of the margin that is kept when the battery is about to run out. */
+const KEPT_MARGIN = 0.6;
 
 /**
  * Keeps every minute of the output within the ramp limit. Unlike a constant slew rate, it lets a
  * move that fits the limit pass within seconds, so that the battery carries only the excess.
+ *
+ * A late battery misses each planned output a little, by what PV did meanwhile. So the guard keeps
+ * a margin that grows with the recent misses: small on a calm day, and wide under a cloud's edge.
  */
 export class RampGuard {
-  private readonly outputs = new Float64Array(MINUTE);
-  private readonly limitKw: number;
-  private readonly stepKw: number;
+  /** A minute of outputs, one a cycle, up to the one that the last set-point will give. */
+  private readonly plannedKw: Float64Array;
+  /** The same, each replaced by its measurement when that comes. */
+  private readonly measuredKw: Float64Array;
   private head = 0;
+  /** The limit, less the least margin. */
+  private readonly allowanceKw: number;
+  private readonly stepKw: number;
+  private edgeMissKw = 0;
+  private weatherMissKw = 0;
+  private marginKw = 0;
 
-  constructor(der: DerConfig) {
-    this.limitKw = LIMIT_SHARE * rampLimitKw(der);
-    this.stepKw = this.limitKw / FASTEST_SECONDS;
+  constructor(
+    limitKw: number,
+    private readonly delayCycles: number,
+    private readonly cycleSeconds: number,
+  ) {
+    this.plannedKw = new Float64Array(Math.round(MINUTE / cycleSeconds));
+    this.measuredKw = new Float64Array(this.plannedKw.length);
+    this.allowanceKw =
+      limitKw * (1 - (delayCycles === 0 ? LEAST_MARGIN.instant : LEAST_MARGIN.late));
+    this.stepKw = (this.allowanceKw * cycleSeconds) / FASTEST_SECONDS;
   }
 
   get latestKw(): number {
-    return this.outputs[this.head];
+    return this.plannedKw[this.head];
   }
 
-  /** The nearest output that the last minute allows. */
-  allow(wishKw: number): number {
-    let lowKw = this.latestKw - this.stepKw;
-    let highKw = this.latestKw + this.stepKw;
-    for (let k = 0; k < MINUTE; k++) {
-      lowKw = Math.max(lowKw, this.outputs[k] - this.limitKw);
-      highKw = Math.min(highKw, this.outputs[k] + this.limitKw);
+  /** Takes the newest measured output, once a cycle. Misses within the noise band count for less. */
+  measure(outputKw: number, noiseBandKw: number): void {
+    const slot = this.slot(-Math.max(this.delayCycles - 1, 0));
+    const rawKw = outputKw - this.plannedKw[slot];
+    const missKw = rawKw * credence(rawKw, noiseBandKw);
+    this.measuredKw[slot] = this.plannedKw[slot] + missKw;
+
+    // No margin could cover a miss beyond the limit, and it need not be remembered as more.
+    const sizeKw = Math.min(Math.abs(missKw), this.allowanceKw);
+    const fading = (seconds: number): number => Math.exp(-this.cycleSeconds / seconds);
+    this.edgeMissKw = Math.max(this.edgeMissKw * fading(EDGE_MARGIN.seconds), sizeKw);
+    this.weatherMissKw = Math.max(this.weatherMissKw * fading(WEATHER_MARGIN.seconds), sizeKw);
+    this.marginKw = Math.min(
+      EDGE_MARGIN.times * this.edgeMissKw +
+        WEATHER_MARGIN.times * this.weatherMissKw +
+        noiseBandKw / 2,
+      WIDEST_MARGIN * this.allowanceKw,
+    );
+  }
+
+  /**
+   * The nearest output that the last minute allows. Part of the margin gives way to `neededRampKw`, since
+   * a battery that runs out breaks the limit by far more than a miss does.
+   */
+  allow(wishKw: number, neededRampKw: number): number {
+    const { plannedKw, latestKw, stepKw, allowanceKw, marginKw } = this;
+    const roomKw = clamp(
+      neededRampKw,
+      allowanceKw - marginKw,
+      allowanceKw - KEPT_MARGIN * marginKw,
+    );
+
+    // The plans of the last minute may halt the output, but do not turn it back.
+    let lowKw = latestKw - stepKw;
+    let highKw = latestKw + stepKw;
+    for (let k = 0; k < plannedKw.length; k++) {
+      lowKw = Math.max(lowKw, plannedKw[k] - roomKw);
+      highKw = Math.min(highKw, plannedKw[k] + roomKw);
     }
-    return Math.min(Math.max(wishKw, lowKw), highKw);
+    const planKw = clamp(wishKw, Math.min(lowKw, latestKw), Math.max(highKw, latestKw));
+
+    // The output measured a minute before may turn it back, since the limit is judged against it.
+    const minuteAgoKw = this.measuredKw[this.slot(1)];
+    const safeKw = clamp(planKw, minuteAgoKw - roomKw, minuteAgoKw + roomKw);
+    return clamp(safeKw, latestKw - MENDING_SPEED * stepKw, latestKw + MENDING_SPEED * stepKw);
   }
 
   record(outputKw: number): void {
-    this.head = (this.head + 1) % MINUTE;
-    this.outputs[this.head] = outputKw;
+    this.head = this.slot(1);
+    this.plannedKw[this.head] = outputKw;
+    this.measuredKw[this.head] = outputKw;
   }
 
   /** An output that the guard did not choose. Going back to the minute before would be a new ramp. */
   recordForced(outputKw: number): void {
-    for (let k = 0; k < MINUTE; k++) {
-      const kw = this.outputs[k];
-      this.outputs[k] = Math.min(Math.max(kw, outputKw - this.limitKw), outputKw + this.limitKw);
+    const [lowKw, highKw] = [outputKw - this.allowanceKw, outputKw + this.allowanceKw];
+    for (let k = 0; k < this.plannedKw.length; k++) {
+      this.plannedKw[k] = clamp(this.plannedKw[k], lowKw, highKw);
+      this.measuredKw[k] = clamp(this.measuredKw[k], lowKw, highKw);
     }
     this.record(outputKw);
   }
 
-  /** Starts from a steady output. */
-  settle(outputKw: number): void {
-    this.outputs.fill(outputKw);
-  }
-
   /**
-   * The energy that the battery gives or takes while the output follows a sudden move of PV. The
-   * output trails in stairs, which run half a limit ahead of a straight ramp.
+   * Starts with no history. A battery that is already at work is in the middle of a ramp, whose
+   * allowance for this minute may be spent, so the output goes no further that way for a minute.
    */
-  energyKwh(moveKw: number): number {
-    return Math.max(moveKw - this.limitKw / 2, 0) ** 2 / (2 * this.limitKw * MINUTES_PER_HOUR);
+  start(outputKw: number, batteryKw: number): void {
+    const inRamp = Math.abs(batteryKw) > this.allowanceKw / FASTEST_SECONDS;
+    this.plannedKw.fill(outputKw + (inRamp ? Math.sign(batteryKw) * this.allowanceKw : 0));
+    this.measuredKw.fill(outputKw);
+    for (let age = 0; age <= this.delayCycles; age++) this.plannedKw[this.slot(-age)] = outputKw;
   }
 
-  /** The largest move that this much energy can carry. */
-  moveKw(energyKwh: number): number {
-    const kwMinutes = Math.max(energyKwh, 0) * MINUTES_PER_HOUR;
-    return this.limitKw / 2 + Math.sqrt(2 * this.limitKw * kwMinutes);
+  /** Where the output is kept that comes this many cycles after the latest. */
+  private slot(cycles: number): number {
+    return (this.head + cycles + this.plannedKw.length) % this.plannedKw.length;
   }
 }

@@ -18,8 +18,8 @@ export class RateLimiter {
     const surplusKwh = (soc - (der.minSoc + der.maxSoc) / 2) * der.batteryKwh;
     const wishKw = pvKw + surplusKwh / RECOVERY_HOURS;
     const allowedKw = Math.min(Math.max(wishKw, lastKw - slewKw), lastKw + slewKw);
-    const wish = { batteryKw: allowedKw - pvKw, limitedBy: allowedKw === wishKw ? null : 'ramp' };
-    const setpoint = withinLimits(der, wish, pvKw, soc);
+    const limitedBy = allowedKw === wishKw ? null : 'ramp';
+    const setpoint = withinLimits(der, { batteryKw: allowedKw - pvKw, limitedBy }, pvKw, soc);
     this.outputKw = pvKw + setpoint.batteryKw;
     return setpoint;
   }

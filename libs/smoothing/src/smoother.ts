@@ -1,26 +1,57 @@
+/** What the battery itself allows. Null where it does not say. */
+export interface DeviceLimits {
+  chargeKw: number | null;
+  dischargeKw: number | null;
+  minSoc: number | null;
+  maxSoc: number | null;
+}
+
 export interface SmootherInput {
-  /** Null when unknown, and then the battery does nothing. */
+  /** Null when unknown. */
   pvKw: number | null;
+  /** Null when unknown, and then the battery does nothing. */
   soc: number | null;
+  /** Measured before this cycle's set-point is written. Without it, the battery is taken to obey. */
+  batteryKw?: number | null;
+  deviceLimits?: DeviceLimits | null;
   windowSeconds: number;
   /** Move to a changed window at the ramp limit instead of at once. `adaptive` always does. */
   glide?: boolean;
+  /** Bring the battery to 0 kW at the ramp limit, whatever the window. */
+  rampOut?: boolean;
 }
+
+export type SetpointLimit =
+  | 'ramp'
+  | 'reserve'
+  | 'power'
+  | 'min-soc'
+  | 'max-soc'
+  | 'pv'
+  | 'device-power'
+  | 'device-soc'
+  | 'unknown-pv'
+  | 'unknown-soc'
+  | 'stop';
 
 export interface Setpoint {
   /** Positive when discharging. */
   batteryKw: number;
   /** The limit that bound it, if one did. */
-  limitedBy: string | null;
+  limitedBy: SetpointLimit | null;
 }
 
-/** The fast loop beside one battery. Call one of its methods every second. */
+/** The fast loop beside one battery. Call one of its methods in every cycle. */
 export interface Smoother {
   step(input: SmootherInput): Setpoint;
-  /** For a second in which the battery is not driven, so that smoothing resumes without a jump. */
-  observe(pvKw: number | null): void;
+  /** For a cycle in which the battery is not driven, so that smoothing resumes without a jump. */
+  observe(pvKw: number | null, batteryKw?: number | null): void;
 }
 
-export function isKnown(value: number | null): value is number {
-  return value !== null && Number.isFinite(value);
+export function isKnown(value: number | null | undefined): value is number {
+  return Number.isFinite(value);
+}
+
+export function clamp(value: number, low: number, high: number): number {
+  return Math.min(Math.max(value, low), high);
 }

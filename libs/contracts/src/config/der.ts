@@ -11,6 +11,22 @@ const modbusDeviceSchema = z.strictObject({
 });
 export type ModbusDeviceConfig = z.infer<typeof modbusDeviceSchema>;
 
+const responseSchema = z.strictObject({
+  delaySeconds: z
+    .number()
+    .min(0)
+    .max(20)
+    .describe('From writing a set-point to the first reading that shows it'),
+  lagSeconds: z.number().min(0).max(20).describe('The time constant with which the power follows'),
+  gain: z.number().min(0.5).max(1.5).describe('The power given for each kW asked'),
+});
+/** How a battery answers a set-point. */
+export type BatteryResponse = z.infer<typeof responseSchema>;
+
+/** What a gateway assumes where `der.response` does not say. */
+export const TYPICAL_RESPONSE: BatteryResponse = { delaySeconds: 1, lagSeconds: 0.5, gain: 1 };
+export const INSTANT_RESPONSE: BatteryResponse = { delaySeconds: 0, lagSeconds: 0, gain: 1 };
+
 export const derSchema = z
   .strictObject({
     id: idSchema.describe("Unique in the site; also its gateway's broker user"),
@@ -19,11 +35,16 @@ export const derSchema = z
     batteryKwh: z.number().positive(),
     minSoc: fractionSchema.default(0.05),
     maxSoc: fractionSchema.default(0.95),
-    efficiency: fractionSchema.positive().default(1).describe('η of equation 21'),
+    efficiency: fractionSchema.positive().default(1).describe('η of Seyedi 2019, equation 21'),
     rampLimitPercentPerMinute: z.number().positive().default(10).describe('Of the PV rating'),
     fallbackWindowSeconds: windowSecondsSchema
       .default(120)
       .describe('The window that the gateway takes when its lease lapses'),
+    response: responseSchema.partial().optional().describe('How the battery answers a set-point'),
+    cycleSeconds: z
+      .literal([1, 0.5, 0.25, 0.2, 0.1], 'must be 1, 0.5, 0.25, 0.2 or 0.1')
+      .optional()
+      .describe('How often the gateway reads and writes; once a second unless given'),
     sunspec: z
       .strictObject({ pv: modbusDeviceSchema, battery: modbusDeviceSchema })
       .optional()
@@ -35,4 +56,12 @@ export type DerConfig = z.infer<typeof derSchema>;
 /** The most that a DER's output may move within a minute. */
 export function rampLimitKw(der: DerConfig): number {
   return (der.pvKw * der.rampLimitPercentPerMinute) / 100;
+}
+
+/** The DER with every key of its response, taken from `assumed` where it has none. */
+export function withResponse(
+  der: DerConfig,
+  assumed: BatteryResponse,
+): DerConfig & { response: BatteryResponse } {
+  return { ...der, response: { ...assumed, ...der.response } };
 }

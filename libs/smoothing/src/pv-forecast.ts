@@ -1,0 +1,62 @@
+import { FadingRatio } from './fading-ratio.js';
+import { credence, ReadingNoise } from './reading-noise.js';
+import { clamp } from './smoother.js';
+
+/** The share of PV's slope that is left a second later, until the plant has shown its own. */
+const USUAL_DAMPING = 0.85;
+const HIGHEST_DAMPING = 0.9;
+const DAMPING_MEMORY_SECONDS = 600;
+/** Of the rating, a second: gentler slopes say little about the damping. */
+const TELLING_SLOPE = 0.002;
+/** The least share of a surprise that is believed, so that a slow drift is followed through noise. */
+const LEAST_CREDENCE = 0.15;
+
+/**
+ * PV power at the moment when a set-point written now will act: its level, plus its slope as that
+ * dies away. The slope of a large plant lasts longer than a small one's, so the damping is learnt.
+ */
+export class PvForecast {
+  readonly noise: ReadingNoise;
+  private readonly damping: FadingRatio;
+  private levelKw: number | null = null;
+  /** A cycle. */
+  private slopeKw = 0;
+
+  constructor(
+    private readonly ratingKw: number,
+    private readonly delayCycles: number,
+    private readonly cycleSeconds: number,
+  ) {
+    this.noise = new ReadingNoise(ratingKw, cycleSeconds);
+    this.damping = new FadingRatio(
+      USUAL_DAMPING ** cycleSeconds,
+      TELLING_SLOPE * ratingKw * cycleSeconds,
+      DAMPING_MEMORY_SECONDS / cycleSeconds,
+    );
+  }
+
+  /** Call it once a cycle. */
+  next(readingKw: number): number {
+    if (this.delayCycles === 0) return readingKw;
+    this.noise.add(readingKw);
+    const damping = clamp(this.damping.value, 0, HIGHEST_DAMPING ** this.cycleSeconds);
+    const expectedKw = (this.levelKw ?? readingKw) + damping * this.slopeKw;
+    const surpriseKw = readingKw - expectedKw;
+    const share = Math.max(credence(surpriseKw, this.noise.bandKw), LEAST_CREDENCE);
+    const slopeKw = damping * this.slopeKw + share ** 2 * surpriseKw;
+    this.damping.add(this.slopeKw, slopeKw);
+    this.slopeKw = slopeKw;
+    this.levelKw = expectedKw + share * surpriseKw;
+
+    // The sum of the damped slope over the cycles of the delay.
+    const changeKw = (slopeKw * damping * (1 - damping ** this.delayCycles)) / (1 - damping);
+    const [leastKw, mostKw] = [Math.min(readingKw, 0), Math.max(readingKw, this.ratingKw)];
+    return clamp(this.levelKw + changeKw, leastKw, mostKw);
+  }
+
+  /** After a gap in the readings. */
+  restart(): void {
+    this.levelKw = null;
+    this.slopeKw = 0;
+  }
+}
