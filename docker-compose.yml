@@ -153,7 +153,7 @@ services:
   gateway-der1:
     <<: *service
     profiles: [demo]
-    command: [serve, gateway, --der, der1]
+    command: [serve, gateway, --der, der1, --no-ramp-out]
     environment:
       <<: *environment
       SUNKEEL_MQTT_URL: mqtt://der1:${DER1_MQTT_PASSWORD:-}@mosquitto:1883
@@ -162,7 +162,7 @@ services:
   gateway-der2:
     <<: *service
     profiles: [demo]
-    command: [serve, gateway, --der, der2]
+    command: [serve, gateway, --der, der2, --no-ramp-out]
     environment:
       <<: *environment
       SUNKEEL_MQTT_URL: mqtt://der2:${DER2_MQTT_PASSWORD:-}@mosquitto:1883
@@ -171,7 +171,7 @@ services:
   gateway-der3:
     <<: *service
     profiles: [demo]
-    command: [serve, gateway, --der, der3]
+    command: [serve, gateway, --der, der3, --no-ramp-out]
     environment:
       <<: *environment
       SUNKEEL_MQTT_URL: mqtt://der3:${DER3_MQTT_PASSWORD:-}@mosquitto:1883

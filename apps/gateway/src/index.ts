@@ -1,44 +1,19 @@
-import { Module } from '@nestjs/common';
 import { type DerPlace, InputError, placesOf } from '@sunkeel/contracts';
-import {
-  busProviders,
-  coreProviders,
-  type RunningService,
-  type ServiceContext,
-  startService,
-} from '@sunkeel/platform';
-import { Agent } from './agent/agent.js';
-import { DER_ID, Gateway } from './gateway.js';
-import { SunSpecEquipment } from './inverters/sunspec-equipment.js';
-import { StateFile } from './state-file.js';
+import { type RunningService, type ServiceContext, startService } from '@sunkeel/platform';
+import { GatewayModule } from './gateway.module.js';
+import { GatewayService } from './gateway.service.js';
 
 const MAX_LISTED = 20;
 
-@Module({})
-class GatewayModule {}
+export interface RunningGateway extends RunningService {
+  /** Brings the battery to 0 kW at the ramp limit. Without this first, `close` does so at once. */
+  rampOut(): Promise<void>;
+}
 
 /** Serves the DER that SUNKEEL_DER names, or the site's only one. */
-export async function startGateway(context: ServiceContext): Promise<RunningService> {
-  const place = placeServed(context);
-  const { der } = place.zone;
-  const { clock } = context;
-  const time = { nowMs: (): number => clock.now(), steadyMs: (): number => clock.steadyMs() };
-  const log = context.log.child({ service: 'gateway', der: der.id });
-  const equipment = new SunSpecEquipment(der, time, log);
-  const stateFile = new StateFile(context.env.SUNKEEL_STATE_DIR, place);
-  const agent = new Agent(place, equipment, time, await stateFile.load());
-  return startService({
-    module: GatewayModule,
-    providers: [
-      ...coreProviders('gateway', context),
-      ...busProviders({ der: der.id }),
-      { provide: DER_ID, useValue: der.id },
-      { provide: SunSpecEquipment, useValue: equipment },
-      { provide: StateFile, useValue: stateFile },
-      { provide: Agent, useValue: agent },
-      Gateway,
-    ],
-  });
+export async function startGateway(context: ServiceContext): Promise<RunningGateway> {
+  const service = await startService(GatewayModule.forRoot(context, placeServed(context)));
+  return { close: () => service.close(), rampOut: () => service.get(GatewayService).rampOut() };
 }
 
 function placeServed({ site, env }: ServiceContext): DerPlace {

@@ -1,22 +1,19 @@
-import { Module } from '@nestjs/common';
 import { floorTo } from '@sunkeel/contracts';
-import { cloudField } from '@sunkeel/feeder';
-import {
-  coreProviders,
-  type RunningService,
-  type ServiceContext,
-  startService,
-} from '@sunkeel/platform';
+import { cloudField, FIELD_PLANT, type PlantSettings } from '@sunkeel/feeder';
+import { type RunningService, type ServiceContext, startService } from '@sunkeel/platform';
 import type { Irradiance } from '@sunkeel/recordings';
 import { framesOf } from './devices/pmu.js';
 import { twinFrames } from './devices/twin-pmu.js';
 import { recordedSky } from './plant/recorded-sky.js';
 import { ReferencePlant } from './plant/reference-plant.js';
 import { type LiveTwin, TwinPlant } from './plant/twin-plant.js';
-import { type Setup, SETUP, Simulator } from './simulator.js';
+import { SimulatorModule } from './simulator.module.js';
+import { type Setup, SimulatorService } from './simulator.service.js';
 import { wireTwin } from './twin-site.js';
 import { wiringOf } from './wiring.js';
 
+export { channelsOf, streamOf, timeOf } from './devices/pmu.js';
+export { readingAt, twinFrames } from './devices/twin-pmu.js';
 export type { LiveTwin } from './plant/twin-plant.js';
 export { twinPmus, twinSite } from './twin-site.js';
 export { referenceSite, type ReferenceSiteOptions } from './reference-site.js';
@@ -27,6 +24,8 @@ export interface SimulatorOptions {
   seed?: number;
   /** A feeder with a power flow, in place of the reference plant. */
   twin?: LiveTwin;
+  /** How its PV and batteries behave: the field plant unless given. */
+  plant?: PlantSettings;
   listenHost: string;
 }
 
@@ -35,37 +34,26 @@ export interface RunningSimulator extends RunningService {
   heard(): boolean;
 }
 
-@Module({})
-class SimulatorModule {}
-
 /** Plays the site's zones, on the ports that the site gives their PMUs and inverters. */
 export async function startSimulator(
   context: ServiceContext,
   options: SimulatorOptions,
 ): Promise<RunningSimulator> {
-  const setup = setupOf(context, options);
-  const service = await startService({
-    module: SimulatorModule,
-    providers: [
-      ...coreProviders('simulator', context),
-      { provide: SETUP, useValue: setup },
-      Simulator,
-    ],
-  });
-  return { close: () => service.close(), heard: () => service.get(Simulator).heard };
+  const service = await startService(SimulatorModule.forRoot(context, setupOf(context, options)));
+  return { close: () => service.close(), heard: () => service.get(SimulatorService).heard };
 }
 
 function setupOf({ site, clock }: ServiceContext, options: SimulatorOptions): Setup {
-  const { irradiance, seed = 1, listenHost } = options;
+  const { irradiance, seed = 1, plant: settings = FIELD_PLANT, listenHost } = options;
   const startMs = floorTo(clock.now(), 1000);
   const recorded = irradiance && recordedSky(irradiance);
   if (options.twin) {
     const { twin, pmuIds, ders, pmus } = wireTwin(site, options.twin);
-    const plant = new TwinPlant(twin, pmuIds, startMs, recorded);
+    const plant = new TwinPlant(twin, pmuIds, startMs, recorded, settings);
     return { ders, pmus, plant, framesOf: twinFrames, listenHost };
   }
   const { ders, pmus } = wiringOf(site);
   const sky = recorded ?? cloudField(seed, startMs);
-  const plant = new ReferencePlant(ders, sky, seed, pmus.length - ders.length);
+  const plant = new ReferencePlant(ders, sky, seed, pmus.length - ders.length, settings);
   return { ders, pmus, plant, framesOf, listenHost };
 }

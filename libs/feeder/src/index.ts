@@ -1,4 +1,4 @@
-export { Battery, derOutputKw, pvPowerKw } from './der-plant.js';
+export * from './der-plant.js';
 export { Random } from '@sunkeel/signal';
 export { REFERENCE_ZONES } from './reference-site.js';
 export { type LoadProfile, type Power, ZoneLoad } from './zone-load.js';

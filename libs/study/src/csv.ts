@@ -9,12 +9,19 @@ function rounded(value: number, scale: number): number {
 
 /** In chunks, so that a long study is never one string. */
 export function* traceCsv({ scenario, series }: Study): Generator<string> {
-  let chunk = 'time,zone,pv_kw,ess_kw,der_kw,soc,window_s\n';
+  let chunk = 'time,zone,pv_kw,ess_kw,der_kw,soc,window_s,setpoint_kw\n';
   for (let k = 0; k < series[0].pvKw.length; k++) {
     const time = isoTime(scenario.startMs + 1000 * k);
-    for (const { zone, pvKw, batteryKw, derKw, soc, windowSeconds } of series) {
+    for (const { zone, pvKw, batteryKw, derKw, soc, windowSeconds, setpointKw } of series) {
       const powers = [pvKw, batteryKw, derKw].map((kw) => rounded(kw[k], 1e3));
-      chunk += csvLine([time, zone.id, ...powers, rounded(soc[k], 1e5), windowSeconds[k]]);
+      chunk += csvLine([
+        time,
+        zone.id,
+        ...powers,
+        rounded(soc[k], 1e5),
+        windowSeconds[k],
+        rounded(setpointKw[k], 1e3),
+      ]);
     }
     if (k % SECONDS_A_CHUNK === SECONDS_A_CHUNK - 1) {
       yield chunk;

@@ -1,5 +1,5 @@
 import type { ControlSettings, DerConfig, DetectionSettings } from '@sunkeel/contracts';
-import type { LoadProfile, TwinSite } from '@sunkeel/feeder';
+import type { LoadProfile, PlantSettings, TwinSite } from '@sunkeel/feeder';
 
 export const STUDY_POLICIES = ['adaptive', 'paper', 'fixed', 'ramp-limit', 'none'] as const;
 export type StudyPolicy = (typeof STUDY_POLICIES)[number];
@@ -29,6 +29,8 @@ export interface Scenario {
   /** Of the site's clocks, for the report. */
   utcOffsetMinutes: number;
   zones: StudyZone[];
+  /** The ideal plant unless given. */
+  plant?: PlantSettings;
   detection: DetectionSettings;
   control: ControlSettings;
   /** The window of the policy `fixed`. */

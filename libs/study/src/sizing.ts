@@ -1,33 +1,50 @@
+import { INSTANT_RESPONSE } from '@sunkeel/contracts';
 import { runStudy } from './closed-loop.js';
 import type { Scenario } from './scenario.js';
 import { violates } from './summary.js';
+import type { ZoneSeries } from './zone-plant.js';
 
 /** In hours of the largest PV rating. A battery beyond this is no longer there for smoothing. */
 const LARGEST_HOURS = 4;
-/** Sizes are tried on a grid of this many hours: 0.5 kWh for 200 kW. */
-const GRID_HOURS = 1 / 400;
+/** Sizes are tried in steps of this many hours: 0.5 kWh for 200 kW. */
+const STEP_HOURS = 1 / 400;
+/** Of the seconds that PV alone is over the limit: a policy that leaves more does not keep it. */
+const TOLERATED_SHARE = 0.01;
+/** Of the same: a late battery's misses vary by this much from one size to the next. */
+const SCATTER_SHARE = 0.001;
+/** A battery this near to the end of its range reads as being there. */
+const SOC_ROUNDING = 0.005;
+const MINUTE = 60;
 
 /**
- * The least battery energy, the same in every zone, with which no second breaks the ramp limit;
- * null when none will do. It bisects, and so takes it that a larger battery is never worse.
+ * The least battery energy, the same in every zone, that keeps the ramp limit; null when none will
+ * do. A late battery misses a few seconds at any size. Then it is the least energy that misses no
+ * more than a very large one, and none by being empty or full. It bisects, and so takes it that a
+ * larger battery is never worse.
  */
 export function smallestBatteryKwh(scenario: Scenario): number | null {
-  if (meetsLimit({ ...scenario, policy: 'none' })) return 0;
+  const unsmoothed = secondsOver({ ...scenario, policy: 'none' }, Infinity);
+  if (unsmoothed === 0) return 0;
   if (scenario.policy === 'none') return null;
 
-  const gridKwh = GRID_HOURS * Math.max(...scenario.zones.map(({ der }) => der.pvKw));
-  function suffices(steps: number): boolean {
-    const batteryKwh = steps * gridKwh;
+  const stepKwh = STEP_HOURS * Math.max(...scenario.zones.map(({ der }) => der.pvKw));
+  function sized(steps: number): Scenario {
+    const batteryKwh = steps * stepKwh;
     const zones = scenario.zones.map((zone) => ({ ...zone, der: { ...zone.der, batteryKwh } }));
-    return meetsLimit({ ...scenario, zones });
+    return { ...scenario, zones };
   }
+  const largest = LARGEST_HOURS / STEP_HOURS;
+  const { delaySeconds, lagSeconds } = scenario.plant?.battery ?? INSTANT_RESPONSE;
+  const tolerated = delaySeconds + lagSeconds > 0 ? Math.ceil(TOLERATED_SHARE * unsmoothed) : 0;
+  const unavoidable = secondsOver(sized(largest), tolerated);
+  if (unavoidable > tolerated) return null;
+  const allowed = unavoidable === 0 ? 0 : unavoidable + Math.ceil(SCATTER_SHARE * unsmoothed);
+  const suffices = (steps: number): boolean => secondsOver(sized(steps), allowed) <= allowed;
 
-  // A run that fails stops at its first violation, so coming from below is the quick way.
+  // A run that fails stops early, so coming from below is the quick way.
   let failing = 0;
   let enough = 1;
-  const largest = LARGEST_HOURS / GRID_HOURS;
-  while (!suffices(enough)) {
-    if (enough === largest) return null;
+  while (enough < largest && !suffices(enough)) {
     failing = enough;
     enough = Math.min(2 * enough, largest);
   }
@@ -36,15 +53,23 @@ export function smallestBatteryKwh(scenario: Scenario): number | null {
     if (suffices(middle)) enough = middle;
     else failing = middle;
   }
-  return Number((enough * gridKwh).toPrecision(6));
+  return Number((enough * stepKwh).toPrecision(6));
 }
 
-function meetsLimit(scenario: Scenario): boolean {
-  let met = true;
+/** Counts no further than one past `most`. A second over for want of charge counts as infinite. */
+function secondsOver(scenario: Scenario, most: number): number {
+  let count = 0;
   // A power flow would move the zones' readings very little, and triple the time of the search.
-  runStudy(
-    { ...scenario, feeder: undefined },
-    (series, k) => (met = !series.some((zone) => violates(zone, k))),
-  );
-  return met;
+  runStudy({ ...scenario, feeder: undefined }, (series, k) => {
+    for (const zone of series) if (violates(zone, k)) count += ranOut(zone, k) ? Infinity : 1;
+    return count <= most;
+  });
+  return count;
+}
+
+/** Whether the battery was empty or full in the minute up to second `k`. */
+function ranOut({ zone: { der }, soc }: ZoneSeries, k: number): boolean {
+  return soc
+    .subarray(k - MINUTE, k + 1)
+    .some((each) => each < der.minSoc + SOC_ROUNDING || each > der.maxSoc - SOC_ROUNDING);
 }

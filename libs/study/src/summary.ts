@@ -1,4 +1,5 @@
 import { type DerConfig, isoTime, rampLimitKw } from '@sunkeel/contracts';
+import { drainKw, IDEAL_PLANT, type PlantSettings, pvLagSeconds } from '@sunkeel/feeder';
 import type { Study } from './closed-loop.js';
 import { type FeederFigures, feederFigures } from './grid-figures.js';
 import { judgeEvents } from './ramps.js';
@@ -18,6 +19,8 @@ export interface Figures {
   travelKw: number;
   pvKwh: number;
   throughputKwh: number;
+  /** What charging and discharging turn into heat. */
+  lossKwh: number;
   energySpanKwh: number;
   peakBatteryKw: number;
   ramps: number;
@@ -39,12 +42,13 @@ export interface Summary {
   seconds: number;
   /** Seconds without irradiance, added up over the zones. */
   unknownSeconds: number;
+  plant: PlantSettings;
   seed: number;
   telemetryAgeSeconds: number | null;
   commandDelaySeconds: number;
   /** Counts and energies add up over the zones; extremes, spans and rates are the worst zone's. */
   total: Figures;
-  zones: Record<string, Figures & { sensor: string; der: DerConfig }>;
+  zones: Record<string, Figures & { sensor: string; der: DerConfig; pvLagSeconds: number }>;
   /** Null for a study with no power flow. */
   feeder: FeederFigures | null;
 }
@@ -56,7 +60,7 @@ export function violates({ zone, derKw }: ZoneSeries, k: number): boolean {
 
 export function summarise(study: Study): Summary {
   const { policy, startMs, seed, telemetryAgeSeconds, commandDelaySeconds } = study.scenario;
-  const { feeder, zones } = study.scenario;
+  const { feeder, zones, plant = IDEAL_PLANT } = study.scenario;
   const ids = zones.map(({ id }) => id);
   return {
     policy,
@@ -66,6 +70,7 @@ export function summarise(study: Study): Summary {
       (sum, { zone }) => sum + zone.irradiance.filter(Number.isNaN).length,
       0,
     ),
+    plant,
     seed,
     telemetryAgeSeconds,
     commandDelaySeconds,
@@ -73,7 +78,10 @@ export function summarise(study: Study): Summary {
     zones: Object.fromEntries(
       study.series.map((series) => {
         const { id, sensor, der } = series.zone;
-        return [id, { sensor, der, ...figuresOf(study, [series]) }];
+        return [
+          id,
+          { sensor, der, pvLagSeconds: pvLagSeconds(der, plant), ...figuresOf(study, [series]) },
+        ];
       }),
     ),
     feeder: feeder && study.grid ? feederFigures(feeder.name, ids, study.grid) : null,
@@ -88,6 +96,7 @@ function figuresOf(study: Study, zones: ZoneSeries[]): Figures {
     travelKw: 0,
     pvKwh: 0,
     throughputKwh: 0,
+    lossKwh: 0,
     energySpanKwh: 0,
     peakBatteryKw: 0,
     ramps: 0,
@@ -104,7 +113,7 @@ function figuresOf(study: Study, zones: ZoneSeries[]): Figures {
   const delays: number[] = [];
   const durations: number[] = [];
   for (const series of zones) {
-    addPowerFigures(figures, series);
+    addPowerFigures(figures, series, study.scenario.plant ?? IDEAL_PLANT);
     const { id, der } = series.zone;
     const own = study.events.filter((event) => event.zone === id);
     const events = own.filter((event) => event.cause === 'der');
@@ -133,7 +142,7 @@ function figuresOf(study: Study, zones: ZoneSeries[]): Figures {
   return figures;
 }
 
-function addPowerFigures(figures: Figures, series: ZoneSeries): void {
+function addPowerFigures(figures: Figures, series: ZoneSeries, plant: PlantSettings): void {
   const { pvKw, batteryKw, derKw, windowSeconds } = series;
   let givenKwh = 0;
   let leastKwh = 0;
@@ -149,7 +158,9 @@ function addPowerFigures(figures: Figures, series: ZoneSeries): void {
     figures.throughputKwh += Math.abs(batteryKw[k]) / HOUR;
     figures.peakBatteryKw = Math.max(figures.peakBatteryKw, Math.abs(batteryKw[k]));
     figures.longestWindowSeconds = Math.max(figures.longestWindowSeconds, windowSeconds[k]);
-    givenKwh += batteryKw[k] / HOUR;
+    const drainedKw = drainKw(batteryKw[k], plant.batteryEfficiency);
+    figures.lossKwh += (drainedKw - batteryKw[k]) / HOUR;
+    givenKwh += drainedKw / HOUR;
     leastKwh = Math.min(leastKwh, givenKwh);
     mostKwh = Math.max(mostKwh, givenKwh);
   }

@@ -1,8 +1,13 @@
+import { withResponse } from '@sunkeel/contracts';
 import {
+  asRead,
   Battery,
   derOutputKw,
+  type DerReading,
+  IDEAL_PLANT,
+  type PlantSettings,
   type Power,
-  pvPowerKw,
+  PvArray,
   withoutGaps,
   ZoneLoad,
 } from '@sunkeel/feeder';
@@ -15,21 +20,26 @@ export interface ZoneSeries {
   zone: StudyZone;
   pvKw: Float64Array;
   batteryKw: Float64Array;
+  setpointKw: Float64Array;
   derKw: Float64Array;
   soc: Float64Array;
   windowSeconds: Int32Array;
 }
 
-type BatteryRule = (pvKw: number, soc: number, windowSeconds: number) => number;
+type BatteryRule = (reading: DerReading, windowSeconds: number) => number;
 
-function ruleOf({ policy }: Scenario, { der }: StudyZone): BatteryRule {
+function ruleOf({ policy }: Scenario, { der }: StudyZone, plant: PlantSettings): BatteryRule {
   if (policy === 'none') return () => 0;
   if (policy === 'ramp-limit') {
     const limiter = new RateLimiter(der);
-    return (pvKw, soc) => limiter.step(pvKw, soc).batteryKw;
+    return ({ pvKw, soc }) => limiter.step(pvKw, soc).batteryKw;
   }
-  const smoother = createSmoother(policy === 'adaptive' ? 'adaptive' : 'paper', der);
-  return (pvKw, soc, windowSeconds) => smoother.step({ pvKw, soc, windowSeconds }).batteryKw;
+  const smoother = createSmoother(policy === 'adaptive' ? 'adaptive' : 'paper', {
+    ...withResponse(der, plant.battery),
+    cycleSeconds: 1,
+  });
+  return ({ pvKw, batteryKw, soc }, windowSeconds) =>
+    smoother.step({ pvKw, batteryKw, soc, windowSeconds }).batteryKw;
 }
 
 function firstWindow({ policy, control, fixedWindowSeconds }: Scenario): number {
@@ -46,6 +56,8 @@ export class ZonePlant {
   private readonly bridged: Float64Array;
   private readonly load: ZoneLoad;
   private readonly changes: LoadChange[];
+  private readonly plant: PlantSettings;
+  private readonly pv: PvArray;
   private readonly battery: Battery;
   private readonly rule: BatteryRule;
 
@@ -59,6 +71,7 @@ export class ZonePlant {
       zone,
       pvKw: new Float64Array(length),
       batteryKw: new Float64Array(length),
+      setpointKw: new Float64Array(length),
       derKw: new Float64Array(length),
       soc: new Float64Array(length),
       windowSeconds: new Int32Array(length),
@@ -67,16 +80,24 @@ export class ZonePlant {
     this.bridged = withoutGaps(zone.irradiance);
     this.load = new ZoneLoad(zone.load, scenario.seed, index);
     this.changes = scenario.loadChanges.filter((change) => change.zone === zone.id);
-    this.battery = new Battery(zone.der);
-    this.rule = ruleOf(scenario, zone);
+    this.plant = scenario.plant ?? IDEAL_PLANT;
+    this.pv = new PvArray(zone.der, this.plant);
+    this.battery = new Battery(zone.der, undefined, this.plant);
+    this.rule = ruleOf(scenario, zone, this.plant);
   }
 
   /** Runs second `k`, and returns what the detector gets to see of it. */
   step(k: number): ZoneReading | null {
-    const { series, battery } = this;
+    const { series, battery, plant } = this;
     const { der, irradiance } = series.zone;
-    const pvKw = pvPowerKw(der, this.bridged[k]);
-    const batteryKw = battery.step(this.rule(pvKw, battery.soc, this.windowSeconds));
+    const pvKw = this.pv.powerAt(k, this.bridged[k]);
+    // With no delay, this second's power depends on the set-point that is still to be chosen.
+    const measuredKw =
+      plant.battery.delaySeconds > 0 ? battery.powerKw(0) : (series.batteryKw[k - 1] ?? 0);
+    const reading = asRead(der, plant, { pvKw, batteryKw: measuredKw, soc: battery.soc });
+    const setpointKw = this.rule(reading, this.windowSeconds);
+    const batteryKw = battery.step(setpointKw);
+    series.setpointKw[k] = setpointKw;
     series.pvKw[k] = pvKw;
     series.batteryKw[k] = batteryKw;
     series.derKw[k] = derOutputKw(der, pvKw, batteryKw);
@@ -94,11 +115,19 @@ export class ZonePlant {
     this.demand.qKvar = qKvar;
     if (Number.isNaN(irradiance[k])) return null;
     const told = k - (this.scenario.telemetryAgeSeconds ?? Infinity);
+    const telemetry =
+      told < 0
+        ? null
+        : asRead(der, plant, {
+            pvKw: series.pvKw[told],
+            batteryKw: series.batteryKw[told],
+            soc: series.soc[told],
+          });
     return {
       pKw: pKw - series.derKw[k],
       qKvar,
-      batteryKw: told < 0 ? null : series.batteryKw[told],
-      pvKw: told < 0 ? null : series.pvKw[told],
+      batteryKw: telemetry?.batteryKw ?? null,
+      pvKw: telemetry?.pvKw ?? null,
     };
   }
 }

@@ -2,8 +2,7 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { InputError, type MethodName, type SiteInput, type WatchConfig } from '@sunkeel/contracts';
 import { Stage } from '@sunkeel/diagnostics';
-import { channelsOf } from '../../../simulator/src/devices/pmu.js';
-import { type LiveTwin, twinPmus } from '../../../simulator/src/index.js';
+import { channelsOf, type LiveTwin, twinPmus } from '../../../simulator/src/index.js';
 
 /** More would hold the demo back, as all of it shares one machine. */
 const MOST_TERMINALS = 8;

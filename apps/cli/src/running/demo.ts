@@ -7,10 +7,10 @@ import {
   type Policy,
   type Site,
   WATCH_ACCOUNT,
+  withResponse,
 } from '@sunkeel/contracts';
 import { freePorts, Log, LOOPBACK, type PacedClock, type RunningService } from '@sunkeel/platform';
 import { BrokerAccounts, storedSecret } from '@sunkeel/embedded';
-import type { Irradiance } from '@sunkeel/recordings';
 import { startGateway } from '../../../gateway/src/index.js';
 import {
   type LiveTwin,
@@ -51,7 +51,7 @@ export async function demo(flags: DemoFlags): Promise<void> {
   const weather = await weatherOf(flags);
   const twin = liveTwinOf(flags);
   const speed = speedOf(flags, twin);
-  const site = await demoSite({ ...flags, speed }, weather.irradiance, twin);
+  const site = await demoSite({ ...flags, speed }, weather, twin);
   const wantedMs = openingMs(site, weather.irradiance, flags.from);
   const log = Log.create(given.SUNKEEL_LOG_LEVEL ?? 'warn');
   const accounts = new BrokerAccounts(join(flags.dataDir, ACCOUNTS_FILE));
@@ -135,7 +135,7 @@ function speedOf({ speed }: DemoFlags, twin: LiveTwin | undefined): number {
 /** Each measured day and each model is a feeder of its own, as a feeder's time only moves forward. */
 async function demoSite(
   { policy, speed, dataDir }: DemoFlags & { speed: number },
-  irradiance: Irradiance | undefined,
+  { irradiance, plant }: Awaited<ReturnType<typeof weatherOf>>,
   twin: LiveTwin | undefined,
 ): Promise<Site> {
   const day =
@@ -156,6 +156,7 @@ async function demoSite(
       analytics: (await import('./demo-watches.js')).demoAnalytics(twin, dataDir),
     }),
   });
+  for (const zone of site.feeders[0].zones) zone.der = withResponse(zone.der, plant.battery);
   return {
     ...site,
     leaseSeconds: Math.max(site.leaseSeconds, Math.ceil(LEASE_WALL_SECONDS * speed)),

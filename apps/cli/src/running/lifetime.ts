@@ -11,19 +11,28 @@ export interface Lifetime {
   teardown: Teardown;
   /** Ends the run with this error. */
   fail(error: unknown): void;
+  /** Runs between the signal and the teardown, for as long as it takes. Another signal skips it. */
+  windDown?: () => Promise<void>;
 }
 
 /** Starts things, waits for a signal or a failure, and stops them in reverse order. */
 export async function runUntilStopped(start: (lifetime: Lifetime) => Promise<void>): Promise<void> {
   const teardown = new Teardown();
   let fail!: Lifetime['fail'];
+  let signalled = false;
+  const lifetime: Lifetime = { teardown, fail: (error) => fail(error) };
   const ended = new Promise<void>((resolve, reject) => {
     fail = reject;
-    for (const signal of SIGNALS) process.on(signal, () => resolve());
+    const onSignal = (): void => {
+      if (signalled || !lifetime.windDown) resolve();
+      else lifetime.windDown().then(resolve, reject);
+      signalled = true;
+    };
+    for (const signal of SIGNALS) process.on(signal, onSignal);
   }).finally(() => setTimeout(giveUp, DRAIN_LIMIT_MS).unref());
   ended.catch(() => {});
   try {
-    await start({ teardown, fail });
+    await start(lifetime);
     await ended;
   } finally {
     await teardown.run();

@@ -1,6 +1,7 @@
 import { setFlagsFromString } from 'node:v8';
 import { InputError, parseEnvironment, type Site } from '@sunkeel/contracts';
 import { clockFrom, Log, type RunningService, type ServiceContext } from '@sunkeel/platform';
+import type { RunningGateway } from '../../../gateway/src/index.js';
 import { loadSite } from '../site/site-file.js';
 import { SITE_FILE } from '../site/site-folder.js';
 import type { LiveTwinFlags } from '../twin/live-twin.js';
@@ -13,6 +14,7 @@ interface ServeFlags extends WeatherFlags, LiveTwinFlags {
   feeders?: string[];
   der?: string;
   host?: string;
+  rampOut: boolean;
 }
 
 /** The services that each flag is for. */
@@ -25,13 +27,20 @@ const FLAG_USERS: [keyof ServeFlags, ServiceName[]][] = [
   ['feeder', ['simulator']],
   ['site', ['simulator']],
   ['scenario', ['simulator']],
+  ['plant', ['simulator']],
+  ['pvLag', ['simulator']],
+  ['batteryDelay', ['simulator']],
+  ['batteryLag', ['simulator']],
+  ['batteryGain', ['simulator']],
+  ['batteryEfficiency', ['simulator']],
 ];
 
 /** One service in this process. Its URLs and secrets come from the environment. */
 export function serve(name: ServiceName, flags: ServeFlags): Promise<void> {
   for (const [flag, users] of FLAG_USERS) {
     if (flags[flag] !== undefined && !users.includes(name)) {
-      throw new InputError(`--${flag} is for the ${users.join(' or the ')}, not the ${name}.`);
+      const spelt = flag.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
+      throw new InputError(`--${spelt} is for the ${users.join(' or the ')}, not the ${name}.`);
     }
   }
   const given = parseEnvironment(process.env);
@@ -46,9 +55,10 @@ export function serve(name: ServiceName, flags: ServeFlags): Promise<void> {
   // pauses a pdc every few seconds, and four times as much, which an export takes the api to.
   setFlagsFromString('--heap-growing-percent=100');
 
-  return runUntilStopped(async ({ teardown }) => {
+  return runUntilStopped(async (lifetime) => {
     const service = await start(name, { site, env, clock: clockFrom(env), log }, flags);
-    teardown.add(() => service.close().then(() => log.info('stopped', { service: name })));
+    if (flags.rampOut) lifetime.windDown = service.rampOut;
+    lifetime.teardown.add(() => service.close().then(() => log.info('stopped', { service: name })));
     log.info('started', { service: name, ...('url' in service && { url: service.url }) });
   });
 }
@@ -57,7 +67,7 @@ async function start(
   name: ServiceName,
   context: ServiceContext,
   flags: ServeFlags,
-): Promise<RunningService> {
+): Promise<RunningService & Partial<RunningGateway>> {
   if (name !== 'simulator') return (await SERVICES[name]())(context);
   const { startSimulator } = await import('../../../simulator/src/index.js');
   const { weatherOf } = await import('./weather.js');

@@ -3,6 +3,7 @@ import { policySchema } from '@sunkeel/contracts';
 // Not through the library's index, which every command would then load in order to print its help.
 import { STUDY_POLICIES } from '../../../../libs/study/src/scenario.js';
 import { addTwinOptions, parseSeed } from '../flags.js';
+import { addPlantOptions } from '../plant-flags.js';
 import { addReadOptions } from '../recordings/read-options.js';
 import { addScenarioOptions, addSiteOptions } from './options.js';
 
@@ -55,5 +56,5 @@ export function addStudyCommands(program: Command): void {
     .requiredOption('--out <folder>', 'where the results go')
     .option('--seed <n>', "in place of the scenario's", parseSeed)
     .action(async (file, flags) => (await import('../twin/record.js')).record(file, flags));
-  addTwinOptions(scenario);
+  addPlantOptions(addTwinOptions(scenario));
 }

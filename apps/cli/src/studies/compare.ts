@@ -4,6 +4,7 @@ import {
   comparisonReport,
   comparisonConclusion,
   type Outcome,
+  plantDescription,
   policyTable,
   runStudy,
   smallestBatteryKwh,
@@ -36,6 +37,11 @@ export async function compare(flags: ScenarioFlags): Promise<void> {
     comparisonReport(studies, outcomes, sources),
   );
   process.stdout.write(
-    flags.json ? json : figuresText(policyTable(outcomes), comparisonConclusion(outcomes)),
+    flags.json
+      ? json
+      : figuresText(
+          policyTable(outcomes),
+          `${plantDescription(outcomes[0])}\n${comparisonConclusion(outcomes)}`,
+        ),
   );
 }

@@ -1,6 +1,7 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { MAX_WINDOW_SECONDS } from '@sunkeel/contracts';
 import { addTwinOptions, parseList, parsePositive, type TwinFlags, wholeNumber } from '../flags.js';
+import { addPlantOptions, type PlantFlags } from '../plant-flags.js';
 
 export interface SiteFlags {
   pvKw?: number;
@@ -11,7 +12,7 @@ export interface SiteFlags {
   set?: [section: string, key: string, value: number][];
 }
 
-export interface ScenarioFlags extends SiteFlags, TwinFlags {
+export interface ScenarioFlags extends SiteFlags, TwinFlags, PlantFlags {
   irradiance: string;
   sensors?: string[];
   out: string;
@@ -29,7 +30,8 @@ function parseFraction(text: string): number {
 }
 
 function addSetting(text: string, earlier: SiteFlags['set'] = []): SiteFlags['set'] {
-  const [, section, key, value] = /^(detection|control|der)\.(\w+)=(\S+)$/.exec(text) ?? [];
+  const [, section, key, value] =
+    /^(detection|control|der|der\.response)\.(\w+)=(\S+)$/.exec(text) ?? [];
   if (Number.isFinite(Number(value))) return [...earlier, [section, key, Number(value)]];
   throw new InvalidArgumentError(
     'Give a key under detection, control or der, and a number, as in control.maxWindowSeconds=60.',
@@ -60,7 +62,7 @@ export function addSiteOptions(command: Command): Command {
 }
 
 export function addScenarioOptions(command: Command): Command {
-  return addTwinOptions(command)
+  return addPlantOptions(addTwinOptions(command))
     .requiredOption('--irradiance <file>', 'a table of time and W/m², one column a sensor')
     .option('--sensors <a,b,c>', 'one zone for each (default: three of the file)', parseList)
     .requiredOption('--out <folder>', 'where the results go')

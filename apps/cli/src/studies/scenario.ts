@@ -10,6 +10,7 @@ import {
 } from '@sunkeel/feeder';
 import { readIrradiance } from '@sunkeel/recordings';
 import type { Scenario, StudyPolicy, StudyZone } from '@sunkeel/study';
+import { plantOf } from '../plant-flags.js';
 import { readOptionsOf } from '../recordings/read-options.js';
 import { twinSiteOf } from '../twin/twin-site.js';
 import type { ScenarioFlags } from './options.js';
@@ -50,6 +51,7 @@ export async function scenarioOf(flags: ScenarioFlags, policy: StudyPolicy): Pro
       sensor: sensors[n % sensors.length],
       irradiance: wattsPerM2[n % sensors.length],
     })),
+    plant: plantOf(flags),
     feeder,
     detection,
     control,

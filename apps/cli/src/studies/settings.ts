@@ -34,7 +34,12 @@ export function givenDer(flags: SiteFlags): Partial<DerConfig> {
   const { pvKw, batteryKw, batteryKwh, efficiency, rampLimit: rampLimitPercentPerMinute } = flags;
   const named = { pvKw, batteryKw, batteryKwh, efficiency, rampLimitPercentPerMinute };
   const given = Object.entries(named).filter(([, value]) => value !== undefined);
-  return { ...Object.fromEntries(given), ...setIn(flags, 'der') };
+  const response = setIn(flags, 'der.response');
+  return {
+    ...Object.fromEntries(given),
+    ...(Object.keys(response).length > 0 && { response }),
+    ...setIn(flags, 'der'),
+  };
 }
 
 /** The flags, checked by the rules of the site file. */

@@ -1,4 +1,5 @@
 import {
+  plantDescription,
   runStudy,
   type StudyPolicy,
   studyReport,
@@ -18,6 +19,11 @@ export async function simulate(flags: ScenarioFlags & { policy: StudyPolicy }): 
   await writeStudy(flags.out, study, summary);
   await writeReport(flags.out, flags.irradiance, (sources) => studyReport(study, summary, sources));
   process.stdout.write(
-    flags.json ? jsonText(summary) : figuresText(zoneTable(summary), studyConclusion(summary)),
+    flags.json
+      ? jsonText(summary)
+      : figuresText(
+          zoneTable(summary),
+          `${plantDescription(summary)}\n${studyConclusion(summary)}`,
+        ),
   );
 }

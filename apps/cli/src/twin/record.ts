@@ -3,9 +3,15 @@ import { join } from 'node:path';
 import { encodeConfig, encodeData, type StreamConfig } from '@sunkeel/c37118';
 import { csvLine, isoTime } from '@sunkeel/contracts';
 import { type PmuSeries, ScenarioPlayer } from '@sunkeel/feeder';
-import { channelsOf, streamOf, timeOf } from '../../../simulator/src/devices/pmu.js';
-import { readingAt, twinFrames } from '../../../simulator/src/devices/twin-pmu.js';
+import {
+  channelsOf,
+  readingAt,
+  streamOf,
+  timeOf,
+  twinFrames,
+} from '../../../simulator/src/index.js';
 import type { TwinFlags } from '../flags.js';
+import { type PlantFlags, plantOf } from '../plant-flags.js';
 import { jsonText } from '../printing.js';
 import { makeFolder } from '../studies/study-folder.js';
 import { loadScenario, twinSiteOf } from './twin-site.js';
@@ -16,13 +22,13 @@ const CONCENTRATOR_IDCODE = 1000;
 /** Plays a scenario into files: raw C37.118 frames, the batteries' telemetry, and the truth. */
 export async function record(
   file: string,
-  flags: TwinFlags & { out: string; seed?: number },
+  flags: TwinFlags & PlantFlags & { out: string; seed?: number },
 ): Promise<void> {
   const site = twinSiteOf(flags);
   const scenario = loadScenario(file, site, flags.seed);
   const { seconds, framesPerSecond, seed } = scenario;
   const nominalHz = site.model.circuit.frequencyHz;
-  const player = new ScenarioPlayer(site, scenario);
+  const player = new ScenarioPlayer(site, scenario, { plant: plantOf(flags) });
   const { taps } = player;
   const startMs = Date.parse(scenario.start);
   const { pmus, batteries } = player.play(0);

@@ -4,9 +4,12 @@ import {
   type DerPlace,
   floorTo,
   isoTime,
+  rampLimitKw,
   type TelemetryMessage,
+  TYPICAL_RESPONSE,
+  withResponse,
 } from '@sunkeel/contracts';
-import { Dispatch, type Order } from './dispatch.js';
+import { BatteryDriver, type OperatingState } from './battery-driver.js';
 import type { Equipment } from './equipment.js';
 import { type HeldCommand, Lease, type TimeSource } from './lease.js';
 import { Tracking } from './tracking.js';
@@ -14,14 +17,20 @@ import { Tracking } from './tracking.js';
 /** The longest `fault` or `detail` that the messages allow. */
 export const MAX_TEXT = 500;
 /** Ticks and steady time differ by less than this unless the wall clock was stepped. */
-const STEP_SECONDS = 1.5;
+const STEP_MS = 1500;
+/** A ramp-out is given up after this many times the time that the battery's full power would take. */
+const LONGEST_RAMP_OUT = 3;
 
 /** All that a gateway decides, with no socket, file or timer of its own. */
 export class Agent {
   private readonly lease: Lease;
-  private readonly dispatch: Dispatch;
+  private readonly driver: BatteryDriver;
   private readonly tracking: Tracking;
-  private previous: { secondMs: number; steadyMs: number } | null = null;
+  private readonly cycleMs: number;
+  private previous: { tickMs: number; steadyMs: number } | null = null;
+  private shuttingDown = false;
+  /** In steady time. Null while no ramp-out is under way. */
+  private rampOutEndsMs: number | null = null;
 
   constructor(
     private readonly place: DerPlace,
@@ -30,8 +39,10 @@ export class Agent {
     held: HeldCommand | null = null,
   ) {
     this.lease = new Lease(time, held);
-    this.dispatch = new Dispatch(place.feeder.policy, place.zone.der);
-    this.tracking = new Tracking(place.zone.der.batteryKw);
+    const der = withResponse(place.zone.der, TYPICAL_RESPONSE);
+    this.driver = new BatteryDriver(place.feeder.policy, der);
+    this.tracking = new Tracking(der.batteryKw, der.response, der.cycleSeconds);
+    this.cycleMs = 1000 * (der.cycleSeconds ?? 1);
   }
 
   /** Changes, as an object, whenever a command is taken. */
@@ -57,23 +68,31 @@ export class Agent {
     return { ...ack, status: 'applied', windowSeconds };
   }
 
-  /** Read, decide, write, measure. Call it early in each second. */
+  /** Read, decide, write, measure. Call it early in each cycle. */
   async cycle(tickMs: number): Promise<TelemetryMessage> {
-    const { equipment } = this;
-    const secondMs = floorTo(tickMs, 1000);
-    const seconds = this.secondsSincePrevious(secondMs);
+    const { equipment, driver } = this;
+    const cycles = this.cyclesSincePrevious(tickMs);
     const [pv, battery] = await Promise.all([equipment.readPvKw(), equipment.readBattery()]);
-    const order = this.order();
-    const sequence = this.commandInForce(order)?.sequence ?? null;
-    const setpoint = this.dispatch.decide(order, pv.value, battery, seconds);
+    const readings = {
+      pvKw: pv.value,
+      batteryKw: (await equipment.readBatteryKw()).value,
+      battery,
+    };
+    const operating = this.operatingState();
+    const sequence = operating.state === 'fallback' ? null : (this.held?.command.sequence ?? null);
+    const setpoint = driver.decide(operating, readings, cycles);
     const writeFault = setpoint && (await equipment.setBatteryKw(setpoint.batteryKw));
-    const measured = await equipment.readBatteryKw();
     const setpointKw = setpoint && writeFault === null ? roundedToWatts(setpoint.batteryKw) : null;
-    const astray = this.tracking.check(setpointKw, measured.value);
-    const faults = [battery.fault ?? writeFault ?? measured.fault ?? astray, pv.fault];
+    if (setpointKw !== null) driver.written(setpointKw);
+    else if (setpoint) driver.notWritten(readings);
+    // A battery that answers at once has moved already, and telemetry is to show this second's power.
+    const measured = await equipment.readBatteryKw();
+    const trackingFault = this.tracking.check(setpointKw, measured.value);
+    const faults = [battery.fault ?? writeFault ?? measured.fault ?? trackingFault, pv.fault];
     return {
-      time: isoTime(secondMs),
-      ...order,
+      time: isoTime(floorTo(tickMs, 1000)),
+      state: operating.state,
+      windowSeconds: operating.windowSeconds,
       sequence,
       pvKw: pv.value,
       batteryKw: measured.value,
@@ -84,14 +103,44 @@ export class Agent {
     };
   }
 
+  /** For a shutdown: the coming cycles bring the battery to 0 kW at the ramp limit. */
+  rampOut(): void {
+    this.shuttingDown = true;
+  }
+
+  get rampedOut(): boolean {
+    return this.shuttingDown && (!this.driver.working || this.rampOutOverdue);
+  }
+
   /** Leaves the battery at 0 kW, unless only monitoring. Gives the fault, or null. */
   async park(): Promise<string | null> {
-    if (this.order().state === 'monitoring') return null;
+    if (this.operatingState().state === 'monitoring') return null;
     const battery = await this.equipment.readBattery();
     return battery.drivable ? this.equipment.setBatteryKw(0) : battery.fault;
   }
 
-  private order(): Order {
+  private get rampOutOverdue(): boolean {
+    return this.time.steadyMs() >= (this.rampOutEndsMs ?? Infinity);
+  }
+
+  private operatingState(): OperatingState {
+    const commanded = this.commandedState();
+    const letGo = this.held?.command.letGo;
+    if (commanded.state === 'stopped' || !(letGo || this.shuttingDown)) {
+      this.rampOutEndsMs = null;
+      return commanded;
+    }
+    if (commanded.state === 'monitoring' || (letGo && !this.driver.working)) {
+      return { state: 'monitoring', windowSeconds: 1 };
+    }
+    const { der } = this.place.zone;
+    const longestMs = (LONGEST_RAMP_OUT * 60_000 * der.batteryKw) / rampLimitKw(der);
+    this.rampOutEndsMs ??= this.time.steadyMs() + longestMs;
+    const atOnce = letGo === 'now' || this.rampOutOverdue;
+    return { state: commanded.state, windowSeconds: 1, rampOut: atOnce ? 'now' : 'ramp' };
+  }
+
+  private commandedState(): OperatingState {
     const { feeder, zone } = this.place;
     const command = this.held?.command;
     if (!command) {
@@ -100,13 +149,10 @@ export class Agent {
         : { state: 'initial', windowSeconds: feeder.control.initialWindowSeconds };
     }
     if (command.action === 'stop') return { state: 'stopped', windowSeconds: 1 };
-    return this.lease.lapsed
+    // The centre does not renew a command to let go.
+    return this.lease.lapsed && !command.letGo
       ? { state: 'fallback', windowSeconds: zone.der.fallbackWindowSeconds }
       : { state: 'leased', windowSeconds: command.windowSeconds };
-  }
-
-  private commandInForce({ state }: Order): CommandMessage | undefined {
-    return state === 'fallback' ? undefined : this.held?.command;
   }
 
   /** What someone needs to know to see why a command was refused. */
@@ -118,14 +164,14 @@ export class Agent {
     return `holds sequence ${command.sequence}, renewal ${command.renewal}${stop}; ${clock}`;
   }
 
-  private secondsSincePrevious(secondMs: number): number {
+  private cyclesSincePrevious(tickMs: number): number {
     const { previous } = this;
     const steadyMs = this.time.steadyMs();
-    this.previous = { secondMs, steadyMs };
+    this.previous = { tickMs, steadyMs };
     if (!previous) return 1;
-    const ticks = (secondMs - previous.secondMs) / 1000;
-    const steady = (steadyMs - previous.steadyMs) / 1000;
-    return Math.max(1, Math.abs(ticks - steady) < STEP_SECONDS ? ticks : Math.round(steady));
+    const [byTicks, bySteady] = [tickMs - previous.tickMs, steadyMs - previous.steadyMs];
+    const elapsedMs = Math.abs(byTicks - bySteady) < STEP_MS ? byTicks : bySteady;
+    return Math.max(1, Math.round(elapsedMs / this.cycleMs));
   }
 }
 

@@ -1,9 +1,7 @@
-import type { Ratings } from '@sunkeel/sunspec';
+import type { DeviceLimits } from '@sunkeel/smoothing';
 
 /** Without a new set-point for this long, the battery goes to 0 kW by itself. */
 export const REVERSION_SECONDS = 10;
-
-export type DeviceLimits = Omit<Ratings, 'fullScaleKw'>;
 
 /** A value, or null and why. */
 export interface Reading {

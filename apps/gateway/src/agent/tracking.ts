@@ -1,14 +1,30 @@
-const PATIENCE_CYCLES = 5;
-/** An inverter takes a moment, so anything between its last few set-points counts as following. */
-const LAG_CYCLES = 3;
+import { type BatteryResponse, TYPICAL_RESPONSE } from '@sunkeel/contracts';
+
+const FAULT_AFTER_SECONDS = 5;
+/** A lag is over after this many time constants. */
+const SETTLING_LAGS = 2;
+/** The delay may be this much longer than configured. */
+const SPARE_SECONDS = 1;
 const TOLERANCE_OF_RATING = 0.02;
+const TOLERANCE_OF_SETPOINT = 0.06;
 
 /** Notices a battery that takes its set-points and does something else. */
 export class Tracking {
+  /** An inverter takes a moment, so anything between its last few set-points counts as following. */
   private recentKw: number[] = [];
   private misses = 0;
+  private readonly settlingCycles: number;
+  private readonly faultCycles: number;
 
-  constructor(private readonly ratingKw: number) {}
+  constructor(
+    private readonly ratingKw: number,
+    private readonly response: BatteryResponse = TYPICAL_RESPONSE,
+    cycleSeconds = 1,
+  ) {
+    const seconds = response.delaySeconds + SETTLING_LAGS * response.lagSeconds + SPARE_SECONDS;
+    this.settlingCycles = Math.ceil(seconds / cycleSeconds);
+    this.faultCycles = Math.round(FAULT_AFTER_SECONDS / cycleSeconds);
+  }
 
   /** Once a cycle. Gives the fault, or null. */
   check(setpointKw: number | null, measuredKw: number | null): string | null {
@@ -17,14 +33,17 @@ export class Tracking {
       this.misses = 0;
       return null;
     }
-    this.recentKw = [...this.recentKw.slice(-LAG_CYCLES), setpointKw];
-    const toleranceKw = TOLERANCE_OF_RATING * this.ratingKw;
+    this.recentKw = [...this.recentKw.slice(-this.settlingCycles), this.response.gain * setpointKw];
+    const toleranceKw = Math.max(
+      TOLERANCE_OF_RATING * this.ratingKw,
+      TOLERANCE_OF_SETPOINT * Math.abs(setpointKw),
+    );
     const following =
       measuredKw >= Math.min(...this.recentKw) - toleranceKw &&
       measuredKw <= Math.max(...this.recentKw) + toleranceKw;
     // Counting down, not resetting, keeps the fault up while a set-point sweeps past a stuck value.
-    this.misses = Math.max(0, Math.min(2 * PATIENCE_CYCLES, this.misses + (following ? -1 : 1)));
-    if (this.misses < PATIENCE_CYCLES) return null;
+    this.misses = Math.max(0, Math.min(2 * this.faultCycles, this.misses + (following ? -1 : 1)));
+    if (this.misses < this.faultCycles) return null;
     const [measured, told] = [measuredKw.toFixed(1), setpointKw.toFixed(1)];
     return `battery: does not follow its set-point (measures ${measured} kW, told ${told} kW)`;
   }

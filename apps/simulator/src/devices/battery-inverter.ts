@@ -1,4 +1,5 @@
 import type { DerConfig } from '@sunkeel/contracts';
+import type { DerReading } from '@sunkeel/feeder';
 import {
   AC_CONTROLS,
   AC_MEASUREMENT,
@@ -13,7 +14,6 @@ import {
   SETPOINT_MODE,
   STORAGE_CAPACITY,
 } from '@sunkeel/sunspec';
-import type { DerReading } from '../plant/plant.js';
 import type { ModbusUnit } from './modbus-server.js';
 
 const MODELS = [AC_MEASUREMENT, CAPACITY, AC_CONTROLS, STORAGE_CAPACITY, DER_CONTROL];

@@ -1,4 +1,5 @@
 import type { Phasor } from '@sunkeel/c37118';
+import type { DerReading } from '@sunkeel/feeder';
 
 export const FRAMES_PER_SECOND = 30;
 export const NOMINAL_HZ = 60;
@@ -9,13 +10,6 @@ export interface LineSample {
   rocofHzPerS: number;
   voltages: Phasor[];
   currents: Phasor[];
-}
-
-export interface DerReading {
-  pvKw: number;
-  /** Positive when discharging. */
-  batteryKw: number;
-  soc: number;
 }
 
 /** The physics behind the sockets, a second at a time. Zones are numbered in the site's order. */

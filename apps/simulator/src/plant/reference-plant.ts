@@ -1,23 +1,26 @@
 import type { DerConfig } from '@sunkeel/contracts';
 import {
+  asRead,
   Battery,
   derOutputKw,
+  type DerReading,
+  IDEAL_PLANT,
   PURPOSE,
-  pvPowerKw,
+  PvArray,
   Random,
   REFERENCE_ZONES,
   seedOf,
   type Sky,
 } from '@sunkeel/feeder';
 import { lineSamples } from './line.js';
-import type { DerReading, LineSample, Plant } from './plant.js';
+import type { LineSample, Plant } from './plant.js';
 import { TimedLoad } from './timed-load.js';
 
 interface Zone {
   der: DerConfig;
   load: TimedLoad;
   battery: Battery;
-  pv: { secondMs: number; powerKw: number };
+  pv: PvArray;
 }
 
 /** Zones with the reference site's loads in turn, each on a line of its own from a stiff source. */
@@ -30,19 +33,24 @@ export class ReferencePlant implements Plant {
     private readonly seed: number,
     /** PMUs that bound no zone. They see the zones together, as at the substation. */
     private readonly otherPmus = 0,
+    private readonly settings = IDEAL_PLANT,
   ) {
     this.zones = ders.map((der, n) => ({
       der,
       load: new TimedLoad(REFERENCE_ZONES[n % REFERENCE_ZONES.length].load, seed, n),
-      battery: new Battery(der),
-      pv: { secondMs: NaN, powerKw: 0 },
+      battery: new Battery(der, undefined, settings),
+      pv: new PvArray(der, settings),
     }));
   }
 
   read(secondMs: number, zone: number, setpointKw: number): DerReading {
     const { der, battery } = this.zones[zone];
-    const batteryKw = new Battery(der, battery.soc).step(setpointKw);
-    return { pvKw: this.pvKw(secondMs, zone), batteryKw, soc: battery.soc };
+    const batteryKw = battery.powerKw(setpointKw);
+    return asRead(der, this.settings, {
+      pvKw: this.pvKw(secondMs, zone),
+      batteryKw,
+      soc: battery.soc,
+    });
   }
 
   play(secondMs: number, setpointsKw: number[]): LineSample[][] {
@@ -61,10 +69,6 @@ export class ReferencePlant implements Plant {
   }
 
   private pvKw(secondMs: number, n: number): number {
-    const zone = this.zones[n];
-    if (zone.pv.secondMs !== secondMs) {
-      zone.pv = { secondMs, powerKw: pvPowerKw(zone.der, this.sky(secondMs, n)) };
-    }
-    return zone.pv.powerKw;
+    return this.zones[n].pv.powerAt(secondMs / 1000, this.sky(secondMs, n));
   }
 }

@@ -24,6 +24,10 @@ export const commandMessageSchema = z.object({
   expiresAt: instantSchema.describe('The end of the lease'),
   action: commandActionSchema.describe('`stop` holds the battery at 0 kW until a later command'),
   windowSeconds: windowSecondsSchema.describe('W of equation 22; 1 means no smoothing'),
+  letGo: z
+    .enum(['ramp', 'now'])
+    .optional()
+    .describe('With a window of 1, for shadow: bring the battery to 0 kW, then write nothing more'),
   reason: reasonSchema,
 });
 export type CommandMessage = z.infer<typeof commandMessageSchema>;

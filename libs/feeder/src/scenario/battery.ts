@@ -1,3 +1,4 @@
+import { drainKw } from '../der-plant.js';
 import { interpolate } from '../interpolate.js';
 import type { Fleet } from '../twin/twin.js';
 import { type Disturbance, isActive, type VoltVarCurve } from './schema.js';
@@ -12,7 +13,10 @@ export interface BatteryRating {
   kwh: number;
   minSoc: number;
   maxSoc: number;
+  /** Of the inverter. */
   efficiency: number;
+  /** Of charging, and again of discharging. */
+  storageEfficiency: number;
   voltVar?: VoltVarCurve;
 }
 
@@ -76,7 +80,8 @@ export class ScriptedBattery {
   step(seconds: number, stepSeconds: number): void {
     this.kw = this.powerAt(seconds, stepSeconds);
     this.obeyedKw = this.wantedKw;
-    this.soc -= (this.kw * stepSeconds) / 3600 / this.rating.kwh;
+    this.soc -=
+      (drainKw(this.kw, this.rating.storageEfficiency) * stepSeconds) / 3600 / this.rating.kwh;
     this.respond(1 - Math.exp(-stepSeconds / VOLT_VAR_SECONDS));
   }
 

@@ -2,7 +2,7 @@ import { InputError } from '@sunkeel/contracts';
 import { cloudField } from '../cloud-field.js';
 import type { CapacitorSwitch } from '../controls/capacitor-switch.js';
 import type { TapChanger } from '../controls/tap-changer.js';
-import { pvPowerKw } from '../der-plant.js';
+import { IDEAL_PLANT, type PlantSettings, PvArray } from '../der-plant.js';
 import type { Sky } from '../sky.js';
 import { type PmuPlace, pmuPlaceOf, shuntAt, type TwinSite } from '../twin/site.js';
 import { Twin } from '../twin/twin.js';
@@ -33,6 +33,8 @@ export interface PlayOptions {
   pmus?: readonly string[];
   /** Holds PV power through each second, as an inverter's register shows it. */
   steppedPv?: boolean;
+  /** Gives the zones' PV its lag and their batteries their losses. The ideal plant unless given. */
+  plant?: PlantSettings;
 }
 
 /** One value a second, at its end. */
@@ -69,6 +71,7 @@ export class ScenarioPlayer {
   private readonly disturbances: GridDisturbances;
   private readonly pmus: SimulatedPmu[];
   private readonly sky: Sky;
+  private readonly arrays: PvArray[];
   private readonly startMs: number;
   private readonly operations: Truth[] = [];
   private gridRad = 0;
@@ -84,6 +87,8 @@ export class ScenarioPlayer {
     this.startMs = Date.parse(scenario.start);
     this.sky =
       options.sky ?? (sky === 'clouds' ? cloudField(seed, this.startMs) : () => IRRADIANCE[sky]);
+    const { plant = IDEAL_PLANT } = options;
+    this.arrays = zones.map(({ der }) => new PvArray(der, plant));
     this.disturbances = new GridDisturbances(model, disturbances);
     const extras = scenario.batteries.map(({ bus }) => shuntAt(model, model.buses.get(bus)!));
     const twin = (this.twin = new Twin(site, [...extras, ...this.disturbances.shunts]));
@@ -91,7 +96,13 @@ export class ScenarioPlayer {
     this.ambient = new Ambient(twin, scenario);
 
     const ofZones = zones.map(({ der, storage }) => ({
-      rating: { ...der, bus: storage[0].bus, kw: der.batteryKw, kwh: der.batteryKwh },
+      rating: {
+        ...der,
+        bus: storage[0].bus,
+        kw: der.batteryKw,
+        kwh: der.batteryKwh,
+        storageEfficiency: plant.batteryEfficiency,
+      },
       shunts: storage,
       setpointKw: 0,
     }));
@@ -102,6 +113,7 @@ export class ScenarioPlayer {
         minSoc: 0,
         maxSoc: 1,
         efficiency: 1,
+        storageEfficiency: 1,
       },
       shunts: [extras[n]],
       setpointKw: (battery.kw * ratePercent) / 100,
@@ -170,10 +182,10 @@ export class ScenarioPlayer {
     return played;
   }
 
-  /** Each zone's PV power at a second of the scenario. */
+  /** Each zone's PV power at a second of the scenario. Where PV lags, ask for the seconds in order. */
   pvAt(second: number): number[] {
     const timeMs = this.startMs + 1000 * second;
-    return this.site.zones.map(({ der }, n) => pvPowerKw(der, this.sky(timeMs, n)));
+    return this.arrays.map((array, n) => array.powerAt(second, this.sky(timeMs, n)));
   }
 
   private setPv(from: number[], to: number[], fraction: number): void {

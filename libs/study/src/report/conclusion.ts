@@ -18,23 +18,37 @@ export function comparisonConclusion(outcomes: readonly Outcome[]): string {
   const leastKwh = Math.min(...outcomes.map((outcome) => outcome.smallestBatteryKwh ?? Infinity));
   if (leastKwh === 0) return 'This weather keeps to the ramp limit with no battery.';
   if (leastKwh === Infinity) {
-    return 'No policy meets the ramp limit at any battery size. Try a higher battery power.';
+    return 'No policy meets the ramp limit at any battery size. Try a higher battery power or a shorter delay.';
   }
   const smallest = outcomes.filter((outcome) => outcome.smallestBatteryKwh === leastKwh);
   const size =
     `The smallest battery that meets the ramp limit is ${leastKwh} kWh a zone, ` +
     `under ${smallest.map((outcome) => outcome.policy).join(' or ')}.`;
-  const [gentlest] = outcomes
-    .filter((outcome) => outcome.total.violationSeconds === 0)
-    .sort((a, b) => a.total.throughputKwh - b.total.throughputKwh);
-  if (!gentlest) return `${size} With the battery as given, no policy meets it.`;
+  const [best] = outcomes.toSorted(
+    ({ total: a }, { total: b }) =>
+      a.violationSeconds - b.violationSeconds || a.throughputKwh - b.throughputKwh,
+  );
+  const throughput = `${formatNumber(best.total.throughputKwh, 1)} kWh of throughput`;
+  if (best.total.violationSeconds === 0) {
+    return `${size} With the battery as given, ${best.policy} meets it with the least wear: ${throughput}.`;
+  }
   return (
-    `${size} With the battery as given, ${gentlest.policy} meets it with the least wear: ` +
-    `${formatNumber(gentlest.total.throughputKwh, 1)} kWh of throughput.`
+    `${size} With the battery as given, ${best.policy} comes closest: ` +
+    `${formatNumber(best.total.violationSeconds)} s over the limit, for ${throughput}.`
   );
 }
 
-/** @deprecated Use `studyConclusion`. */
-export const studyVerdict = studyConclusion;
-/** @deprecated Use `comparisonConclusion`. */
-export const comparisonVerdict = comparisonConclusion;
+/** The plant's assumptions, in a sentence or two. */
+export function plantDescription({ plant, zones }: Summary): string {
+  const lags = new Set(Object.values(zones).map((zone) => formatNumber(zone.pvLagSeconds, 1)));
+  const { delaySeconds, lagSeconds, gain } = plant.battery;
+  const pv = Object.values(zones).every((zone) => zone.pvLagSeconds === 0)
+    ? 'PV power follows its input with no lag'
+    : `PV power lags irradiance by ${[...lags].join(' or ')} s`;
+  return (
+    `The ${plant.name} plant: ${pv}. The battery starts half full, acts after ${delaySeconds} s ` +
+    `with a lag of ${lagSeconds} s and a gain of ${gain}, and is ` +
+    `${formatNumber(100 * plant.batteryEfficiency, 1)} % efficient each way. ` +
+    `Readings are ${plant.name === 'field' ? 'rounded' : 'exact'}.`
+  );
+}

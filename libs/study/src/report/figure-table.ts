@@ -45,6 +45,7 @@ const ROWS: [label: string, note: string, cell: (figures: Figures) => string][] 
     'Charge plus discharge, which is what wears the battery',
     (f) => formatNumber(f.throughputKwh, 1),
   ],
+  ['Battery losses, kWh', '', (f) => formatNumber(f.lossKwh, 1)],
   ['Energy span, kWh', 'Highest less lowest charge', (f) => formatNumber(f.energySpanKwh, 1)],
   ['Peak battery power, kW', '', (f) => formatNumber(f.peakBatteryKw)],
   [
@@ -112,7 +113,7 @@ export function policyTable(outcomes: readonly Outcome[]): FigureTable {
   const [violations, ...rest] = rowsOf(outcomes.map((outcome) => outcome.total));
   const sizes: FigureRow = {
     label: 'Smallest battery, kWh a zone',
-    note: 'The least that leaves no second over the limit',
+    note: 'The least that keeps the limit as well as a very large one',
     cells: outcomes.map(({ smallestBatteryKwh: kwh }) =>
       kwh === null ? 'none will do' : kwh.toLocaleString('en-US'),
     ),

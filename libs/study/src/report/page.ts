@@ -1,8 +1,8 @@
-import { rampLimitKw } from '@sunkeel/contracts';
+import { rampLimitKw, withResponse } from '@sunkeel/contracts';
 import type { Study } from '../closed-loop.js';
 import type { Summary } from '../summary.js';
 import { STUDY_PLOTS_SCRIPT } from './browser-script.js';
-import { comparisonConclusion, studyConclusion } from './conclusion.js';
+import { comparisonConclusion, plantDescription, studyConclusion } from './conclusion.js';
 import {
   type FigureTable,
   formatNumber,
@@ -61,7 +61,7 @@ function tableHtml({ columns, rows }: FigureTable): string {
 <tbody>${body.join('\n')}</tbody></table></div>`;
 }
 
-function siteTable({ zones }: Summary): FigureTable {
+function siteTable({ zones, plant }: Summary): FigureTable {
   const all = Object.values(zones);
   function row(
     label: string,
@@ -78,6 +78,10 @@ function siteTable({ zones }: Summary): FigureTable {
       row('Solar energy, kWh', ({ pvKwh }) => formatNumber(pvKwh)),
       row('Ramp limit, kW a minute', ({ der }) => formatNumber(rampLimitKw(der), 1)),
       row('Battery', ({ der }) => `${der.batteryKw} kW, ${der.batteryKwh} kWh`),
+      row('Response that the gateway assumes', ({ der }) => {
+        const { delaySeconds, lagSeconds, gain } = withResponse(der, plant.battery).response;
+        return `delay ${delaySeconds} s, lag ${lagSeconds} s, gain ${gain}`;
+      }),
       row('Charge kept within, %', ({ der }) => `${percent(der.minSoc)} to ${percent(der.maxSoc)}`),
       row('Inverter efficiency, %', ({ der }) => formatNumber(100 * der.efficiency, 1)),
     ],
@@ -97,8 +101,7 @@ function periodText({ scenario }: Study, seconds: number): string {
 function assumptions(summary: Summary): string {
   const { telemetryAgeSeconds: age, commandDelaySeconds, seed, unknownSeconds } = summary;
   return [
-    'PV power follows a point sensor, which moves faster than a large array does.',
-    'The battery is lossless and starts half full.',
+    plantDescription(summary),
     `Loads are random walks (seed ${seed}).`,
     summary.feeder
       ? `Voltages and taps are from a power flow each second on ${summary.feeder.name}, whose loads stay near their rated power all day.`

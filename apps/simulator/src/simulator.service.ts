@@ -27,7 +27,7 @@ const MAX_CATCH_UP_MS = 600_000;
 
 /** Puts a plant on the network, as PMUs and inverters, and plays it by the clock. */
 @Injectable()
-export class Simulator implements OnApplicationBootstrap, OnModuleDestroy {
+export class SimulatorService implements OnApplicationBootstrap, OnModuleDestroy {
   private readonly batteries: BatteryInverter[];
   private readonly pmus: PmuServer[] = [];
   private readonly modbusServers: ModbusServer[] = [];

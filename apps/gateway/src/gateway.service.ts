@@ -5,13 +5,18 @@ import {
   type OnModuleDestroy,
   type OnModuleInit,
 } from '@nestjs/common';
-import { type CommandMessage, messageOf, type TelemetryMessage } from '@sunkeel/contracts';
+import {
+  type CommandMessage,
+  type DerConfig,
+  messageOf,
+  type TelemetryMessage,
+} from '@sunkeel/contracts';
 import { Bus, type Cancel, Clock, Health, Log, Metrics } from '@sunkeel/platform';
 import { Agent, MAX_TEXT } from './agent/agent.js';
 import { SunSpecEquipment } from './inverters/sunspec-equipment.js';
 import { StateFile } from './state-file.js';
 
-export const DER_ID = Symbol('DerId');
+export const DER = Symbol('Der');
 
 /** Inverters have refreshed their registers by then, and most of the second is still ahead. */
 const PHASE_MS = 100;
@@ -19,7 +24,8 @@ const STUCK_AFTER_MS = 30_000;
 
 /** Joins the agent to the clock, the broker and its state file. */
 @Injectable()
-export class Gateway implements OnModuleInit, OnApplicationBootstrap, OnModuleDestroy {
+export class GatewayService implements OnModuleInit, OnApplicationBootstrap, OnModuleDestroy {
+  private readonly der: string;
   private readonly commands;
   private readonly cycles;
   private cancel: Cancel | undefined;
@@ -27,9 +33,10 @@ export class Gateway implements OnModuleInit, OnApplicationBootstrap, OnModuleDe
   private last: TelemetryMessage | undefined;
   private lastAtMs = performance.now();
   private closing = false;
+  private onRampedOut: (() => void) | undefined;
 
   constructor(
-    @Inject(DER_ID) private readonly der: string,
+    @Inject(DER) private readonly config: DerConfig,
     private readonly agent: Agent,
     private readonly equipment: SunSpecEquipment,
     private readonly stateFile: StateFile,
@@ -39,6 +46,7 @@ export class Gateway implements OnModuleInit, OnApplicationBootstrap, OnModuleDe
     metrics: Metrics,
     health: Health,
   ) {
+    const der = (this.der = config.id);
     this.commands = metrics.counter('gateway_commands_total', 'Commands answered', ['outcome']);
     this.cycles = metrics.counter('gateway_cycles_total', 'Cycles of the fast loop', ['outcome']);
     health.check('inverters', () => this.last?.fault ?? null);
@@ -56,7 +64,20 @@ export class Gateway implements OnModuleInit, OnApplicationBootstrap, OnModuleDe
   }
 
   onApplicationBootstrap(): void {
-    this.cancel = this.clock.every(1000, (tickMs) => (this.running = this.cycle(tickMs)), PHASE_MS);
+    const periodMs = 1000 * (this.config.cycleSeconds ?? 1);
+    const tick = (tickMs: number): Promise<void> => (this.running = this.cycle(tickMs));
+    this.cancel = this.clock.every(periodMs, tick, PHASE_MS % periodMs);
+  }
+
+  /** Resolves when the battery is at 0 kW. Commands are answered meanwhile, so a stop still acts. */
+  async rampOut(): Promise<void> {
+    this.agent.rampOut();
+    if (this.agent.rampedOut) return;
+    this.log.info('ramping the battery out before the shutdown; signal again to skip that', {
+      der: this.der,
+      setpointKw: this.last?.setpointKw,
+    });
+    await new Promise<void>((resolve) => (this.onRampedOut = resolve));
   }
 
   async onModuleDestroy(): Promise<void> {
@@ -96,13 +117,14 @@ export class Gateway implements OnModuleInit, OnApplicationBootstrap, OnModuleDe
     const { der, stateFile } = this;
     try {
       const telemetry = await this.agent.cycle(tickMs);
-      this.bus.publish('telemetry', { der }, telemetry);
+      if (telemetry.time !== this.last?.time) this.bus.publish('telemetry', { der }, telemetry);
       this.cycles.inc({ outcome: telemetry.fault === null ? 'good' : 'fault' });
       this.narrate(telemetry);
     } catch (error) {
       this.cycles.inc({ outcome: 'error' });
       this.log.warn('a cycle failed', { der, cause: messageOf(error) });
     }
+    if (this.agent.rampedOut) this.onRampedOut?.();
     if (stateFile.problem === null) return;
     this.log.warn(stateFile.problem, { der });
     void stateFile.save(this.agent.held);
