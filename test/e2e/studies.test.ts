@@ -109,11 +109,19 @@ describe('simulate and compare', () => {
     sunkeel([command, '--irradiance', irradiance, '--out', join(folder, out), ...flags]);
 
   it('simulate writes the trace, events, decisions, summary and a self-contained report', async () => {
-    const { stdout } = await study('simulate', 'one', '--json', '--pv-kw', '100');
+    const { stdout } = await study(
+      'simulate',
+      'one',
+      '--json',
+      '--pv-kw',
+      '100',
+      '--plant',
+      'ideal',
+    );
     const trace = read('one', 'trace.csv').trim().split('\n');
     expect(trace.slice(0, 2)).toEqual([
-      'time,zone,pv_kw,ess_kw,der_kw,soc,window_s',
-      '2024-06-01T12:00:00Z,z1,90,0,90,0.5,1',
+      'time,zone,pv_kw,ess_kw,der_kw,soc,window_s,setpoint_kw',
+      '2024-06-01T12:00:00Z,z1,90,0,90,0.5,1,0',
     ]);
     expect(trace).toHaveLength(1 + 2 * 1800);
     expect(read('one', 'events.csv')).toBe(
@@ -132,7 +140,7 @@ describe('simulate and compare', () => {
   });
 
   it('compare runs five policies and sizes a battery that simulate confirms', async () => {
-    const { stdout } = await study('compare', 'all');
+    const { stdout } = await study('compare', 'all', '--plant', 'ideal');
     const { policies } = JSON.parse(read('all', 'summary.json'));
     expect(policies.map(({ policy }) => policy)).toEqual([
       'adaptive',
@@ -145,13 +153,50 @@ describe('simulate and compare', () => {
     expect(stdout).toContain(`${kwh} kWh a zone, under adaptive`);
     const violations = async (size: number) =>
       JSON.parse(
-        (await study('simulate', `size-${size}`, '--json', '--battery-kwh', `${size}`)).stdout,
+        (
+          await study(
+            'simulate',
+            `size-${size}`,
+            '--json',
+            '--plant',
+            'ideal',
+            '--battery-kwh',
+            `${size}`,
+          )
+        ).stdout,
       ).total.violationSeconds;
     expect(await violations(kwh)).toBe(0);
     expect(await violations(kwh - 0.5)).toBeGreaterThan(0);
   });
 
+  it('plays a late, lossy plant as the flags set it, and states it', async () => {
+    const flags = ['--battery-delay', '2', '--battery-gain', '0.9', '--battery-efficiency', '0.8'];
+    const { stdout } = await study('simulate', 'field', ...flags);
+    const [pv, battery, soc, setpoint] = [2, 3, 5, 7].map((column) =>
+      read('field', 'trace.csv')
+        .split('\n')
+        .filter((row) => row.includes(',z1,'))
+        .map((row) => Number(row.split(',')[column])),
+    );
+    expect(pv[604]).toBeCloseTo(60 + 120 / Math.E, 2);
+    expect(Math.max(...battery)).toBeGreaterThan(80);
+    for (let k = 2; k < battery.length; k++) {
+      const followsKw = (1 - Math.exp(-2)) * (0.9 * setpoint[k - 2] - battery[k - 1]);
+      expect(battery[k] - battery[k - 1]).toBeCloseTo(followsKw, 2);
+    }
+    const givenKwh = battery.reduce((sum, kw) => sum + kw) / 3600;
+    const lostKwh = 40 * (0.5 - soc.at(-1)!) - givenKwh;
+    expect(lostKwh).toBeGreaterThan(0.2 * givenKwh);
+    expect(JSON.parse(read('field', 'summary.json')).total.lossKwh).toBeCloseTo(lostKwh, 1);
+    for (const text of [stdout, read('field', 'report.html')]) {
+      expect(text).toContain('acts after 2 s with a lag of 0.5 s and a gain of 0.9');
+      expect(text).toContain('Battery losses, kWh');
+    }
+  });
+
   it.each([
+    ['x', ['--battery-delay', '1.5'], 'a whole number from 0 to 20'],
+    ['x', ['--set', 'der.response.gain=95'], 'der.response.gain'],
     ['x', ['--sensors', 'north'], 'north'],
     ['x', ['--efficiency', '96'], 'such as 0.96'],
     ['sun.csv', [], '--out cannot be made a folder'],
