@@ -62,8 +62,8 @@ describe('forced oscillations', () => {
     for (const history of [60, 600]) {
       const rate = estimatedFalseAlarms(NOISES[name], history, 2000, 0.001, 1);
       say(name, `history ${history} s: ${rate} of windows; nominal 0.008`);
-      // A mode with half the damping that the default allows for is measured, not promised.
-      expect(rate).toBeLessThan(name === 'sharp' ? 0.2 : 3 * 0.008);
+      // The sharp mode misses this aim: see docs/diagnostics/oscillation.md.
+      expect.soft(rate, `with ${history} s of history`).toBeLessThan(3 * 0.008);
     }
   });
 

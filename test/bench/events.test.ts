@@ -128,8 +128,10 @@ it.for([
   expect.soft(f1(detection.deviation)).toBeGreaterThanOrEqual(0.97);
   expect.soft(f1(detection.residual)).toBeGreaterThanOrEqual(0.99);
   expect.soft(accuracy(confusion.phases)).toBeGreaterThanOrEqual(0.979);
-  // The aim is 0.95. On IEEE 123, drift moves some events under 30 kW to the next section.
-  expect.soft(location.phases.right / location.phases.events).toBeGreaterThanOrEqual(0.94);
+  // Both miss this aim on IEEE 123: see docs/diagnostics/events.md.
+  for (const [form, { right, events }] of Object.entries(location)) {
+    expect.soft(right / events, `right section, from ${form}`).toBeGreaterThanOrEqual(0.95);
+  }
   expect.soft(location.phases.largeRight / location.phases.large).toBeGreaterThanOrEqual(0.95);
 });
 

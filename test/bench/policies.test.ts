@@ -78,7 +78,7 @@ it('simulate takes under 3 s for a cloudy three-zone day of 16.5 hours', async (
   const file = join(folder, 'day.csv');
   writeFileSync(file, ['time,a,b,c', ...rows].join('\n'));
 
-  let best = Infinity;
+  const seconds = [];
   for (let run = 0; run < 3; run++) {
     const start = performance.now();
     const { status } = await sunkeel([
@@ -88,9 +88,12 @@ it('simulate takes under 3 s for a cloudy three-zone day of 16.5 hours', async (
       '--out',
       join(folder, 'day'),
     ]);
-    best = Math.min(best, (performance.now() - start) / 1000);
+    seconds.push((performance.now() - start) / 1000);
     expect(status).toBe(0);
   }
-  console.log(`A three-zone day, from file to report: ${best.toFixed(2)} s`);
-  expect(best).toBeLessThan(3);
+  const [least, median, most] = seconds
+    .sort((a, b) => a - b)
+    .map((each) => Number(each.toFixed(2)));
+  console.log(`A three-zone day, from file to report: ${median} s (${least} to ${most})`);
+  expect(median).toBeLessThan(3);
 });
