@@ -20,6 +20,14 @@ function suite(name: string, workers: number, minutes: number, include = `test/$
 export default defineConfig({
   resolve: { tsconfigPaths: true },
   test: {
+    tags: [
+      { name: 'slow', description: 'A unit test that takes seconds. Only `npm test` runs it.' },
+    ],
+    coverage: {
+      include: ['{apps,libs}/*/src/**/*.{ts,tsx}'],
+      exclude: ['**/testing/**'],
+      reporter: ['text-summary', 'html'],
+    },
     projects: [
       // Tests with servers spend much of their time waiting, so they outnumber the cores.
       suite('unit', 3, 2, '{apps,libs}'),

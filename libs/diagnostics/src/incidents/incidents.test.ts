@@ -70,10 +70,14 @@ it('leaves a lasting step that does not change the pattern', () => {
   expect(toldOf(signals, { threshold: 0 })).toHaveLength(1);
 });
 
-it('misclassifies no more matrices than the paper on one seed of each study', () => {
-  expect(misclassified('discharge rate', 1)).toBeLessThanOrEqual(3);
-  expect(misclassified('Volt/VAR curve', 1)).toBeLessThanOrEqual(3);
-});
+it(
+  'misclassifies no more matrices than the paper on one seed of each study',
+  { tags: 'slow' },
+  () => {
+    expect(misclassified('discharge rate', 1)).toBeLessThanOrEqual(3);
+    expect(misclassified('Volt/VAR curve', 1)).toBeLessThanOrEqual(3);
+  },
+);
 
 it('sorts a recording into regimes when asked', () => {
   const recording = played({ ...CASE_STUDIES['discharge rate'].scenario, seconds: 510 });

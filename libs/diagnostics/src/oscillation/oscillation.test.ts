@@ -32,7 +32,7 @@ describe('the detector', () => {
     expect(together.measured).toBeGreaterThan(4 * alone.measured);
   });
 
-  it('stays within three times the nominal rate on lightly damped modes', () => {
+  it('stays within three times the nominal rate on lightly damped modes', { tags: 'slow' }, () => {
     const rate = estimatedFalseAlarms((random) => modalNoise(random, 30), 300, 250, 0.001, 2);
 
     expect(rate).toBeLessThan(3 * 8 * 0.001);
@@ -92,6 +92,7 @@ describe('findings', () => {
     [30, [1, 3, 5]],
   ] as const)(
     'are one for one source wherever the windows cut it, at %d frames/s',
+    { tags: 'slow' },
     async ([rateHz, harmonics]) => {
       for (let seed = 0; seed < 8; seed++) {
         const [random, from] = [new Random(seed), 70 + 0.63 * seed];

@@ -18,7 +18,7 @@ const labels = async (values: Float64Array, options = {}) =>
     Math.round(startSeconds * 10) / 10,
   ]);
 
-it('labels 95 % of scenarios that did not shape it', async () => {
+it('labels 95 % of scenarios that did not shape it', { tags: 'slow' }, async () => {
   let right = 0;
   for (let seed = 0; seed < 60; seed++) if ((await labelScenario(5000 + seed)).right) right++;
 
