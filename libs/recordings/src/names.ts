@@ -32,3 +32,13 @@ export function distinct(names: string[]): string[] {
     return candidate;
   });
 }
+
+/** A label with each run of spaces of any kind as one space, and without invisible characters. */
+export function cleanLabel(text: string): string {
+  if (/^[!-~]*$/.test(text)) return text;
+  return text
+    .normalize('NFC')
+    .replace(/[\u00ad\u200b\u200e\u200f\u2060\ufeff]/g, '')
+    .replace(/\s+/g, ' ')
+    .trim();
+}

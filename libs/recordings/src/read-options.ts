@@ -3,6 +3,15 @@ export const TIME_UNITS = ['ns', 'us', 'ms', 's', 'min', 'h', 'ticks', 'excel'] 
 export const COLUMN_ROLES = [
   'time',
   'date',
+  'year',
+  'month',
+  'day',
+  'doy',
+  'hour',
+  'minute',
+  'second',
+  'hhmm',
+  'hhmmss',
   'zone',
   'p_kw',
   'q_kvar',
@@ -16,7 +25,7 @@ export type TimeUnit = (typeof TIME_UNITS)[number];
 export type ColumnRole = (typeof COLUMN_ROLES)[number];
 export type DecimalMark = 'point' | 'comma';
 
-/** What settles a file that cannot speak for itself. Each setting has a flag of the same name. */
+/** Settings for what a file leaves unclear. Each has a command-line flag of about the same name. */
 export interface ReadOptions {
   encoding?: string;
   delimiter?: string;
@@ -28,6 +37,14 @@ export interface ReadOptions {
   timeUnit?: TimeUnit;
   /** The instant of time zero, for a file that has no dates. */
   startTime?: string;
+  /** The seconds between rows, for a table without times. */
+  stepSeconds?: number;
+  /** The sheet of a workbook. */
+  sheet?: string;
+  /** Converts the secondary values of a COMTRADE record to primary ones. */
+  primary?: boolean;
+  /** Whether a COMTRADE record's waveforms come as their RMS (the default) or sample by sample. */
+  waveforms?: 'rms' | 'samples';
   /** The file's column, by name or by number from 1, for each role. */
   columns?: Partial<Record<ColumnRole, string>>;
   /** Units by column name. They overrule the header. */
@@ -37,9 +54,9 @@ export interface ReadOptions {
   /** How long a value stands in a table with uneven times, before the silence is a gap. */
   maxHoldSeconds?: number;
   skipBadRows?: boolean;
-  /** Hears each assumption and each thing left out. A message may come once for each pass. */
+  /** Called for each assumption and each thing left out. A message may come once for each pass. */
   onWarning?: (message: string) => void;
-  /** Hears of each pass over the file. A pass always ends with both numbers equal. */
+  /** Called during each pass over the file. A pass always ends with both numbers equal. */
   onProgress?: (bytesRead: number, totalBytes: number) => void;
 }
 

@@ -16,3 +16,12 @@ export function listed(names: string[]): string {
 export function lineError(file: string, line: number, problem: string): InputError {
   return new InputError(`${file}, line ${line}: ${problem}`);
 }
+
+export function megabytes(bytes: number): string {
+  return `${Math.ceil(bytes / 1e6).toLocaleString('en-US')} MB`;
+}
+
+/** To four digits, for a message. */
+export function rounded(value: number): string {
+  return String(Number(value.toPrecision(4)));
+}

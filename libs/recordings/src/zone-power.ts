@@ -1,6 +1,6 @@
 import { counted, InputError } from '@sunkeel/contracts';
-import { formatOf } from './file-format.js';
-import { bareName } from './names.js';
+import { openInput } from './files/file-format.js';
+import { bareName, cleanLabel } from './names.js';
 import type { ReadOptions } from './read-options.js';
 import { type Column, columnList, columnNamed } from './table/layout.js';
 import {
@@ -77,7 +77,8 @@ function scaleOf(table: Table, column: Column, role: Role): number {
 }
 
 function refuseLostSeconds({ file, times }: Table, { cells, line }: TimedRow): void {
-  if (!/^\d\d?:\d\d(?![:.,\d])/.test(splitStamp(cells[times.time.index].trim())[1])) return;
+  if (!times.time || !/^\d\d?:\d\d(?![:.,\d])/.test(splitStamp(cells[times.time.index].trim())[1]))
+    return;
   throw lineError(
     file,
     line,
@@ -91,10 +92,12 @@ export async function* readZonePower(
   file: string,
   options: ReadOptions = {},
 ): AsyncGenerator<ZonePowerRow[]> {
-  if ((await formatOf(file)) !== 'text') {
-    throw new InputError(`${file} is binary, not a table of time, zone, p_kw and q_kvar.`);
+  const input = await openInput(file);
+  if (input.format !== 'text' && input.format !== 'workbook') {
+    const what = input.format === 'COMTRADE' ? 'a COMTRADE record' : 'binary';
+    throw new InputError(`${file} is ${what}, not a table of time, zone, p_kw and q_kvar.`);
   }
-  const table = await openTable(file, options);
+  const table = await openTable(input, options);
   const zoneColumn = findColumn(table, 'zone');
   const powers = POWER_ROLES.map((role) => findColumn(table, role));
   const absent = Object.entries({ zone: zoneColumn, p_kw: powers[0], q_kvar: powers[1] }).flatMap(
@@ -124,7 +127,7 @@ export async function* readZonePower(
   for await (const rows of timedRows(table, columns)) {
     yield rows.map((row) => {
       const { line, values } = row;
-      const written = row.cells[zoneColumn.index].trim();
+      const written = cleanLabel(row.cells[zoneColumn.index]);
       let zone = zones.get(written);
       if (!zone) {
         if (written === '') throw lineError(file, line, 'the row names no zone.');

@@ -10,8 +10,8 @@ export function addRecordingCommands(program: Command): void {
   addReadOptions(
     program
       .command('inspect')
-      .description('show how a table or a capture is read: its rate, gaps and channels')
-      .argument('<file>', 'a table, raw C37.118 frames, .PmuCapture, pcap or pcapng')
+      .description('show how a recording is read: its rate, gaps and channels')
+      .argument('<file>', 'a table, workbook, COMTRADE record or C37.118 capture, or a zip of one')
       .option('--json', 'print JSON'),
   ).action(async (file: string, flags: { json?: boolean }) => {
     await (await import('./inspect.js')).inspect(file, flags);
@@ -31,7 +31,7 @@ export function addRecordingCommands(program: Command): void {
     program
       .command('replay')
       .description('serve a capture or a phasor table as a live PMU, over TCP')
-      .argument('<file>', 'a capture, or a table of magnitudes and angles')
+      .argument('<file>', 'a capture, or a table or COMTRADE record of phasors')
       .option('--host <address>', 'the address to listen on', '127.0.0.1')
       .option(
         '--port <number>',

@@ -8,11 +8,26 @@ function short(value: number | null | undefined): string {
   return typeof value === 'number' ? String(Number(value.toPrecision(7))) : '-';
 }
 
+function formatFacts({ format, record }: Inspection): string[][] {
+  if (!record) return [['Format', format]];
+  const content = record.waveform ? ', a waveform record' : '';
+  const { ratesHz } = record;
+  const range = `from ${short(Math.min(...ratesHz))} to ${short(Math.max(...ratesHz))} a second`;
+  return [
+    ['Format', `COMTRADE ${record.revision}, ${record.dataFormat}${content}`],
+    ['Recorder', [record.station, record.device].filter(Boolean).join(', ')],
+    ['Trigger', record.trigger ?? '-'],
+    ...(ratesHz.length > 1 ? [['Rates', `${ratesHz.length}, ${range}`]] : []),
+  ];
+}
+
 function asText(inspection: Inspection): string {
   const { start, rateHz, evenlySpaced, durationSeconds, gaps, gapCount, otherColumns } = inspection;
-  const spacing = evenlySpaced ? '' : ' on average, unevenly spaced';
+  const spacing = evenlySpaced
+    ? ''
+    : `${inspection.record?.ratesHz.length ? ' mostly' : ' on average'}, unevenly spaced`;
   const facts = [
-    ['Format', inspection.format],
+    ...formatFacts(inspection),
     ['Start', start ?? 'no date in the file'],
     ['Length', durationSeconds === null ? '-' : `${short(durationSeconds)} s`],
     ['Rate', rateHz === null ? '-' : `${short(rateHz)} a second${spacing}`],

@@ -14,10 +14,14 @@ const DELIMITER_NAMES = new Map(
 );
 
 /** The flags of `addReadOptions`, as commander parses them. */
-interface ReadFlags extends Omit<ReadOptions, 'columns' | 'units' | 'maxHoldSeconds'> {
+interface ReadFlags extends Omit<
+  ReadOptions,
+  'columns' | 'units' | 'maxHoldSeconds' | 'stepSeconds'
+> {
   column?: ReadOptions['columns'];
   unit?: ReadOptions['units'];
   maxHold?: number;
+  step?: number;
 }
 
 function parseDelimiter(text: string): string {
@@ -38,13 +42,17 @@ function addUnit(text: string, units: object = {}): object {
   throw new InvalidArgumentError('Give NAME=UNIT, such as P=MW.');
 }
 
-/** Adds the flags that settle what a table leaves ambiguous. */
+/** Adds the flags for what a file leaves unclear. */
 export function addReadOptions(command: Command): Command {
   const options = [
     new Option('--date-order <order>', 'how to read 03/04/2020').choices(DATE_ORDERS),
     new Option('--time-zone <zone>', 'of times that name none: America/Toronto, -05:00'),
     new Option('--time-unit <unit>', 'what a numeric time counts').choices(TIME_UNITS),
     new Option('--start-time <time>', 'the instant of time zero, for a file without dates'),
+    new Option('--step <seconds>', 'between rows, for a table without times').argParser(
+      parsePositive,
+    ),
+    new Option('--sheet <name>', 'of a workbook that has several'),
     new Option('--decimal-mark <mark>', 'how to read 1,234').choices(['point', 'comma']),
     new Option('--delimiter <character>', 'what separates the cells').argParser(parseDelimiter),
     new Option('--encoding <name>', 'the code page, such as windows-1251'),
@@ -62,7 +70,16 @@ export function addReadOptions(command: Command): Command {
     ),
     new Option('--skip-bad-rows', 'leave out rows that cannot be read, and count them'),
   ];
+  const recordOptions = [
+    new Option('--primary', 'convert secondary values to primary ones'),
+    new Option('--waveforms <as>', 'read waveforms as their RMS or sample by sample').choices([
+      'rms',
+      'samples',
+    ]),
+  ];
   for (const option of options) command.addOption(option.helpGroup('Reading a table:'));
+  for (const option of recordOptions)
+    command.addOption(option.helpGroup('Reading a COMTRADE record:'));
   return command;
 }
 
@@ -74,6 +91,10 @@ export function readOptionsOf(options: object): ReadOptions {
     timeZone: flags.timeZone,
     timeUnit: flags.timeUnit,
     startTime: flags.startTime,
+    stepSeconds: flags.step,
+    sheet: flags.sheet,
+    primary: flags.primary,
+    waveforms: flags.waveforms,
     decimalMark: flags.decimalMark,
     delimiter: flags.delimiter,
     encoding: flags.encoding,

@@ -1,7 +1,6 @@
 import { type DataFrame, StreamDecoder } from '@sunkeel/c37118';
 import { counted, InputError } from '@sunkeel/contracts';
-import { fileBytes } from '../file-bytes.js';
-import { type CaptureFormat, formatOf } from '../file-format.js';
+import { type CaptureFormat, isCapture, openInput } from '../files/file-format.js';
 import type { ReadOptions } from '../read-options.js';
 import { Flows, type FrameHandler, tallyDecoder } from './flows.js';
 import { PcapFile } from './pcap.js';
@@ -53,11 +52,12 @@ export async function* captureFrames<T>(
   options: ReadOptions,
   take: (frame: DataFrame, device: string) => T | undefined,
 ): AsyncGenerator<T[]> {
-  const format = await formatOf(file);
-  if (format === 'text') {
+  const { file: input, format } = await openInput(file);
+  if (!isCapture(format)) {
+    const what = { text: 'text', workbook: 'a workbook', COMTRADE: 'a COMTRADE record' }[format];
     throw new InputError(
-      `${file} is text, not a capture of C37.118 frames (raw, .PmuCapture, pcap or pcapng). ` +
-        '`sunkeel inspect` reads tables.',
+      `${file} is ${what}, not a capture of C37.118 frames (raw, .PmuCapture, pcap or pcapng). ` +
+        '`sunkeel inspect` reads tables and records.',
     );
   }
   let batch: T[] = [];
@@ -68,7 +68,7 @@ export async function* captureFrames<T>(
   const tally = new Tally();
   const unpacker =
     format === 'raw frames' ? rawUnpacker(onData, tally) : packetUnpacker(format, onData, tally);
-  for await (const chunk of fileBytes(file, options)) {
+  for await (const chunk of input.bytes(options)) {
     unpacker.push(chunk);
     if (batch.length > 0) yield batch;
     batch = [];

@@ -13,7 +13,7 @@ import {
   type Source,
   type SourceChannel,
 } from '../channels/source.js';
-import type { CaptureFormat } from '../file-format.js';
+import type { CaptureFormat } from '../files/file-format.js';
 import { distinct } from '../names.js';
 import type { ReadOptions } from '../read-options.js';
 import type { Quantity } from '../units.js';

@@ -12,6 +12,8 @@ export interface Cadence {
   rateHz: number | null;
   /** False for a logger that writes on each change; its rate is a mean. */
   isEven: boolean;
+  /** The median step of uneven rows. */
+  medianSeconds?: number;
   /** A longer step is a gap. */
   gapSeconds: number;
   /** The step of stamps that are too coarse to tell the rows apart. */
@@ -27,7 +29,7 @@ function total(bins: Bin[], key: keyof Bin): number {
   return bins.reduce((sum, bin) => sum + bin[key], 0);
 }
 
-/** The round rate that the stamps cannot tell from the measured one, if there is one. */
+/** A whole rate, or a whole step, where the measured rate is too close to it to be told apart. */
 function roundedRate(rateHz: number, rows: number, slackRows: number): number {
   const round = rateHz >= 0.99 ? Math.round(rateHz) : 1 / Math.round(1 / rateHz);
   const error = Math.abs(round / rateHz - 1);
@@ -42,13 +44,13 @@ export class CadenceMeter {
   private last = NaN;
   private rowsAtLast = 1;
   private firstRows = 0;
-  private hasNewsUnderOneStamp = false;
+  private hasDifferentRowsAtOneTime = false;
 
   /** `isCopy` marks a row that repeats the one before it in every value. */
   add(time: number, isCopy = false): void {
     const step = time - this.last;
     if (step < SAME_TIME_SECONDS) {
-      if (!isCopy) this.hasNewsUnderOneStamp = true;
+      if (!isCopy) this.hasDifferentRowsAtOneTime = true;
       this.rowsAtLast++;
       return;
     }
@@ -91,7 +93,7 @@ export class CadenceMeter {
       return ratio > 0.45 && ratio <= GAP_STEPS + 0.01;
     });
     // Rows that are lost leave whole multiples of the step; a logger's changes fall anywhere.
-    const onGrid = bins.filter((bin) => {
+    const atMultiples = bins.filter((bin) => {
       const ratio = bin.seconds / bin.steps / median;
       return (
         usual.includes(bin) ||
@@ -100,17 +102,18 @@ export class CadenceMeter {
     });
     if (
       steps >= 10 &&
-      (total(onGrid, 'steps') < steps * 0.8 || total(usual, 'steps') < steps * 0.6)
+      (total(atMultiples, 'steps') < steps * 0.8 || total(usual, 'steps') < steps * 0.6)
     ) {
       return {
         rateHz: Number((steps / total(bins, 'seconds')).toPrecision(6)),
         isEven: false,
+        medianSeconds: median,
         gapSeconds: maxHoldSeconds ?? Math.max(DEFAULT_HOLD_SECONDS, 3 * median),
       };
     }
     const step = total(usual, 'seconds') / total(usual, 'steps');
     const { mean, stamps } = this.usualRowsPerStamp();
-    const isCoarse = this.hasNewsUnderOneStamp && mean > 1.1;
+    const isCoarse = this.hasDifferentRowsAtOneTime && mean > 1.1;
     const rateHz = isCoarse
       ? roundedRate(mean / step, mean * stamps, 2)
       : roundedRate(1 / step, total(usual, 'steps'), 0.5);

@@ -5,7 +5,7 @@ import type { Reading } from './source.js';
 const MAX_ROWS_PER_STAMP = 100_000;
 
 /** Gives each row its own time, where one stamp covers several. */
-export class Spreader {
+class RowSpacer {
   private lastStamp = -Infinity;
   private next = -Infinity;
 
@@ -42,15 +42,15 @@ export async function* withOwnTimes(
   batches: AsyncIterable<Reading[]>,
   cadences: Cadence[],
 ): AsyncGenerator<Reading[]> {
-  const spreaders = cadences.map(({ rateHz, coarseSeconds }) =>
-    rateHz && coarseSeconds ? new Spreader(rateHz, coarseSeconds) : undefined,
+  const spacers = cadences.map(({ rateHz, coarseSeconds }) =>
+    rateHz && coarseSeconds ? new RowSpacer(rateHz, coarseSeconds) : undefined,
   );
-  if (spreaders.every((spreader) => !spreader)) return yield* batches;
+  if (spacers.every((spacer) => !spacer)) return yield* batches;
   let stamp = NaN;
   const waiting = new Map<number, Reading[]>();
   const release = (): Reading[] => {
     const spread = [...waiting].flatMap(([series, readings]) => {
-      const times = spreaders[series]?.spread(stamp, readings.length);
+      const times = spacers[series]?.spread(stamp, readings.length);
       return readings.map((reading, i) => ({ ...reading, time: times?.[i] ?? reading.time }));
     });
     waiting.clear();

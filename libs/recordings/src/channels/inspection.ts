@@ -6,7 +6,7 @@ import { NoTimeColumnError } from '../table/time-columns.js';
 import { type Quantity, quantityOf } from '../units.js';
 import { SAME_TIME_SECONDS } from './cadence.js';
 import { openRecording, type Recording } from './recording.js';
-import type { RecordingFormat } from './source.js';
+import type { RecordDetails, RecordingFormat } from './source.js';
 
 const MAX_LISTED_GAPS = 10_000;
 
@@ -45,6 +45,8 @@ export interface Inspection {
   gapCount: number;
   /** Columns that are neither time nor channel. */
   otherColumns: string[];
+  /** Only for a COMTRADE record. */
+  record?: RecordDetails;
 }
 
 function toMicroseconds(seconds: number): number {
@@ -99,6 +101,7 @@ async function describe(recording: Recording): Promise<Inspection> {
     evenlySpaced: recording.isEven,
     gapCount,
     otherColumns: source.otherColumns,
+    ...(source.record && { record: source.record }),
   };
 }
 
@@ -127,7 +130,9 @@ export async function inspectRecording(
   options: ReadOptions = {},
 ): Promise<Inspection> {
   try {
-    return await describe(await openRecording(file, options));
+    return await describe(
+      await openRecording(file, { ...options, waveforms: options.waveforms ?? 'samples' }),
+    );
   } catch (error) {
     if (!(error instanceof NoTimeColumnError)) throw error;
     const inspection = await describeUntimed(error.layout);

@@ -1,11 +1,13 @@
 import { counted } from '@sunkeel/contracts';
+import { rmsSource } from '../comtrade/waveforms.js';
 import { openSource } from '../open-source.js';
 import type { ReadOptions } from '../read-options.js';
-import { SAME_TIME_SECONDS } from './cadence.js';
+import { withAnglesByWrap } from './angles.js';
+import { type Cadence, SAME_TIME_SECONDS } from './cadence.js';
 import { withOwnTimes } from './coarse-stamps.js';
 import { inTimeOrder } from './ordering.js';
 import { type Channel, channelIndex, type Reading, type Source } from './source.js';
-import { type Survey, surveyTimes } from './survey.js';
+import { type Observer, type Survey, surveyTimes } from './survey.js';
 
 /** Rows in time order. A gap stays a step in `seconds`; it is never filled or closed. */
 export interface Samples {
@@ -17,7 +19,7 @@ export interface Samples {
 
 const BATCH_VALUES = 1 << 16;
 
-/** A wide table, a long table or a capture, as channels on one time axis. */
+/** A table, a COMTRADE record or a capture, as channels on one time axis. */
 export class Recording {
   private constructor(
     readonly source: Source,
@@ -28,8 +30,14 @@ export class Recording {
   ) {}
 
   static async open(file: string, options: ReadOptions = {}): Promise<Recording> {
-    const source = await openSource(file, options);
-    const survey = await surveyTimes(source, options);
+    const source = await withAnglesByWrap(await openSource(file, options), options);
+    const isRms = source.record?.waveform && options.waveforms !== 'samples';
+    return Recording.of(isRms ? await rmsSource(source, options) : source, options);
+  }
+
+  /** `observer` sees the values of some channels during the pass over the times. */
+  static async of(source: Source, options: ReadOptions, observer?: Observer): Promise<Recording> {
+    const survey = await surveyTimes(source, options, observer);
     let firstTime = 0;
     for await (const readings of new Recording(source, survey, options, 0).readings([])) {
       if (readings.length === 0) continue;
@@ -62,6 +70,11 @@ export class Recording {
   /** A longer step between rows is a gap. */
   get gapSeconds(): number {
     return this.survey.cadence.gapSeconds;
+  }
+
+  /** How the rows of one series are spaced. */
+  cadenceOf(series: number): Cadence {
+    return this.survey.cadences[series];
   }
 
   /** The channel that a user means, whatever the case and punctuation. The error lists them all. */

@@ -1,8 +1,9 @@
 import { InputError } from '@sunkeel/contracts';
-import type { CaptureFormat } from '../file-format.js';
+import type { CaptureFormat } from '../files/file-format.js';
 import { named } from '../names.js';
 import type { Quantity } from '../units.js';
 import { listed, quoted } from '../wording.js';
+import type { Cadence } from './cadence.js';
 
 export const MAX_CHANNELS = 20_000;
 
@@ -23,6 +24,12 @@ export interface SourceChannel extends Channel {
   series: number;
   /** The terminal, where a series has several. */
   group?: string;
+  /** In a long table, the column that holds the values, where the name is the series' alone. */
+  valueColumn?: string;
+  /** In a wide table, from 1. */
+  columnNumber?: number;
+  /** Holds instantaneous samples of an AC wave, or their RMS, rather than a phasor's magnitude. */
+  isWaveform?: boolean;
 }
 
 /** One row or frame: the values of one series at one time. */
@@ -35,9 +42,24 @@ export interface Reading {
   values: number[];
 }
 
-export type RecordingFormat = 'wide table' | 'long table' | CaptureFormat;
+export type RecordingFormat = 'wide table' | 'long table' | 'COMTRADE' | CaptureFormat;
 
-/** A table or a capture, as readings in file order. */
+/** What a COMTRADE record says of itself. */
+export interface RecordDetails {
+  station: string;
+  device: string;
+  /** The year of the standard. */
+  revision: number;
+  dataFormat: string;
+  nominalHz: number;
+  trigger: string | null;
+  /** The sampling rates in their order. None where each sample has its own time. */
+  ratesHz: number[];
+  /** Whether any channel holds instantaneous samples of an AC wave. */
+  waveform: boolean;
+}
+
+/** A table, a record or a capture, as readings in file order. */
 export interface Source {
   file: string;
   format: RecordingFormat;
@@ -49,6 +71,9 @@ export interface Source {
   utcOffsetMinutes: number;
   /** Columns that are neither time nor channel. */
   otherColumns: string[];
+  record?: RecordDetails;
+  /** Where the file states how its rows are spaced, so that no pass is needed to find out. */
+  cadence?: Cadence;
   /** One pass over the file, for the channels with these indices. */
   readings(wanted: number[]): AsyncIterable<Reading[]>;
 }
@@ -61,11 +86,20 @@ export function channelOf(written: Omit<SourceChannel, 'fileUnit'>): SourceChann
   };
 }
 
+/** The channels that a user may mean: by name, by the header as written, or by column number. */
+export function channelsNamed({ channels }: Source, wanted: string): SourceChannel[] {
+  const matches = [
+    named(channels, wanted, ({ name }) => [name]),
+    named(channels, wanted, ({ alias }) => [alias]),
+    channels.filter(({ columnNumber }) => String(columnNumber) === wanted),
+  ];
+  return matches.find((found) => found.length > 0) ?? [];
+}
+
 /** The index of the channel that a user means. `noun` is the user's word for it. */
 export function channelIndex(source: Source, wanted: string, noun = 'channel'): number {
   const { channels, file } = source;
-  const byName = named(channels, wanted, ({ name }) => [name]);
-  const found = byName.length > 0 ? byName : named(channels, wanted, ({ alias }) => [alias]);
+  const found = channelsNamed(source, wanted);
   if (found.length === 1) return channels.indexOf(found[0]);
   const names = listed((found.length > 0 ? found : channels).map(({ name }) => name));
   throw new InputError(

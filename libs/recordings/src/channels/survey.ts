@@ -13,6 +13,19 @@ export interface Survey extends Disorder {
   cadence: Cadence;
 }
 
+/** Shares the first pass over a file, to see some channels' values in file order. */
+export interface Observer {
+  wanted: number[];
+  add(readings: Reading[]): void;
+}
+
+async function* observed(source: Source, observer?: Observer): AsyncGenerator<Reading[]> {
+  for await (const readings of source.readings(observer?.wanted ?? [])) {
+    observer?.add(readings);
+    yield readings;
+  }
+}
+
 interface Measures extends Survey {
   backSteps: number;
 }
@@ -56,8 +69,16 @@ async function measure(
   return { cadences, cadence: cadences[fullest], latenessSeconds, isNewestFirst, backSteps };
 }
 
-export async function surveyTimes(source: Source, options: ReadOptions): Promise<Survey> {
-  const first = await measure(source, source.readings([]), options);
+export async function surveyTimes(
+  source: Source,
+  options: ReadOptions,
+  observer?: Observer,
+): Promise<Survey> {
+  const { cadence: stated } = source;
+  if (stated && !observer) {
+    return { cadences: [stated], cadence: stated, latenessSeconds: 0, isNewestFirst: false };
+  }
+  const first = await measure(source, observed(source, observer), options);
   const isCoarse = first.cadences.some(({ coarseSeconds }) => coarseSeconds !== undefined);
   if (first.backSteps > 0 && !first.isNewestFirst) {
     options.onWarning?.(

@@ -6,8 +6,11 @@ import {
   type StreamConfig,
 } from '@sunkeel/c37118';
 import { InputError } from '@sunkeel/contracts';
-import { openRecording, type Recording } from '../channels/recording.js';
-import type { Channel } from '../channels/source.js';
+import { withAnglesByWrap } from '../channels/angles.js';
+import { Recording } from '../channels/recording.js';
+import type { Channel, Source } from '../channels/source.js';
+import { rmsSource } from '../comtrade/waveforms.js';
+import { openSource } from '../open-source.js';
 import type { ReadOptions } from '../read-options.js';
 import { parseUnit } from '../units.js';
 import { listed, quoted } from '../wording.js';
@@ -50,6 +53,10 @@ async function scan(
     for (const hertz of values[0] ?? []) votes += Number(hertz < 55) - Number(hertz >= 55);
   }
   return { lastSeconds, isFifty: votes === 0 ? undefined : votes > 0 };
+}
+
+function isFiftyByRecord({ record }: Source): boolean | undefined {
+  return record?.nominalHz ? record.nominalHz < 55 : undefined;
 }
 
 function configOf(
@@ -114,12 +121,18 @@ function readerFor(
   };
 }
 
-function checkPhasors(recording: Recording, terminals: Terminal[], options: ReadOptions): void {
+function checkPhasors(source: Source, terminals: Terminal[], options: ReadOptions): void {
   const phasors = terminals.flatMap((terminal) => terminal.phasors);
+  if (phasors.length === 0 && source.record?.waveform) {
+    throw new InputError(
+      `${source.file} is a waveform record: it holds instantaneous samples, and no ` +
+        'phasors that a PMU could send. `sunkeel inspect` and `sunkeel analyze` read it.',
+    );
+  }
   if (phasors.length === 0) {
     throw new InputError(
-      `${recording.source.file} has no phasor: a voltage or current with its angle. Its channels ` +
-        `are ${listed(recording.channels.map(({ name }) => name))}. ` +
+      `${source.file} has no phasor: a voltage or current with its angle. Its channels ` +
+        `are ${listed(source.channels.map(({ name }) => name))}. ` +
         'Give their units, as in --unit U1=kV --unit Phi1=deg.',
     );
   }
@@ -139,14 +152,19 @@ function checkPhasors(recording: Recording, terminals: Terminal[], options: Read
 /** A phasor table as one stream, with a PMU for each terminal. */
 export async function tableTrack(file: string, options: TrackOptions): Promise<Track> {
   let isPlaying = false;
-  const recording = await openRecording(file, {
+  const readOptions: ReadOptions = {
     ...options,
     onProgress: (read, total) => (isPlaying ? undefined : options.onProgress?.(read, total)),
-  });
+  };
+  const source = await withAnglesByWrap(await openSource(file, readOptions), readOptions);
+  checkPhasors(source, terminalsOf(source.channels), options);
+  const recording = await Recording.of(
+    source.record?.waveform ? await rmsSource(source, readOptions) : source,
+    readOptions,
+  );
   const terminals = terminalsOf(recording.source.channels);
-  checkPhasors(recording, terminals, options);
   const dataRate = dataRateOf(recording);
-  const { lastSeconds, isFifty } = await scan(
+  const { lastSeconds, isFifty = isFiftyByRecord(source) } = await scan(
     recording,
     terminals.find((one) => one.frequency)?.frequency,
   );
@@ -162,7 +180,7 @@ export async function tableTrack(file: string, options: TrackOptions): Promise<T
   }
   isPlaying = true;
 
-  // A PMU reports on a grid that starts at the top of the second; a table's stamps are rounded.
+  // A PMU reports at whole periods from the top of the second, so rounded stamps are moved to those.
   const periodMs = dataRate > 0 ? 1000 / dataRate : -1000 * dataRate;
   const firstMs = Math.round((recording.startMs ?? 0) / periodMs) * periodMs;
   const slotOf = new Map(recording.channels.map((channel, slot) => [channel, slot]));

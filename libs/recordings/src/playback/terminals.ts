@@ -40,7 +40,10 @@ export function wireNames(names: string[]): string[] {
 /** Each angle goes with the magnitude of the same name, or else with the one beside it. */
 function pairPhasors(channels: SourceChannel[]): PhasorColumns[] {
   const free = new Set(
-    channels.filter(({ quantity }) => quantity === 'voltage' || quantity === 'current'),
+    channels.filter(
+      ({ quantity, isWaveform }) =>
+        !isWaveform && (quantity === 'voltage' || quantity === 'current'),
+    ),
   );
   const angles = channels.filter(({ quantity }) => quantity === 'angle');
   const partners = new Map<SourceChannel, SourceChannel>();

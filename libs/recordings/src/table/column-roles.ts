@@ -14,9 +14,12 @@ const NEVER_A_KEY = /^(status|stat|quality|flags?|comments?|notes?|remarks?)$/;
 /** The columns that say which series a row of a long table belongs to. */
 export function findKeys(table: Table): Column[] {
   const mapped = table.options.columns?.key ?? table.options.columns?.zone;
+  if (!table.times.time) return [];
   if (mapped) return [columnNamed(table, mapped, '--column')];
   const candidates = dataColumns(table).filter(({ kind }) => kind === 'text' || kind === 'number');
-  const keys = candidates.filter(({ name }) => KEY_NAME.test(bareName(name)));
+  const keys = candidates.filter(
+    ({ name, unit }) => KEY_NAME.test(bareName(name)) && !parseUnit(unit ?? ''),
+  );
   const data = new Set(dataColumns(table));
   const timeColumns = table.columns.filter((column) => !data.has(column));
   const repeatsWith = (columns: Column[]): number => {
@@ -32,7 +35,7 @@ export function findKeys(table: Table): Column[] {
   const isRowNumber = (column: Column): boolean =>
     variety(column) > (column.kind === 'number' ? 1 : 20) &&
     variety(column) === table.sample.length &&
-    (repeatsWith([]) === 0 || variety(table.times.time) > 3);
+    (repeatsWith([]) === 0 || variety(table.times.time ?? column) > 3);
   const found = keys.filter((column) => !isRowNumber(column));
   for (const column of candidates) {
     const name = bareName(column.name);
@@ -43,8 +46,8 @@ export function findKeys(table: Table): Column[] {
   return found.sort((a, b) => a.index - b.index);
 }
 
-/** Of columns that start with words, those that later hold numbers: a sensor may be out for hours. */
-async function findLateStarters(table: Table, columns: Column[]): Promise<Column[]> {
+/** The columns that start with words and hold numbers further down, as after a sensor's outage. */
+async function findLateNumbers(table: Table, columns: Column[]): Promise<Column[]> {
   const isLabel = (cell = ''): boolean => /\d/.test(cell) && !isPlainNumber(cell.trim());
   const wordy = columns.filter(
     ({ index }) => !table.sample.some(({ cells }) => isLabel(cells[index])),
@@ -63,13 +66,14 @@ async function findLateStarters(table: Table, columns: Column[]): Promise<Column
 /** The columns that hold measurements. */
 export async function findValues(table: Table, keys: Column[]): Promise<Column[]> {
   const isIndex = ({ index, title }: Column): boolean =>
-    index === 0 && title === '' && table.header.length > 0;
+    index === 0 &&
+    (title === 'Unnamed: 0' || (title === '' && table.columns.some((one) => one.title !== '')));
   const candidates = dataColumns(table).filter(
     (column) => !keys.includes(column) && !isIndex(column),
   );
   const value = candidates.filter(({ stem }) => VALUE_NAME.test(bareName(stem)));
   if (keys.length > 0 && value.length === 1) return value;
-  const late = await findLateStarters(
+  const late = await findLateNumbers(
     table,
     candidates.filter(({ kind }) => kind === 'text'),
   );

@@ -2,7 +2,9 @@ import type { DateOrder } from '../read-options.js';
 import { lineError, quoted } from '../wording.js';
 import { bodyRecords, type Layout } from './layout.js';
 import { midnightOf, parseClock, parseDate, splitStamp, type WrittenDate } from './stamps.js';
+import { statedDateOrder } from './stated-time.js';
 import { firstCell, type TimeColumns } from './time-columns.js';
+import { joinParts } from './time-parts.js';
 
 const ORDERS = ['dmy', 'mdy'] as const;
 
@@ -13,6 +15,7 @@ function isNextDay(before: WrittenDate, after: WrittenDate, order: DateOrder): b
 /**
  * Whether 03/04/2020 is in March or April. A day past the 12th settles it, and so does a midnight
  * that leads to the next day in one order only; the file is read as far as that takes.
+ * Failing both, the order in the header holds; a spreadsheet may have rewritten the dates under it.
  */
 export async function findDateOrder(
   layout: Layout,
@@ -20,10 +23,14 @@ export async function findDateOrder(
 ): Promise<DateOrder | undefined> {
   const { file, options } = layout;
   if (options.dateOrder) return options.dateOrder;
-  const column = times.date ?? times.time;
+  const { time, parts } = times;
+  const column = times.date ?? time;
+  if (!time || !column || (parts && !times.date)) return undefined;
+  const stated = statedDateOrder(column);
   const [firstText] = splitStamp(firstCell(layout, column));
   const first = parseDate(firstText);
-  if (first?.hasShortYear) {
+  if (first?.hasShortYear && !first.order && stated === 'ymd') return stated;
+  if (first?.hasShortYear && !stated) {
     options.onWarning?.(
       `The date ${quoted(firstText)} has a two-digit year, which was taken to come last.` +
         (first.order ? '' : ' If it comes first, add --date-order ymd.'),
@@ -31,12 +38,13 @@ export async function findDateOrder(
   }
   if (!first || first.order) return undefined;
   // Dates with dots come from countries that put the day first.
-  if (firstText.includes('.')) return 'dmy';
+  if (firstText.includes('.')) return stated === 'mdy' ? stated : 'dmy';
 
   let doubtful: { line: number; text: string } | undefined;
   let last: { text: string; date: WrittenDate; cells: string[] } | undefined;
   const clockOf = (cells: string[]): number =>
-    parseClock(splitStamp((cells[times.time.index] ?? '').trim())[1])?.seconds ?? 0;
+    parseClock(splitStamp(parts ? joinParts(cells, parts) : (cells[time.index] ?? '').trim())[1])
+      ?.seconds ?? 0;
   for await (const records of bodyRecords(layout)) {
     for (const { line, cells } of records) {
       const [text] = splitStamp((cells[column.index] ?? '').trim());
@@ -57,6 +65,7 @@ export async function findDateOrder(
       last = { text, date, cells };
     }
   }
+  if (stated && stated !== 'ymd') return stated;
   if (!doubtful) return 'dmy';
   throw lineError(
     file,

@@ -1,3 +1,4 @@
+import type { InputFile } from '../files/input-file.js';
 import { type ReadOptions, withoutProgress } from '../read-options.js';
 import { fileLines, SPACES, splitCells } from './records.js';
 
@@ -6,7 +7,7 @@ const SAMPLE_CHARACTERS = 1 << 20;
 /** Commas also turn up inside numbers and spaces inside stamps, so they come last. */
 const CANDIDATES = ['\t', ';', '|', ',', SPACES];
 
-async function sampleLines(file: string, options: ReadOptions): Promise<string[]> {
+async function sampleLines(file: InputFile, options: ReadOptions): Promise<string[]> {
   const sample: string[] = [];
   let characters = 0;
   for await (const lines of fileLines(file, withoutProgress(options))) {
@@ -21,7 +22,7 @@ async function sampleLines(file: string, options: ReadOptions): Promise<string[]
 }
 
 /** The separator that Excel's `sep=` line names, or else the first that splits most rows. */
-export async function findDelimiter(file: string, options: ReadOptions): Promise<string> {
+export async function findDelimiter(file: InputFile, options: ReadOptions): Promise<string> {
   if (options.delimiter) return options.delimiter;
   const lines = await sampleLines(file, options);
   const declared = /^"?sep=(.)"?$/i.exec(lines[0] ?? '');

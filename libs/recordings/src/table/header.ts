@@ -1,4 +1,4 @@
-import { distinct } from '../names.js';
+import { cleanLabel, distinct } from '../names.js';
 import { parseTitle, parseUnit, type Title, wordsOf } from '../units.js';
 
 const MAX_HEADER_ROWS = 6;
@@ -6,9 +6,17 @@ export const MAX_NAME_LENGTH = 500;
 const TIME_NAME =
   /\b(time|timestamps?|datetime|stamp|date|utc|epoch|elapsed|zeit|zeitstempel|uhrzeit|datum|temps|heure|horodatage|tiempo|fecha|hora)\b|^(t|ts|soc|secs?|seconds?)$/;
 
+/** Units that nothing converts, but that mark a row as one of units. */
+const WEATHER_UNIT =
+  /^(°\s?[a-z]|deg\.? ?[cf]|\w{1,4}\/[\w^²³/]{1,6}|mph|knots?|[hk]pa|mbar|inhg|mm|lux|%\s?rh)$/i;
+const TYPE_WORD =
+  /^(counter|analog|digital|status|avg|mean|smp|sample|min|max|std|tot|wvc|float\d*|double|int(eger)?\d*|long|string|real|number|bool(ean)?)$/i;
+
 export interface Heading extends Title {
   /** The cell as the file has it. */
   title: string;
+  /** The column's cell in each row of the header. */
+  headerCells: string[];
   /** What the columns of one terminal share, where a second row tells them apart. */
   group?: string;
 }
@@ -29,8 +37,13 @@ function filledCount(row: string[]): number {
 /** The share of a row's cells that are units. */
 function unitShare(row: string[]): number {
   const isUnit = (cell: string): boolean =>
-    /^(\(.*\)|\[.*\]|-)$/.test(cell) || parseUnit(cell) !== undefined;
+    /^(\(.*\)|\[.*\]|-)$/.test(cell) || WEATHER_UNIT.test(cell) || parseUnit(cell) !== undefined;
   return row.filter(isUnit).length / Math.max(1, filledCount(row));
+}
+
+/** A row that says what kind of value each column holds, and so names none. */
+function isTypeRow(row: string[]): boolean {
+  return row.every((cell) => cell === '' || TYPE_WORD.test(cell));
 }
 
 function hasRepeats(names: string[]): boolean {
@@ -53,7 +66,9 @@ function findNamesRow(rows: string[][], dataColumns: number): string[] | undefin
   const firstTimed = wide.find(
     (row) => namesTime(row) && !row.some((cell) => /^(utc|sec\w*)$/i.test(cell)),
   );
-  const wordy = wide.filter((row) => unitShare(row) < 0.5 || row === firstTimed);
+  const wordy = wide.filter(
+    (row) => row === firstTimed || (unitShare(row) < 0.5 && !isTypeRow(row)),
+  );
   const candidates = wordy.length > 0 ? wordy : wide.slice(0, 1);
   const timed = candidates.filter(namesTime);
   const preferred = timed.length > 0 ? timed : candidates.slice(-1);
@@ -66,7 +81,7 @@ export function readHeadings(above: string[][], width: number, dataColumns: numb
     .slice(-MAX_HEADER_ROWS)
     .map((row) =>
       Array.from({ length: width }, (_, i) =>
-        (row[i] ?? '').trim().slice(0, MAX_NAME_LENGTH).replace(/\s+/g, ' '),
+        cleanLabel((row[i] ?? '').trim().slice(0, MAX_NAME_LENGTH)),
       ),
     );
   const titles = findNamesRow(rows, dataColumns) ?? Array<string>(width).fill('');
@@ -78,7 +93,8 @@ export function readHeadings(above: string[][], width: number, dataColumns: numb
   const headings = titles.map((own, i): Heading => {
     const title = own || (below.find((row) => isTimeName(row[i]))?.[i] ?? '');
     const parsed = parseTitle(title);
-    return { ...parsed, title, unit: unitInCell(unitRow?.[i] ?? '') ?? parsed.unit };
+    const headerCells = rows.map((row) => row[i]);
+    return { ...parsed, title, headerCells, unit: unitInCell(unitRow?.[i] ?? '') ?? parsed.unit };
   });
 
   const qualify = (rename: (heading: Heading, index: number) => Partial<Heading>): void => {

@@ -3,15 +3,16 @@ import { named } from '../names.js';
 import { type ReadOptions, withoutProgress } from '../read-options.js';
 import { parseUnit } from '../units.js';
 import { listed, quoted } from '../wording.js';
-import { findDelimiter } from './delimiter.js';
 import { type Heading, readHeadings } from './header.js';
 import { isMissingToken, isPlainNumber, possibleMarks } from './numbers.js';
-import { fileRecords, isBlank, isFiller, type TableRecord } from './records.js';
+import { countPreambleRows, filledWidth, unitInNotes } from './preamble.js';
+import { isFiller, type RecordSource, SPACES, type TableRecord } from './records.js';
 import { isDigitsStamp, stampKind } from './stamps.js';
 
 const SAMPLE_ROWS = 400;
 const SAMPLE_CELLS = 100_000;
 const MIN_SAMPLE_ROWS = 30;
+const MAX_COMMENTS = 200;
 
 export type CellKind = 'stamp' | 'date' | 'clock' | 'number' | 'text' | 'empty';
 
@@ -21,13 +22,13 @@ export interface Column extends Heading {
 }
 
 /** Where a file's table starts and what its columns hold, judged from its first rows. */
-export interface Layout {
-  file: string;
+export interface Layout extends RecordSource {
   options: ReadOptions;
-  delimiter: string;
   columns: Column[];
   /** The rows above the data. */
   header: TableRecord[];
+  /** The cells of the comments and export details above the table. */
+  notes: string[][];
   /** The first rows of data. */
   sample: TableRecord[];
 }
@@ -71,6 +72,9 @@ function findFirstDataRow(rows: CellKind[][]): number {
     row[lead] === kinds[lead] || (isTemporal(kinds[lead]) && isTemporal(row[lead]));
   const first = rows.findIndex((row, at) => {
     if (!leads(row)) return false;
+    // A station's position, above a table of numbers alone, is narrower and has words in it.
+    const hasStrayWords = row.some((kind, i) => kind === 'text' && kinds[i] === 'number');
+    if (kinds[lead] === 'number' && hasStrayWords && row.length < width) return false;
     // A date or a count among the export details is followed by the real header.
     const isNarrow = filled(row) <= 2 && !(row.length >= width && filled(row) === filled(kinds));
     const next = rows.slice(at + 1, at + 30);
@@ -87,44 +91,69 @@ function findFirstDataRow(rows: CellKind[][]): number {
   return isDamaged ? first - 1 : first;
 }
 
+/** The first rows that are not blank, and the comments above them. */
 async function sampleRecords(
-  file: string,
-  delimiter: string,
+  source: RecordSource,
   options: ReadOptions,
-): Promise<TableRecord[]> {
-  const sample: TableRecord[] = [];
+): Promise<{ records: TableRecord[]; comments: TableRecord[] }> {
+  const records: TableRecord[] = [];
+  const comments: TableRecord[] = [];
   let cells = 0;
   let comment: TableRecord | undefined;
-  for await (const records of fileRecords(file, delimiter, withoutProgress(options))) {
-    for (const record of records) {
+  for await (const batch of source.records(withoutProgress(options))) {
+    for (const record of batch) {
       if (isFiller(record.cells) || /^sep=/i.test(record.cells[0])) {
-        if (sample.length === 0 && /^\s*#/.test(record.cells[0])) comment = record;
+        if (records.length > 0 || !/^\s*#/.test(record.cells[0])) continue;
+        comment = record;
+        if (comments.length < MAX_COMMENTS) comments.push(record);
         continue;
       }
       // numpy and many loggers write the header as the last comment.
-      const isData = (): boolean => record.cells.some((cell) => kindOf(cell) === 'number');
-      if (sample.length === 0 && comment?.cells.length === record.cells.length && isData()) {
-        sample.push({
-          ...comment,
-          cells: comment.cells.with(0, comment.cells[0].replace('#', '')),
-        });
+      if (records.length === 0 && comment && record.cells.some((one) => kindOf(one) === 'number')) {
+        const names = comment.cells.with(0, comment.cells[0].replace('#', ''));
+        if (source.delimiter === SPACES && names[0] === '') names.shift();
+        if (names.length === record.cells.length) records.push({ ...comment, cells: names });
       }
-      sample.push(record);
+      records.push(record);
       cells += record.cells.length;
-      const isLarge = cells >= SAMPLE_CELLS && sample.length >= MIN_SAMPLE_ROWS;
-      if (sample.length >= SAMPLE_ROWS || isLarge) return sample;
+      const isLarge = cells >= SAMPLE_CELLS && records.length >= MIN_SAMPLE_ROWS;
+      if (records.length >= SAMPLE_ROWS || isLarge) return { records, comments };
     }
   }
-  return sample;
+  return { records, comments };
 }
 
-function filledWidth({ cells }: TableRecord): number {
-  return cells.findLastIndex((cell) => !isBlank(cell)) + 1;
+/** The number of columns, from the header and the first rows. */
+function tableWidth(file: string, header: TableRecord[], sample: TableRecord[]): number {
+  const dataWidth = commonest(sample.map(filledWidth)) ?? 0;
+  const rowWidth = commonest(sample.map(({ cells }) => cells.length)) ?? 0;
+  const headerWidth = Math.max(0, ...header.slice(-4).map(filledWidth));
+  const nearWidth = Math.max(0, ...header.slice(-1).map(filledWidth));
+  const hasBlankNames = header.at(-1)?.cells.length === rowWidth;
+  if (headerWidth > 1 && dataWidth > headerWidth && !hasBlankNames) {
+    throw new InputError(
+      `${file}, line ${sample[0].line}: the rows have ${dataWidth} cells and the header names ` +
+        `${headerWidth}. Give every column a name; decimal commas need quotes or semicolons.`,
+    );
+  }
+  return Math.max(dataWidth, nearWidth, Math.min(headerWidth, rowWidth));
 }
 
-export async function readLayout(file: string, options: ReadOptions): Promise<Layout> {
-  const delimiter = await findDelimiter(file, options);
-  const records = await sampleRecords(file, delimiter, options);
+/** Where spaces separate the cells, a stamp falls into a date and a clock under one name. */
+function withNameForClock(header: TableRecord[], firstRow: CellKind[]): TableRecord[] {
+  const date = firstRow.findIndex((kind, i) => kind === 'date' && firstRow[i + 1] === 'clock');
+  return header.map(({ line, cells }) => ({
+    line,
+    cells:
+      date >= 0 && cells.length === firstRow.length - 1
+        ? cells.toSpliced(date, 0, cells[date])
+        : cells,
+  }));
+}
+
+export async function readLayout(source: RecordSource, options: ReadOptions): Promise<Layout> {
+  const { file, delimiter } = source;
+  const { records, comments } = await sampleRecords(source, options);
   if (records.length === 0) throw new InputError(`${file} has no rows.`);
   if (/^\s*(\{|\[\s*[{["]|\[\s*$|<[?!a-z])/i.test(records[0].cells[0])) {
     throw new InputError(`${file} looks like JSON, XML or HTML, not a table. Export it as CSV.`);
@@ -139,30 +168,25 @@ export async function readLayout(file: string, options: ReadOptions): Promise<La
   }
   const header = records.slice(0, first);
   const sample = records.slice(first);
+  const body = kinds.slice(first);
   const dataWidth = commonest(sample.map(filledWidth)) ?? 0;
-  const rowWidth = commonest(sample.map(({ cells }) => cells.length)) ?? 0;
-  const headerWidth = Math.max(0, ...header.slice(-4).map(filledWidth));
-  const nearWidth = Math.max(0, ...header.slice(-1).map(filledWidth));
-  const hasUnnamedLast = dataWidth === headerWidth + 1 && header.at(-1)?.cells.length === rowWidth;
-  if (headerWidth > 1 && dataWidth > headerWidth && !hasUnnamedLast) {
-    throw new InputError(
-      `${file}, line ${sample[0].line}: the rows have ${dataWidth} cells and the header names ` +
-        `${headerWidth}. Give every column a name; decimal commas need quotes or semicolons.`,
-    );
-  }
-  const width = Math.max(dataWidth, nearWidth, Math.min(headerWidth, rowWidth));
+  const below = header.slice(countPreambleRows(header, dataWidth));
+  const nameRows = delimiter === SPACES ? withNameForClock(below, body[0]) : below;
+  const notes = [...comments, ...header.slice(0, below.length > 0 ? -1 : undefined)].map(
+    ({ cells }) => cells,
+  );
   const headings = readHeadings(
-    header.map(({ cells }) => cells),
-    width,
+    nameRows.map(({ cells }) => cells),
+    tableWidth(file, nameRows, sample),
     dataWidth,
   );
-  const body = kinds.slice(first);
   const columns = headings.map((heading, index) => ({
     ...heading,
+    unit: heading.unit ?? unitInNotes(notes, heading.name),
     index,
     kind: columnKind(body, index),
   }));
-  const layout = { file, options, delimiter, columns, header, sample };
+  const layout = { ...source, options, columns, header, notes, sample };
   for (const [name, unit] of Object.entries(options.units ?? {})) {
     columnNamed(layout, name, '--unit').unit = parseUnit(unit)?.symbol ?? unit;
   }
@@ -190,7 +214,7 @@ export function columnNamed(layout: Layout, wanted: string, flag: string): Colum
 /** Every record from the first row of data on. */
 export async function* bodyRecords(layout: Layout): AsyncGenerator<TableRecord[]> {
   const firstLine = layout.sample[0].line;
-  for await (const records of fileRecords(layout.file, layout.delimiter, layout.options)) {
+  for await (const records of layout.records(layout.options)) {
     yield records[0]?.line >= firstLine ? records : records.filter(({ line }) => line >= firstLine);
   }
 }

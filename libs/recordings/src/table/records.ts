@@ -1,10 +1,11 @@
 import { counted } from '@sunkeel/contracts';
+import type { InputFile } from '../files/input-file.js';
 import type { ReadOptions } from '../read-options.js';
 import { lineError } from '../wording.js';
 import { fileText } from './text.js';
 
 const MAX_LINE_LENGTH = 1_000_000;
-const MAX_COLUMNS = 10_000;
+export const MAX_COLUMNS = 10_000;
 /** Stands for any run of spaces. */
 export const SPACES = ' ';
 
@@ -14,8 +15,17 @@ export interface TableRecord {
   cells: string[];
 }
 
+/** The rows of a text file or of a sheet. */
+export interface RecordSource {
+  /** What messages call the file. */
+  file: string;
+  delimiter: string;
+  /** One pass over the rows, in batches. */
+  records(options: ReadOptions): AsyncGenerator<TableRecord[]>;
+}
+
 /** A file's lines in batches, whichever line ends it mixes. */
-export async function* fileLines(file: string, options: ReadOptions): AsyncGenerator<string[]> {
+export async function* fileLines(file: InputFile, options: ReadOptions): AsyncGenerator<string[]> {
   let rest = '';
   let count = 0;
   let afterReturn = false;
@@ -27,7 +37,7 @@ export async function* fileLines(file: string, options: ReadOptions): AsyncGener
     lines[0] = rest + lines[0];
     if (lines[0].length > MAX_LINE_LENGTH) {
       const limit = counted(MAX_LINE_LENGTH, 'character');
-      throw lineError(file, count + 1, `the line is longer than the limit of ${limit}.`);
+      throw lineError(file.name, count + 1, `the line is longer than the limit of ${limit}.`);
     }
     rest = lines.pop() ?? '';
     count += lines.length;
@@ -37,9 +47,9 @@ export async function* fileLines(file: string, options: ReadOptions): AsyncGener
 }
 
 /** The quote that ends the cell opened at `start`, or -1. */
-function closingQuote(text: string, start: number): number {
-  let at = text.indexOf('"', start + 1);
-  while (at >= 0 && text[at + 1] === '"') at = text.indexOf('"', at + 2);
+function closingQuote(text: string, start: number, quote: string): number {
+  let at = text.indexOf(quote, start + 1);
+  while (at >= 0 && text[at + 1] === quote) at = text.indexOf(quote, at + 2);
   return at;
 }
 
@@ -49,15 +59,17 @@ function closingQuote(text: string, start: number): number {
  */
 export function splitCells(line: string, delimiter: string): string[] | undefined {
   const text = delimiter === SPACES ? line.trim() : line;
-  if (!text.includes('"')) return text.split(delimiter === SPACES ? / +/ : delimiter);
+  // Simulation tools put names in single quotes.
+  const quote = text.includes('"') || !/^'.*'$/.test(text) ? '"' : "'";
+  if (!text.includes(quote)) return text.split(delimiter === SPACES ? / +/ : delimiter);
   const cells: string[] = [];
   for (let at = 0; at <= text.length;) {
     while (text[at] === ' ') at++;
     let cell = '';
-    if (text[at] === '"') {
-      const close = closingQuote(text, at);
+    if (text[at] === quote) {
+      const close = closingQuote(text, at, quote);
       if (close < 0) return undefined;
-      cell = text.slice(at + 1, close).replaceAll('""', '"');
+      cell = text.slice(at + 1, close).replaceAll(quote + quote, quote);
       at = close + 1;
     }
     const next = text.indexOf(delimiter, at);
@@ -72,7 +84,7 @@ const MAX_LINES_IN_CELL = 50;
 
 /** A file's records in batches. Cells are not trimmed, since most are never looked at. */
 export async function* fileRecords(
-  file: string,
+  file: InputFile,
   delimiter: string,
   options: ReadOptions,
 ): AsyncGenerator<TableRecord[]> {
@@ -88,19 +100,23 @@ export async function* fileRecords(
       const cells = splitCells(text, delimiter);
       if (!cells) {
         const isTooLong = line - start > MAX_LINES_IN_CELL || text.length > MAX_LINE_LENGTH;
-        if (isTooLong) throw lineError(file, start, unclosed);
+        if (isTooLong) throw lineError(file.name, start, unclosed);
         open = { line: start, text };
         continue;
       }
       open = undefined;
       if (cells.length > MAX_COLUMNS) {
-        throw lineError(file, start, `more than the limit of ${counted(MAX_COLUMNS, 'column')}.`);
+        throw lineError(
+          file.name,
+          start,
+          `more than the limit of ${counted(MAX_COLUMNS, 'column')}.`,
+        );
       }
       records.push({ line: start, cells });
     }
     yield records;
   }
-  if (open) throw lineError(file, open.line, unclosed);
+  if (open) throw lineError(file.name, open.line, unclosed);
 }
 
 export function isBlank(cell: string | undefined): boolean {

@@ -121,7 +121,7 @@ describe('a bad table', () => {
       ['time,tag,value', ...times(20_001, (i) => row(0, `t${i},1`))],
       /20,000 channels/,
     ],
-    ['a workbook', Buffer.from('PK\x03\x04....'), /Excel workbook/],
+    ['a workbook', Buffer.from('PK\x03\x04....'), /damaged zip archive or Excel workbook/],
     ['JSON', '[{"time": 1}]', /JSON/],
     [
       'half a gzip file',

@@ -1,6 +1,6 @@
 import { counted } from '@sunkeel/contracts';
 import { channelOf, MAX_CHANNELS, type Reading, type Source } from '../channels/source.js';
-import { bareName, distinct } from '../names.js';
+import { bareName, cleanLabel, distinct } from '../names.js';
 import { parseTitle, parseUnit, quantityOf } from '../units.js';
 import { lineError, quoted } from '../wording.js';
 import { findKeys, findValues, UNIT_NAME, VALUE_NAME } from './column-roles.js';
@@ -10,8 +10,8 @@ import { dataColumns, refuseRepeatedHour, type Table, timedRows } from './table.
 import { TimeReader } from './time-reader.js';
 
 function keyOf(cells: string[], keys: Column[]): string {
-  if (keys.length === 1) return cells[keys[0].index].trim();
-  return keys.map(({ index }) => cells[index].trim()).join(' ');
+  if (keys.length === 1) return cleanLabel(cells[keys[0].index]);
+  return keys.map(({ index }) => cleanLabel(cells[index])).join(' ');
 }
 
 /** Every series of a long table with its unit, which takes a pass: one may start anywhere. */
@@ -73,14 +73,19 @@ export async function tableSource(table: Table): Promise<Source> {
         quantity,
         series,
         column,
+        valueColumn: title && column.name,
         alias: title ? key : column.title,
         group: column.group ?? (needsKey && !title ? key : undefined),
       };
     }),
   );
   const names = distinct(described.map(({ name }) => name));
-  const channels = described.map(({ unit, quantity, series, alias, group }, index) =>
-    channelOf({ name: names[index], alias, unit, quantity, series, group }),
+  const channels = described.map(({ column, ...channel }, index) =>
+    channelOf({
+      ...channel,
+      name: names[index],
+      columnNumber: found.size > 1 ? undefined : column.index + 1,
+    }),
   );
 
   const clock = new TimeReader(table.times, table.numbers);
@@ -122,7 +127,9 @@ export async function tableSource(table: Table): Promise<Source> {
     originSeconds,
     isDated: table.times.isDated,
     utcOffsetMinutes: clock.offsetSeconds / 60,
-    otherColumns: dataColumns(table).flatMap((column) => (used.has(column) ? [] : [column.name])),
+    otherColumns: dataColumns(table).flatMap((column) =>
+      used.has(column) || (column.kind === 'empty' && column.title === '') ? [] : [column.name],
+    ),
     readings,
   };
 }

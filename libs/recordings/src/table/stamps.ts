@@ -36,9 +36,12 @@ const MONTHS = [
 const WEEKDAY = /^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+/i;
 const CLOCK =
   /^(\d{1,2}):(\d\d)(?::(\d\d))?(?:[.,](\d+)|:(\d{3}))?\s*(?:([ap])\.?m\.?)?\s*(z|(?:utc|gmt)?\s*[+-]\d\d?(?::?\d\d)?|[a-z]{3,5})?$/i;
-const COMPACT_STAMP = /^(\d{8})[T_ -](\d\d)(\d\d)(\d\d(?:[.,]\d+)?(?:Z|[+-][\d:]+)?)$/i;
+const COMPACT_STAMP =
+  /^(\d{8}|\d{4}-\d\d-\d\d)[T_ :-](\d\d)[.-]?(\d\d)(?:[.-]?(\d\d(?:[.,]\d+)?))?(Z|[+-]\d\d:?\d\d|[+-]\d\d)?$/i;
 const DIGITS_STAMP =
-  /^((?:19|20)\d\d(?:0[1-9]|1[0-2])[0-3]\d)([0-2]\d)([0-5]\d)([0-5]\d(?:[.,]\d+)?)?$/;
+  /^((?:19|20)\d\d(?:0[1-9]|1[0-2])[0-3]\d)([01]\d|2[0-4])(?::?([0-5]\d)([0-5]\d(?:[.,]\d+)?)?)?$/;
+/** What follows the start of an interval: "/2024-…", "/PT1M", " - 12:15" or " to 12:15". */
+const INTERVAL_END = /(\/|\s+(-|~|to|bis)\s+|\s*–\s*)(\d|P[T\d]).*$/;
 const MAX_STAMP_LENGTH = 80;
 
 function monthOf(name: string): number {
@@ -90,8 +93,9 @@ export function midnightOf(date: WrittenDate, fileOrder: DateOrder): number | un
   return exists ? midnight.getTime() / 1000 : undefined;
 }
 
+/** A time of day. Of an interval, its start. */
 export function parseClock(text: string): Clock | undefined {
-  const match = CLOCK.exec(text);
+  const match = CLOCK.exec(text) ?? CLOCK.exec(text.replace(INTERVAL_END, ''));
   if (!match) return undefined;
   const [, first, second, third, decimals, thousandths, half, zone] = match;
   const digits = decimals ?? thousandths;
@@ -108,6 +112,14 @@ export function parseClock(text: string): Clock | undefined {
   return { seconds, fraction, zone, period: DAY_SECONDS };
 }
 
+/** "12:00-12:15" is an interval, though it could be noon at an offset from UTC. */
+function isShortInterval(text: string): boolean {
+  const match = /^(\d\d?):(\d\d)-(\d\d?):(\d\d)$/.exec(text);
+  if (!match) return false;
+  const minutes = (+match[3] - +match[1]) * 60 + +match[4] - +match[2];
+  return (minutes + 1440) % 1440 <= 60;
+}
+
 /** A stamp's date and clock as text. Either may be empty. */
 export function splitStamp(text: string): [date: string, clock: string] {
   if (text.length > MAX_STAMP_LENGTH) return [text, ''];
@@ -115,7 +127,11 @@ export function splitStamp(text: string): [date: string, clock: string] {
     return [text.slice(0, 10), text.slice(11)];
   }
   const compact = COMPACT_STAMP.exec(text) ?? DIGITS_STAMP.exec(text);
-  if (compact) return [compact[1], `${compact[2]}:${compact[3]}:${compact[4] ?? '00'}`];
+  if (compact) {
+    const [, date, hour, minute = '00', second = '00', zone = ''] = compact;
+    return [date, `${hour}:${minute}:${second}${zone}`];
+  }
+  if (isShortInterval(text)) return ['', text.slice(0, text.indexOf('-'))];
   const clockAt = text.search(/(?<!\d)\d\d?:\d\d/);
   if (clockAt < 0) return [text, ''];
   return [text.slice(0, clockAt).replace(/(?<=\d)T$|[\s,_-]+$/i, ''), text.slice(clockAt)];

@@ -1,10 +1,13 @@
 import { counted, InputError } from '@sunkeel/contracts';
+import type { Input } from '../files/file-format.js';
 import type { ReadOptions } from '../read-options.js';
 import { lineError, quoted } from '../wording.js';
 import { findNumberStyle } from './decimal-mark.js';
+import { findDelimiter } from './delimiter.js';
 import { bodyRecords, type Column, type Layout, readLayout } from './layout.js';
 import { type NumberStyle, parseNumber, possibleMarks } from './numbers.js';
-import { isBlank, isFiller, type TableRecord } from './records.js';
+import { fileRecords, isBlank, isFiller, type RecordSource, type TableRecord } from './records.js';
+import { chooseSheet } from './sheets.js';
 import { TimeReader } from './time-reader.js';
 import { findTimeStyle, type TimeStyle } from './time-style.js';
 
@@ -27,8 +30,14 @@ export interface TimedRow extends TableRecord {
   values: number[];
 }
 
-export async function openTable(file: string, options: ReadOptions): Promise<Table> {
-  const layout = await readLayout(file, options);
+async function recordsOf({ file, format }: Input, options: ReadOptions): Promise<RecordSource> {
+  if (format === 'workbook') return chooseSheet(file, options);
+  const delimiter = await findDelimiter(file, options);
+  return { file: file.name, delimiter, records: (given) => fileRecords(file, delimiter, given) };
+}
+
+export async function openTable(input: Input, options: ReadOptions): Promise<Table> {
+  const layout = await readLayout(await recordsOf(input, options), options);
   const numbers = await findNumberStyle(layout);
   const missing = new Set(
     options.missing?.flatMap((text) => (isBlank(text) ? [] : [text, Number(text)])),
@@ -38,8 +47,7 @@ export async function openTable(file: string, options: ReadOptions): Promise<Tab
 
 /** The columns that are not part of the time. */
 export function dataColumns({ columns, times }: Table): Column[] {
-  const taken = [times.time, times.date, times.fraction?.column, ...(times.parts ?? [])];
-  return columns.filter((column) => !taken.includes(column));
+  return columns.filter((column) => !times.columns.includes(column));
 }
 
 function widthProblem(cells: string[], width: number): string | undefined {
@@ -91,9 +99,23 @@ export async function* timedRows(table: Table, columns: Column[]): AsyncGenerato
       goodRows > 0 ? `${problem} To leave such rows out, add --skip-bad-rows.` : problem,
     );
 
+  let blankLines = 0;
+  /** In a table without times, each row but a blank line, a comment or a header moves the clock. */
+  const hasTakenStep = (cells: string[]): boolean => {
+    const isBlankLine = cells.length === 1 && isBlank(cells[0]);
+    if (isBlankLine) blankLines++;
+    if (isBlankLine || (isFiller(cells) && !cells.every(isBlank)) || headers.has(textOf(cells)))
+      return false;
+    if (blankLines > 0)
+      options.onWarning?.('Blank lines among the rows were not counted as steps.');
+    clock.takeStep();
+    return true;
+  };
+
   for await (const records of bodyRecords(table)) {
     const rows: TimedRow[] = [];
     for (const { line, cells } of records) {
+      if (!table.times.time && !hasTakenStep(cells)) continue;
       const problem = widthProblem(cells, table.columns.length) ?? clock.read(cells);
       const values = problem ?? readValues(table, cells, columns);
       if (typeof values === 'string') {
@@ -101,7 +123,7 @@ export async function* timedRows(table: Table, columns: Column[]): AsyncGenerato
         bad ??= { line, problem: values };
         badRows++;
         const isWhole = cells.length >= table.columns.length;
-        const mayEnd = problem && !(isWhole && /^\s*\d/.test(cells[table.times.time.index]));
+        const mayEnd = problem && !(isWhole && /^\s*\d/.test(cells[table.times.time?.index ?? 0]));
         if (options.skipBadRows || (mayEnd && badRows <= MAX_FOOTER_ROWS)) continue;
         throw refusal(bad.line, bad.problem);
       }

@@ -1,6 +1,6 @@
 import { isAscii } from 'node:buffer';
 import { InputError } from '@sunkeel/contracts';
-import { fileBytes } from '../file-bytes.js';
+import type { InputFile } from '../files/input-file.js';
 import type { ReadOptions } from '../read-options.js';
 import { quoted } from '../wording.js';
 
@@ -15,7 +15,7 @@ const BYTE_ORDER_MARKS: [hex: string, encoding: string][] = [
 
 type Decode = (bytes: Buffer) => string;
 
-/** The encoding that the first bytes give away: by a mark, or by the zeros of UTF-16. */
+/** The encoding that the first bytes show, by a byte-order mark or by the zeros of UTF-16. */
 export function markedEncoding(head: Buffer): string | undefined {
   const hex = head.toString('hex', 0, 4);
   const marked = BYTE_ORDER_MARKS.find(([mark]) => hex.startsWith(mark));
@@ -46,11 +46,11 @@ function isUtf8Start(bytes: Buffer): boolean {
 }
 
 /** A file as text. An unmarked file is judged where its first byte beyond ASCII turns up. */
-export async function* fileText(file: string, options: ReadOptions): AsyncGenerator<string> {
+export async function* fileText(file: InputFile, options: ReadOptions): AsyncGenerator<string> {
   let decode: Decode | undefined;
   let isFirst = true;
   let held: Buffer | undefined;
-  for await (const chunk of fileBytes(file, options)) {
+  for await (const chunk of file.bytes(options)) {
     const bytes: Buffer = held ? Buffer.concat([held, chunk]) : chunk;
     held = undefined;
     if (isFirst) {
@@ -64,11 +64,11 @@ export async function* fileText(file: string, options: ReadOptions): AsyncGenera
         held = bytes;
         continue;
       }
-      decode = await unmarkedDecoder(file, bytes, options);
+      decode = await unmarkedDecoder(file.name, bytes, options);
     }
     yield decode ? decode(bytes) : bytes.toString('latin1');
   }
-  if (held) yield (await unmarkedDecoder(file, held, options))(held);
+  if (held) yield (await unmarkedDecoder(file.name, held, options))(held);
 }
 
 function unmarkedDecoder(file: string, bytes: Buffer, options: ReadOptions): Promise<Decode> {

@@ -2,23 +2,27 @@ import { InputError } from '@sunkeel/contracts';
 import { wordsOf } from '../units.js';
 import { isTimeName } from './header.js';
 import { type Column, columnList, columnNamed, isTemporal, type Layout } from './layout.js';
+import { findTimeParts, type TimeParts } from './time-parts.js';
 
 /** A table without times: `inspect` still describes it. */
 export class NoTimeColumnError extends InputError {
   constructor(readonly layout: Layout) {
     super(
       `${layout.file} has no time column that can be recognised. ${columnList(layout)} ` +
-        'Name it with --column time=NAME.',
+        'Name it with --column time=NAME, or its parts as in --column year=1 --column doy=2 ' +
+        '--column hhmm=3. If the rows have no times, give the seconds between them with --step.',
     );
   }
 }
 
 export interface TimeColumns {
-  time: Column;
+  /** Absent in a table without times, whose rows are `--step` apart. */
+  time?: Column;
   /** Where the date stands apart from the clock. */
   date?: Column;
-  /** Year, month, day, hour, minute and perhaps second, where each has a column. */
-  parts?: Column[];
+  parts?: TimeParts;
+  /** Every column that holds the time or a part of it, and so is no measurement. */
+  columns: Column[];
   /** Where the fraction of the second stands apart. */
   fraction?: { column: Column; perSecond: number };
 }
@@ -29,14 +33,7 @@ const FRACTIONS: [RegExp, number][] = [
   [/^(ns|nsec|nanos|nano ?seconds?)$/, 1e9],
 ];
 
-const PARTS = [/^(year|yyyy)$/, /^month$/, /^day$/, /^hour$/, /^min(ute)?$/, /^sec(ond)?$/];
-
-function findParts({ columns }: Layout): Column[] | undefined {
-  const parts = PARTS.map((pattern) => columns.find(({ name }) => pattern.test(wordsOf(name))));
-  const hasStamp = columns.some(({ kind }) => isTemporal(kind));
-  if (hasStamp || parts.slice(0, -1).includes(undefined)) return undefined;
-  return parts.filter((part) => part !== undefined);
-}
+const UNIX_TIME = /^1\d{9}(\d{3}){0,3}([.,]\d+)?$/;
 
 export function firstCell({ sample }: Layout, column: Column): string {
   return (sample[0].cells[column.index] ?? '').trim();
@@ -47,8 +44,7 @@ function guessTime(layout: Layout): Column | undefined {
   const varies = ({ index }: Column): boolean =>
     sample.some(({ cells }) => cells[index] !== sample[0].cells[index]);
   const isEpoch = (column: Column): boolean =>
-    (column.index === 0 || column.title === '') &&
-    /^1\d{9}(\d{3}){0,3}([.,]\d+)?$/.test(firstCell(layout, column));
+    (column.index === 0 || column.title === '') && UNIX_TIME.test(firstCell(layout, column));
   const numbers = columns.filter(({ kind }) => kind === 'number');
   const timed = numbers.filter(({ stem }) => isTimeName(stem));
   const ranked = [
@@ -66,11 +62,36 @@ function guessTime(layout: Layout): Column | undefined {
   );
 }
 
+function findFraction({ columns }: Layout, taken: Column[]): TimeColumns['fraction'] {
+  return FRACTIONS.flatMap(([pattern, perSecond]) =>
+    columns
+      .filter((column) => !taken.includes(column) && pattern.test(wordsOf(column.name)))
+      .map((column) => ({ column, perSecond })),
+  ).at(0);
+}
+
+/** Exports often give the time twice: as text, and as a count from 1970. */
+function repeatsTime(layout: Layout, column: Column): boolean {
+  return (
+    column.kind === 'number' && isTimeName(column.stem) && UNIX_TIME.test(firstCell(layout, column))
+  );
+}
+
 export function findTimeColumns(layout: Layout): TimeColumns {
   const { columns } = layout;
   const mapped = layout.options.columns ?? {};
-  const parts = mapped.time ? undefined : findParts(layout);
-  if (parts) return { time: parts[0], parts };
+  if (layout.options.stepSeconds !== undefined) {
+    if (!mapped.time && !columns.some(({ kind }) => isTemporal(kind)))
+      return { columns: columns.filter(({ stem }) => isTimeName(stem)) };
+    throw new InputError(`--step is for tables without times, and ${layout.file} has them.`);
+  }
+  const inParts = findTimeParts(layout);
+  if (inParts) {
+    const fraction = findFraction(layout, inParts.columns);
+    const all = fraction ? [...inParts.columns, fraction.column] : inParts.columns;
+    const { date, clock } = inParts.parts;
+    return { time: clock ?? all[0], date, parts: inParts.parts, fraction, columns: all };
+  }
   const time = mapped.time ? columnNamed(layout, mapped.time, '--column time') : guessTime(layout);
   if (!time) throw new NoTimeColumnError(layout);
   const isDate = (column: Column): boolean =>
@@ -79,13 +100,11 @@ export function findTimeColumns(layout: Layout): TimeColumns {
     (column !== time && /^(date|datum|fecha)\b/.test(wordsOf(column.stem)));
   const found = time.kind === 'clock' ? columns.find(isDate) : undefined;
   const date = mapped.date ? columnNamed(layout, mapped.date, '--column date') : found;
-  const fractions = FRACTIONS.flatMap(([pattern, perSecond]) =>
-    columns
-      .filter((column) => column !== time && pattern.test(wordsOf(column.name)))
-      .map((column) => ({ column, perSecond })),
-  );
   const hasOwnFraction = layout.sample.some(({ cells }) =>
     (isTemporal(time.kind) ? /:\d\d[.,]\d*[1-9]/ : /[.,]\d*[1-9]/).test(cells[time.index] ?? ''),
   );
-  return { time, date, fraction: hasOwnFraction ? undefined : fractions[0] };
+  const fraction = hasOwnFraction ? undefined : findFraction(layout, [time]);
+  const own = [time, date, fraction?.column];
+  const all = columns.filter((column) => own.includes(column) || repeatsTime(layout, column));
+  return { time, date, fraction, columns: all };
 }

@@ -1,20 +1,13 @@
 import { quoted } from '../wording.js';
 import { type CountedTime, parseCount } from './counted-time.js';
-import type { Column } from './layout.js';
 import { type NumberStyle, parseNumber } from './numbers.js';
 import { type Clock, midnightOf, parseClock, parseDate, splitStamp } from './stamps.js';
+import { joinParts } from './time-parts.js';
 import type { TimeStyle } from './time-style.js';
 import { offsetRule, parseOffset, type TimeZone, timeZoneNamed } from './time-zone.js';
 
 const MIDNIGHT: Clock = { seconds: 0, fraction: 0, period: 86_400 };
 const MAX_SECONDS = 253_402_300_800;
-
-function joinParts(cells: string[], parts: Column[]): string {
-  const [year, month, day, ...clock] = parts.map(({ index }) =>
-    (cells[index] ?? '').trim().replace(/^\d(?!\d)/, '0$&'),
-  );
-  return `${year}-${month}-${day} ${clock.join(':')}`;
-}
 
 /** Reads the times of one pass. Whole seconds and fraction stay apart, to keep nanoseconds. */
 export class TimeReader {
@@ -30,7 +23,9 @@ export class TimeReader {
   private zoneText: string | undefined;
   private zoneOffset: number | undefined;
   private lastClock = NaN;
-  private turns = 0;
+  /** How often a clock without a date has passed midnight. */
+  private clockWraps = 0;
+  private steps = -1;
 
   constructor(
     private readonly style: TimeStyle,
@@ -39,11 +34,20 @@ export class TimeReader {
     this.zone = timeZoneNamed(style.zoneName ?? 'UTC');
   }
 
+  /** Moves on by one row, in a table without times. */
+  takeStep(): void {
+    this.steps++;
+  }
+
   /** Takes a row's time, or returns what is wrong with it. */
   read(cells: string[]): string | undefined {
     const { time, date, parts, counted, fraction } = this.style;
+    if (!time) {
+      const seconds = Math.max(0, this.steps) * (this.style.stepSeconds ?? 0);
+      return this.setUndated(Math.floor(seconds), seconds - Math.floor(seconds));
+    }
     const text = parts ? joinParts(cells, parts) : (cells[time.index] ?? '').trim();
-    const dateText = date && splitStamp((cells[date.index] ?? '').trim())[0];
+    const dateText = date && !parts ? splitStamp((cells[date.index] ?? '').trim())[0] : undefined;
     const problem = counted
       ? this.readCount(text, counted, dateText)
       : this.readStamp(text, dateText);
@@ -80,14 +84,14 @@ export class TimeReader {
     // Spreadsheets write a stamp at midnight as its date alone.
     const clock = clockText === '' && dateText !== '' ? MIDNIGHT : parseClock(clockText);
     if (!clock) return `cannot read ${quoted(text)} as a time.`;
-    if (apartDate !== undefined || this.style.time.kind !== 'clock') {
+    if (apartDate !== undefined || this.style.parts || this.style.time?.kind !== 'clock') {
       if (clock.period !== MIDNIGHT.period) return `the time ${quoted(text)} has lost its hour.`;
       return this.setDated(dateText || (apartDate ?? text), clock);
     }
     if (dateText !== '') return `cannot read ${quoted(text)} as a time of day.`;
-    if (this.lastClock - clock.seconds > clock.period * 0.75) this.turns++;
+    if (this.lastClock - clock.seconds > clock.period * 0.75) this.clockWraps++;
     this.lastClock = clock.seconds;
-    return this.setUndated(clock.seconds + this.turns * clock.period, clock.fraction);
+    return this.setUndated(clock.seconds + this.clockWraps * clock.period, clock.fraction);
   }
 
   private setUndated(seconds: number, fraction: number): undefined {

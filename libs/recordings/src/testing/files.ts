@@ -1,5 +1,5 @@
-import { writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { scratchFolder } from '../../../../test/support/cli.js';
 import { openRecording, type ReadOptions, type Samples } from '../index.js';
 
@@ -11,6 +11,23 @@ export function fileMaker() {
     const file = join(folder, `file-${count++}`);
     writeFileSync(file, Array.isArray(content) ? `${content.join('\n')}\n` : content);
     return file;
+  };
+}
+
+/** Returns a function that saves named files in a new folder, and gives the folder. */
+export function folderMaker() {
+  const root = scratchFolder();
+  let count = 0;
+  return (files: Record<string, string | string[] | Uint8Array>): string => {
+    const folder = join(root, `folder-${count++}`);
+    for (const [name, content] of Object.entries(files)) {
+      mkdirSync(dirname(join(folder, name)), { recursive: true });
+      writeFileSync(
+        join(folder, name),
+        Array.isArray(content) ? `${content.join('\n')}\n` : content,
+      );
+    }
+    return folder;
   };
 }
 

@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
-import { readIrradiance } from './index.js';
-import { fileMaker, times } from './testing/files.js';
+import { readIrradiance } from '../index.js';
+import { fileMaker, times } from '../testing/files.js';
 
 const save = fileMaker();
 const NOON = 1_592_222_400;
