@@ -9,5 +9,5 @@ export function seedOf(...parts: number[]): number {
   return hash;
 }
 
-/** Keeps the draws of one seed apart. */
+/** Goes into `seedOf`, so that each use of a seed has its own random numbers. */
 export const PURPOSE = { load: 1, frames: 2, clouds: 3, ambient: 4, noise: 5 } as const;

@@ -18,7 +18,7 @@ const PERSISTENCE = 1 - 1 / 300;
 /** With that persistence, a walk of unit steps spans about this much in 300 of them. */
 const RANGE_IN_STEPS = 25;
 
-/** The paper's Σ, in kW² and kvar². */
+/** The noise covariance Σ of Seyedi, Karimi and Grijalva (2019), in kW² and kvar². */
 const NOISE_VARIANCE = 0.1;
 const NOISE_COVARIANCE = 0.02;
 const NOISE_P = Math.sqrt(NOISE_VARIANCE);

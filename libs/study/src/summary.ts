@@ -1,7 +1,7 @@
 import { type DerConfig, isoTime, rampLimitKw } from '@sunkeel/contracts';
 import { drainKw, IDEAL_PLANT, type PlantSettings, pvLagSeconds } from '@sunkeel/feeder';
 import type { Study } from './closed-loop.js';
-import { type FeederFigures, feederFigures } from './grid-figures.js';
+import { type FeederFigures, feederFigures } from './feeder-figures.js';
 import { judgeEvents } from './ramps.js';
 import type { StudyPolicy } from './scenario.js';
 import type { ZoneSeries } from './zone-plant.js';

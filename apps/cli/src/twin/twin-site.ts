@@ -24,7 +24,7 @@ const IEEE_123_HEADS = [
   ['18', '21'],
 ];
 
-/** The feeder and site that the flags name. `given` goes over every zone's DER. */
+/** The feeder and site that the flags name. The keys of `given` override every zone's DER's. */
 export function twinSiteOf({ feeder, site }: TwinFlags, given: Partial<DerConfig> = {}): TwinSite {
   const model = feeder === undefined ? builtInFeeder() : loadFeeder(feeder);
   const file = site ?? (hasPaperZones(model) ? IEEE_123_SITE : undefined);

@@ -44,16 +44,16 @@ export function* statementsOf(text: string): Generator<Statement> {
 
 function parametersOf(line: string): Parameter[] {
   let at = 0;
-  function take(pattern: RegExp): string {
+  function consume(pattern: RegExp): string {
     pattern.lastIndex = at;
     const [text] = pattern.exec(line)!;
     at += text.length;
     return text;
   }
   function token(): string {
-    take(BLANKS);
+    consume(BLANKS);
     const closer = CLOSERS[line[at]];
-    if (!closer) return take(WORD);
+    if (!closer) return consume(WORD);
     const found = line.indexOf(closer, at + 1);
     const end = found < 0 ? line.length : found;
     const text = line.slice(at + 1, end).trim();
@@ -63,16 +63,16 @@ function parametersOf(line: string): Parameter[] {
   const parameters: Parameter[] = [];
   while (at < line.length && line[at] !== '!' && !line.startsWith('//', at)) {
     const first = token();
-    take(BLANKS);
+    consume(BLANKS);
     if (line[at] === '=') {
       at++;
       parameters.push({ name: first.toLowerCase(), text: token() });
     } else {
       parameters.push({ name: null, text: first });
     }
-    take(BLANKS);
+    consume(BLANKS);
     if (line[at] === ',') at++;
-    take(BLANKS);
+    consume(BLANKS);
   }
   return parameters;
 }

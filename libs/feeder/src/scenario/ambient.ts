@@ -1,7 +1,7 @@
 import type { PowerDraw } from '../flow/elements.js';
 import { PURPOSE, seedOf } from '../seeds.js';
 import type { Twin } from '../twin/twin.js';
-import { Drift, Normals } from './normals.js';
+import { CorrelatedNoise, NormalSampler } from './noise.js';
 import { decayOf, type TwinScenario } from './schema.js';
 
 /** Time constants, in seconds. */
@@ -12,32 +12,38 @@ const FREQUENCY_SECONDS = 120;
 /** A load's reactive power mostly follows its real power. */
 const OWN_KVAR_SHARE = 0.5;
 
-/** A slow drift, drawn once a second and crossed in a straight line. */
-class SlowDrift {
+/** Noise that is drawn once a second, and interpolated for the frames between. */
+class SlowNoise {
   private from: number;
 
-  constructor(private readonly drift: Drift) {
-    this.from = drift.value;
+  constructor(private readonly noise: CorrelatedNoise) {
+    this.from = noise.value;
   }
 
   nextSecond(): void {
-    this.from = this.drift.value;
-    this.drift.step();
+    this.from = this.noise.value;
+    this.noise.step();
   }
 
   at(fraction: number): number {
-    return this.from + fraction * (this.drift.value - this.from);
+    return this.from + fraction * (this.noise.value - this.from);
   }
 }
 
-/** A natural mode that noise keeps ringing: a damped rotation, kicked in both parts. */
-class Mode {
-  private readonly parts: Drift[];
+/** A natural mode that noise excites: a damped complex rotation, with noise added to both parts. */
+class NaturalMode {
+  private readonly parts: CorrelatedNoise[];
   private readonly cos: number;
   private readonly sin: number;
 
-  constructor(normals: Normals, mode: TwinScenario['ambient']['modes'][number], rate: number) {
-    this.parts = [0, 1].map(() => new Drift(normals, mode.percent / 100, rate / decayOf(mode)));
+  constructor(
+    normals: NormalSampler,
+    mode: TwinScenario['ambient']['modes'][number],
+    rate: number,
+  ) {
+    this.parts = [0, 1].map(
+      () => new CorrelatedNoise(normals, mode.percent / 100, rate / decayOf(mode)),
+    );
     this.cos = Math.cos((2 * Math.PI * mode.frequencyHz) / rate);
     this.sin = Math.sin((2 * Math.PI * mode.frequencyHz) / rate);
   }
@@ -50,23 +56,23 @@ class Mode {
   }
 }
 
-/** What moves with no disturbance: each load, the source's voltage, and the grid's frequency. */
+/** What varies even without a disturbance: each load, the source's voltage, and the grid's frequency. */
 export class Ambient {
-  /** Of the source's voltage, in per unit; `swing` turns its angle by as many radians too. */
+  /** Both add to the source's voltage, in per unit. `swing` also adds to its angle, in radians. */
   level = 0;
   swing = 0;
   offsetHz = 0;
-  private readonly loads: { draw: PowerDraw; p: SlowDrift; q: SlowDrift; group: number }[];
-  /** One for each zone, after one for the loads outside them. */
-  private readonly flickers: Drift[];
-  private readonly source: Drift;
-  private readonly frequency: SlowDrift;
-  private readonly modes: Mode[];
+  private readonly loads: { draw: PowerDraw; p: SlowNoise; q: SlowNoise; group: number }[];
+  /** The first is for the loads outside the zones. Then comes one for each zone. */
+  private readonly flickers: CorrelatedNoise[];
+  private readonly source: CorrelatedNoise;
+  private readonly frequency: SlowNoise;
+  private readonly modes: NaturalMode[];
 
   constructor({ flow, site }: Twin, { ambient, seed, framesPerSecond: rate }: TwinScenario) {
-    const normals = new Normals(seedOf(seed, PURPOSE.ambient));
-    const slow = (deviation: number, seconds: number): SlowDrift =>
-      new SlowDrift(new Drift(normals, deviation, seconds));
+    const normals = new NormalSampler(seedOf(seed, PURPOSE.ambient));
+    const slow = (deviation: number, seconds: number): SlowNoise =>
+      new SlowNoise(new CorrelatedNoise(normals, deviation, seconds));
     this.loads = flow.draws
       .filter(({ shunt }) => shunt.kind === 'load')
       .map((draw) => ({
@@ -77,14 +83,14 @@ export class Ambient {
       }));
     this.flickers = Array.from(
       { length: site.zones.length + 1 },
-      () => new Drift(normals, ambient.flickerPercent / 100, FLICKER_SECONDS * rate),
+      () => new CorrelatedNoise(normals, ambient.flickerPercent / 100, FLICKER_SECONDS * rate),
     );
-    this.source = new Drift(normals, ambient.sourcePercent / 100, SOURCE_SECONDS * rate);
+    this.source = new CorrelatedNoise(normals, ambient.sourcePercent / 100, SOURCE_SECONDS * rate);
     this.frequency = slow(ambient.frequencyHz, FREQUENCY_SECONDS);
-    this.modes = ambient.modes.map((mode) => new Mode(normals, mode, rate));
+    this.modes = ambient.modes.map((mode) => new NaturalMode(normals, mode, rate));
   }
 
-  /** The next frame, which lies this far into its second. */
+  /** Moves on to the next frame. `fraction` is its place within its second, from 0 to 1. */
   step(fraction: number): void {
     if (fraction === 0) this.frequency.nextSecond();
     for (const flicker of this.flickers) flicker.step();

@@ -56,21 +56,21 @@ export class ScriptedBattery {
       .sort((a, b) => a.atSeconds - b.atSeconds);
   }
 
-  /** Its power for a step of this length from that time on, were the set-point this. */
+  /** The power that it would give for `stepSeconds` from the time `seconds`, at this set-point. */
   powerAt(seconds: number, stepSeconds: number, setpointKw = this.setpointKw): number {
     const { rating } = this;
     let ownKw: number | undefined;
-    let deaf = false;
+    let ignoresCommand = false;
     this.commandedKw = setpointKw;
     this.curve = rating.voltVar;
     for (const each of this.script) {
       if (!isActive(each, seconds)) continue;
       if (each.kind === 'volt-var') this.curve = each.curve;
-      else if (each.kind === 'battery-ignores') deaf = true;
+      else if (each.kind === 'battery-ignores') ignoresCommand = true;
       else if (!each.commanded) ownKw = (rating.kw * each.ratePercent) / 100;
       else this.commandedKw = (rating.kw * each.ratePercent) / 100;
     }
-    this.wantedKw = ownKw ?? (deaf ? (this.obeyedKw ?? setpointKw) : this.commandedKw);
+    this.wantedKw = ownKw ?? (ignoresCommand ? (this.obeyedKw ?? setpointKw) : this.commandedKw);
     const fullKw = (rating.kwh * 3600) / stepSeconds;
     const mostKw = Math.min(rating.kw, Math.max(this.soc - rating.minSoc, 0) * fullKw);
     const leastKw = -Math.min(rating.kw, Math.max(rating.maxSoc - this.soc, 0) * fullKw);

@@ -28,14 +28,14 @@ interface Scheduled {
   shunt: Shunt | null;
 }
 
-/** Plays what happens at buses and upstream. Disturbances at one place share a shunt and add up. */
-export class GridDisturbances {
+/** Applies the disturbances at buses and at the source. Disturbances at one place share a shunt and add up. */
+export class NetworkDisturbances {
   /** Of the source's voltage on each phase, in per unit. */
   readonly levels = [0, 0, 0];
-  /** Added to all three, and to their angles in radians. */
+  /** Added to all three levels in per unit, and to their angles in radians. */
   swing = 0;
   private readonly byPlace = new Map<string, Shunt>();
-  /** The latest first. */
+  /** Not yet started. The next to start is the last. */
   private readonly waiting: Scheduled[];
   private active: Scheduled[] = [];
 

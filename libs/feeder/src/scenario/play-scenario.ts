@@ -1,10 +1,10 @@
 import type { TwinSite } from '../twin/site.js';
 import { parseScenario } from './parse-scenario.js';
-import { type Played, type PlayOptions, ScenarioPlayer } from './player.js';
+import { type ScenarioSeries, type PlayOptions, ScenarioPlayer } from './player.js';
 import type { TwinScenarioInput } from './schema.js';
 import type { Truth } from './truth.js';
 
-export interface TwinRecording extends Played {
+export interface TwinRecording extends ScenarioSeries {
   startMs: number;
   framesPerSecond: number;
   nominalHz: number;

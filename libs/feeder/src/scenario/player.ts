@@ -8,7 +8,7 @@ import { type PmuPlace, pmuPlaceOf, shuntAt, type TwinSite } from '../twin/site.
 import { Twin } from '../twin/twin.js';
 import { Ambient } from './ambient.js';
 import { ScriptedBattery } from './battery.js';
-import { GridDisturbances } from './disturbances.js';
+import { NetworkDisturbances } from './disturbances.js';
 import { type PmuSeries, SimulatedPmu } from './pmu.js';
 import type { TwinScenario } from './schema.js';
 import {
@@ -21,7 +21,7 @@ import {
 
 const IRRADIANCE = { clear: 880, night: 0 };
 const DEFAULT_BATTERY_HOURS = 4;
-/** Volt/VAR control is brought to rest before the first frame, in rounds of this share. */
+/** Before the first frame, Volt/VAR control goes this share of the way to its curve each round. */
 const SETTLING = { rounds: 60, share: 0.1 };
 /** The live simulator plays without end, so its list of operations needs a bound. */
 const MOST_OPERATIONS = 100_000;
@@ -31,7 +31,7 @@ export interface PlayOptions {
   sky?: Sky;
   /** The ids of the PMUs to record, in the order wanted. All of them unless given. */
   pmus?: readonly string[];
-  /** Holds PV power through each second, as an inverter's register shows it. */
+  /** Keeps PV power constant within each second, in place of a ramp to the next. */
   steppedPv?: boolean;
   /** Gives the zones' PV its lag and their batteries their losses. The ideal plant unless given. */
   plant?: PlantSettings;
@@ -47,7 +47,7 @@ export interface BatterySeries {
   kvar: Float64Array;
 }
 
-export interface Played {
+export interface ScenarioSeries {
   pmus: PmuSeries[];
   batteries: BatterySeries[];
   /** For each zone, one value a second, at its start. */
@@ -68,13 +68,13 @@ export class ScenarioPlayer {
   second = 0;
   private readonly twin: Twin;
   private readonly ambient: Ambient;
-  private readonly disturbances: GridDisturbances;
+  private readonly disturbances: NetworkDisturbances;
   private readonly pmus: SimulatedPmu[];
   private readonly sky: Sky;
   private readonly arrays: PvArray[];
   private readonly startMs: number;
   private readonly operations: Truth[] = [];
-  private gridRad = 0;
+  private systemRad = 0;
   private now = 0;
 
   constructor(
@@ -89,7 +89,7 @@ export class ScenarioPlayer {
       options.sky ?? (sky === 'clouds' ? cloudField(seed, this.startMs) : () => IRRADIANCE[sky]);
     const { plant = IDEAL_PLANT } = options;
     this.arrays = zones.map(({ der }) => new PvArray(der, plant));
-    this.disturbances = new GridDisturbances(model, disturbances);
+    this.disturbances = new NetworkDisturbances(model, disturbances);
     const extras = scenario.batteries.map(({ bus }) => shuntAt(model, model.buses.get(bus)!));
     const twin = (this.twin = new Twin(site, [...extras, ...this.disturbances.shunts]));
     twin.controls.hourOfDay = (this.startMs / 3_600_000) % 24;
@@ -131,7 +131,7 @@ export class ScenarioPlayer {
       const known = places.map((each) => each.id).join(', ');
       throw new InputError(`The twin has no PMU "${id}". It has ${known}.`);
     });
-    this.comeToRest();
+    this.settle();
   }
 
   /** What the scenario schedules, and the controls' operations so far, in order of time. */
@@ -145,11 +145,11 @@ export class ScenarioPlayer {
   }
 
   /** Plays the next whole seconds. The result does not depend on how a run is divided. */
-  play(seconds: number): Played {
+  play(seconds: number): ScenarioSeries {
     const rate = this.scenario.framesPerSecond;
     const values = (): Float64Array => new Float64Array(seconds);
-    const played: Played = {
-      pmus: this.pmus.map((pmu) => pmu.blank(seconds * rate)),
+    const played: ScenarioSeries = {
+      pmus: this.pmus.map((pmu) => pmu.emptySeries(seconds * rate)),
       batteries: this.batteries.map(({ rating: { id, bus, kw } }) => ({
         id,
         bus,
@@ -169,7 +169,7 @@ export class ScenarioPlayer {
         this.solveFrame(frame / rate);
         for (let n = 0; n < this.pmus.length; n++) {
           const k = s * rate + frame;
-          this.pmus[n].sample(played.pmus[n], k, this.now, this.ambient.offsetHz, this.gridRad);
+          this.pmus[n].sample(played.pmus[n], k, this.now, this.ambient.offsetHz, this.systemRad);
         }
       }
       for (const [n, kw] of from.entries()) played.pvKw[n][s] = kw;
@@ -197,7 +197,7 @@ export class ScenarioPlayer {
     }
   }
 
-  private comeToRest(): void {
+  private settle(): void {
     const { twin, batteries } = this;
     this.setPv(this.pvAt(0), this.pvAt(0), 0);
     this.ambient.step(0);
@@ -221,7 +221,8 @@ export class ScenarioPlayer {
       twin.flow.setSource(phase, Math.max(gain, 0), swing);
     }
     twin.advance(stepSeconds, this.noteTap, this.noteCapacitor);
-    this.gridRad = (this.gridRad + 2 * Math.PI * ambient.offsetHz * stepSeconds) % (2 * Math.PI);
+    this.systemRad =
+      (this.systemRad + 2 * Math.PI * ambient.offsetHz * stepSeconds) % (2 * Math.PI);
   }
 
   private readonly noteTap = ({ regulator, transformer, step }: TapChanger): void => {

@@ -2,7 +2,7 @@ import { type Phase, PHASES } from '../flow/feeder-model.js';
 import { PURPOSE, seedOf } from '../seeds.js';
 import type { PmuPlace } from '../twin/site.js';
 import { Meter, type Twin } from '../twin/twin.js';
-import { Normals } from './normals.js';
+import { NormalSampler } from './noise.js';
 import { type Disturbance, isActive, type TwinScenario } from './schema.js';
 
 const TURN = 2 * Math.PI;
@@ -25,9 +25,9 @@ export interface PmuSeries {
   currents: PhasorSeries[];
   frequencyHz: Float64Array;
   rocofHzPerS: Float64Array;
-  /** How far its clock is ahead, in seconds. The angles already show it; stamps would. */
+  /** How far its clock is ahead. The angles include this; whoever adds time stamps must too. */
   clockErrorSeconds: Float64Array;
-  /** 1 where it admits to a bad clock. */
+  /** 1 where its STAT word reports a bad clock. */
   unlocked: Uint8Array;
 }
 
@@ -38,7 +38,7 @@ function wrapped(angleRad: number): number {
 /** A meter with noise, a clock and a link that can fail. */
 export class SimulatedPmu {
   private readonly meter: Meter;
-  private readonly normals: Normals;
+  private readonly normals: NormalSampler;
   private readonly faults: Extract<Disturbance, { pmu: string }>[];
   private lastRad = NaN;
   private lastHz = NaN;
@@ -51,13 +51,13 @@ export class SimulatedPmu {
     this.meter = new Meter(twin.flow, place);
     // Seeded by name, so that adding a PMU changes no other's noise.
     const name = Array.from(place.id, (letter) => letter.charCodeAt(0));
-    this.normals = new Normals(seedOf(scenario.seed, PURPOSE.noise, ...name));
+    this.normals = new NormalSampler(seedOf(scenario.seed, PURPOSE.noise, ...name));
     this.faults = scenario.disturbances
       .filter((each) => 'pmu' in each)
       .filter(({ pmu }) => pmu === place.id);
   }
 
-  blank(frames: number): PmuSeries {
+  emptySeries(frames: number): PmuSeries {
     const { id, line, bus } = this.place;
     const values = (): Float64Array => new Float64Array(frames);
     const phasors = (): PhasorSeries[] =>
@@ -77,8 +77,8 @@ export class SimulatedPmu {
     };
   }
 
-  /** Fills frame `k`, when the grid is off its nominal frequency by `offsetHz` and by `gridRad`. */
-  sample(out: PmuSeries, k: number, seconds: number, offsetHz: number, gridRad: number): void {
+  /** Fills frame `k`, when the grid is off its nominal frequency by `offsetHz` and by `systemRad`. */
+  sample(out: PmuSeries, k: number, seconds: number, offsetHz: number, systemRad: number): void {
     const { normals } = this;
     const { noise, framesPerSecond } = this.scenario;
     const nominalHz = this.twin.site.model.circuit.frequencyHz;
@@ -95,7 +95,7 @@ export class SimulatedPmu {
       driftHz -= nominalHz * drift;
       if (fault.flagged) out.unlocked[k] = 1;
     }
-    const turnedRad = gridRad - TURN * nominalHz * out.clockErrorSeconds[k] + lost;
+    const turnedRad = systemRad - TURN * nominalHz * out.clockErrorSeconds[k] + lost;
     const angleNoise = (noise.angleDeg * TURN) / 360;
     const x = this.meter.read();
     let ownRad = 0;

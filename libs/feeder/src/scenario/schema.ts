@@ -91,7 +91,7 @@ export const scenarioSchema = z.strictObject({
       frequencyHz: size.default(0.0005),
     })
     .prefault({}),
-  /** Standard deviations of what really moves. */
+  /** Standard deviations of the real variation, as opposed to measurement noise. */
   ambient: z
     .strictObject({
       loadPercent: size.max(30).default(2),
@@ -121,14 +121,14 @@ export const scenarioSchema = z.strictObject({
 export type TwinScenario = z.output<typeof scenarioSchema>;
 export type TwinScenarioInput = z.input<typeof scenarioSchema>;
 
-/** A ring-down is over at 1 % of its first size. A lasting change never is. */
+/** When it ends: a ring-down at 1 % of its first amplitude, and a lasting change at Infinity. */
 export function endOf(disturbance: Disturbance): number {
   const { atSeconds } = disturbance;
   if (disturbance.kind !== 'ringdown') return atSeconds + (disturbance.seconds ?? Infinity);
   return atSeconds + Math.log(100) / decayOf(disturbance);
 }
 
-/** Per second, of a mode that rings at this frequency. */
+/** The decay rate, per second, of a mode with this damped frequency and damping ratio. */
 export function decayOf(mode: { frequencyHz: number; dampingRatio: number }): number {
   return (
     (2 * Math.PI * mode.frequencyHz * mode.dampingRatio) / Math.sqrt(1 - mode.dampingRatio ** 2)

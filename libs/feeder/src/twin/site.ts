@@ -27,9 +27,9 @@ export interface TwinZone {
   id: string;
   pmu: PmuPlace;
   der: DerConfig;
-  /** Where its voltage is watched. */
+  /** Where studies measure its voltage. */
   derBus: Bus;
-  /** The DER's parts. Each takes its share by rating. */
+  /** The DER's PV systems and batteries. They share its power in proportion to their ratings. */
   pv: Shunt[];
   storage: Shunt[];
   loads: Shunt[];
@@ -89,9 +89,9 @@ function depthOf(bus: Bus): number {
   return depth;
 }
 
-type Complain = (path: Problem['path'], message: string) => void;
+type ReportProblem = (path: Problem['path'], message: string) => void;
 
-/** Puts a site file on a feeder. `given` goes over every zone's DER. */
+/** Puts a site file on a feeder. The keys of `given` override those of every zone's DER. */
 export function placeSite(
   model: FeederModel,
   document: unknown,
@@ -102,23 +102,23 @@ export function placeSite(
   const problems: Problem[] = [];
   const site: TwinSite = { model, zones: [], pmus: [] };
   const within =
-    (...parent: PropertyKey[]): Complain =>
+    (...parent: PropertyKey[]): ReportProblem =>
     (path, message) =>
       problems.push({ path: [...parent, ...path], message });
 
-  function addPmu(id: string, line: LineName, complain: Complain): PmuPlace | null {
+  function addPmu(id: string, line: LineName, report: ReportProblem): PmuPlace | null {
     const pmu = pmuPlaceOf(model, id, line);
-    if (site.pmus.some((each) => each.id === id)) complain([], `another PMU has the id "${id}"`);
-    if (typeof pmu === 'string') complain(['line'], pmu);
+    if (site.pmus.some((each) => each.id === id)) report([], `another PMU has the id "${id}"`);
+    if (typeof pmu === 'string') report(['line'], pmu);
     else site.pmus.push(pmu);
     return typeof pmu === 'string' ? null : pmu;
   }
   for (const [n, place] of placement.zones.entries()) {
-    const complain = within('zones', n);
-    const pmu = addPmu(place.pmu ?? `pmu${n + 1}`, place.line, complain);
+    const report = within('zones', n);
+    const pmu = addPmu(place.pmu ?? `pmu${n + 1}`, place.line, report);
     if (!pmu) continue;
     if (model.loops.has(pmu.line)) {
-      complain(
+      report(
         ['line'],
         `the line "${pmu.line.name}" lies in a loop or beside a parallel branch, so its PMU ` +
           "would see only part of the zone's power. Choose a line that alone feeds the zone",
@@ -127,13 +127,13 @@ export function placeSite(
     }
     const der = { id: `der${n + 1}`, ...place.der, ...given };
     for (const other of site.zones) {
-      if (other.id === place.id) complain(['id'], `another zone has the id "${place.id}"`);
-      if (other.der.id === der.id) complain(['der', 'id'], `another DER has the id "${der.id}"`);
+      if (other.id === place.id) report(['id'], `another zone has the id "${place.id}"`);
+      if (other.der.id === der.id) report(['der', 'id'], `another DER has the id "${der.id}"`);
       if (isBeyond(pmu.bus, other.pmu.bus) || isBeyond(other.pmu.bus, pmu.bus)) {
-        complain(['line'], `overlaps the zone "${other.id}"; a zone is all that its line feeds`);
+        report(['line'], `overlaps the zone "${other.id}"; a zone is all that its line feeds`);
       }
     }
-    const zone = zoneOf(model, { ...place, der }, pmu, complain);
+    const zone = zoneOf(model, { ...place, der }, pmu, report);
     if (zone) site.zones.push(zone);
   }
   for (const [n, { id, line }] of placement.pmus.entries()) addPmu(id, line, within('pmus', n));
@@ -150,7 +150,7 @@ function zoneOf(
   model: FeederModel,
   place: ZonePlace,
   pmu: PmuPlace,
-  complain: Complain,
+  report: ReportProblem,
 ): TwinZone | null {
   const { bus: busName, ...settings } = place.der;
   const inside = (kind: Shunt['kind']): Shunt[] =>
@@ -163,7 +163,7 @@ function zoneOf(
   const [largest] = pv.toSorted((a, b) => b.ratedKw! - a.ratedKw!);
   const derBus = model.buses.get(busName ?? (largest ?? storage[0])?.bus ?? pmu.bus.name);
   if (!derBus || !isBeyond(derBus, pmu.bus)) {
-    complain(['der', 'bus'], `the ${derBus ? 'zone' : 'feeder'} has no bus "${busName}"`);
+    report(['der', 'bus'], `the ${derBus ? 'zone' : 'feeder'} has no bus "${busName}"`);
     return null;
   }
   const pvKw = settings.pvKw ?? (totalOf(pv, 'ratedKw') || DEFAULT_PV_KW);
@@ -174,7 +174,7 @@ function zoneOf(
     ...settings,
   });
   if (!der.success) {
-    for (const { path, message } of der.error.issues) complain(['der', ...path], message);
+    for (const { path, message } of der.error.issues) report(['der', ...path], message);
     return null;
   }
   const loads = inside('load');

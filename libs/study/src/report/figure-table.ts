@@ -1,4 +1,4 @@
-import type { VoltageFigures } from '../grid-figures.js';
+import type { FeederFigures, VoltageFigures } from '../feeder-figures.js';
 import type { Figures, Summary } from '../summary.js';
 
 /** One policy of a comparison. */
@@ -67,12 +67,15 @@ function rowsOf(columns: Figures[]): FigureRow[] {
   return ROWS.map(([label, note, cell]) => ({ label, note, cells: columns.map(cell) }));
 }
 
-/** Nothing for a study with no power flow. Tap operations belong to no zone. */
-function feederRows(
-  columns: ((VoltageFigures & { tapOperations?: number }) | null)[],
-): FigureRow[] {
+/** Nothing for a study with no power flow. Tap and capacitor operations belong to no zone. */
+function feederRows(columns: ((VoltageFigures & Partial<FeederFigures>) | null)[]): FigureRow[] {
   const known = columns.filter((column) => column !== null);
   if (known.length < columns.length) return [];
+  const capacitors = {
+    label: 'Capacitor operations',
+    note: 'Steps closed or opened by their controls',
+    cells: known.map((f) => formatNumber(f.capacitorOperations ?? null)),
+  };
   return [
     {
       label: 'Largest voltage swing, %',
@@ -94,6 +97,7 @@ function feederRows(
       note: "Steps taken by all the feeder's regulators",
       cells: known.map((f) => formatNumber(f.tapOperations ?? null)),
     },
+    ...(known.some((f) => f.capacitors) ? [capacitors] : []),
   ];
 }
 

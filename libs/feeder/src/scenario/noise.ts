@@ -1,7 +1,7 @@
 import { Random } from '@sunkeel/signal';
 
 /** Standard normal draws in pairs, by the polar method: a recording takes millions. */
-export class Normals {
+export class NormalSampler {
   private readonly random: Random;
   private spare = NaN;
 
@@ -25,23 +25,23 @@ export class Normals {
   }
 }
 
-/** Noise that forgets its past with a time constant, and has this standard deviation throughout. */
-export class Drift {
+/** First-order Gauss-Markov noise, with a time constant and a steady standard deviation. */
+export class CorrelatedNoise {
   value: number;
-  private readonly kept: number;
-  private readonly kick: number;
+  private readonly persistence: number;
+  private readonly stepDeviation: number;
 
   constructor(
-    private readonly normals: Normals,
+    private readonly normals: NormalSampler,
     deviation: number,
-    stepsToForget: number,
+    timeConstantSteps: number,
   ) {
     this.value = deviation * normals.next();
-    this.kept = Math.exp(-1 / stepsToForget);
-    this.kick = deviation * Math.sqrt(1 - this.kept ** 2);
+    this.persistence = Math.exp(-1 / timeConstantSteps);
+    this.stepDeviation = deviation * Math.sqrt(1 - this.persistence ** 2);
   }
 
   step(): number {
-    return (this.value = this.kept * this.value + this.kick * this.normals.next());
+    return (this.value = this.persistence * this.value + this.stepDeviation * this.normals.next());
   }
 }
