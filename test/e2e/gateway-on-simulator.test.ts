@@ -1,5 +1,6 @@
 import { expect, onTestFinished, test } from 'vitest';
 import { isoTime, type TelemetryMessage } from '@sunkeel/contracts';
+import { IDEAL_PLANT } from '@sunkeel/feeder';
 import { LOOPBACK } from '@sunkeel/platform';
 import { startGateway } from '../../apps/gateway/src/index.js';
 import { startSimulator } from '../../apps/simulator/src/index.js';
@@ -26,7 +27,7 @@ async function play(mode: 'automatic' | 'shadow') {
   const clock = new SteppedClock(START_MS);
   const env = { SUNKEEL_MQTT_URL: broker.url, SUNKEEL_DER: 'der2', SUNKEEL_STATE_DIR: folder };
   const context = serviceContext(site, env, clock);
-  const simulator = await startSimulator(context, { listenHost: LOOPBACK });
+  const simulator = await startSimulator(context, { listenHost: LOOPBACK, plant: IDEAL_PLANT });
   onTestFinished(() => simulator.close());
   const gateway = await startGateway(context);
   onTestFinished(() => gateway.close());

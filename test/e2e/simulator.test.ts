@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { connect } from 'node:net';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { InputError, type SiteInput } from '@sunkeel/contracts';
+import { FIELD_PLANT, IDEAL_PLANT } from '@sunkeel/feeder';
 import { LOOPBACK } from '@sunkeel/platform';
 import { PowerControl, readPowerKw, SunSpecDevice } from '@sunkeel/sunspec';
 import { ModbusLink } from '../../apps/gateway/src/inverters/modbus-link.js';
@@ -61,7 +62,7 @@ describe('inverters', () => {
       sensors: ['a'],
       wattsPerM2,
     };
-    const { clock, modbusPorts } = await runningSimulator({ irradiance });
+    const { clock, modbusPorts } = await runningSimulator({ irradiance, plant: IDEAL_PLANT });
     const pv = await unitAt(modbusPorts[0], 1);
     for (const powerKw of [100, 50, 200]) {
       expect(await readPowerKw(pv)).toBe(powerKw);
@@ -69,20 +70,27 @@ describe('inverters', () => {
     }
   });
 
-  test('frames follow the set-point in force at the end of their second, until it reverts', async () => {
-    const [idle, driven] = [await runningSimulator(), await runningSimulator()];
-    const taps = [await tapPmu(idle.pmuPorts[2], 3), await tapPmu(driven.pmuPorts[2], 3)];
-    const control = new PowerControl(await unitAt(driven.modbusPorts[2], 2), 3);
-    await control.set(80, null, 0);
-    await driven.clock.advance(0.9);
-    await control.set(-500, null, 900);
-    driven.clock.skip(4);
-    await Promise.all([idle.clock.advance(5), driven.clock.advance(0.1)]);
-    const [before, after] = [await taps[0].seconds(5), await taps[1].seconds(5)];
-    const added = after.map(({ pKw }, k) => Math.abs(Math.round(pKw - before[k].pKw)));
-    expect(added).toEqual([200, 200, 200, 0, 0]);
-    expect(after[0].pKw).toBeGreaterThan(before[0].pKw);
-  });
+  // 173, 196 and 200 are 200 kW times 1 − e^−2, 1 − e^−4 and 1 − e^−6.
+  test.each([
+    { plant: IDEAL_PLANT, expectedKw: [200, 200, 200, 0, 0] },
+    { plant: FIELD_PLANT, expectedKw: [0, 173, 196, 200, 27] },
+  ])(
+    'frames follow the set-point in force at the end of a second, until it reverts ($plant.name)',
+    async ({ plant, expectedKw }) => {
+      const [idle, driven] = [await runningSimulator({ plant }), await runningSimulator({ plant })];
+      const taps = [await tapPmu(idle.pmuPorts[2], 3), await tapPmu(driven.pmuPorts[2], 3)];
+      const control = new PowerControl(await unitAt(driven.modbusPorts[2], 2), 3);
+      await control.set(80, null, 0);
+      await driven.clock.advance(0.9);
+      await control.set(-500, null, 900);
+      driven.clock.skip(4);
+      await Promise.all([idle.clock.advance(5), driven.clock.advance(0.1)]);
+      const [before, after] = [await taps[0].seconds(5), await taps[1].seconds(5)];
+      const added = after.map(({ pKw }, k) => Math.abs(Math.round(pKw - before[k].pKw)));
+      expect(added).toEqual(expectedKw);
+      expect(after[1].pKw).toBeGreaterThan(before[1].pKw);
+    },
+  );
 
   test('bad requests get exceptions in any chunking, and a bad header ends the connection', async () => {
     const { modbusPorts } = await runningSimulator();

@@ -3,6 +3,7 @@ import type { CommandView, EventView, ZoneSampleMessage } from '@sunkeel/contrac
 import { scratchFolder } from '../support/cli.js';
 import { decidedThrough, startDemo } from '../support/demo.js';
 import { fieldFile } from '../support/field-data.js';
+import { rampsSeenByPmus } from '../support/pmu-output.js';
 import { expectSmoothing } from '../support/smoothing.js';
 
 const folder = scratchFolder();
@@ -33,6 +34,10 @@ it('plays a measured day through the whole loop, and still has it after a restar
       '/feeders/demo-2014-07-17/zones/z1/power?order=asc&limit=1000',
     ),
   );
+  const seen = await rampsSeenByPmus(first.api, 'demo-2014-07-17', '2014-07-17T16:30:00Z');
+  expect(seen.pvSecondsOver).toBeGreaterThan(1000);
+  // A busy machine costs the gateways some cycles, which an idle one does not.
+  expect(seen.secondsOver).toBeLessThan(seen.pvSecondsOver / 20);
   expect(await first.demo.stop()).toBe(0);
 
   const second = await startDemo(folder, args);

@@ -15,7 +15,7 @@ const JULY = 'varennes_2014-07-17_very-variable';
 const FEBRUARY = 'varennes_2015-02-26_variable';
 const CLEAR = 'alderville_2015-03-24_clear-sky';
 
-/** Runs a day, and has it scored by a program that shares no code with the product. */
+/** Runs a day on the ideal plant, and has it scored by a program that shares no code with the product. */
 async function scored(day: string, ...flags: string[]) {
   const out = join(folder, day + flags.join(''));
   const irradiance = fieldFile('solar', `${day}.csv`);
@@ -26,6 +26,8 @@ async function scored(day: string, ...flags: string[]) {
     '--out',
     out,
     '--json',
+    '--plant',
+    'ideal',
     ...flags,
   ]);
   const score = execFileSync(process.execPath, [fieldFile('..', 'tools', 'score.mjs'), out]);
@@ -53,7 +55,52 @@ it('detect under paper matches an equation-by-equation implementation', async ()
   expect(JSON.parse(stdout)).toEqual(expected);
 });
 
-describe('adaptive on the reference site', () => {
+describe('adaptive on the field plant', () => {
+  async function scoredOnField(day: string, sensors: string, delay = '1') {
+    const [out, irradiance] = [
+      join(folder, `field-${day}-${delay}`),
+      fieldFile('solar', `${day}.csv`),
+    ];
+    const flags = ['--sensors', sensors, '--battery-delay', delay, '--out', out, '--json'];
+    const { stdout } = await sunkeel(['simulate', '--irradiance', irradiance, ...flags]);
+    const scorer = fieldFile('..', 'tools', 'score-plant.mjs');
+    const score = execFileSync(process.execPath, [scorer, out, irradiance, sensors, delay]);
+    return { own: JSON.parse(stdout).total, ...JSON.parse(score.toString()) };
+  }
+  const VARENNES = 'VAR01,VAR09,VAR17';
+
+  it('keeps the limit on the two cloudy days, and its summary agrees with the scorer', async () => {
+    const days = [await scoredOnField(JULY, VARENNES), await scoredOnField(FEBRUARY, VARENNES)];
+    const sum = (key: string) => days[0][key] + days[1][key];
+    expect(sum('impossibleRows')).toBe(0);
+    expect(sum('violationSeconds')).toBeLessThanOrEqual(36);
+    expect(sum('throughputKwh')).toBeLessThanOrEqual(660);
+    expect(sum('travelMw') / sum('pvTravelMw')).toBeLessThanOrEqual(0.65);
+    for (const { own, ...day } of days) {
+      expect(day.largestRampPercent).toBeLessThanOrEqual(130);
+      expect(day.energySpanKwh).toBeLessThanOrEqual(16);
+      expect(own).toMatchObject({ rampsFound: own.ramps, falseEvents: 0 });
+      expect(own.delayP90Seconds).toBeLessThanOrEqual(1);
+      for (const key of ['violationSeconds', 'throughputKwh', 'energySpanKwh']) {
+        expect(own[key], key).toBeCloseTo(day[key], 0);
+      }
+    }
+  });
+
+  it('leaves few seconds over the limit with a delay of 2 s', async () => {
+    const day = await scoredOnField(JULY, VARENNES, '2');
+    expect(day.impossibleRows).toBe(0);
+    expect(day.violationSeconds).toBeLessThanOrEqual(500);
+  });
+
+  it('rests on a clear day', async () => {
+    const day = await scoredOnField(CLEAR, 'AFN01,AFN13,AFN24');
+    expect(day).toMatchObject({ impossibleRows: 0, violationSeconds: 0, own: { events: 0 } });
+    expect(day.throughputKwh).toBeLessThan(5);
+  });
+});
+
+describe('adaptive on the ideal plant', () => {
   it('meets every target on the two cloudy days, and its summary agrees with the scorer', async () => {
     const days = await Promise.all([scored(JULY), scored(FEBRUARY)]);
     for (const day of days) {

@@ -55,7 +55,7 @@ export class AdaptiveSmoother implements Smoother {
     );
     reserve.update(soc, pvKw, batteryKw, deviceLimits);
     const wishKw = rampOut ? forecastKw : clamp(smoothKw, reserve.lowKw, reserve.highKw);
-    const allowedKw = guard.allow(wishKw, reserve.neededRampKw);
+    const allowedKw = guard.allow(wishKw, this.forecast.changeKw, reserve.neededRampKw);
 
     const wish: Setpoint = {
       batteryKw: battery.setpointFor(allowedKw - forecastKw),

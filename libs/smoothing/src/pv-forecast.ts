@@ -17,6 +17,9 @@ const LEAST_CREDENCE = 0.15;
  */
 export class PvForecast {
   readonly noise: ReadingNoise;
+  /** How far the last forecast lay from the one before. */
+  changeKw = 0;
+  private forecastKw: number | null = null;
   private readonly damping: FadingRatio;
   private levelKw: number | null = null;
   /** A cycle. */
@@ -49,14 +52,16 @@ export class PvForecast {
     this.levelKw = expectedKw + share * surpriseKw;
 
     // The sum of the damped slope over the cycles of the delay.
-    const changeKw = (slopeKw * damping * (1 - damping ** this.delayCycles)) / (1 - damping);
+    const aheadKw = (slopeKw * damping * (1 - damping ** this.delayCycles)) / (1 - damping);
     const [leastKw, mostKw] = [Math.min(readingKw, 0), Math.max(readingKw, this.ratingKw)];
-    return clamp(this.levelKw + changeKw, leastKw, mostKw);
+    const forecastKw = clamp(this.levelKw + aheadKw, leastKw, mostKw);
+    this.changeKw = forecastKw - (this.forecastKw ?? forecastKw);
+    return (this.forecastKw = forecastKw);
   }
 
   /** After a gap in the readings. */
   restart(): void {
-    this.levelKw = null;
+    this.levelKw = this.forecastKw = null;
     this.slopeKw = 0;
   }
 }

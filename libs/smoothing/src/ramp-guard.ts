@@ -4,6 +4,11 @@ import { clamp } from './smoother.js';
 const MINUTE = 60;
 /** A minute's allowance may be used in this many seconds, and no faster. */
 const FASTEST_SECONDS = 6;
+/**
+ * When a late battery and not PV makes the move, it takes this long. A battery that is later than
+ * configured misses each plan by one second of the move, and a fast one would widen its own margin.
+ */
+const OWN_MOVE_SECONDS = 20;
 /** To mend a miss of a minute ago, the output may move this many times as fast. */
 const MENDING_SPEED = 3;
 
@@ -33,6 +38,7 @@ export class RampGuard {
   /** The limit, less the least margin. */
   private readonly allowanceKw: number;
   private readonly stepKw: number;
+  private readonly ownStepKw: number;
   private edgeMissKw = 0;
   private weatherMissKw = 0;
   private marginKw = 0;
@@ -47,6 +53,8 @@ export class RampGuard {
     this.allowanceKw =
       limitKw * (1 - (delayCycles === 0 ? LEAST_MARGIN.instant : LEAST_MARGIN.late));
     this.stepKw = (this.allowanceKw * cycleSeconds) / FASTEST_SECONDS;
+    this.ownStepKw =
+      delayCycles === 0 ? this.stepKw : (this.allowanceKw * cycleSeconds) / OWN_MOVE_SECONDS;
   }
 
   get latestKw(): number {
@@ -77,8 +85,8 @@ export class RampGuard {
    * The nearest output that the last minute allows. Part of the margin gives way to `neededRampKw`, since
    * a battery that runs out breaks the limit by far more than a miss does.
    */
-  allow(wishKw: number, neededRampKw: number): number {
-    const { plannedKw, latestKw, stepKw, allowanceKw, marginKw } = this;
+  allow(wishKw: number, pvChangeKw: number, neededRampKw: number): number {
+    const { plannedKw, latestKw, stepKw, ownStepKw, allowanceKw, marginKw } = this;
     const roomKw = clamp(
       neededRampKw,
       allowanceKw - marginKw,
@@ -86,8 +94,8 @@ export class RampGuard {
     );
 
     // The plans of the last minute may halt the output, but do not turn it back.
-    let lowKw = latestKw - stepKw;
-    let highKw = latestKw + stepKw;
+    let lowKw = latestKw - clamp(ownStepKw - pvChangeKw, ownStepKw, stepKw);
+    let highKw = latestKw + clamp(ownStepKw + pvChangeKw, ownStepKw, stepKw);
     for (let k = 0; k < plannedKw.length; k++) {
       lowKw = Math.max(lowKw, plannedKw[k] - roomKw);
       highKw = Math.min(highKw, plannedKw[k] + roomKw);

@@ -1,8 +1,8 @@
-const MEMORY_SECONDS = 30;
+const MEMORY_SECONDS = 120;
 /** For white noise of deviation 1, the mean of what `add` takes in. */
-const WHITE_NOISE_MEAN = 0.38;
+const WHITE_NOISE_MEAN = 0.27;
 /** A change of more than this many deviations is real. */
-const REAL_DEVIATIONS = 5;
+const REAL_DEVIATIONS = 5.5;
 /** So is one of more than this share of the rating. */
 const WIDEST_BAND = 0.025;
 

@@ -2,15 +2,10 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { derSchema, type Policy } from '@sunkeel/contracts';
 import { createSmoother } from './index.js';
+import { largestMove, steady } from './testing/closed-loop.js';
 
 const derOf = (change = {}) =>
   derSchema.parse({ id: 'd', pvKw: 200, batteryKw: 200, batteryKwh: 40, ...change });
-const steady = (kw: number, seconds: number): number[] => Array(seconds).fill(kw);
-const largestMove = (values: number[], lag: number) =>
-  values.reduce(
-    (most, value, k) => Math.max(most, Math.abs(value - (values[k - lag] ?? value))),
-    0,
-  );
 
 function play(
   policy: Policy,
