@@ -37,8 +37,9 @@ export class WatchSchedulerService implements OnApplicationBootstrap {
     const { runner, routines } = this;
     this.queues.work('analyze', CONCURRENCY, ({ watch }) => runner.run(watch));
     routines.start('scheduling', SWEEP_MS, () => this.sweep());
-    routines.start('pruning findings', PRUNE_MS, () => {
-      const before = Math.max(0, clock.now() - site.analytics.findingDays * DAY_MS);
+    routines.start('pruning findings', PRUNE_MS, async () => {
+      const presentMs = 1000 * (await this.blocks.presentSeconds(clock.now() / 1000));
+      const before = Math.max(0, presentMs - site.analytics.findingDays * DAY_MS);
       return this.findings.prune([...runner.watches.keys()], new Date(before));
     });
   }

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
-import type { FeederConfig } from '@sunkeel/contracts';
+import { type FeederConfig, floorTo, toMs } from '@sunkeel/contracts';
 import type { DetectorState } from '@sunkeel/detection';
 import { CheckpointRepository, EventRepository } from '@sunkeel/record';
 
@@ -33,7 +33,12 @@ export class CheckpointService {
     }
     // No detector will come back to the events that were open under other settings.
     await this.events.endOpen(feeder.id, storedThroughMs);
-    return { timeMs: storedThroughMs, state: undefined };
+    // With no checkpoint at all, this is the feeder's first interval, which is replayed whole.
+    const timeMs = row
+      ? storedThroughMs
+      : floorTo(storedThroughMs, toMs(feeder.detection.intervalSeconds));
+    await this.save(feeder, { timeMs, state: undefined }, storedThroughMs);
+    return { timeMs, state: undefined };
   }
 
   save(

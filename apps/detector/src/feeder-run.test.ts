@@ -17,6 +17,7 @@ it('analyses a sample that is stored and announced while the record is being rea
     samples: { read },
     checkpoints: { save: async () => {} },
     outbox: { put: (report: DetectorReport) => reports.push(report) },
+    clock: { now: () => START_MS, steadyMs: () => 0 },
     onReport: () => {},
   };
   const start = { timeMs: START_MS, state: undefined };

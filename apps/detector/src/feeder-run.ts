@@ -1,4 +1,12 @@
-import { ceilTo, type FeederConfig, floorTo, toMs, type ZoneSample } from '@sunkeel/contracts';
+import {
+  ceilTo,
+  type DetectorReport,
+  type FeederConfig,
+  type ZoneEvent,
+  floorTo,
+  toMs,
+  type ZoneSample,
+} from '@sunkeel/contracts';
 import { FeederDetector } from '@sunkeel/detection';
 import type { Clock } from '@sunkeel/platform';
 import type { SampleRepository } from '@sunkeel/record';
@@ -30,6 +38,10 @@ export interface RunPorts {
 /** One feeder's detection. MQTT is the fast way for samples; Postgres fills in what it misses. */
 export class FeederRun {
   private readonly intervalMs: number;
+  /** Events that began before this were found under earlier settings, and are stored already. */
+  private readonly newEventsFromMs: number;
+  /** The clock less steady time, at the start. */
+  private readonly clockOriginMs: number;
   private detector: FeederDetector;
   private frames: FrameAssembler;
   private unsaved: Checkpoint | null = null;
@@ -48,6 +60,8 @@ export class FeederRun {
     private readonly ports: RunPorts,
   ) {
     this.intervalMs = toMs(feeder.detection.intervalSeconds);
+    this.newEventsFromMs = checkpoint.state ? -Infinity : checkpoint.timeMs;
+    this.clockOriginMs = ports.clock.now() - ports.clock.steadyMs();
     this.detector = new FeederDetector(feeder, checkpoint.state);
     this.frames = this.assemblerFrom(checkpoint.timeMs);
   }
@@ -77,7 +91,7 @@ export class FeederRun {
       this.emptyFrames = frame.readings.some(Boolean) ? 0 : this.emptyFrames + 1;
       const report = this.detector.step(frame);
       if (!report) continue;
-      this.ports.outbox.put(report);
+      this.ports.outbox.put(withEventsFrom(this.newEventsFromMs, report));
       this.ports.onReport();
       if (!report.interval) continue;
       this.unsaved = { timeMs: report.throughMs, state: this.detector.snapshot() };
@@ -118,7 +132,10 @@ export class FeederRun {
   /** The samples have stopped, and the clock says that their interval ended long ago. */
   private closeOverdueInterval(lastMs: number): void {
     const endMs = ceilTo(Math.max(this.frames.nextMs, lastMs + 1), this.intervalMs);
-    if (this.ports.clock.now() > endMs + this.intervalMs) this.frames.abandonUntil(endMs);
+    // A step of the clock must not close an interval whose samples are still to come.
+    const { clock } = this.ports;
+    const nowMs = Math.min(clock.now(), this.clockOriginMs + clock.steadyMs());
+    if (nowMs > endMs + this.intervalMs) this.frames.abandonUntil(endMs);
   }
 
   private async markLate(): Promise<void> {
@@ -149,4 +166,14 @@ export class FeederRun {
     this.behind = true;
     return true;
   }
+}
+
+function withEventsFrom(fromMs: number, report: DetectorReport): DetectorReport {
+  const kept = (events: ZoneEvent[]): ZoneEvent[] =>
+    events.filter(({ startMs }) => startMs >= fromMs);
+  const interval = report.interval && {
+    ...report.interval,
+    zones: report.interval.zones.map((zone) => ({ ...zone, events: kept(zone.events) })),
+  };
+  return { ...report, events: kept(report.events), interval };
 }

@@ -34,8 +34,8 @@ export class BlockWriterService {
     const { watches, blockHours } = site.analytics;
     if (watches.length === 0) return;
     this.routine = routines.start('storing blocks', WRITE_MS, () => this.writeQueued());
-    routines.start('pruning blocks', PRUNE_MS, () =>
-      store.prune(clock.now() / 1000 - blockHours * HOUR_SECONDS),
+    routines.start('pruning blocks', PRUNE_MS, async () =>
+      store.prune((await store.presentSeconds(clock.now() / 1000)) - blockHours * HOUR_SECONDS),
     );
   }
 

@@ -47,7 +47,10 @@ export class IntakeService implements OnApplicationBootstrap, OnModuleDestroy {
       site,
       clock,
       (sample) => writer.add(sample),
-      (block) => blocks.add(block),
+      (block) => {
+        // An empty block goes by the clock alone, and one stored in the future would shut out real ones.
+        if (block.frames > 0 || this.concentrator.clockConfirmed) blocks.add(block);
+      },
     );
     const strays = metrics.counter('pmu_stray_datagrams_total', 'UDP data from no known PMU');
     const ports = new UdpPorts((address, idcode) => {
@@ -59,6 +62,10 @@ export class IntakeService implements OnApplicationBootstrap, OnModuleDestroy {
       this.concentrator.receiving ? null : 'no PMU or meter gives usable data',
     );
     this.subscribe();
+  }
+
+  get clock(): Concentrator['clock'] {
+    return this.concentrator.clock;
   }
 
   async onApplicationBootstrap(): Promise<void> {

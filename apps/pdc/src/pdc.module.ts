@@ -1,6 +1,7 @@
 import { Module } from '@nestjs/common';
 import { RecordModule } from '@sunkeel/record';
 import { BlockWriterService } from './block-writer.service.js';
+import { ClockAlarmsService } from './clock-alarms.service.js';
 import { IntakeService } from './intake.service.js';
 import { PmuHealthService } from './pmu-health.service.js';
 import { SamplePublisherService } from './sample-publisher.service.js';
@@ -16,6 +17,7 @@ import { StoredConfigsService } from './stored-configs.service.js';
     SamplePublisherService,
     BlockWriterService,
     PmuHealthService,
+    ClockAlarmsService,
   ],
 })
 export class PdcModule {}

@@ -1,14 +1,10 @@
 import { type ConcentrationSettings, toleranceScale } from '@sunkeel/contracts';
+import type { GuardedClock } from './guarded-clock.js';
 
 /** The most that one tick counts for. In a longer one this process was stalled, and read nothing. */
 const LONGEST_TICK_MS = 50;
 /** A stamp this old is a wrong clock; a younger one is only late. */
 const BEHIND_MS = 60_000;
-
-export interface EventClock {
-  readonly speed: number;
-  now(): number;
-}
 
 /**
  * Decides how long data is waited for. Networks do not speed up with event time, so waits are
@@ -16,6 +12,8 @@ export interface EventClock {
  */
 export class ArrivalDeadline {
   listenedMs = 0;
+  /** Whether any measurement's timestamp has agreed with the clock. */
+  clockConfirmed = false;
   readonly waitMs: number;
   /** Event time for each unit of wall time, in a tolerance. */
   readonly clockScale: number;
@@ -25,8 +23,9 @@ export class ArrivalDeadline {
   private readonly readings: { listenedMs: number; nowMs: number }[] = [];
 
   constructor(
-    readonly clock: EventClock,
+    readonly clock: GuardedClock,
     settings: ConcentrationSettings,
+    private readonly onClockCorrected: () => void,
   ) {
     this.waitMs = settings.waitSeconds * 1000;
     this.clockScale = toleranceScale(clock);
@@ -51,6 +50,19 @@ export class ArrivalDeadline {
   expiredMs(heardAtMs: number): number {
     const sending = this.listenedMs - heardAtMs < this.waitMs;
     return this.horizonMs - (sending ? (this.clockScale - 1) * BEHIND_MS : 0);
+  }
+
+  /** `isPlausible` for a PMU or a meter, whose timestamps also tell whether a step of the clock was right. */
+  admits(timeMs: number, nowMs: number): boolean {
+    if (this.clock.compare(timeMs, nowMs)) {
+      this.readings.length = 0;
+      this.horizonMs = -Infinity;
+      this.onClockCorrected();
+      return false;
+    }
+    const plausible = this.isPlausible(timeMs, nowMs);
+    this.clockConfirmed ||= plausible;
+    return plausible;
   }
 
   /** Whether a timestamp is near enough to this machine's time. `nowMs` is the clock's reading. */

@@ -7,8 +7,9 @@ import {
   type ZoneConfig,
   type ZoneSample,
 } from '@sunkeel/contracts';
+import { ArrivalDeadline } from './arrival-deadline.js';
+import { type EventClock, GuardedClock } from './guarded-clock.js';
 import { MeterInput } from './meter-input.js';
-import { type EventClock, ArrivalDeadline } from './arrival-deadline.js';
 import { PmuInput } from './pmu-input.js';
 import { type DerState, TelemetryJoin } from './telemetry-join.js';
 import { TerminalTap } from './terminal-tap.js';
@@ -26,6 +27,8 @@ export class Concentrator {
   readonly pmus = new Map<string, PmuInput>();
   /** By the meter's id, one input for each zone that it serves. */
   readonly meters = new Map<string, MeterInput[]>();
+  /** The time by which waits end and timestamps are judged. */
+  readonly clock: GuardedClock;
   private readonly joins = new Map<string, TelemetryJoin>();
   private readonly zones: { sum: ZoneSum; join: TelemetryJoin }[] = [];
   private readonly taps: TerminalTap[] = [];
@@ -33,11 +36,14 @@ export class Concentrator {
 
   constructor(
     private readonly site: Site,
-    private readonly clock: EventClock,
+    clock: EventClock,
     private readonly emit: (sample: ZoneSample) => void,
     emitBlock: (block: PhasorBlock) => void = () => {},
   ) {
-    this.deadline = new ArrivalDeadline(clock, site.concentration);
+    this.clock = new GuardedClock(clock);
+    this.deadline = new ArrivalDeadline(this.clock, site.concentration, () => {
+      for (const tap of this.taps) tap.forgetTime();
+    });
     const used = new Set(
       site.feeders.flatMap(({ zones }) =>
         zones.flatMap(({ lines }) => lines.map(({ pmu }) => pmu)),
@@ -65,6 +71,11 @@ export class Concentrator {
     return [...this.pmus.values(), ...[...this.meters.values()].flat()].some(
       ({ usedAtMs, holdMs }) => listenedMs - usedAtMs < Math.max(QUIET_MS, QUIET_READINGS * holdMs),
     );
+  }
+
+  /** Whether any measurement's timestamp has agreed with the clock. */
+  get clockConfirmed(): boolean {
+    return this.deadline.clockConfirmed;
   }
 
   /** False for a stamp that cannot be believed. Another site's DER is ignored. */

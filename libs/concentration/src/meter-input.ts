@@ -31,7 +31,7 @@ export class MeterInput implements Source {
 
   take(timeMs: number, pKw: number, qKvar: number): Placement | 'badClock' {
     const nowMs = this.deadline.clock.now();
-    if (!this.deadline.isPlausible(timeMs, nowMs)) return 'badClock';
+    if (!this.deadline.admits(timeMs, nowMs)) return 'badClock';
     const slot = Math.floor(this.times.slotAt(timeMs) + EARLY_SHARE);
     const placement = this.input(this.times, slot, pKw, qKvar);
     if (placement === 'taken') this.usedAtMs = this.deadline.listenedMs;

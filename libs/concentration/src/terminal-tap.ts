@@ -57,6 +57,11 @@ export class TerminalTap {
     return true;
   }
 
+  /** After the clock has been corrected, the seconds that it had closed are open again. */
+  forgetTime(): void {
+    this.nextSecond = -Infinity;
+  }
+
   /** Emits the seconds that are complete or no longer waited for. */
   advance(): void {
     const { source, open } = this;

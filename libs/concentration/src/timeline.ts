@@ -28,7 +28,7 @@ export class Timeline {
   place(frame: DataFrame, nowMs: number): number | 'badClock' | 'leapSecond' | 'repeated' {
     const { times, seen } = this;
     const { timeMs } = frame;
-    if (frame.fracsec > frame.config.timeBase || !this.deadline.isPlausible(timeMs, nowMs)) {
+    if (frame.fracsec > frame.config.timeBase || !this.deadline.admits(timeMs, nowMs)) {
       return 'badClock';
     }
     const exact = times.slotAt(timeMs);

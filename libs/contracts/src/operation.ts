@@ -48,7 +48,10 @@ export const GATEWAY_ALARM_KINDS = [
 
 export const PMU_ALARM_KINDS = ['pmu-offline', 'pmu-unusable'] as const;
 
+export const CLOCK_ALARM_KINDS = ['centre-clock', 'gateway-clock'] as const;
+
 export const alarmKindSchema = z.enum([
+  ...CLOCK_ALARM_KINDS,
   ...GATEWAY_ALARM_KINDS,
   ...PMU_ALARM_KINDS,
   'battery-incident',

@@ -16,6 +16,8 @@ import { mayRead, mayWrite } from './broker-rules.js';
 import { newSecret } from './data-folder.js';
 
 const REVIEW_MS = 1000;
+/** How long a client may leave its socket full. */
+const BACKLOG_MS = 1500;
 
 interface Login {
   name: string;
@@ -48,9 +50,10 @@ export async function startBroker(options: BrokerOptions): Promise<EmbeddedBroke
     broker.handle(socket);
   };
   const inner = createServer({ noDelay: true }, accept);
+  const acceptOutsider = (socket: Socket): void => accept(neverBlocking(socket));
   const outer = options.tls
-    ? createTlsServer({ ...options.tls, noDelay: true }, accept)
-    : createServer({ noDelay: true }, accept);
+    ? createTlsServer({ ...options.tls, noDelay: true }, acceptOutsider)
+    : createServer({ noDelay: true }, acceptOutsider);
   const stop = async (): Promise<void> => {
     for (const server of [inner, outer]) server.close();
     await new Promise<void>((resolve) => broker.close(resolve));
@@ -69,6 +72,21 @@ export async function startBroker(options: BrokerOptions): Promise<EmbeddedBroke
     centreUrl: `mqtt://${CENTRE_ACCOUNT}:${centrePassword}@${LOOPBACK}:${portOf(inner)}`,
     stop,
   };
+}
+
+/** aedes holds up every client while one's socket is full. This one buffers instead, and is then cut off. */
+function neverBlocking(socket: Socket): Socket {
+  const write = socket.write.bind(socket);
+  let cutOff: NodeJS.Timeout | undefined;
+  socket.write = (...args: unknown[]): boolean => {
+    if (!Reflect.apply(write, socket, args))
+      cutOff ??= setTimeout(() => socket.destroy(), BACKLOG_MS).unref();
+    return true;
+  };
+  return socket.on('drain', () => {
+    clearTimeout(cutOff);
+    cutOff = undefined;
+  });
 }
 
 function portOf(server: Server): number {

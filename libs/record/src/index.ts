@@ -26,6 +26,8 @@ export * from './phasors/phasor-block.repository.js';
 export * from './samples/sample.repository.js';
 export * from './tokens/token.entity.js';
 export * from './tokens/token.repository.js';
+export * from './alarms/alarm-debouncer.js';
+export { claimAsSoleCentre } from './sole-centre.js';
 export { type Database, isOutage, openDatabase } from './database.js';
 export { cursorAt, positionOf } from './paging.js';
 export * from './record.module.js';

@@ -12,6 +12,7 @@ import { Announcements1797724800003 } from './migrations/announcements.js';
 import { Control1797724800002 } from './migrations/control.js';
 import { Corrections1797724800005 } from './migrations/corrections.js';
 import { History1797724800001 } from './migrations/history.js';
+import { Retention1797811200000 } from './migrations/retention.js';
 import { Samples1797724800000 } from './migrations/samples.js';
 import { OrderRow } from './orders/order.entity.js';
 import { TokenRow } from './tokens/token.entity.js';
@@ -40,4 +41,5 @@ export const MIGRATIONS = [
   Announcements1797724800003,
   Analytics1797724800004,
   Corrections1797724800005,
+  Retention1797811200000,
 ];

@@ -3,6 +3,7 @@ import type { NestFastifyApplication } from '@nestjs/platform-fastify';
 import type { FastifyRequest } from 'fastify';
 import type { Caller } from '@sunkeel/contracts';
 import { TokenRepository } from '@sunkeel/record';
+import { RequestCounts } from './request-counts.js';
 
 const callers = new WeakMap<FastifyRequest, Promise<Caller | null>>();
 
@@ -26,6 +27,7 @@ export function callerOf(request: FastifyRequest, tokens: TokenRepository): Prom
 export async function admitRequests(app: NestFastifyApplication, perMinute: number): Promise<void> {
   const tokens = app.get(TokenRepository);
   await app.register(rateLimit, {
+    store: RequestCounts,
     max: perMinute,
     timeWindow: '1 minute',
     keyGenerator: async (request) => {

@@ -1,6 +1,7 @@
 import type { Environment } from '@sunkeel/contracts';
-import { LOOPBACK, type ServiceContext, tlsIdentity } from '@sunkeel/platform';
+import { Log, LOOPBACK, type ServiceContext, tlsIdentity } from '@sunkeel/platform';
 import { type BrokerAccounts, startBroker, startPostgres, storedSecret } from '@sunkeel/embedded';
+import { claimAsSoleCentre } from '@sunkeel/record';
 import type { Lifetime } from './lifetime.js';
 import { SERVICES } from './services.js';
 
@@ -38,6 +39,8 @@ export async function startStack(
   };
   let brokerUrl = null;
   if (env.SUNKEEL_MQTT_URL === undefined) {
+    const shared = env.SUNKEEL_DATABASE_URL;
+    if (shared) teardown.add(await claimAsSoleCentre(shared, Log.create('warn')));
     const started = await startBroker({
       ...broker,
       host: flags.host ?? LOOPBACK,

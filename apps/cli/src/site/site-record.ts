@@ -17,7 +17,7 @@ export async function withRecord<Result>(
     // With no other folder named, it is the database that `up` would use here.
     const env = dataDir === DEFAULT_DATA_DIR ? environmentIn('.') : parseEnvironment(process.env);
     const url = env.SUNKEEL_DATABASE_URL ?? (await embeddedUrl(dataDir, teardown));
-    const source = await openDatabase(url, Log.create('warn'));
+    const source = await openDatabase(url, Log.create('warn'), 'cli');
     teardown.add(() => source.destroy());
     return await use(source);
   } finally {

@@ -2,8 +2,12 @@ import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
 import { GATEWAY_ALARM_KINDS, placesOf } from '@sunkeel/contracts';
 import { effectiveMode } from '@sunkeel/control';
 import { Bus, GatewayPresence, Log, Routines, ServiceContext } from '@sunkeel/platform';
-import { AlarmRepository, CommandRepository, OrderRepository } from '@sunkeel/record';
-import { AlarmDebouncer } from './alarm-debouncer.js';
+import {
+  AlarmDebouncer,
+  AlarmRepository,
+  CommandRepository,
+  OrderRepository,
+} from '@sunkeel/record';
 import { gatewayTrouble } from './gateway-trouble.js';
 
 const CHECK_MS = 1000;
@@ -21,13 +25,22 @@ export class GatewayAlarmsService implements OnApplicationBootstrap {
     private readonly presence: GatewayPresence,
     private readonly bus: Bus,
     private readonly routines: Routines,
-    alarms: AlarmRepository,
+    private readonly records: AlarmRepository,
     log: Log,
   ) {
-    this.alarms = new AlarmDebouncer(GATEWAY_ALARM_KINDS, RAISE_AFTER_MS, alarms, log);
+    this.alarms = new AlarmDebouncer(GATEWAY_ALARM_KINDS, RAISE_AFTER_MS, records, log);
   }
 
-  onApplicationBootstrap(): void {
+  async onApplicationBootstrap(): Promise<void> {
+    const places = placesOf(this.context.site);
+    await this.records.clearUnless(
+      [...GATEWAY_ALARM_KINDS, 'gateway-clock'],
+      ({ feeder, subject }) => places.get(subject)?.feeder.id === feeder,
+    );
+    await this.records.clearUnless(
+      ['centre-clock'],
+      ({ feeder }) => feeder === this.context.site.feeders[0].id,
+    );
     this.routines.start('gateway watch', CHECK_MS, () => this.check());
   }
 
@@ -40,7 +53,7 @@ export class GatewayAlarmsService implements OnApplicationBootstrap {
         const { mode } = effectiveMode(feeder, der, orders, clock.now());
         const news = this.bus.ready ? this.presence.of(der) : { online: false, telemetry: null };
         const trouble = gatewayTrouble(zone.der, mode, commands.get(der), news);
-        return { feeder: feeder.id, subject: der, trouble };
+        return { feeder: feeder.id, subject: der, troubles: trouble ? [trouble] : [] };
       }),
     );
   }

@@ -1,7 +1,6 @@
 import type { DerConfig, Mode, TelemetryMessage } from '@sunkeel/contracts';
 import type { GatewayNews } from '@sunkeel/platform';
-import type { CommandInForce } from '@sunkeel/record';
-import type { Trouble } from './alarm-debouncer.js';
+import type { CommandInForce, Trouble } from '@sunkeel/record';
 
 /** The share of its rating by which a stopped battery may seem to move. */
 const IDLE_TOLERANCE = 0.02;

@@ -8,7 +8,8 @@ const SWEEP_MS = 500;
 const DISCARD_MS = 5000;
 const CONCURRENCY = 4;
 const MAX_BACKOFF_SECONDS = 300;
-const GIVE_UP_AFTER_SECONDS = 86_400;
+/** About a day. */
+const MAX_ATTEMPTS = 297;
 
 /** Posts each change of an alarm at least once. Postgres says what is due, so a lost job is no loss. */
 @Injectable()
@@ -49,7 +50,7 @@ export class WebhookService implements OnApplicationBootstrap, OnModuleDestroy {
   private async deliver(url: string, id: string): Promise<void> {
     const notice = await this.notices.claim(id, 2 * ANSWER_SECONDS);
     if (!notice) return;
-    const { alarm, change, attempts, ageSeconds } = notice;
+    const { alarm, change, attempts } = notice;
     const body = JSON.stringify({
       id: `${alarm.id}:${change}`,
       type: `alarm.${change}`,
@@ -58,7 +59,7 @@ export class WebhookService implements OnApplicationBootstrap, OnModuleDestroy {
     });
     const secret = this.context.env.SUNKEEL_WEBHOOK_SECRET;
     const cause = await postWebhook(url, secret, body, this.stopping.signal);
-    const failure = ageSeconds < GIVE_UP_AFTER_SECONDS ? 'failed' : 'abandoned';
+    const failure = attempts < MAX_ATTEMPTS ? 'failed' : 'abandoned';
     const outcome = cause === null ? 'delivered' : failure;
     this.posts.inc({ outcome });
     if (cause !== null)

@@ -9,6 +9,7 @@ interface Options {
   reportingSeconds?: number;
   pmu?: object;
   speed?: number;
+  clockErrorMs?: number;
 }
 
 /** A concentrator under a clock that the test moves. By default each stream has its own zone. */
@@ -28,13 +29,20 @@ export function concentratorOf(streams: Record<string, StreamConfig>, options: O
   });
   const samples: ZoneSample[] = [];
   let wallMs = 0;
-  const clock = { speed, now: () => T0 + wallMs * speed };
+  const clock = {
+    speed,
+    /** How far it is ahead of the true time. */
+    errorMs: options.clockErrorMs ?? 0,
+    now: () => T0 + wallMs * speed + clock.errorMs,
+    steadyMs: () => wallMs * speed,
+  };
   const concentrator = new Concentrator(site, clock, (sample) => samples.push(sample));
   const input = (id: string) => concentrator.pmus.get(id)!;
   for (const id of ids) input(id).configure(streams[id]);
   concentrator.tick(0);
   return {
     concentrator,
+    clock,
     samples,
     input,
     rows: (zone = 'a') => samples.filter((sample) => sample.zone === zone).map(rowOf),

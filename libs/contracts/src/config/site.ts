@@ -26,6 +26,8 @@ export const feederSchema = z.strictObject({
 });
 export type FeederConfig = z.infer<typeof feederSchema>;
 
+const daysSchema = z.int().min(1).max(36_500);
+
 export const siteSchema = z.strictObject({
   version: z.literal(1).default(1),
   topicPrefix: z
@@ -41,12 +43,14 @@ export const siteSchema = z.strictObject({
   concentration: concentrationSchema.prefault({}),
   retention: z
     .strictObject({
-      sampleDays: z
-        .int()
-        .min(1)
-        .max(36_500)
+      sampleDays: daysSchema
         .default(365)
-        .describe("How long samples are kept, counted back from their zone's latest"),
+        .describe("How long samples are kept, counted back from their zone's latest measured one"),
+      eventDays: daysSchema
+        .optional()
+        .describe('How long events and intervals are kept; for ever unless given'),
+      commandDays: daysSchema.optional().describe('The same for commands'),
+      auditDays: daysSchema.optional().describe('The same for the audit trail'),
     })
     .prefault({}),
   pmus: z.array(pmuSchema).default([]),

@@ -26,6 +26,15 @@ const KEEPALIVE_SECONDS = 5;
 const RECONNECT_MS = 1000;
 const CONNECT_TIMEOUT_MS = 5000;
 const CLOSE_TIMEOUT_MS = 1000;
+/** A broker that ends this many connections in a row, each this soon, is refusing something. */
+const SHORT_CONNECTIONS = 3;
+const SHORT_CONNECTION_MS = 3000;
+const CAUSES = {
+  unanswered:
+    'the broker closes the connection without an answer. If that is its TLS port, SUNKEEL_MQTT_URL must start with mqtts://',
+  cutShort:
+    "the broker closes each connection at once. The account in SUNKEEL_MQTT_URL probably may not use this service's topics",
+};
 const MAX_UNSENT_BYTES = 16 * 1024 * 1024;
 
 export const LAST_WILL = Symbol('LastWill');
@@ -65,6 +74,11 @@ export class Bus implements OnApplicationBootstrap, OnApplicationShutdown {
   private readonly refused;
   private readonly dropped;
   private problem: string | null = 'not connected yet';
+  /** Of the present attempt. */
+  private connectedAtMs: number | null = null;
+  private failed = false;
+  private shortConnections = 0;
+  private loggedCause: string | null = null;
 
   constructor(
     { site, env }: ServiceContext,
@@ -89,12 +103,15 @@ export class Bus implements OnApplicationBootstrap, OnApplicationShutdown {
       will: will ? this.offlineNotice(will) : undefined,
     });
     this.client.on('connect', () => void this.resume());
-    this.client.on('close', () => this.forgetUnsent());
+    this.client.on('close', () => {
+      this.forgetUnsent();
+      if (!this.client.disconnecting) this.explainClose();
+    });
     this.client.on('error', (error) => this.fail(messageOf(error)));
     this.client.on('message', (topic, bytes, { retain }) => {
       for (const subscription of this.subscriptions) subscription.receive(topic, bytes, retain);
     });
-    health.check('broker', () => this.problem);
+    health.check('broker', () => this.problem ?? (this.cutShort ? CAUSES.cutShort : null));
   }
 
   /** Connected, with every subscription in place. */
@@ -177,7 +194,25 @@ export class Bus implements OnApplicationBootstrap, OnApplicationShutdown {
     return { topic, payload: JSON.stringify(payload), qos: 1, retain: true };
   }
 
+  /** The last few connections were cut short, and the present one has not yet outlasted them. */
+  private get cutShort(): boolean {
+    const lastedMs = performance.now() - (this.connectedAtMs ?? Infinity);
+    return this.shortConnections >= SHORT_CONNECTIONS && lastedMs < SHORT_CONNECTION_MS;
+  }
+
+  /** Two mistakes of set-up end a connection with no error at all. */
+  private explainClose(): void {
+    if (this.connectedAtMs !== null) {
+      const short = performance.now() - this.connectedAtMs < SHORT_CONNECTION_MS;
+      this.shortConnections = short ? this.shortConnections + 1 : 0;
+      if (this.cutShort) this.fail(CAUSES.cutShort);
+    } else if (!this.failed) this.fail(CAUSES.unanswered);
+    this.connectedAtMs = null;
+    this.failed = false;
+  }
+
   private async resume(): Promise<void> {
+    this.connectedAtMs = performance.now();
     // Nagle's algorithm would add some 40 ms to each hop.
     (this.client.stream as Socket).setNoDelay(true);
     const wanted = Object.fromEntries(
@@ -189,7 +224,10 @@ export class Bus implements OnApplicationBootstrap, OnApplicationShutdown {
       return this.fail(`could not subscribe: ${messageOf(error)}`);
     }
     this.problem = null;
-    this.log.info('connected to the broker');
+    if (!this.cutShort) {
+      this.log.info('connected to the broker');
+      this.loggedCause = null;
+    }
     for (const listener of this.connectListeners) listener();
   }
 
@@ -202,6 +240,9 @@ export class Bus implements OnApplicationBootstrap, OnApplicationShutdown {
 
   private fail(cause: string): void {
     this.problem = cause;
-    this.log.warn('no connection to the broker', { cause });
+    this.failed = true;
+    if (cause !== this.loggedCause)
+      this.log.warn(`no connection to the broker: ${cause}`, { cause });
+    this.loggedCause = cause;
   }
 }

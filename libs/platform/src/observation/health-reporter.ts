@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { createServer, type Server, type ServerResponse } from 'node:http';
 import { Injectable, type OnApplicationBootstrap, type OnModuleDestroy } from '@nestjs/common';
+import { isoTime } from '@sunkeel/contracts';
 import { Bus } from '../messaging/bus.js';
 import { ServiceContext } from '../service/context.js';
 import { Routines } from '../service/routines.js';
@@ -32,8 +33,10 @@ export class HealthReporter implements OnApplicationBootstrap, OnModuleDestroy {
     this.exposeMetrics();
     if (!FIELD_SERVICES.has(service)) {
       const heartbeat = this.routines.start('heartbeat', HEARTBEAT_MS, async () => {
-        if (this.bus.ready)
-          this.bus.publish('serviceHealth', { service }, await this.health.report());
+        if (!this.bus.ready) return;
+        const report = await this.health.report();
+        const time = isoTime(this.context.clock.now());
+        this.bus.publish('serviceHealth', { service }, { ...report, time });
       });
       this.bus.onConnect(() => heartbeat.wake());
     }

@@ -4,11 +4,12 @@ import type { AlarmView } from '@sunkeel/contracts';
 import { AlarmRow, alarmView } from './alarm.entity.js';
 
 const DUE_AT_ONCE = 100;
+/** No retry is put off for ten minutes, so a notice due later than that met a step of the clock. */
+const IS_DUE = `due_at NOT BETWEEN now() + interval '1 ms' AND now() + interval '10 min'`;
 
 export interface Notice {
   change: 'raised' | 'acknowledged' | 'cleared';
   attempts: number;
-  ageSeconds: number;
   alarm: AlarmView;
 }
 
@@ -20,7 +21,7 @@ export class AlarmNoticeRepository {
   /** An alarm's notices go out in order, so only its oldest can be due. */
   async due(): Promise<string[]> {
     const rows = await this.source.query<{ id: string }[]>(
-      `SELECT id FROM alarm_notices n WHERE due_at <= now() AND NOT EXISTS (
+      `SELECT id FROM alarm_notices n WHERE ${IS_DUE} AND NOT EXISTS (
          SELECT FROM alarm_notices WHERE alarm_id = n.alarm_id AND id < n.id)
        ORDER BY id LIMIT $1`,
       [DUE_AT_ONCE],
@@ -33,9 +34,8 @@ export class AlarmNoticeRepository {
     const [row] = await this.source.query<(Omit<Notice, 'alarm'> & { alarmId: string })[]>(
       `WITH claimed AS (
          UPDATE alarm_notices SET attempts = attempts + 1, due_at = now() + make_interval(secs => $2)
-         WHERE id = $1 AND due_at <= now() RETURNING *)
-       SELECT alarm_id AS "alarmId", change, attempts,
-         extract(epoch FROM now() - created_at)::float8 AS "ageSeconds" FROM claimed`,
+         WHERE id = $1 AND ${IS_DUE} RETURNING *)
+       SELECT alarm_id AS "alarmId", change, attempts FROM claimed`,
       [id, seconds],
     );
     if (!row) return null;

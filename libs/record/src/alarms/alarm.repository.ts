@@ -27,6 +27,14 @@ export class AlarmRepository {
     await this.source.manager.update(AlarmRow, { id, clearedAt: IsNull() }, { clearedAt });
   }
 
+  /** For a new site file: clears the alarms of devices that it no longer has, or has elsewhere. */
+  async clearUnless(
+    kinds: readonly AlarmKind[],
+    isKnown: (alarm: AlarmRow) => boolean,
+  ): Promise<void> {
+    for (const alarm of await this.active(kinds)) if (!isKnown(alarm)) await this.clear(alarm.id);
+  }
+
   /** Only the first acknowledgement counts. Null when there is no such alarm. */
   acknowledge(id: string, by: Attribution): Promise<AlarmView | null> {
     const time = new Date(this.clock.now());

@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { DataSource, type EntityManager, In } from 'typeorm';
 import type { AuditQuery, AuditView, Page } from '@sunkeel/contracts';
+import { deleteBatch } from '../delete-batch.js';
 import { matching, pageOf } from '../paging.js';
 import { AuditRow, auditView } from './audit.entity.js';
 
@@ -18,6 +19,11 @@ export class AuditRepository {
   async add(transaction: EntityManager, ...entries: AuditEntry[]): Promise<void> {
     const rows = entries.map((entry) => ({ reason: '', detail: {}, ...entry }));
     await transaction.insert(AuditRow, rows);
+  }
+
+  /** Deletes a batch of the entries from before the time. True when it found any. */
+  pruneBefore(time: Date): Promise<boolean> {
+    return deleteBatch(this.source.manager, 'audit', 'time < $1', time);
   }
 
   page({ feeder, der, actor, ...page }: AuditQuery): Promise<Page<AuditView>> {

@@ -3,6 +3,7 @@ import { Any, DataSource, type EntityManager, In } from 'typeorm';
 import type { CommandQuery, CommandView, Page } from '@sunkeel/contracts';
 import type { NewCommand } from '@sunkeel/control';
 import { AuditRepository } from '../audit/audit.repository.js';
+import { deleteBatch } from '../delete-batch.js';
 import { matching, pageOf } from '../paging.js';
 import { prepared } from '../prepared.js';
 import { CommandRow, commandView } from './command.entity.js';
@@ -143,6 +144,13 @@ export class CommandRepository {
       ],
     );
     return row ?? null;
+  }
+
+  /** Deletes a batch of old commands. Each DER's latest stays, so that its numbers go on. */
+  pruneBefore(time: Date): Promise<boolean> {
+    const condition = `issued_at < $1 AND NOT in_force
+      AND sequence < (SELECT max(sequence) FROM commands c WHERE c.der = commands.der)`;
+    return deleteBatch(this.source.manager, 'commands', condition, time);
   }
 
   /** Each DER's command in force, by the DER's id. */

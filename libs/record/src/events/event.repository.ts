@@ -9,6 +9,7 @@ import {
   type FeederConfig,
   type Page,
 } from '@sunkeel/contracts';
+import { deleteBatch } from '../delete-batch.js';
 import { matching, pageOf } from '../paging.js';
 import { EventRow, eventView } from './event.entity.js';
 
@@ -65,6 +66,11 @@ export class EventRepository {
       { feeder, endAt: IsNull() },
       { endAt: new Date(timeMs) },
     );
+  }
+
+  /** Deletes a batch of the events from before the time. True when it found any. */
+  pruneBefore(time: Date): Promise<boolean> {
+    return deleteBatch(this.source.manager, 'events', 'time < $1', time);
   }
 
   between(feeder: string, fromMs: number, toMs: number): Promise<EventRow[]> {

@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { DataSource, type EntityManager } from 'typeorm';
+import { DataSource, type EntityManager, LessThan } from 'typeorm';
 import type {
   FeederConfig,
   IntervalFeatures,
@@ -9,7 +9,9 @@ import type {
   Page,
   PeriodQuery,
 } from '@sunkeel/contracts';
+import { deleteBatch } from '../delete-batch.js';
 import { matching, pageOf } from '../paging.js';
+import { withLongLimit } from '../time-limit.js';
 import { IntervalRow, intervalView } from './interval.entity.js';
 
 /** Traces are for plots, and full precision would triple their size. */
@@ -19,12 +21,18 @@ const TRACE_STEPS = 1e4;
 export class IntervalRepository {
   constructor(private readonly source: DataSource) {}
 
-  /** An interval that is already stored stays as it is. */
+  /** Leaves out an interval that is stored already, or overlaps one, as after a change of their length. */
   async add(
     transaction: EntityManager,
     feeder: FeederConfig,
     interval: IntervalFeatures,
   ): Promise<void> {
+    const previous = await transaction.findOne(IntervalRow, {
+      select: { feeder: true, startAt: true, endAt: true },
+      where: { feeder: feeder.id, startAt: LessThan(new Date(interval.endMs)) },
+      order: { startAt: 'DESC' },
+    });
+    if (previous && previous.endAt.getTime() > interval.startMs) return;
     const rounded = (values: number[]): number[] =>
       values.map((value) => Math.round(value * TRACE_STEPS) / TRACE_STEPS);
     const row: IntervalRow = {
@@ -48,6 +56,11 @@ export class IntervalRepository {
       .values(row)
       .orIgnore()
       .execute();
+  }
+
+  /** Deletes a batch of the intervals that start before the time. True when it found any. */
+  pruneBefore(time: Date): Promise<boolean> {
+    return deleteBatch(this.source.manager, 'intervals', 'start_at < $1', time);
   }
 
   /** The interval that contains the time, with its traces. */
@@ -76,8 +89,9 @@ export class IntervalRepository {
     zones: string[],
     { from, to }: PeriodQuery,
   ): Promise<MatrixView['pairs']> {
-    return this.source.query(
-      `SELECT pair.zones, avg(pair.degree) AS degree, count(*)::int AS intervals
+    return withLongLimit(this.source, (transaction) =>
+      transaction.query(
+        `SELECT pair.zones, avg(pair.degree) AS degree, count(*)::int AS intervals
        FROM intervals span
        CROSS JOIN LATERAL (
          SELECT array_agg(zone) AS analysed, array_agg(zone) FILTER (WHERE "eventCount" > 0) AS busy
@@ -88,7 +102,8 @@ export class IntervalRepository {
          AND start_at > $2::timestamptz - interval '1 hour'
          AND pair.zones <@ state.analysed AND pair.zones && state.busy
        GROUP BY 1 ORDER BY 1`,
-      [feeder, new Date(from), new Date(to), zones],
+        [feeder, new Date(from), new Date(to), zones],
+      ),
     );
   }
 }

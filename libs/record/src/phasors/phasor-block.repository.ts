@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { DataSource } from 'typeorm';
 import type { PhasorBlock } from '@sunkeel/contracts';
+import { withLongLimit } from '../time-limit.js';
 
 const FLOAT_BYTES = 4;
 
@@ -79,8 +80,18 @@ export class PhasorBlockRepository {
     return first;
   }
 
+  /** The time from which ages are counted: `now`, unless the latest block is older. 0 with none. */
+  async presentSeconds(now: number): Promise<number> {
+    const [{ latest }] = await this.source.query<{ latest: number | null }[]>(
+      'SELECT max(second)::float8 AS latest FROM phasor_blocks',
+    );
+    return Math.min(now, latest ?? 0);
+  }
+
   async prune(before: number): Promise<void> {
-    await this.source.query('DELETE FROM phasor_blocks WHERE second < $1', [Math.floor(before)]);
+    await withLongLimit(this.source, (transaction) =>
+      transaction.query('DELETE FROM phasor_blocks WHERE second < $1', [Math.floor(before)]),
+    );
   }
 
   async removeAll(): Promise<void> {

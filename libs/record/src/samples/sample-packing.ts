@@ -23,7 +23,10 @@ export async function dueBlocks(source: DataSource): Promise<DueBlock[]> {
   return rows.map(({ key, oldest }) => ({ key, startMs: floorTo(oldest.getTime(), BLOCK_MS) }));
 }
 
-/** Moves the rows into their block, and drops the zone's blocks that are past keeping. */
+/**
+ * Moves the rows into their block, and drops the zone's blocks that are past keeping. Their age counts
+ * from its latest measured sample, whose time a PMU and this machine have agreed on.
+ */
 export async function packBlock(
   transaction: EntityManager,
   { key, startMs }: DueBlock,
@@ -52,7 +55,8 @@ export async function packBlock(
   );
   await transaction.query(
     `DELETE FROM sample_blocks WHERE zone_key = $1 AND start_at <
-       (SELECT max(time) FROM samples WHERE zone_key = $1) - make_interval(days => $2) - $3::interval`,
+       (SELECT max(time) FROM samples WHERE zone_key = $1 AND p_w IS NOT NULL)
+       - make_interval(days => $2) - $3::interval`,
     [key, keptDays, `${BLOCK_MS} ms`],
   );
 }

@@ -149,6 +149,15 @@ export class SampleRepository {
     return new Map(rows.map(({ feeder, time }) => [feeder, time]));
   }
 
+  /** The time of the site's latest measured sample among those not yet packed. */
+  async latestMeasuredMs(): Promise<number | null> {
+    const [{ time }] = await this.source.query<{ time: Date | null }[]>(
+      `SELECT max((SELECT max(time) FROM samples WHERE zone_key = key AND p_w IS NOT NULL)) AS time
+       FROM zones`,
+    );
+    return time?.getTime() ?? null;
+  }
+
   /** The blocks whose samples are old enough to be packed. */
   dueBlocks(): Promise<DueBlock[]> {
     return dueBlocks(this.source);
