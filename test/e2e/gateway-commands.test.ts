@@ -159,6 +159,8 @@ describe('leases', () => {
   });
 });
 
+const STATE_FILES = ['gateway-der-a.json', 'gateway-der-a.status'];
+
 describe('restarts', () => {
   test('a stop outlasts its lease, a restart and a new configuration, until a later command', async () => {
     const rig = await gatewayRig({ control: { initialWindowSeconds: 10 } });
@@ -196,7 +198,7 @@ describe('restarts', () => {
     await rig.start();
     await rig.send({ sequence: 5 });
     await rig.stop();
-    expect(readdirSync(rig.stateDir)).toEqual(['gateway-der-a.json']);
+    expect(readdirSync(rig.stateDir)).toEqual(STATE_FILES);
     rig.clock.skip(LEASE_SECONDS - 2);
     await rig.start();
     expect(await rig.send({ sequence: 4 })).toMatchObject({ refusal: 'older' });
@@ -231,7 +233,7 @@ describe('restarts', () => {
     });
     mkdirSync(rig.stateDir);
     expect(await rig.second()).toMatchObject({ state: 'stopped' });
-    await soon(() => expect(readdirSync(rig.stateDir)).toEqual(['gateway-der-a.json']));
+    await soon(() => expect(readdirSync(rig.stateDir)).toEqual(STATE_FILES));
   });
 
   test.each([

@@ -6,12 +6,13 @@ import {
   type OnModuleInit,
 } from '@nestjs/common';
 import {
+  CENTRE_ACCOUNT,
   type CommandMessage,
   type DerConfig,
   messageOf,
   type TelemetryMessage,
 } from '@sunkeel/contracts';
-import { Bus, type Cancel, Clock, Health, Log, Metrics } from '@sunkeel/platform';
+import { Bus, type Cancel, Clock, Health, Log, Metrics, ServiceContext } from '@sunkeel/platform';
 import { Agent, MAX_TEXT } from './agent/agent.js';
 import { SunSpecEquipment } from './inverters/sunspec-equipment.js';
 import { StateFile } from './state-file.js';
@@ -25,7 +26,9 @@ const STUCK_AFTER_MS = 30_000;
 /** Joins the agent to the clock, the broker and its state file. */
 @Injectable()
 export class GatewayService implements OnModuleInit, OnApplicationBootstrap, OnModuleDestroy {
+  onTelemetry: ((telemetry: TelemetryMessage) => void) | undefined;
   private readonly der: string;
+  private accountProblem: string | null;
   private readonly commands;
   private readonly cycles;
   private cancel: Cancel | undefined;
@@ -45,8 +48,12 @@ export class GatewayService implements OnModuleInit, OnApplicationBootstrap, OnM
     private readonly log: Log,
     metrics: Metrics,
     health: Health,
+    { env }: ServiceContext,
   ) {
     const der = (this.der = config.id);
+    this.accountProblem = accountProblem(der, env.SUNKEEL_MQTT_URL);
+    if (this.accountProblem) log.warn(this.accountProblem, { der });
+    health.check('account', () => this.accountProblem);
     this.commands = metrics.counter('gateway_commands_total', 'Commands answered', ['outcome']);
     this.cycles = metrics.counter('gateway_cycles_total', 'Cycles of the fast loop', ['outcome']);
     health.check('inverters', () => this.last?.fault ?? null);
@@ -65,8 +72,13 @@ export class GatewayService implements OnModuleInit, OnApplicationBootstrap, OnM
 
   onApplicationBootstrap(): void {
     const periodMs = 1000 * (this.config.cycleSeconds ?? 1);
-    const tick = (tickMs: number): Promise<void> => (this.running = this.cycle(tickMs));
+    const tick = (tickMs: number): Promise<void> => this.inTurn(() => this.cycle(tickMs));
     this.cancel = this.clock.every(periodMs, tick, PHASE_MS % periodMs);
+  }
+
+  /** Brings a stop to the battery now. It follows the cycle in hand, which may be about to write. */
+  halt(): void {
+    if (!this.closing) void this.inTurn(() => this.agent.halt());
   }
 
   /** Resolves when the battery is at 0 kW. Commands are answered meanwhile, so a stop still acts. */
@@ -91,11 +103,18 @@ export class GatewayService implements OnModuleInit, OnApplicationBootstrap, OnM
     this.bus.publish('status', { der: this.der }, { online: false });
   }
 
+  private inTurn(work: () => Promise<void>): Promise<void> {
+    return (this.running = this.running?.then(work) ?? work());
+  }
+
   private async answer(command: CommandMessage, retained: boolean): Promise<void> {
     const { agent, der, stateFile } = this;
     if (this.closing) return;
     if (command.der !== der) return this.bus.refuse('command', `it is for the DER ${command.der}`);
+    this.accountProblem = null;
+    const wasStopped = agent.stopped;
     const ack = agent.receive(command, retained);
+    if (agent.stopped && !wasStopped) this.halt();
     const saved = stateFile.save(agent.held);
     // Only a stop waits for the disk: once it is acknowledged, a power cut must not undo it.
     if (command.action === 'stop' && ack.status === 'applied') {
@@ -120,6 +139,7 @@ export class GatewayService implements OnModuleInit, OnApplicationBootstrap, OnM
       if (telemetry.time !== this.last?.time) this.bus.publish('telemetry', { der }, telemetry);
       this.cycles.inc({ outcome: telemetry.fault === null ? 'good' : 'fault' });
       this.narrate(telemetry);
+      this.onTelemetry?.(telemetry);
     } catch (error) {
       this.cycles.inc({ outcome: 'error' });
       this.log.warn('a cycle failed', { der, cause: messageOf(error) });
@@ -139,4 +159,11 @@ export class GatewayService implements OnModuleInit, OnApplicationBootstrap, OnM
     this.last = telemetry;
     this.lastAtMs = performance.now();
   }
+}
+
+/** Mosquitto drops what an account may not publish without a word. A command that arrives clears this. */
+function accountProblem(der: string, url = 'mqtt://'): string | null {
+  const account = new URL(url).username;
+  if (account === '' || account === der || account === CENTRE_ACCOUNT) return null;
+  return `SUNKEEL_MQTT_URL has the account "${account}", and the broker keeps the topics of ${der} for the account "${der}"`;
 }

@@ -1,4 +1,4 @@
-import { type DerPlace, InputError, placesOf } from '@sunkeel/contracts';
+import { type DerPlace, InputError, type Limits, placesOf } from '@sunkeel/contracts';
 import { type RunningService, type ServiceContext, startService } from '@sunkeel/platform';
 import { GatewayModule } from './gateway.module.js';
 import { GatewayService } from './gateway.service.js';
@@ -10,9 +10,14 @@ export interface RunningGateway extends RunningService {
   rampOut(): Promise<void>;
 }
 
-/** Serves the DER that SUNKEEL_DER names, or the site's only one. */
-export async function startGateway(context: ServiceContext): Promise<RunningGateway> {
-  const service = await startService(GatewayModule.forRoot(context, placeServed(context)));
+/** Serves the DER that SUNKEEL_DER names, or the site's only one. `ownLimits` come from a gateway's own file. */
+export async function startGateway(
+  context: ServiceContext,
+  ownLimits?: Partial<Limits>,
+): Promise<RunningGateway> {
+  const service = await startService(
+    GatewayModule.forRoot(context, placeServed(context), ownLimits),
+  );
   return { close: () => service.close(), rampOut: () => service.get(GatewayService).rampOut() };
 }
 

@@ -55,6 +55,29 @@ export function addRunningCommands(program: Command): void {
     .option('--no-ramp-out', 'gateway: at a shutdown, set the battery to 0 kW at once')
     .action(async (name, flags) => (await import('./serve.js')).serve(name, flags));
   addWeatherOptions(serve);
+
+  const halt = program
+    .command('stop')
+    .description("hold this machine's batteries at 0 kW, with no network")
+    .option('--reason <text>', 'shown at the centre')
+    .action(async (flags) => (await import('./stop.js')).stop(flags));
+  const release = program
+    .command('release')
+    .description('end a stop that was given on this machine')
+    .action(async (flags) => (await import('./stop.js')).release(flags));
+  for (const command of [halt, release]) {
+    command
+      .addOption(
+        new Option('--state-dir <folder>', "the gateway's state folder")
+          .env('SUNKEEL_STATE_DIR')
+          .default(DEFAULT_DATA_DIR),
+      )
+      .addOption(
+        new Option('--der <id>', 'only this DER, where gateways share the folder').env(
+          'SUNKEEL_DER',
+        ),
+      );
+  }
 }
 
 function addStackOptions(command: Command, dataDir: string): void {

@@ -1,8 +1,8 @@
 import { setFlagsFromString } from 'node:v8';
-import { InputError, parseEnvironment, type Site } from '@sunkeel/contracts';
+import { type GatewayConfig, InputError, parseEnvironment, type Site } from '@sunkeel/contracts';
 import { clockFrom, Log, type RunningService, type ServiceContext } from '@sunkeel/platform';
 import type { RunningGateway } from '../../../gateway/src/index.js';
-import { loadSite } from '../site/site-file.js';
+import { loadGatewayConfig, loadSite } from '../site/site-file.js';
 import { SITE_FILE } from '../site/site-folder.js';
 import type { LiveTwinFlags } from '../twin/live-twin.js';
 import { runUntilStopped } from './lifetime.js';
@@ -49,14 +49,16 @@ export function serve(name: ServiceName, flags: ServeFlags): Promise<void> {
     SUNKEEL_DER: flags.der ?? given.SUNKEEL_DER,
     SUNKEEL_HTTP_HOST: flags.host ?? given.SUNKEEL_HTTP_HOST,
   };
-  const site = shardOf(loadSite(flags.config ?? env.SUNKEEL_CONFIG ?? SITE_FILE), flags.feeders);
+  const file = flags.config ?? env.SUNKEEL_CONFIG ?? SITE_FILE;
+  const { site, ownLimits }: GatewayConfig =
+    name === 'gateway' ? loadGatewayConfig(file) : { site: shardOf(loadSite(file), flags.feeders) };
   const log = Log.create(env.SUNKEEL_LOG_LEVEL ?? 'info');
   // Collect the whole heap when it has doubled. Left alone, V8 chooses between a tenth more, which
   // pauses a pdc every few seconds, and four times as much, which an export takes the api to.
   setFlagsFromString('--heap-growing-percent=100');
 
   return runUntilStopped(async (lifetime) => {
-    const service = await start(name, { site, env, clock: clockFrom(env), log }, flags);
+    const service = await start(name, { site, env, clock: clockFrom(env), log }, flags, ownLimits);
     if (flags.rampOut) lifetime.windDown = service.rampOut;
     lifetime.teardown.add(() => service.close().then(() => log.info('stopped', { service: name })));
     log.info('started', { service: name, ...('url' in service && { url: service.url }) });
@@ -67,7 +69,9 @@ async function start(
   name: ServiceName,
   context: ServiceContext,
   flags: ServeFlags,
+  ownLimits: GatewayConfig['ownLimits'],
 ): Promise<RunningService & Partial<RunningGateway>> {
+  if (name === 'gateway') return (await SERVICES.gateway())(context, ownLimits);
   if (name !== 'simulator') return (await SERVICES[name]())(context);
   const { startSimulator } = await import('../../../simulator/src/index.js');
   const { weatherOf } = await import('./weather.js');

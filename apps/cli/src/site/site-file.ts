@@ -1,8 +1,10 @@
 import { type Document, isNode, LineCounter, parseDocument, visit } from 'yaml';
 import {
   ConfigError,
+  type GatewayConfig,
   InputError,
   messageOf,
+  parseGatewayConfig,
   parseSite,
   type Problem,
   type Site,
@@ -18,9 +20,15 @@ const SLIPS: [RegExp, string][] = [
   [/^```/m, 'is a Markdown fence. Remove it'],
 ];
 
+const IF_EMPTY = ' "sunkeel init" writes one to start from.';
+
 export function loadSite(file: string): Site {
-  const advice = ' "sunkeel init" writes one to start from.';
-  return loadYaml(file, (document) => parseSite(document, file), advice);
+  return loadYaml(file, (document) => parseSite(document, file), IF_EMPTY);
+}
+
+/** A site file, or a gateway's own file. */
+export function loadGatewayConfig(file: string): GatewayConfig {
+  return loadYaml(file, (document) => parseGatewayConfig(document, file), IF_EMPTY);
 }
 
 /** Reads a YAML file through `parse`. Its error lists every problem, with the path and the line. */

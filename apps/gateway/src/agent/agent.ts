@@ -1,9 +1,13 @@
+import { isDeepStrictEqual } from 'node:util';
 import {
   type AckMessage,
   type CommandMessage,
   type DerPlace,
   floorTo,
   isoTime,
+  type Limits,
+  limitsOf,
+  type LocalStop,
   rampLimitKw,
   type TelemetryMessage,
   TYPICAL_RESPONSE,
@@ -12,6 +16,7 @@ import {
 import { BatteryDriver, type OperatingState } from './battery-driver.js';
 import type { Equipment } from './equipment.js';
 import { type HeldCommand, Lease, type TimeSource } from './lease.js';
+import { tightened } from './limits.js';
 import { Tracking } from './tracking.js';
 
 /** The longest `fault` or `detail` that the messages allow. */
@@ -21,28 +26,44 @@ const STEP_MS = 1500;
 /** A ramp-out is given up after this many times the time that the battery's full power would take. */
 const LONGEST_RAMP_OUT = 3;
 
+const NO_LIMITS = 'the command has no limits, and the gateway has no copy of the site file';
+const NOT_RELEASED = 'the gateway holds a stop that nobody has released';
+
 /** All that a gateway decides, with no socket, file or timer of its own. */
 export class Agent {
+  /** A stop given at the gateway. It holds beside the centre's, and each is released on its own. */
+  localStop: LocalStop | null = null;
+  /** Those applied. Null until a gateway with no copy of the site file has the centre's. */
+  private limits: Limits | null;
+  private readonly siteLimits: Limits | null;
   private readonly lease: Lease;
   private readonly driver: BatteryDriver;
-  private readonly tracking: Tracking;
+  private tracking: Tracking;
   private readonly cycleMs: number;
   private previous: { tickMs: number; steadyMs: number } | null = null;
   private shuttingDown = false;
   /** In steady time. Null while no ramp-out is under way. */
   private rampOutEndsMs: number | null = null;
 
+  /** `ownLimits` are those of a gateway's own file. The ratings of `place` then follow the centre's. */
   constructor(
     private readonly place: DerPlace,
     private readonly equipment: Equipment,
     private readonly time: TimeSource,
     held: HeldCommand | null = null,
+    private readonly ownLimits?: Partial<Limits>,
   ) {
+    this.limits = this.siteLimits = ownLimits ? null : limitsOf(place);
     this.lease = new Lease(time, held);
     const der = withResponse(place.zone.der, TYPICAL_RESPONSE);
     this.driver = new BatteryDriver(place.feeder.policy, der);
     this.tracking = new Tracking(der.batteryKw, der.response, der.cycleSeconds);
     this.cycleMs = 1000 * (der.cycleSeconds ?? 1);
+    this.applyLimits();
+  }
+
+  get stopped(): boolean {
+    return this.localStop !== null || this.held?.command.action === 'stop';
   }
 
   /** Changes, as an object, whenever a command is taken. */
@@ -54,10 +75,15 @@ export class Agent {
     const { id, sequence, renewal, windowSeconds } = command;
     const ack = { id, sequence, renewal, time: isoTime(this.time.nowMs()) };
     const refusal = retained ? 'retained' : this.lease.refusalOf(command);
-    const { unable } = this.equipment;
+    const stop = command.action === 'stop';
+    const unable =
+      this.equipment.unable ?? (stop || command.limits || this.limits ? null : NO_LIMITS);
     // A stop is latched even so, to hold if the battery becomes controllable.
-    if (refusal === null && (unable === null || command.action === 'stop'))
+    if (refusal === null && (unable === null || stop)) {
       this.lease.take(command);
+      this.applyLimits();
+    }
+    if (refusal === 'unable') return { ...ack, status: 'refused', refusal, detail: NOT_RELEASED };
     if (unable !== null && (refusal === null || refusal === 'repeated')) {
       return { ...ack, status: 'refused', refusal: 'unable', detail: unable.slice(0, MAX_TEXT) };
     }
@@ -80,6 +106,7 @@ export class Agent {
     };
     const operating = this.operatingState();
     const sequence = operating.state === 'fallback' ? null : (this.held?.command.sequence ?? null);
+    const stop = { centre: this.held?.command.action === 'stop', local: this.localStop };
     const setpoint = driver.decide(operating, readings, cycles);
     const writeFault = setpoint && (await equipment.setBatteryKw(setpoint.batteryKw));
     const setpointKw = setpoint && writeFault === null ? roundedToWatts(setpoint.batteryKw) : null;
@@ -100,7 +127,15 @@ export class Agent {
       soc: battery.soc,
       limitedBy: setpoint?.limitedBy ?? null,
       fault: faults.filter(Boolean).join('; ').slice(0, MAX_TEXT) || null,
+      limits: this.limits,
+      ...(operating.state === 'stopped' && { stop }),
     };
+  }
+
+  /** Writes 0 kW for a stop, without waiting for the next cycle, which reports any fault. */
+  async halt(): Promise<void> {
+    if (this.stopped && (await this.equipment.readBattery()).drivable)
+      await this.equipment.setBatteryKw(0);
   }
 
   /** For a shutdown: the coming cycles bring the battery to 0 kW at the ramp limit. */
@@ -119,6 +154,20 @@ export class Agent {
     return battery.drivable ? this.equipment.setBatteryKw(0) : battery.fault;
   }
 
+  private applyLimits(): void {
+    const centre = this.held?.command.limits;
+    const own = this.ownLimits ?? this.siteLimits!;
+    const limits = centre ? tightened(centre, own) : (this.siteLimits ?? this.limits);
+    if (limits === null || isDeepStrictEqual(limits, this.limits)) return;
+    this.limits = limits;
+    // The equipment judges its readings by these.
+    const { pvKw, batteryKw } = centre ?? limits;
+    const shared = Object.assign(this.place.zone.der, { pvKw, batteryKw });
+    const der = withResponse({ ...shared, ...limits }, TYPICAL_RESPONSE);
+    this.driver.reconfigure(limits.policy, der);
+    this.tracking = new Tracking(der.batteryKw, der.response, der.cycleSeconds);
+  }
+
   private get rampOutOverdue(): boolean {
     return this.time.steadyMs() >= (this.rampOutEndsMs ?? Infinity);
   }
@@ -133,7 +182,7 @@ export class Agent {
     if (commanded.state === 'monitoring' || (letGo && !this.driver.working)) {
       return { state: 'monitoring', windowSeconds: 1 };
     }
-    const { der } = this.place.zone;
+    const der = { ...this.place.zone.der, ...this.limits };
     const longestMs = (LONGEST_RAMP_OUT * 60_000 * der.batteryKw) / rampLimitKw(der);
     this.rampOutEndsMs ??= this.time.steadyMs() + longestMs;
     const atOnce = letGo === 'now' || this.rampOutOverdue;
@@ -141,17 +190,17 @@ export class Agent {
   }
 
   private commandedState(): OperatingState {
-    const { feeder, zone } = this.place;
+    if (this.stopped) return { state: 'stopped', windowSeconds: 1 };
+    const { feeder } = this.place;
     const command = this.held?.command;
-    if (!command) {
+    if (!command || !this.limits) {
       return feeder.mode === 'shadow'
         ? { state: 'monitoring', windowSeconds: 1 }
         : { state: 'initial', windowSeconds: feeder.control.initialWindowSeconds };
     }
-    if (command.action === 'stop') return { state: 'stopped', windowSeconds: 1 };
     // The centre does not renew a command to let go.
     return this.lease.lapsed && !command.letGo
-      ? { state: 'fallback', windowSeconds: zone.der.fallbackWindowSeconds }
+      ? { state: 'fallback', windowSeconds: this.limits.fallbackWindowSeconds }
       : { state: 'leased', windowSeconds: command.windowSeconds };
   }
 

@@ -25,7 +25,7 @@ export interface Readings {
 
 /** From the operating state and one cycle's readings to a set-point. */
 export class BatteryDriver {
-  private readonly smoother: Smoother;
+  private smoother: Smoother;
   private readonly cycleSeconds: number;
   private lastPvKw: number | null = null;
   private pvAgeSeconds = 0;
@@ -38,6 +38,12 @@ export class BatteryDriver {
   constructor(policy: Policy, der: DerConfig) {
     this.smoother = createSmoother(policy, der);
     this.cycleSeconds = der.cycleSeconds ?? 1;
+  }
+
+  /** Takes other limits, and carries on from the set-point that the battery holds. */
+  reconfigure(policy: Policy, der: DerConfig): void {
+    this.smoother = createSmoother(policy, der);
+    if (this.lastPvKw !== null) this.smoother.observe(this.lastPvKw, this.writtenKw);
   }
 
   /** Whether the battery holds a set-point of ours other than 0 kW. */

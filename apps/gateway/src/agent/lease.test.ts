@@ -21,7 +21,10 @@ test.each([
   [{ sequence: 5, renewal: 3 }, null],
   [{ sequence: 5, renewal: 2 }, 'repeated'],
   [{ sequence: 5, renewal: 2, id: 'another' }, 'older'],
-  [{ sequence: 5, renewal: 2, action: 'stop', issuedAt: '2024-07-17T14:00:01Z' }, 'older'],
+  [{ sequence: 5, renewal: 2, action: 'stop', issuedAt: '2024-07-17T14:00:01Z' }, null],
+  [{ sequence: 1, action: 'stop', issuedAt: '2024-07-17T14:00:01Z' }, null],
+  [{ sequence: 6, action: 'stop', expiresAt: '2024-07-17T13:00:00Z' }, null],
+  [{ sequence: 4, action: 'stop' }, 'older'],
   [{ sequence: 5, renewal: 1 }, 'older'],
   [{ sequence: 4, renewal: 9 }, 'older'],
   [{ sequence: 6, expiresAt: '2024-07-17T10:00:00-04:00' }, 'expired'],
@@ -47,6 +50,23 @@ test('a stop yields only to a command issued after it, lapsed or not', () => {
   expect(lease.refusalOf(commandAt(T0 - 1, { sequence: 4, expiresAt }))).toBe('older');
   expect(lease.refusalOf(commandAt(T0, { sequence: 4, expiresAt }))).toBe('older');
   expect(lease.refusalOf(commandAt(at.wallMs, { sequence: 1 }))).toBeNull();
+});
+
+test('a centre that sends `release` ends a stop by that alone, even if its clock has stepped back', () => {
+  const { lease, pass } = holding({
+    sequence: 5,
+    action: 'stop',
+    issuedAt: '2024-07-17T15:00:00Z',
+  });
+  const expiresAt = '2024-07-17T17:00:00Z';
+  for (const seconds of [0, 7200]) {
+    pass(seconds);
+    expect(
+      lease.refusalOf(commandAt(T0 + 7_200_000, { sequence: 9, release: false, expiresAt })),
+    ).toBe('unable');
+    expect(lease.refusalOf(commandAt(T0, { sequence: 4, release: true, expiresAt }))).toBe('older');
+    expect(lease.refusalOf(commandAt(T0, { sequence: 6, release: true, expiresAt }))).toBeNull();
+  }
 });
 
 test('a late copy of an earlier stop does not open the way to what followed it', () => {

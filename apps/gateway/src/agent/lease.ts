@@ -35,16 +35,26 @@ export class Lease {
 
   /** Null when the command may be taken. */
   refusalOf(command: CommandMessage): Refusal | null {
-    if (this.remainingMs(command) <= 0) return 'expired';
-    if (!this.current) return null;
+    const expired = this.remainingMs(command) <= 0;
+    const stop = command.action === 'stop';
+    if (!this.current) return expired && !stop ? 'expired' : null;
     const { command: held, stoppedAt } = this.current;
     const rank = command.sequence - held.sequence || command.renewal - held.renewal;
     // A centre that was restored from a backup uses its numbers again.
     const same = rank === 0 && command.id === held.id && command.issuedAt === held.issuedAt;
+    // A newer stop is taken whatever this machine's clock says.
+    if (stop && same) return 'repeated';
+    if (stop && (rank > 0 || Date.parse(command.issuedAt) > Date.parse(held.issuedAt))) return null;
+    if (expired) return 'expired';
+    if (stoppedAt !== null && !stop && command.release !== undefined) {
+      if (!command.release) return 'unable';
+      return command.sequence > held.sequence ? null : 'older';
+    }
     if (!this.lapsed && rank <= 0) return same ? 'repeated' : 'older';
     // Its lease has been served; it looks unexpired only because the wall clock was set back.
     if (same && command.expiresAt === held.expiresAt) return 'expired';
-    if (stoppedAt !== null && command.action !== 'stop') {
+    // A centre of release 0.1 does not send `release`. It releases with any later command.
+    if (stoppedAt !== null && !stop) {
       const laterMs = Date.parse(command.issuedAt) - Date.parse(stoppedAt);
       if ((laterMs || rank) <= 0) return 'older';
     }
@@ -54,7 +64,12 @@ export class Lease {
   take(command: CommandMessage): void {
     const before = this.current?.stoppedAt ?? command.issuedAt;
     const latest = Date.parse(before) > Date.parse(command.issuedAt) ? before : command.issuedAt;
-    this.current = { command, stoppedAt: command.action === 'stop' ? latest : null };
+    // A stop may come without limits, from a centre that no longer knows the DER.
+    const limits = command.limits ?? this.current?.command.limits;
+    this.current =
+      command.action === 'stop'
+        ? { command: { ...command, ...(limits && { limits }) }, stoppedAt: latest }
+        : { command, stoppedAt: null };
     this.start(command);
   }
 

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { limitsSchema } from '../config/limits.js';
 import { MAX_WINDOW_SECONDS, windowSecondsSchema } from '../config/policy.js';
 import { idSchema, instantSchema, textSchema } from '../primitives.js';
 import { powerSchema } from './samples.js';
@@ -22,12 +23,23 @@ export const commandMessageSchema = z.object({
   renewal: counterSchema.describe('0 at first; rises each time the same command extends its lease'),
   issuedAt: instantSchema,
   expiresAt: instantSchema.describe('The end of the lease'),
-  action: commandActionSchema.describe('`stop` holds the battery at 0 kW until a later command'),
-  windowSeconds: windowSecondsSchema.describe('W of equation 22; 1 means no smoothing'),
+  action: commandActionSchema.describe('`stop` holds the battery at 0 kW until it is released'),
+  windowSeconds: windowSecondsSchema.describe(
+    'W of Seyedi 2019, equation 22; 1 means no smoothing',
+  ),
   letGo: z
     .enum(['ramp', 'now'])
     .optional()
     .describe('With a window of 1, for shadow: bring the battery to 0 kW, then write nothing more'),
+  release: z
+    .boolean()
+    .optional()
+    .describe(
+      'True: a person has released the stop. False: a stop holds. Absent: any later command ends it',
+    ),
+  limits: limitsSchema
+    .optional()
+    .describe("The DER's ratings and limits, to be applied and reported"),
   reason: reasonSchema,
 });
 export type CommandMessage = z.infer<typeof commandMessageSchema>;
@@ -59,6 +71,14 @@ export const gatewayStateSchema = z.enum([
 ]);
 export type GatewayState = z.infer<typeof gatewayStateSchema>;
 
+/** A stop given by a person at the gateway. */
+export const localStopSchema = z.object({
+  time: instantSchema,
+  actor: textSchema(100),
+  reason: textSchema(500),
+});
+export type LocalStop = z.infer<typeof localStopSchema>;
+
 export const telemetryMessageSchema = z.object({
   time: instantSchema.describe('The start of the second that the values hold for'),
   state: gatewayStateSchema,
@@ -72,6 +92,19 @@ export const telemetryMessageSchema = z.object({
   fault: textSchema(500)
     .nullable()
     .describe('Why the battery is not doing as told: no link, local control, a wrong power'),
+  limits: limitsSchema
+    .nullable()
+    .optional()
+    .describe(
+      'Those applied; null before it has any. A gateway that gives this key must know `letGo`',
+    ),
+  stop: z
+    .object({
+      centre: z.boolean().describe("It holds the centre's stop"),
+      local: localStopSchema.nullable(),
+    })
+    .optional()
+    .describe("Whose stops hold in the state `stopped`. Without it, the centre's"),
 });
 export type TelemetryMessage = z.infer<typeof telemetryMessageSchema>;
 
