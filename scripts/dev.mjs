@@ -4,7 +4,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { createServer as createSocketServer } from 'node:net';
 import { createInterface } from 'node:readline';
-import { createServer } from 'vite';
+import { createLogger, createServer } from 'vite';
 
 const HOST = '127.0.0.1';
 
@@ -15,34 +15,59 @@ const apiPort = String(socket.address().port);
 await once(socket.close(), 'close');
 const apiUrl = `http://${HOST}:${apiPort}`;
 
+const logger = createLogger();
 const vite = await createServer({
   root: 'apps/console',
   clearScreen: false,
   server: { host: HOST, proxy: { '/api': apiUrl } },
+  customLogger: {
+    ...logger,
+    // Every request fails while the demo restarts, and the console says so itself.
+    error: (text, options) => text.includes('http proxy error') || logger.error(text, options),
+  },
 });
 await vite.listen();
+const viteUrl = `http://${HOST}:${vite.httpServer.address().port}`;
 
-const demo = ['demo', '--port', apiPort, '--data-dir', '.sunkeel/dev', ...process.argv.slice(2)];
-const nest = spawn(
-  process.execPath,
-  [
-    'node_modules/@nestjs/cli/bin/nest.js',
-    'start',
-    '--watch',
-    '--preserveWatchOutput',
-    '--no-shell',
-    '--',
-    ...demo,
-  ],
-  { stdio: ['inherit', 'pipe', 'inherit'] },
+/** Starts a Node program, and gives a function that stops it and waits for its end. */
+function start(args, onLine) {
+  const child = spawn(process.execPath, args, { stdio: ['ignore', 'pipe', 'inherit'] });
+  const closed = once(child, 'close');
+  createInterface(child.stdout).on('line', onLine);
+  return (signal) => {
+    if (signal) child.kill(signal);
+    return closed;
+  };
+}
+
+let stopDemo = async () => {};
+let restarts = Promise.resolve();
+let ending = false;
+
+// `nest start --watch` would signal the demo's Postgres too, before the demo has finished with it.
+async function restartDemo() {
+  await stopDemo('SIGTERM');
+  if (ending) return;
+  const flags = ['--port', apiPort, '--data-dir', '.sunkeel/dev', ...process.argv.slice(2)];
+  // Vite passes the api through, so every link that the demo prints can lead to Vite.
+  stopDemo = start(['dist/apps/cli/src/main.js', 'demo', ...flags], (line) =>
+    console.log(line.replaceAll(apiUrl, viteUrl)),
+  );
+}
+
+const stopCompiler = start(
+  ['node_modules/@nestjs/cli/bin/nest.js', 'build', '--watch', '--preserveWatchOutput'],
+  (line) => {
+    console.log(line);
+    if (line.includes('Found 0 errors')) restarts = restarts.then(restartDemo);
+  },
 );
-// Vite passes the api through, so every link that the demo prints can lead to Vite.
-createInterface(nest.stdout).on('line', (line) =>
-  console.log(line.replaceAll(apiUrl, `http://${HOST}:${vite.httpServer.address().port}`)),
-);
-process.on('SIGTERM', () => nest.kill());
-// Ctrl-C reaches the demo too. Stay until it has stopped its servers.
-process.on('SIGINT', () => {});
-const [status] = await once(nest, 'close');
-await vite.close();
-process.exitCode = status ?? 0;
+
+for (const signal of ['SIGINT', 'SIGTERM']) {
+  process.on(signal, async () => {
+    ending = true;
+    // A terminal sends Ctrl-C to the demo as well.
+    await Promise.all([stopDemo(signal === 'SIGTERM' && signal), stopCompiler(signal)]);
+    process.exit();
+  });
+}
