@@ -8,7 +8,7 @@ import { choiceOf, countOf, DssError, flagOf, numberOf, positiveOf } from './syn
 const TYPES = ['current', 'voltage', 'kvar', 'time', 'pf', 'powerfactor'] as const;
 const DEFAULT_POWER_FACTORS = { on: 0.95, off: 1.05 };
 
-/** Null if its capacitor is out of service. */
+/** Null if its capacitor or its element is out of service. */
 export function capacitorControlOf(
   reader: Reader,
   definition: Definition,
@@ -49,12 +49,19 @@ export function capacitorControlOf(
   if (names.element === '' && type !== 'time') throw new DssError('it needs an element to measure');
   const element = names.element === '' ? capacitor : elements.find(names.element);
   const needsCurrent = type !== 'voltage' && type !== 'time';
-  if (!element || (needsCurrent && !('terminals' in element))) {
-    throw new DssError(`"${names.element}" must be a line or a transformer that is in service`);
+  if (!element) {
+    reader.warn(definition, `"${names.element}" is out of service, so the bank does not switch.`);
+    return null;
+  }
+  if (needsCurrent && !('terminals' in element)) {
+    throw new DssError(`"${names.element}" must be a line or a transformer`);
   }
   const terminal = phasesAt(element, end);
-  if (Object.values(phases).some((n) => typeof n === 'number' && n >= terminal.nodes.length)) {
-    throw new DssError('its element has no such phase');
+  for (const key of ['ptphase', 'ctphase'] as const) {
+    const phase = phases[key];
+    if (typeof phase !== 'number' || phase < terminal.nodes.length) continue;
+    reader.warn(definition, `its element has no conductor for ${key}, so the first is measured.`);
+    phases[key] = 0;
   }
   const override = {
     minVolts: given.vmin,

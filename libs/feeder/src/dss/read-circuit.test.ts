@@ -117,6 +117,14 @@ it.each([
   ['new generator.z bus1=b.1 kv=7.2 phases=1 kw=1', 'kV comes before phases'],
   ['new reactor.z phases=1 bus1=b.0 r=1 x=0', 'joins a node to itself'],
   ['new invcontrol.i', 'it has no mode'],
+  [
+    'new line.z b c enabled=no\nnew capacitor.c b\nnew capcontrol.c line.z 1 c',
+    'the bank does not switch',
+  ],
+  [
+    'new line.z b.2 c.2 phases=1\nnew capacitor.c b\nnew capcontrol.c line.z 1 c ptphase=2',
+    'so the first is measured',
+  ],
 ])('"%s" gives a warning', (statement, warning) => {
   expect(warningsOf(PLAIN + statement)).toEqual([expect.stringContaining(warning)]);
 });
