@@ -184,6 +184,7 @@ describe('an inverter control', () => {
     ['', 'combimode=vv_vw vvc_curve1=vv voltwatt_curve=vw', 400, -0.4 * 916.5],
     ['\nnew pvsystem.q like=p', `${WATT} derlist=[pvsystem.q]`, 1200, 0],
     ['\nnew storage.b bus1=s kwrated=100 state=discharging', WATT, 450, 0],
+    ['', `${WATT}\nnew pvsystem.q like=p`, 1200, 0],
     ['', `${WATT}\nset controlmode=off`, 800, 0],
   ])('of PV with %j and %j gives %d kW and %d kvar', (pv, control, kw, kvar) => {
     const solution = solved(`${STIFF}~ pu=1.06\n${CURVES + PV} ${pv}\nnew invcontrol.i ${control}`);

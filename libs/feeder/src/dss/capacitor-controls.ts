@@ -2,7 +2,7 @@ import type { CapacitorControl, PhaseChoice } from '../controls/settings.js';
 import { powerFactorOf } from './connection.js';
 import { type Elements, phasesAt } from './elements.js';
 import { into, lowerCase, partOf, phaseChoiceOf, type Reader } from './reader.js';
-import type { Definition } from './script.js';
+import type { Definition } from './definition.js';
 import { choiceOf, countOf, DssError, flagOf, numberOf, positiveOf } from './syntax.js';
 
 const TYPES = ['current', 'voltage', 'kvar', 'time', 'pf', 'powerfactor'] as const;

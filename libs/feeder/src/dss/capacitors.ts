@@ -5,7 +5,7 @@ import { CONSTANT_IMPEDANCE } from '../flow/voltage-law.js';
 import { Connection } from './connection.js';
 import { seriesOf } from './lines.js';
 import { ONLY_ZERO, partOf, type Reader } from './reader.js';
-import type { Definition } from './script.js';
+import type { Definition } from './definition.js';
 import { countOf, DssError, numbersOf } from './syntax.js';
 
 const MOST_STEPS = 100;

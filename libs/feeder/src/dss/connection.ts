@@ -1,6 +1,6 @@
 import type { Shunt, Terminal } from '../flow/circuit.js';
 import { type Handlers, type Reader, terminalOf } from './reader.js';
-import type { Definition } from './script.js';
+import type { Definition } from './definition.js';
 import { countOf, DssError, isDelta, numberOf, positiveOf } from './syntax.js';
 
 type Legs = Pick<Shunt, 'bus' | 'legs' | 'legVolts'>;

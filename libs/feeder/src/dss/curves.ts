@@ -1,6 +1,6 @@
 import type { Curve } from '../interpolate.js';
 import type { Reader } from './reader.js';
-import type { Assignment } from './script.js';
+import type { Assignment } from './definition.js';
 import { DssError, numberOf, numbersOf } from './syntax.js';
 
 /** The XY curve that an assignment names; null for `none`. */

@@ -5,7 +5,7 @@ import { CONSTANT_IMPEDANCE, constantPower, type VoltageLaw } from '../flow/volt
 import { Connection, powerFactorFrom, powerFactorOf } from './connection.js';
 import { shapeHandlers } from './load-shapes.js';
 import { into, only, ONLY_NO, ONLY_ZERO, partOf, type Reader } from './reader.js';
-import type { Definition } from './script.js';
+import type { Definition } from './definition.js';
 import { DssError, numberOf, positiveOf } from './syntax.js';
 
 const HOLDS_VOLTAGE = 3;

@@ -1,7 +1,7 @@
 import { add, type Complex, divide, magnitude, multiply, ONE } from '@sunkeel/signal';
 import { type ComplexMatrix, inverse, square, withoutConductor } from '../flow/complex-matrix.js';
 import { into, type Reader } from './reader.js';
-import type { Definition } from './script.js';
+import type { Definition } from './definition.js';
 import { countOf, DssError, flagOf, metresOf, numberOf, positiveOf, wordsOf } from './syntax.js';
 
 const MU = 4e-7 * Math.PI;

@@ -4,13 +4,13 @@ import { curveOf } from './curves.js';
 import type { Elements } from './elements.js';
 import type { Der } from './inverters.js';
 import { type Handlers, only, partOf, phaseChoiceOf, type Reader, terminalOf } from './reader.js';
-import type { Definition } from './script.js';
+import type { Definition } from './definition.js';
 import { choiceOf, DssError, numberOf, numbersOf, wordsOf } from './syntax.js';
 
 const WATT_BASES = ['pavailablepu', 'pmpppu', 'pctpmpppu', 'kvaratingpu'] as const;
 
 interface Settings {
-  /** `class.name`; empty for every PV system and battery. */
+  /** `class.name`; empty if none is listed. */
   ders: string[];
   mode: 'voltvar' | 'voltwatt' | 'vv_vw' | null;
   curves: Record<'vvc_curve1' | 'voltwatt_curve' | 'voltwattch_curve', Curve | null>;
@@ -41,12 +41,25 @@ export function inverterControlsOf(
   if (busVolts.length < buses.length || busVolts.some((volts) => volts <= 0)) {
     throw new DssError('each monbus needs its volts in monbusesvbase');
   }
-  const keys = settings.ders.length > 0 ? settings.ders : [...ders.keys()];
+  const keys = settings.ders.length > 0 ? settings.ders : defaultList(reader, definition, ders);
   return keys.flatMap((key) => {
     if (!elements.find(key)) return [];
     if (!ders.has(key)) throw new DssError(`"${key}" is not a PV system or storage`);
     return [controlOf(reader, definition, settings, ders.get(key)!)];
   });
+}
+
+/** Without a list, OpenDSS takes the PV systems and batteries that exist by then, if any do. */
+function defaultList(
+  reader: Reader,
+  definition: Definition,
+  ders: ReadonlyMap<string, Der>,
+): string[] {
+  const all = [...ders.keys()];
+  const earlier = all.filter((key) => reader.script.definitions.get(key)!.order < definition.order);
+  if (earlier.length === 0 || earlier.length === all.length) return all;
+  reader.warn(definition, 'as in OpenDSS, it does not govern the DERs that are defined after it.');
+  return earlier;
 }
 
 function settingsOf(reader: Reader, definition: Definition): Settings {

@@ -6,7 +6,7 @@ import { type Curve, extrapolate } from '../interpolate.js';
 import { Connection, powerFactorOf } from './connection.js';
 import { curveOf } from './curves.js';
 import { type Handlers, into, only, ONLY_NO, ONLY_ZERO, partOf, type Reader } from './reader.js';
-import type { Definition } from './script.js';
+import type { Definition } from './definition.js';
 import { choiceOf, countOf, flagOf, numberOf, positiveOf } from './syntax.js';
 
 /** A PV system or a battery, with what an InvControl needs to know of it. */

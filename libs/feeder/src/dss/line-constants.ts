@@ -1,7 +1,7 @@
 import type { Complex } from '@sunkeel/signal';
 import { fromSequences, square, withoutConductor } from '../flow/complex-matrix.js';
 import type { Handlers, Reader } from './reader.js';
-import type { Definition } from './script.js';
+import type { Definition } from './definition.js';
 import { countOf, DssError, flagOf, matrixOf, metresOf, numberOf, positiveOf } from './syntax.js';
 
 export const MOST_CONDUCTORS = 6;

@@ -4,7 +4,7 @@ import { type ComplexMatrix, inverse, square } from '../flow/complex-matrix.js';
 import { earthModelOf, overheadConstants } from './geometry.js';
 import { lineCodeOf, LineConstants, MOST_CONDUCTORS } from './line-constants.js';
 import { type Handlers, partOf, type Reader, terminalOf, unlessOpen } from './reader.js';
-import type { Assignment, Definition } from './script.js';
+import type { Assignment, Definition } from './definition.js';
 import { countOf, DssError, flagOf, metresOf, positiveOf } from './syntax.js';
 
 const SWITCH = { r1: 1, x1: 1, r0: 1, x0: 1, c1: 1.1, c0: 1 };

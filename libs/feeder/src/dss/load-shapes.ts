@@ -1,5 +1,5 @@
 import type { Handlers, Reader } from './reader.js';
-import type { Assignment, Definition } from './script.js';
+import type { Assignment, Definition } from './definition.js';
 import { DssError, flagOf, numberOf, numbersOf, statementsOf, wordsOf } from './syntax.js';
 
 export interface Peak {

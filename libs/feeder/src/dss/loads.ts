@@ -9,7 +9,7 @@ import {
 import { Connection, powerFactorFrom, powerFactorOf } from './connection.js';
 import { type Peak, shapeHandlers } from './load-shapes.js';
 import { type Handlers, into, partOf, type Reader } from './reader.js';
-import type { Definition } from './script.js';
+import type { Definition } from './definition.js';
 import { choiceOf, countOf, DssError, numberOf, numbersOf, positiveOf } from './syntax.js';
 
 /** OpenDSS's load models whose kvar is fixed, and so does not follow `loadmult`. */

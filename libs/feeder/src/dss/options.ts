@@ -1,6 +1,6 @@
 import { earthModelOf } from './geometry.js';
 import { only, ONLY_NO, ONLY_ZERO, type Reader } from './reader.js';
-import { type Assignment, isSnapshotMode } from './script.js';
+import { type Assignment, isSnapshotMode } from './definition.js';
 import { choiceOf, DssError, expand, numberOf, numbersOf, positiveOf } from './syntax.js';
 
 const OTHER_MODES = `daily yearly dutycycle direct dynamics harmonics harmonict time peakday

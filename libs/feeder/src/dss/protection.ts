@@ -4,7 +4,7 @@ import type { Messages } from '../flow/messages.js';
 import type { PowerFlow } from '../flow/power-flow.js';
 import { type Elements, phasesAt } from './elements.js';
 import { type Handlers, into, lowerCase, partOf, type Reader } from './reader.js';
-import type { Definition } from './script.js';
+import type { Definition } from './definition.js';
 import { countOf, DssError, numberOf, numbersOf, wordsOf } from './syntax.js';
 
 export const PROTECTION_CLASSES = ['fuse', 'recloser', 'relay', 'swtcontrol'];

@@ -5,7 +5,7 @@ import { CONSTANT_IMPEDANCE } from '../flow/voltage-law.js';
 import { Connection } from './connection.js';
 import { seriesOf } from './lines.js';
 import { into, ONLY_NO, partOf, type Reader } from './reader.js';
-import type { Definition } from './script.js';
+import type { Definition } from './definition.js';
 import { DssError, impedanceOf, matrixOf, numberOf, positiveOf } from './syntax.js';
 
 /** In series between two buses, or else a shunt, such as a neutral's earthing resistor. */

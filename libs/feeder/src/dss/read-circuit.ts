@@ -13,7 +13,7 @@ import { PROTECTION_CLASSES, protectionOf } from './protection.js';
 import { reactorOf } from './reactors.js';
 import { isEnabled, partOf, type Reader } from './reader.js';
 import { regulatorOf } from './regulators.js';
-import type { Definition } from './script.js';
+import type { Definition } from './definition.js';
 import { sourceOf } from './source.js';
 import { DssError } from './syntax.js';
 import { transformerOf } from './transformers.js';

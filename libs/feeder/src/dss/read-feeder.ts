@@ -8,7 +8,8 @@ import { baseVoltsOf } from '../flow/voltage-bases.js';
 import { warnOfOverloads } from './protection.js';
 import { readCircuit } from './read-circuit.js';
 import { Reader } from './reader.js';
-import { type OpenFile, type Position, Script } from './script.js';
+import type { Position } from './definition.js';
+import { type OpenFile, Script } from './script.js';
 
 /** Each earlier `solve` costs a reading of the whole circuit, and a script may have thousands. */
 const MOST_EARLIER_SOLVES = 10;

@@ -2,7 +2,8 @@ import { InputError } from '@sunkeel/contracts';
 import type { PhaseChoice } from '../controls/settings.js';
 import { OPEN_END, type Part, type Terminal } from '../flow/circuit.js';
 import { kindOf, Messages } from '../flow/messages.js';
-import type { Assignment, Definition, Script } from './script.js';
+import type { Assignment, Definition } from './definition.js';
+import type { Script } from './script.js';
 import { choiceOf, countOf, DssError, flagOf, numberOf } from './syntax.js';
 import { CLASSES } from './vocabulary.js';
 

@@ -3,7 +3,7 @@ import type { Regulator, ReverseSettings } from '../controls/settings.js';
 import { tapAt } from '../flow/circuit.js';
 import type { Elements } from './elements.js';
 import { into, isEnabled, partOf, phaseChoiceOf, type Reader, terminalOf } from './reader.js';
-import type { Definition } from './script.js';
+import type { Definition } from './definition.js';
 import { countOf, DssError, flagOf, numberOf, positiveOf } from './syntax.js';
 
 /** The properties of a transformer that set its taps. */

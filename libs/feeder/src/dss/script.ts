@@ -1,6 +1,13 @@
 import { InputError } from '@sunkeel/contracts';
 import { Messages } from '../flow/messages.js';
 import {
+  type Assignment,
+  type Definition,
+  isPartOfCircuit,
+  isSnapshotMode,
+  type Position,
+} from './definition.js';
+import {
   DssError,
   expand,
   numberOf,
@@ -9,14 +16,7 @@ import {
   statementsOf,
   wordsOf,
 } from './syntax.js';
-import {
-  CLASSES,
-  COMMANDS,
-  IGNORED_CLASSES,
-  LIBRARY_CLASSES,
-  NOT_COPIED,
-  OPTIONS,
-} from './vocabulary.js';
+import { CLASSES, COMMANDS, NOT_COPIED, OPTIONS } from './vocabulary.js';
 
 /**
  * Opens `path` as the file `from` names it, or else throws an InputError. `bytes` is needed only
@@ -26,32 +26,6 @@ export type OpenFile = (
   path: string,
   from: string | null,
 ) => { name: string; text: string; bytes?: () => Uint8Array };
-
-/** Where and when a statement ran. */
-export interface Position {
-  /** `file:line` */
-  place: string;
-  /** Rises with each statement. */
-  order: number;
-  /** The file whose folder paths start from. */
-  base: string | null;
-}
-
-export interface Assignment extends Position {
-  property: string;
-  text: string;
-}
-
-export interface Definition extends Position {
-  kind: string;
-  name: string;
-  assignments: Assignment[];
-  openTerminals: Set<number>;
-}
-
-export function isSnapshotMode(text: string): boolean {
-  return /^s(n.*)?$/i.test(text);
-}
 
 const MOST_DEPTH = 32;
 /** Options that set one property of every load. */
@@ -304,8 +278,4 @@ export class Script {
       this.warn(`no bus coordinates. ${error.message}`);
     }
   }
-}
-
-function isPartOfCircuit(kind: string): boolean {
-  return !IGNORED_CLASSES.includes(kind) && !LIBRARY_CLASSES.includes(kind);
 }

@@ -2,7 +2,7 @@ import { type Complex, scale } from '@sunkeel/signal';
 import type { Source } from '../flow/circuit.js';
 import { fromSequences } from '../flow/complex-matrix.js';
 import { type Handlers, into, only, partOf, type Reader, terminalOf } from './reader.js';
-import type { Definition } from './script.js';
+import type { Definition } from './definition.js';
 import { DssError, impedanceOf, numberOf, positiveOf } from './syntax.js';
 
 type Levels = Record<'mvasc3' | 'mvasc1' | 'isc3' | 'isc1', number>;

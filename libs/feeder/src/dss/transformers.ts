@@ -1,6 +1,6 @@
 import type { Transformer, Winding } from '../flow/circuit.js';
 import { type Handlers, into, partOf, type Reader, terminalOf, unlessOpen } from './reader.js';
-import type { Definition } from './script.js';
+import type { Definition } from './definition.js';
 import { countOf, DssError, isDelta, numberOf, numbersOf, positiveOf, wordsOf } from './syntax.js';
 
 /** With less, rounding errors swamp an unearthed winding's voltages to earth. */
