@@ -1,6 +1,6 @@
 import { type Block, decodeText, spanOf } from './encoding.js';
 import { BASE_ADDRESSES, COMMON, END_ID, IDENTITY, MARKER, type Model } from './models.js';
-import { MODBUS_EXCEPTION, type RegisterPort, RegisterRefusal } from './registers.js';
+import { isLasting, type RegisterPort } from './registers.js';
 
 const MAX_MODELS = 200;
 const ADDRESSES = 0x1_0000;
@@ -57,6 +57,22 @@ export class SunSpecDevice {
     return block;
   }
 
+  /** For a model that is longer than one request may be. It gives fewer registers at the model's end. */
+  async readPart(model: Model, offset: number, count: number): Promise<Block> {
+    const { address, length } = this.placementOf(model);
+    const within = Math.min(count, length + 2 - offset);
+    return within > 0 ? this.port.read(address + offset, within) : [];
+  }
+
+  /** L, as this device gives it. */
+  lengthOf(model: Model): number {
+    return this.placementOf(model).length;
+  }
+
+  addressOf(model: Model, offset: number): number {
+    return this.placementOf(model).address + offset;
+  }
+
   write(model: Model, offset: number, values: number[]): Promise<void> {
     return this.port.write(this.placementOf(model).address + offset, values);
   }
@@ -89,8 +105,7 @@ async function readIfPresent(
   try {
     return await port.read(address, count);
   } catch (error) {
-    if (error instanceof RegisterRefusal && error.code <= MODBUS_EXCEPTION.deviceFailure)
-      return null;
+    if (isLasting(error)) return null;
     throw error;
   }
 }

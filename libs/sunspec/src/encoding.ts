@@ -9,10 +9,11 @@ const TYPES: Record<PointType, { size: number; absent: number; min: number; max:
   uint16: { size: 1, absent: 0xffff, min: 0, max: 0xfffe },
   int32: { size: 2, absent: -0x8000_0000, min: -0x7fff_ffff, max: 0x7fff_ffff },
   uint32: { size: 2, absent: 0xffff_ffff, min: 0, max: 0xffff_fffe },
+  float32: { size: 2, absent: NaN, min: -3.4e38, max: 3.4e38 },
 };
 const MAX_SCALE = 10;
 
-export function sizeOf({ type }: Point): number {
+export function sizeOf({ type }: Pick<Point, 'type'>): number {
   return TYPES[type].size;
 }
 
@@ -23,16 +24,29 @@ export function spanOf(points: Point[]): number {
   );
 }
 
+/** The number in the registers from `offset` on, high word first, whatever it may stand for. */
+export function numberAt(block: Block, offset: number, type: PointType): number {
+  const word =
+    TYPES[type].size === 1 ? block[offset] : block[offset] * 0x1_0000 + block[offset + 1];
+  if (type === 'float32') return new Float32Array(Uint32Array.of(word).buffer)[0];
+  return type === 'int16' ? (word << 16) >> 16 : type === 'int32' ? word | 0 : word;
+}
+
 function rawOf(block: Block, offset: number, type: PointType): number | null {
   const { size, absent } = TYPES[type];
   if (offset + size > block.length) return null;
-  const word = size === 1 ? block[offset] : block[offset] * 0x1_0000 + block[offset + 1];
-  const raw = type === 'int16' ? (word << 16) >> 16 : type === 'int32' ? word | 0 : word;
-  return raw === absent ? null : raw;
+  const raw = numberAt(block, offset, type);
+  return raw === absent || !Number.isFinite(raw) ? null : raw;
 }
 
 function wordsOf(raw: number, type: PointType): number[] {
-  return TYPES[type].size === 1 ? [raw & 0xffff] : [raw >>> 16, raw & 0xffff];
+  const bits = type === 'float32' ? new Uint32Array(Float32Array.of(raw).buffer)[0] : raw;
+  return TYPES[type].size === 1 ? [bits & 0xffff] : [bits >>> 16, bits & 0xffff];
+}
+
+/** The registers that hold the point, as they are. */
+export function registersOf(block: Block, point: Point): number[] {
+  return Array.from({ length: sizeOf(point) }, (_, n) => block[point.offset + n]);
 }
 
 /** The point's power of ten, or null when the device gives none that is valid. */
@@ -61,7 +75,8 @@ export function encode(block: Block, point: Point, value: number | null): number
   const exponent = scaleOf(block, point);
   if (exponent === null) throw new RangeError('the point has no scale factor');
   if (!Number.isFinite(value)) throw new RangeError(`${value} cannot be written to a register`);
-  const raw = Math.round(shifted(value, -exponent));
+  const unscaled = shifted(value, -exponent);
+  const raw = point.type === 'float32' ? unscaled : Math.round(unscaled);
   return wordsOf(Math.min(max, Math.max(min, raw)), point.type);
 }
 

@@ -1,16 +1,38 @@
-export { SunSpecDevice } from './discovery.js';
-export { scaleFor, sizeOf } from './encoding.js';
+export { type DcInput, type DcRole, readDcInputs, roleOfName } from './dc-inputs.js';
+export { type Identity, SunSpecDevice } from './discovery.js';
+export { type Block, decode, encode, numberAt, scaleFor, sizeOf, spanOf } from './encoding.js';
 export {
   AC_CONTROLS,
   AC_MEASUREMENT,
+  BASIC_STORAGE,
+  BATTERY_BASE,
   CAPACITY,
   CONTROL_SOURCE,
+  DC_INPUTS,
+  DC_MEASUREMENT,
   DER_CONTROL,
+  KNOWN_MODELS,
+  type Model,
   type Point,
+  type PointType,
   SETPOINT_MODE,
   STORAGE_CAPACITY,
+  WIRING,
 } from './models.js';
 export { NoControlError, PowerControl } from './power-control.js';
-export { type Ratings, readLocalControl, readPowerKw, readRatings, readSoc } from './readings.js';
+export {
+  givesPowerWhenAwake,
+  type Nameplate,
+  type Ratings,
+  readDirection,
+  readLocalControl,
+  readMeterKw,
+  readNameplate,
+  readPoint,
+  readPowerKw,
+  readRatings,
+  readSoc,
+} from './readings.js';
 export { RegisterMap } from './register-map.js';
-export { MODBUS_EXCEPTION, type RegisterPort, RegisterRefusal } from './registers.js';
+export { isLasting, MODBUS_EXCEPTION, type RegisterPort, RegisterRefusal } from './registers.js';
+export { IgnoredWriteError, WindowControl } from './window-control.js';

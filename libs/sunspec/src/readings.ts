@@ -1,26 +1,22 @@
 import type { SunSpecDevice } from './discovery.js';
-import { decode } from './encoding.js';
+import { type Block, decode, scaleOf } from './encoding.js';
 import {
   AC_MEASUREMENT,
   BASIC_STORAGE,
   BATTERY_BASE,
   CAPACITY,
+  CHARGE_STATUS,
   CONTROL_SOURCE,
   DER_CONTROL,
+  INVERTERS,
+  METERS,
   type Model,
-  SINGLE_PHASE_INVERTER,
-  SPLIT_PHASE_INVERTER,
+  NAMEPLATE,
+  type Point,
   STORAGE_CAPACITY,
-  THREE_PHASE_INVERTER,
 } from './models.js';
 
-const POWER_MODELS = [
-  AC_MEASUREMENT,
-  THREE_PHASE_INVERTER,
-  SPLIT_PHASE_INVERTER,
-  SINGLE_PHASE_INVERTER,
-];
-const CHARGE_MODELS = [STORAGE_CAPACITY, BATTERY_BASE, BASIC_STORAGE];
+const POWER_MODELS: Model<'W'>[] = [AC_MEASUREMENT, ...INVERTERS];
 
 /** What the device itself allows. Null where it does not say. */
 export interface Ratings {
@@ -32,53 +28,129 @@ export interface Ratings {
   maxSoc: number | null;
 }
 
-/** Every point is optional, so a model that is present may still not have the value. */
-async function firstValue<Name extends string>(
-  device: SunSpecDevice,
-  models: Model<Name>[],
-  name: Name,
-): Promise<number | null> {
-  for (const model of models) {
-    const value = device.has(model) ? decode(await device.read(model), model.points[name]) : null;
-    if (value !== null) return value;
-  }
-  return null;
+/** The size of the device. Null where it does not say. */
+export interface Nameplate {
+  acKw: number | null;
+  batteryKwh: number | null;
 }
 
-function kilo(watts: number | null): number | null {
-  return watts === null ? null : watts / 1000;
+/** Empty where the device lacks the model, so that each of its points decodes as null. */
+async function blockOf(device: SunSpecDevice, model: Model): Promise<Block> {
+  return device.has(model) ? device.read(model) : [];
+}
+
+/** Every point is optional, so a model that is present may still not have the value. */
+export async function readPoint(
+  device: SunSpecDevice,
+  model: Model,
+  point: Point,
+): Promise<number | null> {
+  return decode(await blockOf(device, model), point);
+}
+
+async function firstPowerKw(device: SunSpecDevice, models: Model<'W'>[]): Promise<number | null> {
+  for (const model of models) {
+    const watts = await readPoint(device, model, model.points.W);
+    if (watts !== null) return watts / 1000;
+  }
+  return null;
 }
 
 function fraction(percent: number | null): number | null {
   return percent === null || percent > 100 ? null : percent / 100;
 }
 
+/** The lowest, in thousands. A rating of 0 is one that the device does not know. */
+function lowestKilo(...ratings: (number | null)[]): number | null {
+  const known = ratings.filter((rating): rating is number => rating !== null && rating > 0);
+  return known.length === 0 ? null : Math.min(...known) / 1000;
+}
+
 /** AC power, positive when generating or discharging. */
-export async function readPowerKw(device: SunSpecDevice): Promise<number | null> {
-  return kilo(await firstValue(device, POWER_MODELS, 'W'));
+export function readPowerKw(device: SunSpecDevice): Promise<number | null> {
+  return firstPowerKw(device, POWER_MODELS);
+}
+
+/** The power of a unit that is a meter and no inverter. Its sign differs by maker. */
+export async function readMeterKw(device: SunSpecDevice): Promise<number | null> {
+  return POWER_MODELS.some((model) => device.has(model)) ? null : firstPowerKw(device, METERS);
+}
+
+/** Whether the device has an AC power at other times. Many say "not implemented" all night. */
+export async function givesPowerWhenAwake(device: SunSpecDevice): Promise<boolean> {
+  // W is mandatory in the inverter models. In 701 its scale factor shows that it is meant to be there.
+  if (INVERTERS.some((model) => device.has(model))) return true;
+  return scaleOf(await blockOf(device, AC_MEASUREMENT), AC_MEASUREMENT.points.W) !== null;
 }
 
 /** State of charge, from 0 to 1. */
 export async function readSoc(device: SunSpecDevice): Promise<number | null> {
-  return fraction(await firstValue<'SoC'>(device, CHARGE_MODELS, 'SoC'));
+  // Model 713 also says 0 where it knows of no storage, so another model may know better.
+  const of713 = await readPoint(device, STORAGE_CAPACITY, STORAGE_CAPACITY.points.SoC);
+  if (of713) return fraction(of713);
+  return fraction(
+    (await readPoint(device, BATTERY_BASE, BATTERY_BASE.points.SoC)) ??
+      (await readPoint(device, BASIC_STORAGE, BASIC_STORAGE.points.ChaState)) ??
+      of713,
+  );
+}
+
+/** 1 while discharging, -1 while charging and otherwise 0, by model 124. Null if it does not say. */
+export async function readDirection(device: SunSpecDevice): Promise<number | null> {
+  const status = await readPoint(device, BASIC_STORAGE, BASIC_STORAGE.points.ChaSt);
+  if (status === null) return null;
+  return status === CHARGE_STATUS.discharging ? 1 : status === CHARGE_STATUS.charging ? -1 : 0;
 }
 
 export async function readLocalControl(device: SunSpecDevice): Promise<boolean> {
-  return (await firstValue(device, [DER_CONTROL], 'LocRemCtl')) === CONTROL_SOURCE.local;
+  const source = await readPoint(device, DER_CONTROL, DER_CONTROL.points.LocRemCtl);
+  return source === CONTROL_SOURCE.local;
 }
 
 export async function readRatings(device: SunSpecDevice): Promise<Ratings> {
-  const capacity = device.has(CAPACITY) ? await device.read(CAPACITY) : [];
-  const battery = device.has(BATTERY_BASE) ? await device.read(BATTERY_BASE) : [];
-  const { WMaxRtg, WMax, WChaRteMaxRtg, WDisChaRteMaxRtg } = CAPACITY.points;
-  const maxW = decode(capacity, WMax) ?? decode(capacity, WMaxRtg);
-  const within = (watts: number | null): number | null =>
-    kilo(watts === null ? maxW : Math.min(watts, maxW ?? Infinity));
+  const capacity = await pointsOf(device, CAPACITY);
+  const battery = await pointsOf(device, BATTERY_BASE);
+  const storage = await pointsOf(device, BASIC_STORAGE);
+  const nameplate = await pointsOf(device, NAMEPLATE);
+  const maxW = capacity.WMax || capacity.WMaxRtg;
+  const bothWays = [maxW, storage.WChaMax];
   return {
-    chargeKw: within(decode(capacity, WChaRteMaxRtg)),
-    dischargeKw: within(decode(capacity, WDisChaRteMaxRtg)),
-    fullScaleKw: kilo(maxW),
-    minSoc: fraction(decode(battery, BATTERY_BASE.points.SoCMin)),
-    maxSoc: fraction(decode(battery, BATTERY_BASE.points.SoCMax)),
+    chargeKw: lowestKilo(
+      ...bothWays,
+      capacity.WChaRteMaxRtg,
+      capacity.WChaRteMax,
+      battery.WChaRteMax,
+      nameplate.MaxChaRte,
+    ),
+    dischargeKw: lowestKilo(
+      ...bothWays,
+      capacity.WDisChaRteMaxRtg,
+      capacity.WDisChaRteMax,
+      battery.WDisChaRteMax,
+      nameplate.MaxDisChaRte,
+      nameplate.WRtg,
+    ),
+    fullScaleKw: lowestKilo(maxW),
+    minSoc: fraction(battery.SoCMin ?? storage.MinRsvPct),
+    maxSoc: fraction(battery.SoCMax || null),
   };
+}
+
+export async function readNameplate(device: SunSpecDevice): Promise<Nameplate> {
+  const nameplate = await pointsOf(device, NAMEPLATE);
+  const energies = [await pointsOf(device, STORAGE_CAPACITY), await pointsOf(device, BATTERY_BASE)];
+  return {
+    acKw: lowestKilo((await pointsOf(device, CAPACITY)).WMaxRtg, nameplate.WRtg),
+    batteryKwh: lowestKilo(nameplate.WHRtg, ...energies.map(({ WHRtg }) => WHRtg)),
+  };
+}
+
+async function pointsOf<Name extends string>(
+  device: SunSpecDevice,
+  model: Model<Name>,
+): Promise<Record<Name, number | null>> {
+  const block = await blockOf(device, model);
+  const points = Object.entries<Point>(model.points);
+  const values = points.map(([name, point]) => [name, decode(block, point)]);
+  return Object.fromEntries(values) as Record<Name, number | null>;
 }

@@ -13,7 +13,27 @@ import { MODBUS_EXCEPTION, RegisterRefusal } from './registers.js';
 
 const NO_SCALE = 0x8000;
 
-/** The device's side: model 1 and the given models, with every known point not implemented. */
+function range(first: number, last: number): number[] {
+  return Array.from({ length: last - first + 1 }, (_, n) => first + n);
+}
+
+/**
+ * "Not implemented" is 0xFFFF, except in these registers: 0x8000 in a signed point, a scale factor
+ * or a pad, and 0 in text and in the low word of a signed 32-bit point. They are listed for the
+ * models that the simulator serves, including the points that Sunkeel never reads.
+ */
+const OTHER_FILLERS: Record<number, { signed: number[]; zero?: number[] }> = {
+  1: { signed: [67], zero: range(2, 65) },
+  701: {
+    signed: [range(10, 14), range(35, 45), range(64, 68), range(87, 91), range(113, 122)].flat(),
+    zero: range(123, 154),
+  },
+  702: { signed: range(45, 51) },
+  704: { signed: [24, 26, 28, 29, 38, 40, 42, 43, ...range(53, 58)], zero: [25, 27, 39, 41] },
+  713: { signed: [7, 8] },
+};
+
+/** The device's side: model 1 and the given models, with every point not implemented. */
 export class RegisterMap {
   private readonly registers: Uint16Array;
   private readonly blocks = new Map<number, Uint16Array>();
@@ -33,12 +53,15 @@ export class RegisterMap {
       const block = this.registers.subarray(start, (start += 2 + model.length));
       block.set([model.id, model.length]);
       this.blocks.set(model.id, block);
+      const { signed = [], zero = [] } = OTHER_FILLERS[model.id] ?? {};
+      for (const offset of signed) block[offset] = NO_SCALE;
+      for (const offset of zero) block[offset] = 0;
       for (const point of Object.values(model.points)) {
         this.set(model, point, null);
         if (point.scale !== undefined) block[point.scale] = NO_SCALE;
       }
     }
-    const common = this.blockOf(COMMON).fill(0, 2, COMMON.length);
+    const common = this.blockOf(COMMON);
     for (const [name, point] of Object.entries(IDENTITY)) {
       common.set(encodeText(point, identity[name as keyof Identity]), point.offset);
     }

@@ -32,3 +32,8 @@ export class RegisterRefusal extends Error {
     super(`Modbus exception ${code}${code in MEANINGS ? ` (${MEANINGS[code]})` : ''}`);
   }
 }
+
+/** Whether the device refused the request itself. One that is busy may take it the next time. */
+export function isLasting(error: unknown): boolean {
+  return error instanceof RegisterRefusal && error.code <= MODBUS_EXCEPTION.deviceFailure;
+}

@@ -13,12 +13,13 @@ import {
   scaleFor,
   SETPOINT_MODE,
   STORAGE_CAPACITY,
+  WIRING,
 } from '@sunkeel/sunspec';
 import type { ModbusUnit } from './modbus-server.js';
 
 const MODELS = [AC_MEASUREMENT, CAPACITY, AC_CONTROLS, STORAGE_CAPACITY, DER_CONTROL];
 const CONTROLS = AC_CONTROLS.points;
-const { W } = AC_MEASUREMENT.points;
+const { ACType, W } = AC_MEASUREMENT.points;
 const { WHRtg, WHAvail, SoC } = STORAGE_CAPACITY.points;
 const SWITCHES = [CONTROLS.WSetEna, CONTROLS.WSetMod, CONTROLS.WSetEnaRvrt];
 const RESTART_THE_TIMER = [CONTROLS.WSetEna, CONTROLS.WSet, CONTROLS.WSetPct, CONTROLS.WSetRvrtTms];
@@ -37,6 +38,7 @@ export class BatteryInverter implements ModbusUnit {
     const identity = { manufacturer: 'Sunkeel', model: 'Simulated battery', serial: der.id };
     const registers = new RegisterMap(identity, MODELS);
     const ratedW = 1000 * der.batteryKw;
+    registers.set(AC_MEASUREMENT, ACType, WIRING.threePhase);
     registers.setScale(AC_MEASUREMENT, W, scaleFor(W, ratedW));
     for (const rating of Object.values(CAPACITY.points)) {
       registers.setScale(CAPACITY, rating, scaleFor(rating, ratedW));

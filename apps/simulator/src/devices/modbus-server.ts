@@ -3,6 +3,7 @@ import { createServer, type Socket } from 'node:net';
 import { MODBUS_EXCEPTION, RegisterRefusal } from '@sunkeel/sunspec';
 
 const READ_HOLDING = 3;
+const READ_INPUT = 4;
 const WRITE_ONE = 6;
 const WRITE_MANY = 16;
 const MAX_READ = 125;
@@ -13,14 +14,16 @@ const MAX_PDU_BYTES = 253;
 const MAX_CLIENTS = 32;
 const MAX_UNSENT_BYTES = 64 * 1024;
 
-/** Either method may throw a RegisterRefusal. */
+/** Each method may throw a RegisterRefusal. */
 export interface ModbusUnit {
   read(address: number, count: number): ArrayLike<number>;
-  write(address: number, values: number[]): void;
+  /** Input registers, which most units do not have. */
+  readInput?(address: number, count: number): ArrayLike<number>;
+  write(address: number, values: number[], functionCode?: number): void;
 }
 
 /**
- * Modbus TCP with functions 3, 6 and 16. The server of modbus-serial waits on a timer for each
+ * Modbus TCP with functions 3, 4, 6 and 16. The server of modbus-serial waits on a timer for each
  * request, which would cap the speed of a simulation; this one answers at once.
  */
 export class ModbusServer {
@@ -79,28 +82,30 @@ export class ModbusServer {
 
 function execute(unit: ModbusUnit, request: Buffer): Buffer {
   const code = request[0];
-  if (code !== READ_HOLDING && code !== WRITE_ONE && code !== WRITE_MANY) {
+  const read = code === READ_HOLDING ? unit.read : code === READ_INPUT ? unit.readInput : undefined;
+  if (!read && code !== WRITE_ONE && code !== WRITE_MANY) {
     throw new RegisterRefusal(MODBUS_EXCEPTION.illegalFunction);
   }
   demand(code === WRITE_MANY ? request.length > 5 : request.length === 5);
   const address = request.readUInt16BE(1);
   const word = request.readUInt16BE(3);
-  if (code === READ_HOLDING) {
+  if (read) {
     demand(word >= 1 && word <= MAX_READ);
-    const values = unit.read(address, word);
+    const values = read.call(unit, address, word);
     const reply = Buffer.allocUnsafe(2 + 2 * word);
     reply.set([code, 2 * word]);
     for (let n = 0; n < word; n++) reply.writeUInt16BE(values[n], 2 + 2 * n);
     return reply;
   }
   if (code === WRITE_ONE) {
-    unit.write(address, [word]);
+    unit.write(address, [word], code);
   } else {
     demand(word >= 1 && word <= MAX_WRITE);
     demand(request[5] === 2 * word && request.length === 6 + 2 * word);
     unit.write(
       address,
       Array.from({ length: word }, (_, n) => request.readUInt16BE(6 + 2 * n)),
+      code,
     );
   }
   return request.subarray(0, 5);

@@ -6,10 +6,11 @@ import {
   RegisterMap,
   RegisterRefusal,
   scaleFor,
+  WIRING,
 } from '@sunkeel/sunspec';
 import type { ModbusUnit } from './modbus-server.js';
 
-const { W } = AC_MEASUREMENT.points;
+const { ACType, W } = AC_MEASUREMENT.points;
 const { WMaxRtg } = CAPACITY.points;
 
 /** Models 1, 701 and 702, all read-only. */
@@ -23,6 +24,7 @@ export class PvInverter implements ModbusUnit {
     const identity = { manufacturer: 'Sunkeel', model: 'Simulated PV', serial: der.id };
     this.registers = new RegisterMap(identity, [AC_MEASUREMENT, CAPACITY]);
     const ratedW = 1000 * der.pvKw;
+    this.registers.set(AC_MEASUREMENT, ACType, WIRING.threePhase);
     this.registers.setScale(AC_MEASUREMENT, W, scaleFor(W, ratedW));
     this.registers.setScale(CAPACITY, WMaxRtg, scaleFor(WMaxRtg, ratedW));
     this.registers.set(CAPACITY, WMaxRtg, ratedW);
