@@ -15,6 +15,7 @@ COPY package.json package-lock.json ./
 RUN npm ci --omit=dev --omit=optional --ignore-scripts && npm cache clean --force
 COPY --from=build /app/dist dist
 COPY infra/sites infra/sites
+COPY infra/profiles infra/profiles
 RUN ln -s /app/dist/apps/cli/src/main.js /usr/local/bin/sunkeel \
   && install -d -o node -g node /var/lib/sunkeel
 USER node

@@ -2,7 +2,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { parseSite, placesOf } from '@sunkeel/contracts';
 import { LOOPBACK, PacedClock } from '@sunkeel/platform';
 import { Agent } from '../../apps/gateway/src/agent/agent.js';
-import type { Equipment } from '../../apps/gateway/src/agent/equipment.js';
+import type { Equipment } from '@sunkeel/inverters';
 import { startGateway } from '../../apps/gateway/src/index.js';
 import { startSimulator } from '../../apps/simulator/src/index.js';
 import { scratchFolder } from '../support/cli.js';

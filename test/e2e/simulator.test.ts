@@ -3,15 +3,15 @@ import { connect } from 'node:net';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { InputError, type SiteInput } from '@sunkeel/contracts';
 import { FIELD_PLANT, IDEAL_PLANT } from '@sunkeel/feeder';
+import { ModbusLink } from '@sunkeel/inverters';
 import { LOOPBACK } from '@sunkeel/platform';
 import { PowerControl, readPowerKw, SunSpecDevice } from '@sunkeel/sunspec';
-import { ModbusLink } from '../../apps/gateway/src/inverters/modbus-link.js';
 import { startSimulator } from '../../apps/simulator/src/index.js';
 import { eventually } from '../support/eventually.js';
 import { runningSimulator, SIMULATION_START_MS, tapPmu } from '../support/simulated-site.js';
 
 function unitAt(port: number, unitId: number) {
-  const link = new ModbusLink(LOOPBACK, port);
+  const link = new ModbusLink({ host: LOOPBACK, port });
   onTestFinished(() => link.close());
   return SunSpecDevice.discover(link.unit(unitId));
 }

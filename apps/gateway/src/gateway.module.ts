@@ -1,10 +1,10 @@
 import { type DynamicModule, Module } from '@nestjs/common';
 import type { DerPlace, Limits } from '@sunkeel/contracts';
+import { DerEquipment } from '@sunkeel/inverters';
 import { Clock, Log, PlatformModule, type ServiceContext } from '@sunkeel/platform';
 import { Agent } from './agent/agent.js';
 import type { TimeSource } from './agent/lease.js';
 import { DER, GatewayService } from './gateway.service.js';
-import { SunSpecEquipment } from './inverters/sunspec-equipment.js';
 import { LocalStopFiles } from './local-stop.js';
 import { LocalStopService } from './local-stop.service.js';
 import { restore } from './restore.js';
@@ -34,15 +34,15 @@ export class GatewayModule {
         { provide: StateFile, useValue: stateFile },
         { provide: LocalStopFiles, useValue: stops },
         {
-          provide: SunSpecEquipment,
+          provide: DerEquipment,
           inject: [Clock, Log],
           useFactory: (clock: Clock, log: Log) =>
-            new SunSpecEquipment(der, timeOf(clock), log.child({ der: der.id })),
+            new DerEquipment(der, () => clock.steadyMs(), log.child({ der: der.id })),
         },
         {
           provide: Agent,
-          inject: [Clock, SunSpecEquipment],
-          useFactory: async (clock: Clock, equipment: SunSpecEquipment) => {
+          inject: [Clock, DerEquipment],
+          useFactory: async (clock: Clock, equipment: DerEquipment) => {
             const held = await restore(folder, place, stateFile, stops);
             return new Agent(place, equipment, timeOf(clock), held, ownLimits);
           },

@@ -12,9 +12,9 @@ import {
   messageOf,
   type TelemetryMessage,
 } from '@sunkeel/contracts';
+import { DerEquipment } from '@sunkeel/inverters';
 import { Bus, type Cancel, Clock, Health, Log, Metrics, ServiceContext } from '@sunkeel/platform';
 import { Agent, MAX_TEXT } from './agent/agent.js';
-import { SunSpecEquipment } from './inverters/sunspec-equipment.js';
 import { StateFile } from './state-file.js';
 
 export const DER = Symbol('Der');
@@ -35,13 +35,14 @@ export class GatewayService implements OnModuleInit, OnApplicationBootstrap, OnM
   private running: Promise<void> | undefined;
   private last: TelemetryMessage | undefined;
   private lastAtMs = performance.now();
+  private tooSlow: string | null = null;
   private closing = false;
   private onRampedOut: (() => void) | undefined;
 
   constructor(
     @Inject(DER) private readonly config: DerConfig,
     private readonly agent: Agent,
-    private readonly equipment: SunSpecEquipment,
+    private readonly equipment: DerEquipment,
     private readonly stateFile: StateFile,
     private readonly bus: Bus,
     private readonly clock: Clock,
@@ -97,7 +98,7 @@ export class GatewayService implements OnModuleInit, OnApplicationBootstrap, OnM
     this.cancel?.();
     await this.running;
     const fault = await this.agent.park();
-    if (fault !== null) this.log.warn('could not leave the battery at 0 kW', { cause: fault });
+    if (fault !== null) this.log.warn('could not bring the battery to rest', { cause: fault });
     this.equipment.close();
     await this.stateFile.save(this.agent.held);
     this.bus.publish('status', { der: this.der }, { online: false });
@@ -156,6 +157,9 @@ export class GatewayService implements OnModuleInit, OnApplicationBootstrap, OnM
     if (state !== last?.state) this.log.info(`the state is ${state}`, { der, windowSeconds });
     if (fault !== null) this.log.warn('the inverters have a fault', { der, fault });
     else if (last?.fault) this.log.info('the fault has cleared', { der });
+    const { tooSlow } = this.agent;
+    if (tooSlow !== null && tooSlow !== this.tooSlow) this.log.warn(tooSlow, { der });
+    this.tooSlow = tooSlow;
     this.last = telemetry;
     this.lastAtMs = performance.now();
   }

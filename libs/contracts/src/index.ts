@@ -4,6 +4,7 @@ export * from './config/der.js';
 export * from './config/environment.js';
 export * from './config/gateway-file.js';
 export * from './config/limits.js';
+export * from './config/inverters.js';
 export * from './config/metering.js';
 export * from './config/parse-site.js';
 export { parseStrictly } from './config/parse-strictly.js';

@@ -16,7 +16,7 @@ export type Identity = Record<keyof typeof IDENTITY, string>;
 export class SunSpecDevice {
   private constructor(
     private readonly port: RegisterPort,
-    private readonly placements: Map<number, Placement>,
+    private placements: Map<number, Placement>,
   ) {}
 
   static async discover(port: RegisterPort): Promise<SunSpecDevice> {
@@ -27,6 +27,11 @@ export class SunSpecDevice {
       }
     }
     throw new Error(`no SunSpec marker at register ${BASE_ADDRESSES.join(', ')}`);
+  }
+
+  /** Walks the chain anew. After an outage the device may have other firmware or settings. */
+  async rediscover(): Promise<void> {
+    this.placements = (await SunSpecDevice.discover(this.port)).placements;
   }
 
   get modelIds(): number[] {

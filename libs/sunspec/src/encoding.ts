@@ -39,7 +39,8 @@ function rawOf(block: Block, offset: number, type: PointType): number | null {
   return raw === absent || !Number.isFinite(raw) ? null : raw;
 }
 
-function wordsOf(raw: number, type: PointType): number[] {
+/** The registers for a number, high word first. */
+export function wordsOf(raw: number, type: PointType): number[] {
   const bits = type === 'float32' ? new Uint32Array(Float32Array.of(raw).buffer)[0] : raw;
   return TYPES[type].size === 1 ? [bits & 0xffff] : [bits >>> 16, bits & 0xffff];
 }

@@ -1,6 +1,15 @@
 export { type DcInput, type DcRole, readDcInputs, roleOfName } from './dc-inputs.js';
 export { type Identity, SunSpecDevice } from './discovery.js';
-export { type Block, decode, encode, numberAt, scaleFor, sizeOf, spanOf } from './encoding.js';
+export {
+  type Block,
+  decode,
+  encode,
+  numberAt,
+  scaleFor,
+  sizeOf,
+  spanOf,
+  wordsOf,
+} from './encoding.js';
 export {
   AC_CONTROLS,
   AC_MEASUREMENT,

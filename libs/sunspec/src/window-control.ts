@@ -29,7 +29,7 @@ export class WindowControl {
   /** The device takes the two limits only one at a time. */
   private oneByOne = false;
   /** Optional points that the device has refused, which are not tried again. */
-  private readonly refused = new Set<number>();
+  private readonly refused: Point[] = [];
 
   /** With `timerOptional`, a device whose timer is missing or cannot be set is driven all the same. */
   constructor(
@@ -108,7 +108,7 @@ export class WindowControl {
   /** Whether the timer is in place. It is read back, since some devices ignore the write. */
   private async setTimer(controls: ModelWriter): Promise<boolean> {
     const seconds = this.reversionSeconds;
-    if (controls.get(TIMER) === null || this.refused.has(TIMER.offset)) return false;
+    if (controls.get(TIMER) === null || this.refused.includes(TIMER)) return false;
     if (controls.holds(TIMER, seconds)) return true;
     // Some devices start the timer with this write, and some with the mode's, which must follow.
     this.armedAtMs = -Infinity;
@@ -119,17 +119,17 @@ export class WindowControl {
     if (!this.timerOptional) {
       throw new IgnoredWriteError(`InOutWRte_RvrtTms reads ${taken} after ${seconds} was written`);
     }
-    this.refused.add(TIMER.offset);
+    this.refused.push(TIMER);
     return false;
   }
 
   private async tryChange(controls: ModelWriter, point: Point, value: number): Promise<void> {
-    if (this.refused.has(point.offset)) return;
+    if (this.refused.includes(point)) return;
     try {
       await controls.change(point, value);
     } catch (error) {
       if (!isLasting(error)) throw error;
-      this.refused.add(point.offset);
+      this.refused.push(point);
     }
   }
 
@@ -149,7 +149,10 @@ export class WindowControl {
       () => controls.write(InWRte, inPercent),
     ];
     if (outPercent < (controls.get(OutWRte) ?? FULL)) writes.reverse();
+    // While it refuses the window too, its other refusals may only mean that control is switched off.
+    const refused = this.refused.splice(0);
     for (const write of writes) await write();
+    this.refused.push(...refused);
     this.oneByOne = true;
   }
 

@@ -1,4 +1,5 @@
 import { InputError, type PmuConfig, pmuSchema, transportProblems } from '@sunkeel/contracts';
+import { flagOf, splitAddress } from './address.js';
 
 export interface ProbeOptions {
   idcode: string;
@@ -19,21 +20,15 @@ export interface ProbeTarget {
   entry: Record<string, unknown>;
 }
 
-const ADDRESS = /^(?:\[(?<ipv6>[^\]]+)\]|(?<name>[^:\s/]+))(?::(?<port>\d+))?$/;
 const NAMES: Record<string, string> = { port: 'the port', timeoutSeconds: '--timeout' };
 
 /** The flags are a site file's keys, and are held to the same rules. */
 export function targetOf(address: string, options: ProbeOptions): ProbeTarget {
-  const parts = ADDRESS.exec(address)?.groups;
-  if (!parts) {
-    throw new InputError(`"${address}" is not HOST:PORT. An IPv6 address goes in brackets.`);
-  }
   const number = (text?: string): number | undefined => (text === undefined ? text : Number(text));
   const keys = {
     id: `pmu-${Number(options.idcode)}`.replaceAll('+', ''),
     transport: options.transport,
-    host: parts.ipv6 ?? parts.name,
-    port: number(parts.port),
+    ...splitAddress(address),
     idcode: number(options.idcode),
     listenPort: number(options.listenPort),
     listenHost: options.listenHost,
@@ -45,10 +40,9 @@ export function targetOf(address: string, options: ProbeOptions): ProbeTarget {
   const result = pmuSchema.safeParse({ ...entry, timeoutSeconds: Number(options.timeout) });
   const problems = result.success ? [...transportProblems(result.data)] : result.error.issues;
   if (result.success && problems.length === 0) return { pmu: result.data, entry };
-  const lines = problems.map(({ path, message }) => `${flagOf(String(path[0]))}: ${message}`);
+  const lines = problems.map(({ path, message }) => {
+    const key = String(path[0]);
+    return `${NAMES[key] ?? flagOf(key)}: ${message}`;
+  });
   throw new InputError(lines.join('\n  '));
-}
-
-function flagOf(key: string): string {
-  return NAMES[key] ?? `--${key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
 }

@@ -7,8 +7,8 @@ import {
 } from '@sunkeel/contracts';
 import { analyzeRecording, methodOf, prepareEvents } from '@sunkeel/diagnostics';
 import { type Channel, openRecording, type Recording, type Samples } from '@sunkeel/recordings';
+import { readText } from '@sunkeel/text-files';
 import { readOptionsOf } from '../recordings/read-options.js';
-import { readText } from '../site/text-file.js';
 import { findingsJson, findingsText, type Outcome } from './output.js';
 import { writeReport } from './report.js';
 

@@ -12,7 +12,9 @@ export function addSiteCommands(program: Command): void {
     .action(async (folder, options) => (await import('./init.js')).init(folder, options));
   program
     .command('check')
-    .description('validate a site file and list every error')
+    .description(
+      "validate a site file, a gateway's file or an inverter profile, and list every error",
+    )
     .argument('<file>')
     .option('--json', 'print the site with its defaults filled in')
     .action(async (file, options) => (await import('./check.js')).check(file, options));

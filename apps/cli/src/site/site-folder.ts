@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { parseEnv } from 'node:util';
 import { type Environment, parseEnvironment } from '@sunkeel/contracts';
-import { readText } from './text-file.js';
+import { readText } from '@sunkeel/text-files';
 
 /** What `init` writes into a folder. docker-compose.yml finds them by the same names. */
 export const SITE_FILE = 'site.yaml';

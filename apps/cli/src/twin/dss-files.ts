@@ -1,8 +1,8 @@
 import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { dirname, isAbsolute, join } from 'node:path';
 import { type FeederModel, type OpenFile, readFeeder } from '@sunkeel/feeder';
+import { readText } from '@sunkeel/text-files';
 import { warn } from '../printing.js';
-import { readText } from '../site/text-file.js';
 
 export function loadFeeder(file: string, onWarning = warn): FeederModel {
   return readFeeder(file, openDss, onWarning);

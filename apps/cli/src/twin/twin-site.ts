@@ -10,11 +10,11 @@ import {
   type TwinScenario,
   type TwinSite,
 } from '@sunkeel/feeder';
+import { loadYaml } from '@sunkeel/text-files';
 // Not through the library's index, which would load the services' framework for a study.
 import { PACKAGE_ROOT } from '../../../../libs/platform/src/service/package.js';
 import type { TwinFlags } from '../flags.js';
 import { warn } from '../printing.js';
-import { loadYaml } from '../site/site-file.js';
 import { loadFeeder } from './dss-files.js';
 
 const IEEE_123_SITE = join(PACKAGE_ROOT, 'infra/sites/twin/ieee123.yaml');

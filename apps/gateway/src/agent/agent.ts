@@ -13,8 +13,8 @@ import {
   TYPICAL_RESPONSE,
   withResponse,
 } from '@sunkeel/contracts';
+import { type Equipment, tooSlowForLimit } from '@sunkeel/inverters';
 import { BatteryDriver, type OperatingState } from './battery-driver.js';
-import type { Equipment } from './equipment.js';
 import { type HeldCommand, Lease, type TimeSource } from './lease.js';
 import { tightened } from './limits.js';
 import { Tracking } from './tracking.js';
@@ -38,7 +38,7 @@ export class Agent {
   private readonly siteLimits: Limits | null;
   private readonly lease: Lease;
   private readonly driver: BatteryDriver;
-  private tracking: Tracking;
+  private readonly tracking: Tracking;
   private readonly cycleMs: number;
   private previous: { tickMs: number; steadyMs: number } | null = null;
   private shuttingDown = false;
@@ -56,7 +56,7 @@ export class Agent {
     this.limits = this.siteLimits = ownLimits ? null : limitsOf(place);
     this.lease = new Lease(time, held);
     const der = withResponse(place.zone.der, TYPICAL_RESPONSE);
-    this.driver = new BatteryDriver(place.feeder.policy, der);
+    this.driver = new BatteryDriver(place.feeder.policy, der, equipment.reversionSeconds);
     this.tracking = new Tracking(der.batteryKw, der.response, der.cycleSeconds);
     this.cycleMs = 1000 * (der.cycleSeconds ?? 1);
     this.applyLimits();
@@ -64,6 +64,11 @@ export class Agent {
 
   get stopped(): boolean {
     return this.localStop !== null || this.held?.command.action === 'stop';
+  }
+
+  /** Why the battery is too slow for the ramp limit in force, or null. */
+  get tooSlow(): string | null {
+    return this.limits && tooSlowForLimit({ ...this.place.zone.der, ...this.limits });
   }
 
   /** Changes, as an object, whenever a command is taken. */
@@ -108,14 +113,20 @@ export class Agent {
     const sequence = operating.state === 'fallback' ? null : (this.held?.command.sequence ?? null);
     const stop = { centre: this.held?.command.action === 'stop', local: this.localStop };
     const setpoint = driver.decide(operating, readings, cycles);
-    const writeFault = setpoint && (await equipment.setBatteryKw(setpoint.batteryKw));
-    const setpointKw = setpoint && writeFault === null ? roundedToWatts(setpoint.batteryKw) : null;
+    const askedKw = setpoint && (this.tracking.reversed ? 0 : setpoint.batteryKw);
+    const writeFault = askedKw === null ? null : await equipment.setBatteryKw(askedKw);
+    const taken = askedKw !== null && writeFault === null;
+    const setpointKw = taken ? roundedToWatts(equipment.toldKw ?? askedKw) : null;
+    const releaseFault = operating.state === 'monitoring' ? await this.release() : null;
     if (setpointKw !== null) driver.written(setpointKw);
     else if (setpoint) driver.notWritten(readings);
     // A battery that answers at once has moved already, and telemetry is to show this second's power.
     const measured = await equipment.readBatteryKw();
-    const trackingFault = this.tracking.check(setpointKw, measured.value);
-    const faults = [battery.fault ?? writeFault ?? measured.fault ?? trackingFault, pv.fault];
+    const trackingFault = this.tracking.check(setpointKw, measured.value, measured.uncertainty);
+    const faults = [
+      battery.fault ?? writeFault ?? releaseFault ?? measured.fault ?? trackingFault,
+      pv.fault,
+    ];
     return {
       time: isoTime(floorTo(tickMs, 1000)),
       state: operating.state,
@@ -147,11 +158,18 @@ export class Agent {
     return this.shuttingDown && (!this.driver.working || this.rampOutOverdue);
   }
 
-  /** Leaves the battery at 0 kW, unless only monitoring. Gives the fault, or null. */
+  /** Hands the battery back from 0 kW, where a stop keeps it. Gives the fault, or null. */
   async park(): Promise<string | null> {
-    if (this.operatingState().state === 'monitoring') return null;
-    const battery = await this.equipment.readBattery();
-    return battery.drivable ? this.equipment.setBatteryKw(0) : battery.fault;
+    const { equipment } = this;
+    if (this.operatingState().state === 'monitoring') return this.release();
+    const battery = await equipment.readBattery();
+    if (!battery.drivable) return battery.fault;
+    return (await equipment.setBatteryKw(0)) ?? (this.stopped ? null : this.release());
+  }
+
+  /** Writes nothing to a battery that was never driven. */
+  private async release(): Promise<string | null> {
+    return (await this.equipment.release?.()) ?? null;
   }
 
   private applyLimits(): void {
@@ -165,7 +183,7 @@ export class Agent {
     const shared = Object.assign(this.place.zone.der, { pvKw, batteryKw });
     const der = withResponse({ ...shared, ...limits }, TYPICAL_RESPONSE);
     this.driver.reconfigure(limits.policy, der);
-    this.tracking = new Tracking(der.batteryKw, der.response, der.cycleSeconds);
+    this.tracking.ratingKw = der.batteryKw;
   }
 
   private get rampOutOverdue(): boolean {

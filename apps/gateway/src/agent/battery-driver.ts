@@ -4,8 +4,8 @@ import {
   MAX_WINDOW_SECONDS,
   type Policy,
 } from '@sunkeel/contracts';
+import { type BatteryStatus, REVERSION_SECONDS } from '@sunkeel/inverters';
 import { createSmoother, type Setpoint, type Smoother } from '@sunkeel/smoothing';
-import { type BatteryStatus, REVERSION_SECONDS } from './equipment.js';
 
 /** A lost reading or two must not take the battery out of a ramp. */
 const PV_HOLD_SECONDS = 3;
@@ -35,7 +35,11 @@ export class BatteryDriver {
   private writtenKw = 0;
   private unwrittenCycles = 0;
 
-  constructor(policy: Policy, der: DerConfig) {
+  constructor(
+    policy: Policy,
+    der: DerConfig,
+    private readonly reversionSeconds = REVERSION_SECONDS,
+  ) {
     this.smoother = createSmoother(policy, der);
     this.cycleSeconds = der.cycleSeconds ?? 1;
   }
@@ -111,7 +115,7 @@ export class BatteryDriver {
 
   /** Counts a cycle without a write, and tells whether the battery's timer has now run out. */
   private reverted(): boolean {
-    const reverted = ++this.unwrittenCycles * this.cycleSeconds >= REVERSION_SECONDS;
+    const reverted = ++this.unwrittenCycles * this.cycleSeconds >= this.reversionSeconds;
     if (reverted) this.forgetSetpoint();
     return reverted;
   }

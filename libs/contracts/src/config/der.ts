@@ -1,15 +1,9 @@
 import { z } from 'zod';
 import { idSchema } from '../primitives.js';
+import { inverterSchema, modbusDeviceSchema } from './inverters.js';
 import { windowSecondsSchema } from './policy.js';
 
 const fractionSchema = z.number().min(0).max(1);
-
-const modbusDeviceSchema = z.strictObject({
-  host: z.string().min(1),
-  port: z.int().min(1).max(65_535).default(502),
-  unitId: z.int().min(0).max(255).default(1),
-});
-export type ModbusDeviceConfig = z.infer<typeof modbusDeviceSchema>;
 
 const responseSchema = z.strictObject({
   delaySeconds: z
@@ -49,6 +43,16 @@ export const derSchema = z
       .strictObject({ pv: modbusDeviceSchema, battery: modbusDeviceSchema })
       .optional()
       .describe("Where Sunkeel's own gateway finds the inverters"),
+    inverters: z
+      .array(inverterSchema)
+      .min(1)
+      .max(32)
+      .optional()
+      .describe('In place of sunspec: any number of devices, of which one has the battery'),
+  })
+  .refine((der) => !(der.sunspec && der.inverters), {
+    path: ['inverters'],
+    error: 'stands in place of sunspec: give one of them',
   })
   .refine((der) => der.minSoc < der.maxSoc, { path: ['minSoc'], error: 'must be below maxSoc' });
 export type DerConfig = z.infer<typeof derSchema>;

@@ -20,7 +20,7 @@ const zoneSchema = z.strictObject({
   pmu: idSchema.optional(),
   der: z
     .strictObject({ ...derSchema.shape, bus: nameSchema })
-    .omit({ sunspec: true })
+    .omit({ sunspec: true, inverters: true })
     .partial({ id: true, bus: true, pvKw: true, batteryKw: true, batteryKwh: true })
     .prefault({}),
   load: z.strictObject({ rangeKw: z.number().min(0), rangeKvar: z.number().min(0) }).optional(),

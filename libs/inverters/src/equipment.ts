@@ -1,12 +1,14 @@
 import type { DeviceLimits } from '@sunkeel/smoothing';
 
-/** Without a new set-point for this long, the battery goes to 0 kW by itself. */
+/** Unless configured otherwise, a SunSpec battery drops a set-point that is this old. */
 export const REVERSION_SECONDS = 10;
 
 /** A value, or null and why. */
 export interface Reading {
   value: number | null;
   fault: string | null;
+  /** How far off it may be, where it is not measured but worked out from other readings. */
+  uncertainty?: number;
 }
 
 export interface BatteryStatus {
@@ -21,10 +23,17 @@ export interface BatteryStatus {
 export interface Equipment {
   /** Why the battery has no usable control. Null when it has, or has not been reached yet. */
   readonly unable: string | null;
+  /** How long the battery holds a set-point that is not renewed, if not the usual time. */
+  readonly reversionSeconds?: number;
+  /** The set-point that it last took. Within the dead band, that is an earlier one. */
+  readonly toldKw?: number | null;
+  /** A cycle calls this and `readBattery` together, so that a hybrid is read once for both. */
   readPvKw(): Promise<Reading>;
   readBattery(): Promise<BatteryStatus>;
-  /** Positive when discharging. */
+  /** Positive when discharging. It is read anew only where a write may have changed it. */
   readBatteryKw(): Promise<Reading>;
   /** Gives the fault, or null when the battery took the set-point. */
   setBatteryKw(powerKw: number): Promise<string | null>;
+  /** Hands a battery that was driven back to its own control. Gives the fault, or null. */
+  release?(): Promise<string | null>;
 }

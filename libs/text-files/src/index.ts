@@ -1,0 +1,2 @@
+export { loadYaml } from './load-yaml.js';
+export { readText } from './read-text.js';
