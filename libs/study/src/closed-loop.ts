@@ -1,7 +1,7 @@
 import { ceilTo, floorTo, InputError, toMs, type ZoneEvent } from '@sunkeel/contracts';
 import { type FeederSeries, FeederSimulation } from './feeder-simulation.js';
 import { type DecidedInterval, Pipeline, type TimedDecision } from './pipeline.js';
-import type { Scenario } from './scenario.js';
+import { type Scenario, takesCommands } from './scenario.js';
 import { ZonePlant, type ZoneSeries } from './zone-plant.js';
 
 export interface Study {
@@ -12,28 +12,32 @@ export interface Study {
   intervals: DecidedInterval[];
   /** Empty under the policies that take no commands. */
   decisions: TimedDecision[];
+  /** In their last state, from which the next day can go on. */
+  plants?: ZonePlant[];
 }
 
 /**
  * Runs a scenario second by second through the libraries of the live services. The policies that
  * take no commands are watched by the adaptive detector. `goOn` may end the run after any second.
+ * The plants go on from the end of `before`, if it is given.
  */
 export function runStudy(
   scenario: Scenario,
   goOn?: (series: ZoneSeries[], second: number) => boolean,
+  before?: Study,
 ): Study {
   const { policy, startMs, zones, detection, control } = scenario;
   if (detection.reportingSeconds !== 1) {
     throw new InputError('A study steps once a second, so detection.reportingSeconds must be 1');
   }
-  const commanded = policy === 'adaptive' || policy === 'paper';
+  const commanded = takesCommands(policy);
   const pipeline = new Pipeline({
     policy: commanded ? policy : 'adaptive',
     detection,
     control,
     zones,
   });
-  const plants = zones.map((_, index) => new ZonePlant(scenario, index));
+  const plants = zones.map((_, index) => new ZonePlant(scenario, index, before?.plants?.[index]));
   const series = plants.map((plant) => plant.series);
   const feeder = scenario.feeder && new FeederSimulation(scenario.feeder.site, scenario);
   const seconds = zones[0].irradiance.length;
@@ -71,5 +75,6 @@ export function runStudy(
     events,
     intervals,
     decisions: pipeline.decisions.slice(0, delivered),
+    plants,
   };
 }

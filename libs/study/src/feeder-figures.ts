@@ -20,40 +20,79 @@ export interface FeederFigures extends VoltageFigures {
   zones: Record<string, VoltageFigures>;
 }
 
-function voltageFigures(voltagePu: Float64Array): VoltageFigures {
-  const swings = minuteRanges(voltagePu).sort();
-  const percent = (share: number): number =>
-    Number((100 * swings[Math.floor(share * (swings.length - 1))]).toFixed(3));
-  return {
-    largestSwingPercent: percent(1),
-    swingP99Percent: percent(0.99),
-    lowestPu: Number(voltagePu.reduce((a, b) => Math.min(a, b)).toFixed(4)),
-    highestPu: Number(voltagePu.reduce((a, b) => Math.max(a, b)).toFixed(4)),
-  };
+/** The voltage at one DER, over any number of days. */
+class VoltageTally {
+  /** How many seconds had each swing, in thousandths of a percent. */
+  private readonly swings = new Map<number, number>();
+  private seconds = 0;
+  private lowestPu = Infinity;
+  private highestPu = -Infinity;
+
+  add(voltagePu: Float64Array): void {
+    for (const range of minuteRanges(voltagePu)) {
+      const swing = Math.round(range * 1e5);
+      this.swings.set(swing, (this.swings.get(swing) ?? 0) + 1);
+    }
+    this.seconds += voltagePu.length;
+    this.lowestPu = voltagePu.reduce((a, b) => Math.min(a, b), this.lowestPu);
+    this.highestPu = voltagePu.reduce((a, b) => Math.max(a, b), this.highestPu);
+  }
+
+  figures(): VoltageFigures {
+    const swings = [...this.swings].sort(([a], [b]) => a - b);
+    const percent = (share: number): number => {
+      let below = Math.floor(share * (this.seconds - 1));
+      return (swings.find(([, count]) => (below -= count) < 0)?.[0] ?? 0) / 1000;
+    };
+    return {
+      largestSwingPercent: percent(1),
+      swingP99Percent: percent(0.99),
+      lowestPu: Number(this.lowestPu.toFixed(4)),
+      highestPu: Number(this.highestPu.toFixed(4)),
+    };
+  }
 }
 
-function sumOf(counts: Record<string, number>): number {
+type Counts = Record<string, number>;
+
+function sumOf(counts: Counts): number {
   return Object.values(counts).reduce((sum, count) => sum + count, 0);
 }
 
-/** The voltage figures beside `zones` are those of the worst zone. */
-export function feederFigures(
-  name: string,
-  zoneIds: string[],
-  series: FeederSeries,
-): FeederFigures {
-  const zones = series.voltagePu.map(voltageFigures);
-  const capacitors = series.capacitorOperations;
-  const all = (key: keyof VoltageFigures): number[] => zones.map((zone) => zone[key]);
-  return {
-    name,
-    largestSwingPercent: Math.max(...all('largestSwingPercent')),
-    swingP99Percent: Math.max(...all('swingP99Percent')),
-    lowestPu: Math.min(...all('lowestPu')),
-    highestPu: Math.max(...all('highestPu')),
-    tapOperations: sumOf(series.tapOperations),
-    regulators: series.tapOperations,
-    ...(capacitors && { capacitorOperations: sumOf(capacitors), capacitors }),
-    zones: Object.fromEntries(zoneIds.map((id, n) => [id, zones[n]])),
-  };
+function added(day: Counts, before?: Counts): Counts {
+  return Object.fromEntries(
+    Object.entries(day).map(([name, count]) => [name, count + (before?.[name] ?? 0)]),
+  );
+}
+
+/** Adds up a feeder's days. */
+export class FeederTally {
+  private readonly zones: VoltageTally[] = [];
+  private regulators: Counts | undefined;
+  private capacitors: Counts | undefined;
+
+  add({ voltagePu, tapOperations, capacitorOperations }: FeederSeries): void {
+    for (const [n, voltage] of voltagePu.entries())
+      (this.zones[n] ??= new VoltageTally()).add(voltage);
+    this.regulators = added(tapOperations, this.regulators);
+    this.capacitors = capacitorOperations && added(capacitorOperations, this.capacitors);
+  }
+
+  /** The voltage figures beside `zones` are those of the worst zone. */
+  figures(name: string, zoneIds: string[]): FeederFigures {
+    const { regulators = {}, capacitors } = this;
+    const zones = this.zones.map((zone) => zone.figures());
+    const all = (key: keyof VoltageFigures): number[] => zones.map((zone) => zone[key]);
+    return {
+      name,
+      largestSwingPercent: Math.max(...all('largestSwingPercent')),
+      swingP99Percent: Math.max(...all('swingP99Percent')),
+      lowestPu: Math.min(...all('lowestPu')),
+      highestPu: Math.max(...all('highestPu')),
+      tapOperations: sumOf(regulators),
+      regulators,
+      ...(capacitors && { capacitorOperations: sumOf(capacitors), capacitors }),
+      zones: Object.fromEntries(zoneIds.map((id, n) => [id, zones[n]])),
+    };
+  }
 }

@@ -4,12 +4,23 @@ import type { LoadProfile, PlantSettings, TwinSite } from '@sunkeel/feeder';
 export const STUDY_POLICIES = ['adaptive', 'paper', 'fixed', 'ramp-limit', 'none'] as const;
 export type StudyPolicy = (typeof STUDY_POLICIES)[number];
 
+export function takesCommands(policy: StudyPolicy): policy is 'adaptive' | 'paper' {
+  return policy === 'adaptive' || policy === 'paper';
+}
+
 export interface StudyZone {
   id: string;
   der: DerConfig;
   load: LoadProfile;
   sensor: string;
-  /** W/m², one value a second. Where it is NaN, PV is interpolated and the PMUs are silent. */
+  /** How the sensor's column was read, for the summary and the report. */
+  input?: { readAs: string; stepSeconds: number | null };
+  /** In place of the plant's. Measured power has passed through a real plant's lag already. */
+  pvLagSeconds?: number;
+  /**
+   * W/m², one value a second. Where it is NaN, PV is interpolated and the PMUs are silent.
+   * Measured power is given as the irradiance that yields it, with 1000 for the PV rating.
+   */
   irradiance: Float64Array;
 }
 
@@ -41,6 +52,8 @@ export interface Scenario {
   /** From a decision to the first second that the gateway smooths with it. */
   commandDelaySeconds: number;
   loadChanges: LoadChange[];
+  /** What was assumed about the data, for the summary and the report. */
+  warnings?: string[];
   /** The feeder that the zones are on, in their order. Unless `metered`, it only looks on. */
   feeder?: { name: string; site: TwinSite; metered: boolean };
 }

@@ -1,8 +1,8 @@
 import { INSTANT_RESPONSE } from '@sunkeel/contracts';
 import { runStudy } from './closed-loop.js';
-import type { Scenario } from './scenario.js';
-import { violates } from './summary.js';
-import type { ZoneSeries } from './zone-plant.js';
+import { type Scenario, takesCommands } from './scenario.js';
+import { violates } from './figures.js';
+import { ZonePlant, type ZoneSeries } from './zone-plant.js';
 
 /** In hours of the largest PV rating. A battery beyond this is no longer there for smoothing. */
 const LARGEST_HOURS = 4;
@@ -16,16 +16,47 @@ const SCATTER_SHARE = 0.001;
 const SOC_ROUNDING = 0.005;
 const MINUTE = 60;
 
+/** Seconds over the ramp limit, added up over the zones. */
+export interface SecondsOver {
+  /** With no battery. */
+  unsmoothed: number;
+  /** With a very large one. */
+  unavoidable: number;
+}
+
+function toleratedSeconds({ plant }: Scenario, unsmoothed: number): number {
+  const { delaySeconds, lagSeconds } = plant?.battery ?? INSTANT_RESPONSE;
+  return delaySeconds + lagSeconds > 0 ? Math.ceil(TOLERATED_SHARE * unsmoothed) : 0;
+}
+
+/** Whether a battery of some size keeps the limit, but for the few seconds that a late one misses. */
+export function keepsLimit(scenario: Scenario, { unsmoothed, unavoidable }: SecondsOver): boolean {
+  return unavoidable <= toleratedSeconds(scenario, unsmoothed);
+}
+
+/** Whether enough further days could make up for these seconds. */
+export function couldKeepLimit(scenario: Scenario, unavoidable: number): boolean {
+  return keepsLimit(scenario, { unsmoothed: Number.MAX_SAFE_INTEGER, unavoidable });
+}
+
 /**
  * The least battery energy, the same in every zone, that keeps the ramp limit; null when none will
  * do. A late battery misses a few seconds at any size. Then it is the least energy that misses no
- * more than a very large one, and none by being empty or full. It bisects, and so takes it that a
- * larger battery is never worse.
+ * more than a very large one, and none by being empty or full.
  */
 export function smallestBatteryKwh(scenario: Scenario): number | null {
+  const size = sizeBattery(scenario);
+  return keepsLimit(scenario, size) ? (size.kwh ?? null) : null;
+}
+
+/**
+ * The least energy that does as well as a very large battery. It bisects, and so takes it that a
+ * larger battery is never worse. `kwh` is absent where there is none, or it is at most `aboveKwh`.
+ */
+export function sizeBattery(scenario: Scenario, aboveKwh = 0): SecondsOver & { kwh?: number } {
   const unsmoothed = secondsOver({ ...scenario, policy: 'none' }, Infinity);
-  if (unsmoothed === 0) return 0;
-  if (scenario.policy === 'none') return null;
+  if (unsmoothed === 0) return { unsmoothed, unavoidable: 0, kwh: 0 };
+  if (scenario.policy === 'none') return { unsmoothed, unavoidable: Infinity };
 
   const stepKwh = STEP_HOURS * Math.max(...scenario.zones.map(({ der }) => der.pvKw));
   function sized(steps: number): Scenario {
@@ -34,16 +65,17 @@ export function smallestBatteryKwh(scenario: Scenario): number | null {
     return { ...scenario, zones };
   }
   const largest = LARGEST_HOURS / STEP_HOURS;
-  const { delaySeconds, lagSeconds } = scenario.plant?.battery ?? INSTANT_RESPONSE;
-  const tolerated = delaySeconds + lagSeconds > 0 ? Math.ceil(TOLERATED_SHARE * unsmoothed) : 0;
-  const unavoidable = secondsOver(sized(largest), tolerated);
-  if (unavoidable > tolerated) return null;
+  let failing = Math.round(aboveKwh / stepKwh);
+  const overAtLeast = failing > 0 ? secondsOver(sized(failing), Infinity) : Infinity;
+  if (overAtLeast === 0) return { unsmoothed, unavoidable: 0 };
+  const unavoidable = secondsOver(sized(largest), Infinity);
   const allowed = unavoidable === 0 ? 0 : unavoidable + Math.ceil(SCATTER_SHARE * unsmoothed);
+  const isHopeless = !couldKeepLimit(scenario, unavoidable);
+  if (isHopeless || overAtLeast <= allowed) return { unsmoothed, unavoidable };
   const suffices = (steps: number): boolean => secondsOver(sized(steps), allowed) <= allowed;
 
   // A run that fails stops early, so coming from below is the quick way.
-  let failing = 0;
-  let enough = 1;
+  let enough = Math.min(Math.max(1, 2 * failing), largest);
   while (enough < largest && !suffices(enough)) {
     failing = enough;
     enough = Math.min(2 * enough, largest);
@@ -53,17 +85,28 @@ export function smallestBatteryKwh(scenario: Scenario): number | null {
     if (suffices(middle)) enough = middle;
     else failing = middle;
   }
-  return Number((enough * stepKwh).toPrecision(6));
+  return { unsmoothed, unavoidable, kwh: Number((enough * stepKwh).toPrecision(6)) };
 }
 
 /** Counts no further than one past `most`. A second over for want of charge counts as infinite. */
 function secondsOver(scenario: Scenario, most: number): number {
   let count = 0;
-  // A power flow would move the zones' readings very little, and triple the time of the search.
-  runStudy({ ...scenario, feeder: undefined }, (series, k) => {
+  const goOn = (series: ZoneSeries[], k: number): boolean => {
     for (const zone of series) if (violates(zone, k)) count += ranOut(zone, k) ? Infinity : 1;
-    return count <= most;
-  });
+    return count <= most && count < Infinity;
+  };
+  if (takesCommands(scenario.policy)) {
+    // A power flow would move the zones' readings very little, and triple the time of the search.
+    runStudy({ ...scenario, feeder: undefined }, goOn);
+    return count;
+  }
+  // The detector only watches these policies, so the plants can run without it.
+  const plants = scenario.zones.map((_, index) => new ZonePlant(scenario, index));
+  const series = plants.map((plant) => plant.series);
+  for (let k = 0; k < series[0].pvKw.length; k++) {
+    for (const plant of plants) plant.step(k);
+    if (!goOn(series, k)) break;
+  }
   return count;
 }
 

@@ -13,7 +13,7 @@ import {
 } from '@sunkeel/feeder';
 import type { ZoneReading } from '@sunkeel/detection';
 import { createSmoother, RateLimiter } from '@sunkeel/smoothing';
-import type { LoadChange, Scenario, StudyZone } from './scenario.js';
+import { type LoadChange, type Scenario, type StudyZone, takesCommands } from './scenario.js';
 
 /** One value a second. The charge is that at the second's end. */
 export interface ZoneSeries {
@@ -27,6 +27,10 @@ export interface ZoneSeries {
 }
 
 type BatteryRule = (reading: DerReading, windowSeconds: number) => number;
+
+export function plantOfZone({ plant = IDEAL_PLANT }: Scenario, zone: StudyZone): PlantSettings {
+  return { ...plant, pvLagSeconds: zone.pvLagSeconds ?? plant.pvLagSeconds };
+}
 
 function ruleOf({ policy }: Scenario, { der }: StudyZone, plant: PlantSettings): BatteryRule {
   if (policy === 'none') return () => 0;
@@ -44,7 +48,7 @@ function ruleOf({ policy }: Scenario, { der }: StudyZone, plant: PlantSettings):
 
 function firstWindow({ policy, control, fixedWindowSeconds }: Scenario): number {
   if (policy === 'fixed') return fixedWindowSeconds;
-  return policy === 'adaptive' || policy === 'paper' ? control.initialWindowSeconds : 1;
+  return takesCommands(policy) ? control.initialWindowSeconds : 1;
 }
 
 /** A zone's load, PV, battery and gateway. */
@@ -61,9 +65,11 @@ export class ZonePlant {
   private readonly battery: Battery;
   private readonly rule: BatteryRule;
 
+  /** `before` is the same zone on the day before, whose state it takes over. */
   constructor(
     private readonly scenario: Scenario,
     index: number,
+    before?: ZonePlant,
   ) {
     const zone = scenario.zones[index];
     const { length } = zone.irradiance;
@@ -78,19 +84,20 @@ export class ZonePlant {
     };
     this.windowSeconds = firstWindow(scenario);
     this.bridged = withoutGaps(zone.irradiance);
-    this.load = new ZoneLoad(zone.load, scenario.seed, index);
+    this.load = before?.load ?? new ZoneLoad(zone.load, scenario.seed, index);
     this.changes = scenario.loadChanges.filter((change) => change.zone === zone.id);
-    this.plant = scenario.plant ?? IDEAL_PLANT;
-    this.pv = new PvArray(zone.der, this.plant);
-    this.battery = new Battery(zone.der, undefined, this.plant);
-    this.rule = ruleOf(scenario, zone, this.plant);
+    this.plant = plantOfZone(scenario, zone);
+    this.pv = before?.pv ?? new PvArray(zone.der, this.plant);
+    this.battery = before?.battery ?? new Battery(zone.der, undefined, this.plant);
+    this.rule = before?.rule ?? ruleOf(scenario, zone, this.plant);
   }
 
   /** Runs second `k`, and returns what the detector gets to see of it. */
   step(k: number): ZoneReading | null {
     const { series, battery, plant } = this;
     const { der, irradiance } = series.zone;
-    const pvKw = this.pv.powerAt(k, this.bridged[k]);
+    const timeMs = this.scenario.startMs + 1000 * k;
+    const pvKw = this.pv.powerAt(timeMs / 1000, this.bridged[k]);
     // With no delay, this second's power depends on the set-point that is still to be chosen.
     const measuredKw =
       plant.battery.delaySeconds > 0 ? battery.powerKw(0) : (series.batteryKw[k - 1] ?? 0);
@@ -105,7 +112,6 @@ export class ZonePlant {
     series.windowSeconds[k] = this.windowSeconds;
 
     let { pKw, qKvar } = this.load.step();
-    const timeMs = this.scenario.startMs + 1000 * k;
     for (const change of this.changes) {
       if (timeMs < change.startMs || timeMs >= change.endMs) continue;
       pKw += change.pKw;

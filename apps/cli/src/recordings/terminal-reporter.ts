@@ -6,18 +6,18 @@ import { warn } from '../printing.js';
 /** A pass that ends sooner needs no bar. */
 const QUIET_MS = 300;
 
-function startBar(totalBytes: number, bytesRead: number): SingleBar {
+export function startBar(label: string, total: number, done: number): SingleBar {
   const library = createRequire(import.meta.url)('cli-progress') as typeof import('cli-progress');
   const bar = new library.SingleBar(
     {
-      format: 'Reading {bar} {percentage}% ({eta_formatted} left)',
+      format: `${label} {bar} {percentage}% ({eta_formatted} left)`,
       stream: process.stderr,
       clearOnComplete: true,
       linewrap: true,
     },
     library.Presets.shades_classic,
   );
-  bar.start(totalBytes, bytesRead);
+  bar.start(total, done);
   return bar;
 }
 
@@ -45,7 +45,7 @@ export function terminalReporter(): Required<Pick<ReadOptions, 'onWarning' | 'on
       }
       passStartMs ??= performance.now();
       if (performance.now() - passStartMs < QUIET_MS) return;
-      bar ??= startBar(totalBytes, bytesRead);
+      bar ??= startBar('Reading', totalBytes, bytesRead);
       bar.update(bytesRead);
     },
   };

@@ -25,7 +25,9 @@ export function addStudyCommands(program: Command): void {
 
   const simulate = program
     .command('simulate')
-    .description('run measured irradiance through one policy in closed loop, and write a report')
+    .description(
+      'run measured irradiance or PV power through one policy in closed loop, and write a report',
+    )
     .addOption(policyOption(STUDY_POLICIES))
     .action(async (flags) => (await import('./simulate.js')).simulate(flags));
   addReadOptions(addSiteOptions(addScenarioOptions(simulate)));

@@ -1,7 +1,24 @@
-import type { FigureTable } from '@sunkeel/study';
+import { printable } from '@sunkeel/contracts';
+import {
+  decidingDaysTable,
+  decidingDaysTitle,
+  type FigureTable,
+  plantDescription,
+  sensorLines,
+  type Summary,
+} from '@sunkeel/study';
 import { textTable } from '../printing.js';
 
-export function figuresText({ columns, rows }: FigureTable, conclusion: string): string {
-  const cells = rows.map((row) => [row.label, ...row.cells]);
-  return `${textTable([['', ...columns], ...cells], 1)}\n${conclusion}\n`;
+function tableText({ columns, rows }: FigureTable): string {
+  return textTable([['', ...columns], ...rows.map((row) => [row.label, ...row.cells])], 1);
+}
+
+export function figuresText(table: FigureTable, summary: Summary, conclusion: string): string {
+  const days = decidingDaysTable(summary);
+  return [
+    `${sensorLines(summary).map(printable).join('\n')}\n`,
+    tableText(table),
+    ...(days ? [`${decidingDaysTitle(summary)}:\n${tableText(days)}`] : []),
+    `${plantDescription(summary)}\n${conclusion}\n`,
+  ].join('\n');
 }

@@ -13,7 +13,10 @@ export interface SiteFlags {
 }
 
 export interface ScenarioFlags extends SiteFlags, TwinFlags, PlantFlags {
-  irradiance: string;
+  irradiance?: string[];
+  pvPower?: string[];
+  measuredPvKw?: number;
+  fullTrace?: boolean;
   sensors?: string[];
   out: string;
   seed: number;
@@ -41,7 +44,10 @@ function addSetting(text: string, earlier: SiteFlags['set'] = []): SiteFlags['se
 /** The flags that change the DERs. They apply to every zone, over a twin's site file. */
 export function addSiteOptions(command: Command): Command {
   const options = [
-    new Option('--pv-kw <kW>', 'PV rating (default: 200)').argParser(parsePositive),
+    new Option(
+      '--pv-kw <kW>',
+      'PV rating (default: 200, or by the peak of measured power)',
+    ).argParser(parsePositive),
     new Option('--battery-kw <kW>', 'battery power (default: the PV rating)').argParser(
       parsePositive,
     ),
@@ -63,8 +69,23 @@ export function addSiteOptions(command: Command): Command {
 
 export function addScenarioOptions(command: Command): Command {
   return addPlantOptions(addTwinOptions(command))
-    .requiredOption('--irradiance <file>', 'a table of time and W/m², one column a sensor')
-    .option('--sensors <a,b,c>', 'one zone for each (default: three of the file)', parseList)
+    .option('--irradiance <files...>', 'tables of irradiance or else PV power, or a folder of them')
+    .addOption(
+      new Option(
+        '--pv-power <files...>',
+        'the same, using PV power even where there is irradiance',
+      ).conflicts('irradiance'),
+    )
+    .option(
+      '--sensors <a,b,c>',
+      'the columns to use, one zone each (default: up to three, on evidence)',
+      parseList,
+    )
+    .option(
+      '--measured-pv-kw <kW>',
+      "the measured plant's rating, to scale its power to the zone's",
+      parsePositive,
+    )
     .requiredOption('--out <folder>', 'where the results go')
     .option('--seed <n>', 'of the loads and the noise', wholeNumber(0, 2 ** 32 - 1), 1)
     .option('--no-telemetry', 'detect from the PMUs alone')
@@ -76,5 +97,6 @@ export function addScenarioOptions(command: Command): Command {
       wholeNumber(1, MAX_WINDOW_SECONDS),
       600,
     )
+    .option('--full-trace', 'write every second of a study of over 93 days times zones')
     .option('--json', 'print summary.json instead of the table');
 }

@@ -52,3 +52,21 @@ export function plantDescription({ plant, zones }: Summary): string {
     `Readings are ${plant.name === 'field' ? 'rounded' : 'exact'}.`
   );
 }
+
+/** A line for each zone: the column that drives it, and how that was read. */
+export function sensorLines({ zones }: Summary): string[] {
+  return Object.entries(zones).map(([id, { sensor, readAs, stepSeconds }]) => {
+    const step = stepSeconds ? `, a row every ${Number(stepSeconds.toPrecision(4))} s` : '';
+    return `${id}: the column "${sensor}"${readAs ? `, read as ${readAs}` : ''}${step}`;
+  });
+}
+
+/** The policy whose days decide a comparison: that with the smallest battery, or else the first. */
+export function leadingOutcome(outcomes: readonly Outcome[]): Outcome {
+  const kwh = ({ smallestBatteryKwh }: Outcome): number => smallestBatteryKwh ?? Infinity;
+  return outcomes.reduce((best, next) => (kwh(next) < kwh(best) ? next : best));
+}
+
+export function decidingDaysTitle({ policy, days }: Summary): string {
+  return `The days that decide the battery's size under ${policy}, of ${formatNumber(days ?? 1)}`;
+}

@@ -1,5 +1,6 @@
 import type { FeederFigures, VoltageFigures } from '../feeder-figures.js';
-import type { Figures, Summary } from '../summary.js';
+import type { Figures } from '../figures.js';
+import type { Summary } from '../summary.js';
 
 /** One policy of a comparison. */
 export interface Outcome extends Summary {
@@ -125,5 +126,30 @@ export function policyTable(outcomes: readonly Outcome[]): FigureTable {
   return {
     columns: outcomes.map((outcome) => outcome.policy),
     rows: [violations, sizes, ...rest, ...feederRows(outcomes.map(({ feeder }) => feeder))],
+  };
+}
+
+/** The days that ask most of the battery, hardest first. Nothing for a study of one day. */
+export function decidingDaysTable({ decidingDays: days }: Summary): FigureTable | undefined {
+  if (!days) return undefined;
+  const isSized = days[0].smallestBatteryKwh !== undefined;
+  const sized = <T>(cell: T): T[] => (isSized ? [cell] : []);
+  return {
+    columns: [
+      ...sized('Smallest battery, kWh'),
+      'Energy span, kWh',
+      'Seconds over',
+      'Ramps',
+      'Solar energy, kWh',
+    ],
+    rows: days.map((day) => ({
+      label: day.date,
+      note: '',
+      cells: [
+        ...sized(day.smallestBatteryKwh?.toLocaleString('en-US') ?? '-'),
+        formatNumber(day.energySpanKwh, 1),
+        ...[day.violationSeconds, day.ramps, day.pvKwh].map((value) => formatNumber(value)),
+      ],
+    })),
   };
 }

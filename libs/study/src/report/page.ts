@@ -2,8 +2,16 @@ import { rampLimitKw, withResponse } from '@sunkeel/contracts';
 import type { Study } from '../closed-loop.js';
 import type { Summary } from '../summary.js';
 import { STUDY_PLOTS_SCRIPT } from './browser-script.js';
-import { comparisonConclusion, plantDescription, studyConclusion } from './conclusion.js';
 import {
+  comparisonConclusion,
+  decidingDaysTitle,
+  leadingOutcome,
+  plantDescription,
+  sensorLines,
+  studyConclusion,
+} from './conclusion.js';
+import {
+  decidingDaysTable,
   type FigureTable,
   formatNumber,
   type Outcome,
@@ -13,10 +21,12 @@ import {
 import { escaped, plotPage, type Uplot } from './html.js';
 import { plotDataOf } from './plot-data.js';
 
-/** What a report needs from outside: the irradiance file's name, and uPlot to inline. */
+/** What a report needs from outside: the data file's name, and uPlot to inline. */
 export interface ReportSources {
   fileName: string;
   uplot: Uplot;
+  /** What the reader assumed or left out. */
+  notes?: string[];
 }
 
 interface Results {
@@ -47,7 +57,7 @@ export function comparisonReport(
     conclusion: comparisonConclusion(outcomes),
     broken: outcomes.every((outcome) => outcome.total.violationSeconds > 0),
     table: policyTable(outcomes),
-    summary: outcomes[0],
+    summary: leadingOutcome(outcomes),
   });
 }
 
@@ -73,7 +83,7 @@ function siteTable({ zones, plant }: Summary): FigureTable {
   return {
     columns: Object.keys(zones),
     rows: [
-      row('Irradiance sensor', ({ sensor }) => sensor),
+      row('Column', ({ sensor }) => sensor),
       row('PV rating, kW', ({ der }) => der.pvKw),
       row('Solar energy, kWh', ({ pvKwh }) => formatNumber(pvKwh)),
       row('Ramp limit, kW a minute', ({ der }) => formatNumber(rampLimitKw(der), 1)),
@@ -88,8 +98,9 @@ function siteTable({ zones, plant }: Summary): FigureTable {
   };
 }
 
-function periodText({ scenario }: Study, seconds: number): string {
+function periodText({ scenario, series }: Study): string {
   const { startMs, utcOffsetMinutes: offset } = scenario;
+  const seconds = series[0].pvKw.length;
   const [from, to] = [0, seconds - 1].map((second) =>
     new Date(startMs + 1000 * second + 60_000 * offset).toISOString().slice(0, 16).split('T'),
   );
@@ -110,7 +121,7 @@ function assumptions(summary: Summary): string {
     'Under fixed, ramp-limit and none, the adaptive detector only watches.',
     `Commands take ${commandDelaySeconds} s.`,
     unknownSeconds > 0
-      ? `Irradiance is interpolated over ${formatNumber(unknownSeconds)} unknown sensor-seconds.`
+      ? `The data is interpolated over ${formatNumber(unknownSeconds)} unknown sensor-seconds.`
       : '',
     'The result holds for this weather only: size a battery on the worst days of the site.',
   ].join(' ');
@@ -124,17 +135,32 @@ function choices(legend: string, name: string, type: string, labels: string[]): 
   return `<div role="group" aria-label="${legend}"><b>${legend}</b> ${inputs.join(' ')}</div>`;
 }
 
+function paragraphs(style: string, texts: string[]): string {
+  return texts.map((text) => `<p class="${style}">${escaped(text)}</p>`).join('\n');
+}
+
+function decidingDaysHtml(summary: Summary): string {
+  const table = decidingDaysTable(summary);
+  return table ? `<h2>${escaped(decidingDaysTitle(summary))}</h2>\n${tableHtml(table)}` : '';
+}
+
 function page(studies: readonly Study[], sources: ReportSources, results: Results): string {
   const { title, conclusion, broken, table, summary } = results;
   const policies = studies.map((study) => study.scenario.policy);
   // In the plots' order. The summary's keys put ids that are numbers first.
   const zones = studies[0].scenario.zones.map(({ id }) => id);
-  const body = `<p class="quiet">${escaped(sources.fileName)} · ${periodText(studies[0], summary.seconds)}</p>
+  const { days, start, warnings = [] } = summary;
+  const period = days ? `${formatNumber(days)} days from ${start}` : periodText(studies[0]);
+  const plotted = days ? `The hardest day under ${policies[0]}: ${periodText(studies[0])}. ` : '';
+  const body = `<p class="quiet">${escaped(sources.fileName)} · ${period}</p>
+${paragraphs('quiet', sensorLines(summary))}
 <p class="conclusion${broken ? ' broken' : ''}">${escaped(conclusion)}</p>
+${paragraphs('warning', warnings)}
 ${tableHtml(table)}
 <p class="quiet"><small>Over all zones, seconds, energy moved and counts add up. Extremes, spans and rates are those of the worst zone.</small></p>
+${decidingDaysHtml(summary)}
 <h2>Over time</h2>
-<p class="quiet">Drag across a plot to zoom all of them. Double-click to zoom out.</p>
+<p class="quiet">${plotted}Drag across a plot to zoom all of them. Double-click to zoom out.</p>
 <div id="choices">
 ${choices('Zone', 'zone', 'radio', zones)}
 ${policies.length > 1 ? choices('Policies', 'policy', 'checkbox', policies) : ''}
@@ -143,7 +169,8 @@ ${policies.length > 1 ? choices('Policies', 'policy', 'checkbox', policies) : ''
 <div id="plots"></div>
 <h2>Site and assumptions</h2>
 ${tableHtml(siteTable(summary))}
-<p class="quiet">${escaped(assumptions(summary))}</p>`;
+<p class="quiet">${escaped(assumptions(summary))}</p>
+${paragraphs('quiet', sources.notes ?? [])}`;
   return plotPage(
     { title, body, data: plotDataOf(studies), script: STUDY_PLOTS_SCRIPT },
     sources.uplot,

@@ -8,6 +8,7 @@ p.quiet { margin: 4px 0; overflow-wrap: anywhere; }
 .conclusion { margin: 20px 0; padding: 12px 16px; border-left: 4px solid #1b8a5a; background: #f2faf6;
   font-size: 17px; }
 .conclusion.broken { border-color: #c4320a; background: #fef4f0; }
+.warning { margin: 0 0 16px; padding: 8px 16px; border-left: 4px solid #b54708; background: #fffaeb; }
 .scroll { margin-bottom: 10px; overflow-x: auto; }
 table { width: 100%; border-collapse: collapse; font-variant-numeric: tabular-nums; }
 th, td { padding: 5px 10px; border-bottom: 1px solid #eaecf0; text-align: right; }
