@@ -18,6 +18,7 @@ import {
   stationOf,
   streamOf,
   T0,
+  touchyTcpDevice,
 } from '../support/pdc.js';
 
 const stack = pdcStack();
@@ -50,6 +51,15 @@ describe('over TCP', () => {
     const pdc = await stack.run([{ id: 'a', port: device.port }]);
 
     await expectRows(pdc, 'a', good(80, 90));
+  });
+
+  it('gets frames from a device that drops commands sent together, and hangs up at CFG-3', async () => {
+    const script = { stop() {}, cfg2: () => [cfg2Of()], start: () => framesOf(config, 0, 1, 80) };
+    const device = await touchyTcpDevice(script);
+    const pdc = await stack.run([{ id: 'a', port: device.port, cfg3: true }]);
+
+    await expectRows(pdc, 'a', good(80));
+    expect(device.heard.slice(-2)).toEqual(['cfg2', 'start']);
   });
 
   it('falls back on CFG-2 when a request for CFG-3 gets no answer', async () => {

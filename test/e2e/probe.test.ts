@@ -11,6 +11,7 @@ import {
   scriptedUdpDevice,
   streamOf,
   T0,
+  touchyTcpDevice,
   zoneOf,
 } from '../support/pdc.js';
 
@@ -62,6 +63,25 @@ it('gives JSON over UDP, saves the configuration, and stops the stream it starte
   });
   expect(await readConfigFile(file, 7)).toEqual(config);
   expect(device.heard.slice(-2)).toEqual(['start', 'stop']);
+});
+
+it('shows P and Q, and a key for FREQ, of a device that hangs up at optional requests', async () => {
+  // 3 × 7,200 V × 50 A, with the current 120° behind: -540 kW and 935.3 kvar.
+  const angles = [0, 0, -120, 120, -120, 120, 0].map((degrees) => (degrees * Math.PI) / 180);
+  const live = angles.map((angleRad, n) => ({ magnitude: n < 4 ? 7200 : 50, angleRad }));
+  const reading = { stat: 0, frequencyHz: 0.02, rocofHzPerS: 0, phasors: live };
+  const { port } = await touchyTcpDevice({
+    stop() {},
+    cfg2: () => [encodeConfig(config, time)],
+    start: () => [encodeData(config, time, [reading])],
+  });
+  const { status, stdout } = await sunkeel(['probe', `${HOST}:${port}`, '--idcode', '7', '--cfg3']);
+
+  expect(status).toBe(0);
+  expect(stdout).toContain('P -540.0 kW, Q 935.3 kvar');
+  expect(parse(stdout.slice(stdout.indexOf('# For the site file'))).pmus).toMatchObject([
+    { frequency: 'deviation' },
+  ]);
 });
 
 it('names the IDCODE as the likely cause when a device stays silent', async () => {

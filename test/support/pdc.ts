@@ -148,3 +148,20 @@ export async function freeUdpPort(): Promise<number> {
   await once(socket.close(), 'close');
   return port;
 }
+
+/** Takes only the first command of each read, and hangs up at one that is not in its script. */
+export async function touchyTcpDevice(script: Script) {
+  const heard: string[] = [];
+  const server = createServer({ noDelay: true }, (socket) => {
+    const decoder = obeying(script, heard, (bytes) => socket.write(bytes));
+    onTestFinished(() => void socket.destroy());
+    socket.on('error', () => {});
+    socket.on('data', (chunk) => {
+      decoder.push(chunk.subarray(0, chunk.readUInt16BE(2)));
+      if (!(heard.at(-1)! in script)) socket.destroy();
+    });
+  });
+  await once(server.listen(0, HOST), 'listening');
+  onTestFinished(() => void server.close());
+  return { port: (server.address() as AddressInfo).port, heard };
+}

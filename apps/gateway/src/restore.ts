@@ -5,7 +5,7 @@ import type { LocalStopFiles } from './local-stop.js';
 import { StateFile } from './state-file.js';
 
 export function invertersOf(der: DerConfig): string {
-  return JSON.stringify(der.sunspec);
+  return JSON.stringify(der.sunspec ?? der.inverters);
 }
 
 /** The command to start with. A DER that was renamed keeps the stops given under its old id. */

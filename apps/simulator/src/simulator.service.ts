@@ -91,10 +91,12 @@ export class SimulatorService implements OnApplicationBootstrap, OnModuleDestroy
     for (const [n, der] of ders.entries()) {
       if (!der.sunspec) continue;
       const pv = new PvInverter(der, () => plant.read(this.secondMs, n, 0).pvKw);
-      for (const [{ port, unitId }, unit] of [
+      for (const [device, unit] of [
         [der.sunspec.pv, pv],
         [der.sunspec.battery, this.batteries[n]],
       ] as const) {
+        if (!device) continue;
+        const { port, unitId } = device;
         ports.set(port, (ports.get(port) ?? new Map<number, ModbusUnit>()).set(unitId, unit));
       }
     }

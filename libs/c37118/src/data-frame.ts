@@ -97,6 +97,11 @@ export class DataFrame {
     return this.values[this.blocks[station].frequencyAt];
   }
 
+  /** For a device whose FREQ does not mean what the standard says. */
+  setFrequencyHz(station: number, frequencyHz: number): void {
+    this.values[this.blocks[station].frequencyAt] = frequencyHz;
+  }
+
   magnitude(station: number, phasor: number): number {
     const { polar, statAt } = this.blocks[station];
     const first = this.values[statAt + 1 + 2 * phasor];

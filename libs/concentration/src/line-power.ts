@@ -15,7 +15,8 @@ const MOST_VOLTAGE_PU = 1.5;
 const WORST_CLOCK_CODE = 8;
 const LEAST_FLAT_FRAMES = 10;
 
-export type Screening = 'good' | Exclude<keyof PmuScreenCounts, 'spike'>;
+/** `frequency` is counted as `range`. */
+export type Screening = 'good' | 'frequency' | Exclude<keyof PmuScreenCounts, 'spike'>;
 
 export interface ScreeningSettings {
   requireSync: boolean;
@@ -75,8 +76,6 @@ export class LinePower {
     const stat = frame.stat(station);
     if (stat & STAT.dataError) return 'stat';
     if (this.requireSync && admitsBadClock(stat, frame.timeFlags)) return 'timeQuality';
-    // Power does not need the frequency, so a missing one passes; a wild one shows a dead input.
-    if (Math.abs(frame.frequencyHz(station) - this.nominalHz) > FREQUENCY_BAND_HZ) return 'range';
 
     let pKw = 0;
     let qKvar = 0;
@@ -94,6 +93,7 @@ export class LinePower {
       fingerprint = fingerprint * Math.E + volts + Math.PI * amperes + voltageAngle + lagRad / 3;
     }
     if (!(pKw * pKw + qKvar * qKvar <= this.mostKva * this.mostKva)) return 'range';
+    if (isWild(frame.frequencyHz(station), this.nominalHz)) return 'frequency';
 
     // The phasors are compared, not the power, which an open breaker rightly holds at 0.
     this.repeats = fingerprint === this.fingerprint ? this.repeats + 1 : 0;
@@ -103,6 +103,14 @@ export class LinePower {
     this.qKvar = qKvar;
     return 'good';
   }
+}
+
+/**
+ * A wild frequency shows a dead input. Power does not need the frequency, so one that is missing
+ * passes, and so does one near 0, where a device sends its deviation or leaves the field empty.
+ */
+export function isWild(frequencyHz: number, nominalHz: number): boolean {
+  return Math.min(Math.abs(frequencyHz - nominalHz), Math.abs(frequencyHz)) > FREQUENCY_BAND_HZ;
 }
 
 /** A phasor's ratio and polarity, as one factor. */

@@ -24,6 +24,7 @@ const PROBLEMS = {
   stat: 'STAT marks the data as bad',
   timeQuality: 'the PMU reports a bad clock',
   range: 'values are missing or implausible',
+  frequency: 'FREQ is far from nominal; if the phasors are good, give the PMU "frequency: ignore"',
   flatLine: 'values are frozen',
 };
 
@@ -168,6 +169,7 @@ export class PmuInput implements Source {
       sums.latencyMs += (nowMs - this.lastStampMs) / deadline.clock.speed;
     }
 
+    this.correctFrequency(frame);
     let outcome: Placement = 'taken';
     for (const line of this.lines) {
       const placement = this.feed(line, frame, timeline.times, slot);
@@ -186,6 +188,15 @@ export class PmuInput implements Source {
     }
   }
 
+  private correctFrequency(frame: DataFrame): void {
+    const { frequency = 'absolute' } = this.pmu;
+    if (frequency === 'absolute') return;
+    for (const [n, { nominalHz, format }] of frame.config.stations.entries()) {
+      if (frequency === 'ignore') frame.setFrequencyHz(n, NaN);
+      else if (format.floatFrequency) frame.setFrequencyHz(n, nominalHz + frame.frequencyHz(n));
+    }
+  }
+
   private feed(
     { reader, input }: Line,
     frame: DataFrame,
@@ -195,7 +206,7 @@ export class PmuInput implements Source {
     if (reader === null) return input(times, slot, NaN, NaN);
     const screening = reader.measure(frame);
     if (screening !== 'good') {
-      this.screened[screening]++;
+      this.screened[screening === 'frequency' ? 'range' : screening]++;
       this.refusal = screening;
       return input(times, slot, NaN, NaN);
     }

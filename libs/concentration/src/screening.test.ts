@@ -36,6 +36,31 @@ it.each([
   expect(counts[reason]).toBe(10);
 });
 
+it.each([0, -0.02])('keeps good power whose FREQ is %d, with no key', (frequencyHz) => {
+  const content = (ms) => [{ ...readingOf(ms, 100), frequencyHz }];
+
+  expect(screened(1, content).rows).toEqual([[0, 'good', 100]]);
+});
+
+it('names FREQ when it is wild, and keeps the power once the PMU says to ignore it', () => {
+  const content = (ms) => [{ ...readingOf(ms, 100), frequencyHz: -20 }];
+  const site = concentratorOf({ a });
+  site.send('a', framesOf(a, 0, 1, content));
+
+  expect(site.input('a').problem).toMatch(/^FREQ is far from nominal.*frequency: ignore/);
+  expect(screened(1, content, { pmu: { frequency: 'ignore' } }).rows).toEqual([[0, 'good', 100]]);
+});
+
+it('adds the nominal frequency to a deviation', () => {
+  const withFreq = (frequencyHz: number) =>
+    screened(1, (ms) => [{ ...readingOf(ms, 100), frequencyHz }], {
+      pmu: { frequency: 'deviation' },
+    });
+
+  expect(withFreq(0.1).counts.range).toBe(0);
+  expect(withFreq(60).counts.range).toBe(30);
+});
+
 it('lets a trigger, a missing frequency and a small time error pass', () => {
   const content = (ms) => [{ ...readingOf(ms, 100), stat: 0x0980, frequencyHz: NaN }];
 

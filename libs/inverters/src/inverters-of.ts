@@ -26,14 +26,14 @@ export function placeOf({ config }: Inverter): string {
   return `${addressOf(config)} unit ${config.unitId}`;
 }
 
-/** The DER's devices, from either of the keys that can name them. Exactly one has the battery. */
+/** The DER's devices, from either of the keys that can name them. At most one has a battery. */
 export function invertersOf(der: EquippedDer): Inverter[] {
   const inverters = configsOf(der).map(inverterOf);
   const refuse = (cause: string): never => {
     throw new InputError(`The DER "${der.id}" ${cause}.`);
   };
   const batteries = inverters.filter(({ config }) => config.role !== 'pv').length;
-  if (batteries === 0) refuse('has no battery among its inverters');
+  if (batteries === 0 && der.batteryKw > 0) refuse('has no battery among its inverters');
   if (batteries > 1) {
     refuse(`has ${batteries} batteries, and a gateway drives one. Give the others "role: pv"`);
   }
@@ -75,6 +75,7 @@ function configsOf({ id, sunspec, inverters }: EquippedDer): InverterConfig[] {
     );
   }
   const { pv, battery } = sunspec;
+  if (!battery) return [{ ...pv, role: 'pv' }];
   if (addressOf(pv) === addressOf(battery) && pv.unitId === battery.unitId) {
     return [{ ...pv, ...battery, role: 'hybrid' }];
   }

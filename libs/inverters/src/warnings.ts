@@ -6,7 +6,9 @@ import { tooSlowForLimit } from './speed.js';
 /** What can be said against a DER's inverters without reaching them. A bad profile is an error. */
 export function warningsOf(der: DerConfig): string[] {
   if (!der.sunspec && !der.inverters) return [];
-  const { config, profile } = invertersOf(der).find(({ config }) => config.role !== 'pv')!;
+  const battery = invertersOf(der).find(({ config }) => config.role !== 'pv');
+  if (!battery) return [];
+  const { config, profile } = battery;
   const unguarded = profile && watchdogOf(config, profile) === Infinity && !config.allowNoWatchdog;
   const warnings = [
     unguarded ? `The battery of ${der.id} will not be driven: ${NO_WATCHDOG}.` : null,

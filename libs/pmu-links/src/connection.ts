@@ -6,6 +6,8 @@ import type { UdpLease, UdpPorts, UdpReceiver } from './udp-ports.js';
 
 /** Every socket reads into this, since a chunk is decoded before the next one is read. */
 const READ_BUFFER = Buffer.allocUnsafe(64 * 1024);
+/** Some devices take whatever one read gives them as one command, and drop the rest. */
+const BETWEEN_COMMANDS_MS = 100;
 
 export interface ConnectionEvents extends UdpReceiver {
   opened(): void;
@@ -21,6 +23,8 @@ export class Connection {
   private socket: Socket | undefined;
   private lease: UdpLease | undefined;
   private closed = false;
+  private readonly waiting: CommandName[] = [];
+  private pause: NodeJS.Timeout | undefined;
 
   constructor(
     private readonly pmu: PmuConfig,
@@ -30,7 +34,15 @@ export class Connection {
     this.open().catch((error: unknown) => this.fail(messageOf(error)));
   }
 
+  /** In order, with a pause after each. */
   send(command: CommandName): void {
+    if (this.closed || this.waiting.includes(command)) return;
+    this.waiting.push(command);
+    if (this.pause === undefined) this.sendNext();
+  }
+
+  /** For a last command, which cannot wait. */
+  sendNow(command: CommandName): void {
     const { transport, idcode, port, configPort } = this.pmu;
     if (this.closed) return;
     const { soc } = frameTime(Date.now(), 1);
@@ -51,9 +63,16 @@ export class Connection {
   close(): void {
     if (this.closed) return;
     this.closed = true;
+    clearTimeout(this.pause);
     this.socket?.destroy();
     // A datagram is sent on the next turn, and the last one may be "stop".
     setImmediate(() => this.lease?.release());
+  }
+
+  private sendNext(): void {
+    const command = this.waiting.shift();
+    this.pause = command && setTimeout(() => this.sendNext(), BETWEEN_COMMANDS_MS);
+    if (command) this.sendNow(command);
   }
 
   private async open(): Promise<void> {

@@ -17,8 +17,8 @@ const LONGEST_RETRY_MS = 5000;
 const STABLE_MS = 5000;
 
 export interface PmuLinkHandlers extends PmuStreamHandlers {
-  /** The link failed or was lost. It will be tried again. */
-  onDown?(cause: string): void;
+  /** The link failed or was lost. It will be tried again: with `plainly`, in a way that may work. */
+  onDown?(cause: string, plainly?: boolean): void;
   /** Asked after each read of a TCP stream. True leaves further frames unread until `resume`. */
   rests?(): boolean;
 }
@@ -57,6 +57,10 @@ export class PmuLink {
   private askedAtMs = -Infinity;
   /** Requests for the configuration that have had no answer; null when none is wanted. */
   private requests: number | null = null;
+  /** Whether this connection has asked for the header or CFG-3, which a device need not know. */
+  private askedOptional = false;
+  /** The device has hung up at such a request, so they are left out. */
+  private plain = false;
 
   /** The header is asked for only if there is a handler for it, and is never waited for. */
   constructor(
@@ -115,7 +119,7 @@ export class PmuLink {
     clearInterval(this.ticker);
     clearTimeout(this.retry);
     // Nothing else tells a UDP device that nobody listens.
-    if (this.open) this.connection?.send('stop');
+    if (this.open) this.connection?.sendNow('stop');
     this.connection?.close();
   }
 
@@ -134,7 +138,8 @@ export class PmuLink {
       rests: () => (this.rested = this.mayRest && this.handlers.rests?.() === true),
       frame: (view, at, size) => decoder.take(view, at, size),
       damage: (badCrc) => this.count(badCrc ? 'crc' : 'sync', 'a datagram is damaged'),
-      failed: (cause) => this.fail(cause),
+      failed: (cause) =>
+        this.fail(cause, this.open && this.requests !== null && this.askedOptional),
     });
   }
 
@@ -146,7 +151,8 @@ export class PmuLink {
     this.openedAtMs = this.heardAtMs = this.nowMs;
     if (this.pmu.transport === 'tcp') this.stream.forgetConfig();
     this.connection?.send('stop');
-    if (this.handlers.onHeader) this.connection?.send('header');
+    this.askedOptional = !this.plain && this.handlers.onHeader !== undefined;
+    if (this.askedOptional) this.connection?.send('header');
     this.requests = 0;
     this.askForConfig();
   }
@@ -162,7 +168,9 @@ export class PmuLink {
     const requests = this.requests ?? 0;
     this.requests = requests + 1;
     this.askedAtMs = this.nowMs;
-    this.connection?.send((requests % 2 === 0) === this.pmu.cfg3 ? 'cfg3' : 'cfg2');
+    const cfg3 = !this.plain && (requests % 2 === 0) === this.pmu.cfg3;
+    this.askedOptional ||= cfg3;
+    this.connection?.send(cfg3 ? 'cfg3' : 'cfg2');
   }
 
   private startData(): void {
@@ -208,7 +216,9 @@ export class PmuLink {
     this.fail(cause ?? `no answer within ${timeoutSeconds} s`);
   }
 
-  private fail(cause: string): void {
+  private fail(cause: string, atOptionalRequest = false): void {
+    // If plain requests get no configuration either, the device may have only CFG-3.
+    if (this.open && this.requests !== null) this.plain = atOptionalRequest;
     this.stream.decoder.flush();
     this.connection = undefined;
     this.open = false;
@@ -216,7 +226,7 @@ export class PmuLink {
     this.failure = cause;
     this.errors.connection++;
     this.retry = setTimeout(() => this.connect(), retryDelayMs(this.failures++, Math.random()));
-    this.handlers.onDown?.(cause);
+    this.handlers.onDown?.(cause, atOptionalRequest);
   }
 
   private count(fault: Fault, detail: string): void {

@@ -41,3 +41,31 @@ export function guessLines(pmu: string, { stations }: StreamConfig): LineGuess[]
     return [];
   });
 }
+
+interface StationPhasors {
+  station: string;
+  idcode: number;
+  phasors: { name: string; magnitude: number; angleDeg: number }[];
+}
+
+/** As the pdc would measure the line. NaN where a phasor is missing. */
+export function powerOf(
+  line: LineGuess,
+  stations: StationPhasors[],
+): { pKw: number; qKvar: number } {
+  const { phasors } =
+    stations.find(({ station, idcode }) => line.station === station || line.station === idcode) ??
+    stations[0];
+  const phases = line.voltage.length === 1 && !line.singlePhase ? 3 : 1;
+  const power = { pKw: 0, qKvar: 0 };
+  for (const [n, voltageName] of line.voltage.entries()) {
+    const [voltage, current] = [voltageName, line.current[n]].map((wanted) =>
+      phasors.find(({ name }) => name === wanted)!,
+    );
+    const kva = (phases * voltage.magnitude * current.magnitude) / 1000;
+    const lagRad = ((voltage.angleDeg - current.angleDeg) * Math.PI) / 180;
+    power.pKw += kva * Math.cos(lagRad);
+    power.qKvar += kva * Math.sin(lagRad);
+  }
+  return power;
+}

@@ -1,7 +1,8 @@
 import { Document, isScalar, visit } from 'yaml';
 import { framesPerSecond, STAT, type StationConfig, type StationReading } from '@sunkeel/c37118';
+import { FREQUENCY_BAND_HZ, isWild } from '@sunkeel/concentration';
 import { isoTime } from '@sunkeel/contracts';
-import { guessLines, type LineGuess } from './line-guess.js';
+import { guessLines, type LineGuess, powerOf } from './line-guess.js';
 import type { Observation } from './probe.js';
 
 const STAT_WORDS = {
@@ -33,6 +34,8 @@ export interface ProbeReport {
   time: string | null;
   latencyMs: number | null;
   pmus: StationReport[];
+  /** Of each guessed line, in the direction of its current. */
+  powers: { pKw: number; qKvar: number }[];
   configuration: { pmus: Record<string, unknown>[]; lines: LineGuess[] };
 }
 
@@ -40,15 +43,32 @@ export function reportOf(
   { config, header, frame }: Observation,
   entry: Record<string, unknown>,
 ): ProbeReport {
+  const pmus = config.stations.map((station, n) => stationReport(station, frame?.readings[n]));
+  const lines = guessLines(String(entry.id), config);
   return {
     idcode: config.idcode,
     rateHz: framesPerSecond(config),
     header,
     time: frame && isoTime(Math.round(frame.timeMs)),
     latencyMs: frame && Math.round(frame.arrivedMs - frame.timeMs),
-    pmus: config.stations.map((station, n) => stationReport(station, frame?.readings[n])),
-    configuration: { pmus: [entry], lines: guessLines(String(entry.id), config) },
+    pmus,
+    powers: lines.map((line) => powerOf(line, pmus)),
+    configuration: { pmus: [{ ...entry, ...frequencyKey(pmus) }], lines },
   };
+}
+
+/** The key that a stream needs if its FREQ is not the frequency. */
+function frequencyKey(pmus: StationReport[]): { frequency?: 'deviation' | 'ignore' } {
+  const live = pmus.filter(({ phasors }) =>
+    phasors.some(({ unit, magnitude }) => unit === 'V' && magnitude > 0),
+  );
+  if (live.some(({ frequencyHz, nominalHz }) => isWild(frequencyHz, nominalHz))) {
+    return { frequency: 'ignore' };
+  }
+  // Exactly 0 is more likely an empty field, which needs no key.
+  const deviates = ({ frequencyHz }: StationReport): boolean =>
+    frequencyHz !== 0 && Math.abs(frequencyHz) <= FREQUENCY_BAND_HZ;
+  return live.length > 0 && live.every(deviates) ? { frequency: 'deviation' } : {};
 }
 
 function stationReport(config: StationConfig, reading?: Required<StationReading>): StationReport {
@@ -83,7 +103,7 @@ export function describeProbe(report: ProbeReport): string {
     lines.push(`Newest frame: ${time}, ${age} this machine${off}`);
   }
   for (const station of report.pmus) lines.push('', ...describeStation(station));
-  lines.push('', ...describeConfiguration(report.configuration));
+  lines.push(...describePowers(report), '', ...describeConfiguration(report.configuration));
   return `${lines.map(harmless).join('\n')}\n`;
 }
 
@@ -105,6 +125,18 @@ function describeStation(report: StationReport): string[] {
     ...analogs.map(({ name, value }) => row(name, fixed(value))),
     ...digitals.map(({ word }, n) => row(`digital ${n + 1}`, hex(word).padStart(12))),
   ];
+}
+
+function describePowers({ powers, configuration }: ProbeReport): string[] {
+  const rows = configuration.lines.flatMap(({ station, voltage, current }, n) => {
+    const { pKw, qKvar } = powers[n];
+    if (Number.isNaN(pKw)) return [];
+    const line = `${station === undefined ? '' : `${station}: `}${voltage} with ${current}`;
+    return [`  P ${pKw.toFixed(1)} kW, Q ${qKvar.toFixed(1)} kvar, from ${line}`];
+  });
+  const advice =
+    '  P must be positive when power flows into the zone. If it is not, give "sign: -1".';
+  return rows.length === 0 ? [] : ['', 'Power', ...rows, advice];
 }
 
 function describeConfiguration({ pmus, lines }: ProbeReport['configuration']): string[] {

@@ -60,7 +60,7 @@ function observe(pmu: PmuConfig): Promise<{ observation: Observation | null; pro
         clearTimeout(deadline);
         deadline = setTimeout(finish, WATCH_MS);
       },
-      onDown: finish,
+      onDown: (cause, plainly) => void (plainly || finish(cause)),
     });
     link.start();
   });

@@ -40,7 +40,7 @@ export const derSchema = z
       .optional()
       .describe('How often the gateway reads and writes; once a second unless given'),
     sunspec: z
-      .strictObject({ pv: modbusDeviceSchema, battery: modbusDeviceSchema })
+      .strictObject({ pv: modbusDeviceSchema, battery: modbusDeviceSchema.optional() })
       .optional()
       .describe("Where Sunkeel's own gateway finds the inverters"),
     inverters: z

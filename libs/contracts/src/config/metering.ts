@@ -37,6 +37,10 @@ export const pmuSchema = z.strictObject({
     .default(10)
     .describe('How long without data before the link is opened anew'),
   requireSync: z.boolean().default(true).describe('Refuse frames that admit to a bad clock'),
+  frequency: z
+    .enum(['absolute', 'deviation', 'ignore'])
+    .optional()
+    .describe('What a floating-point FREQ holds: Hz, Hz from nominal, or nothing of use'),
 });
 export type PmuConfig = z.infer<typeof pmuSchema>;
 

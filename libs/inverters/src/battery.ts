@@ -1,0 +1,111 @@
+import { IgnoredWriteError, isLasting, NoControlError, RegisterRefusal } from '@sunkeel/sunspec';
+import { type Device, sameDevice } from './device.js';
+import type { BatteryStatus, Reading } from './equipment.js';
+import type { EquippedDer } from './inverters-of.js';
+import { checked, UNKNOWN } from './plausible.js';
+import type { CycleTimer } from './speed.js';
+
+/** The battery's side of a DER's equipment. No method rejects: trouble is a fault. */
+export class Battery {
+  toldKw: number | null = null;
+  /** This cycle's reading, and whether a write may have outdated it. */
+  private power = UNKNOWN;
+  private outdated = false;
+  /** Whether it may hold a set-point of ours. */
+  private driven = false;
+
+  constructor(
+    readonly device: Device,
+    private readonly pvs: Device[],
+    private readonly der: EquippedDer,
+    private readonly timer: CycleTimer,
+  ) {}
+
+  get unable(): string | null {
+    const reason = sameDevice(this.device, this.pvs) ?? this.device.driver.unable;
+    return reason && `battery: ${reason}`;
+  }
+
+  async read(): Promise<BatteryStatus> {
+    this.timer.start();
+    this.outdated = false;
+    try {
+      const { power, soc, limits, local } = (await this.device.read()).battery!;
+      this.timer.stop();
+      this.power = checked('battery', power, this.der.batteryKw);
+      const { unable } = this;
+      const trouble = local ? 'in local control' : soc.fault;
+      const fault = unable ?? (trouble && `battery: ${trouble}`);
+      return { soc: soc.value, limits, drivable: !local && unable === null, fault };
+    } catch (error) {
+      return { soc: null, limits: null, drivable: false, fault: this.lost(error) };
+    }
+  }
+
+  async readKw(): Promise<Reading> {
+    // A late battery has not moved yet, and a late reading would belong to the next second.
+    if (!this.outdated || this.der.response?.delaySeconds || this.timer.late) {
+      return this.power;
+    }
+    this.outdated = false;
+    try {
+      const power = await this.device.readBatteryKw();
+      return (this.power = checked('battery', power, this.der.batteryKw));
+    } catch (error) {
+      return { value: null, fault: this.lost(error) };
+    }
+  }
+
+  async set(powerKw: number): Promise<string | null> {
+    if (this.unable !== null) return this.unable;
+    this.driven = this.outdated = true;
+    try {
+      this.toldKw = await this.device.set(powerKw);
+      this.timer.stop();
+      return null;
+    } catch (error) {
+      this.toldKw = null;
+      if (isLasting(error)) await this.endSetpoint(powerKw);
+      return this.writeFault('its set-point', error);
+    }
+  }
+
+  async release(): Promise<string | null> {
+    if (!this.driven || this.device.inverter.config.handBack === false) return null;
+    try {
+      await this.device.driver.release();
+      this.driven = false;
+      this.toldKw = null;
+      return null;
+    } catch (error) {
+      return this.writeFault('to be handed back', error);
+    }
+  }
+
+  /** After a refusal the battery still holds the set-point before, which nobody wants any more. */
+  private async endSetpoint(refusedKw: number): Promise<void> {
+    const { device } = this;
+    const succeeds = (attempt: Promise<unknown>): Promise<boolean> =>
+      attempt.then(
+        () => true,
+        () => false,
+      );
+    if (refusedKw !== 0 && (await succeeds(device.set(0)))) return;
+    if (!(await succeeds(device.driver.release()))) device.driver.cannotWrite?.();
+  }
+
+  private writeFault(what: string, error: unknown): string {
+    if (error instanceof NoControlError) return `battery: ${error.message}`;
+    if (error instanceof RegisterRefusal || error instanceof IgnoredWriteError) {
+      return `battery: refuses ${what}: ${error.message}`;
+    }
+    return this.lost(error);
+  }
+
+  /** The cycle has its fault then, and reading again would only hold it up. */
+  private lost(error: unknown): string {
+    this.power = UNKNOWN;
+    this.outdated = false;
+    return `battery: ${this.device.failed(error)}`;
+  }
+}
