@@ -2,7 +2,7 @@ export { advanceWatch, watchedChannels, type WatchTask } from './framework/live.
 export type { Pace } from './framework/method.js';
 export { analyzeRecording } from './framework/recorded.js';
 export type { Cursor, Progress } from './framework/stepping.js';
-export { methodOf } from './methods.js';
+export { methodOf, settingWarnings, supportingChannels } from './methods.js';
 export { EVENT_CLASSES, type Example } from './events/classifier.js';
 export { type EventModel, prepareEvents } from './events/model.js';
 export { stopsBetween } from './events/path.js';

@@ -1,7 +1,8 @@
 export * from './complex.js';
 export { emd } from './emd.js';
 export { bridged, runsOf, unwrapped } from './gaps.js';
-export { dot, leastSquares } from './least-squares.js';
+export { dot, leastSquares, LeastSquaresSolver } from './least-squares.js';
 export { Random } from './random.js';
 export { envelope, periodogram, powerOfTwo, taper } from './spectrum.js';
+export { withoutSpikes } from './spikes.js';
 export { blockMeans, detrended, maximum, mean, median, quantile } from './statistics.js';

@@ -2,14 +2,22 @@ import { z } from 'zod';
 import { idSchema, instantSchema, textSchema } from '../primitives.js';
 import { reasonShape } from '../rest/control.js';
 import { pageQueryShape } from '../rest/paging.js';
-import { methodNameSchema } from './methods.js';
+import type { EventDetails, FindingDetails } from './details.js';
+import { type MethodName, methodNameSchema } from './methods.js';
 import { evidenceSchema } from './plots.js';
+import type { Severity } from './severity.js';
 
 /** What a method says, live or of a recording. Times are seconds on the axis of its signals. */
-export interface Finding {
+export type Finding<Name extends MethodName = MethodName> = {
+  [Each in Name]: FindingOf<Each>;
+}[Name];
+
+interface FindingOf<Name extends MethodName> {
+  method: Name;
   /** From content, and unique in its watch. A later finding with this key revises this one. */
   key: string;
   kind: string;
+  severity: Severity;
   channel: string;
   /** A revision never changes it. */
   startSeconds: number;
@@ -18,8 +26,8 @@ export interface Finding {
   /** One sentence for people. */
   summary: string;
   /** The method's own fields, as JSON. */
-  details: Record<string, unknown>;
-  /** A revision without it keeps the evidence that stands. */
+  details: FindingDetails<Name>;
+  /** A revision without it keeps the earlier evidence. */
   evidence?: z.infer<typeof evidenceSchema>;
 }
 
@@ -77,7 +85,4 @@ export const watchViewSchema = z.object({
 export type WatchView = z.infer<typeof watchViewSchema>;
 
 /** The fields of an event's `details` that hold the model's answer. */
-export interface Classification {
-  class?: CorrectionBody['class'] | null;
-  model?: { version: string; trainedOn: 'simulation' | 'labels' } | null;
-}
+export type Classification = Partial<Pick<EventDetails, 'class' | 'model'>>;

@@ -1,8 +1,7 @@
 import { mean } from '@sunkeel/signal';
 import { rounded } from '../framework/plots.js';
 import { between, unbroken } from '../framework/signals.js';
-import { type Mode, ringIn } from '../ringdown/modes.js';
-import { SIGNIFICANCE } from '../ringdown/ring-after.js';
+import { type Mode, modesIn, SIGNIFICANCE } from '../ringdown/modes.js';
 import { classify, type EventClass } from './classifier.js';
 import { AFTER_SECONDS, type Episode, MERGE_SECONDS } from './episodes.js';
 import { featuresOf, LEVEL_SECONDS } from './features.js';
@@ -118,6 +117,9 @@ export function ringOf({ responses, startSeconds, endSeconds }: Episode): Mode |
   const { stream } = swinging.edges;
   const after = between(stream, startSeconds + EDGE_SECONDS, endSeconds + AFTER_SECONDS);
   const [run] = unbroken(after, EDGE_SECONDS);
-  const mode = run && ringIn(run, 2, SIGNIFICANCE.prompted)?.modes[0];
-  return mode && mode.dampingRatio <= MOST_DAMPING ? mode : null;
+  const options = { mostModes: 2, leastSignificance: SIGNIFICANCE.afterOnset };
+  const modes = run ? modesIn([run], options) : [];
+  return (
+    modes.find(({ isLasting, dampingRatio }) => !isLasting && dampingRatio <= MOST_DAMPING) ?? null
+  );
 }

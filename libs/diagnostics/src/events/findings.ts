@@ -1,23 +1,40 @@
-import type { Evidence, Finding, Plot } from '@sunkeel/contracts';
+import {
+  type EventDetails,
+  type Evidence,
+  type Finding,
+  highestSeverity,
+  type Plot,
+  type Severity,
+} from '@sunkeel/contracts';
 import { maximum, mean } from '@sunkeel/signal';
 import type { Signal } from '../framework/method.js';
 import { amount, axis, plotOf, rounded, snippetOf } from '../framework/plots.js';
+import { severityOf } from '../framework/severity.js';
 import { between, indexAt } from '../framework/signals.js';
-import { modeText } from '../ringdown/findings.js';
+import { modeText } from '../ringdown/instability.js';
 import { type Diagnosis, diagnose, powerChanges, ringOf, type Span } from './diagnosis.js';
 import type { Dip } from './dips.js';
+import type { Edges } from './edges.js';
 import { AFTER_SECONDS, type Episode, MERGE_SECONDS } from './episodes.js';
 import { LEVEL_SECONDS } from './features.js';
 import { presentValues } from './sample-times.js';
 import type { EventModel, EventSettings } from './model.js';
 import { isMagnitude, type Pmu } from './pmus.js';
 
+/** By depth. Under 90 % of the voltage is a sag in IEEE 1159; under half, most equipment stops. */
+const SAG_SEVERITIES: [number, Severity][] = [
+  [0.5, 'critical'],
+  [0.1, 'warning'],
+  [0, 'info'],
+];
+
 /** An event as one channel shows it. */
 interface Observation extends Span {
   kind: 'sag' | 'event';
   signal: Signal;
   words: string;
-  details: Record<string, unknown>;
+  severity: Severity;
+  details: Partial<EventDetails>;
 }
 
 /** One for each dip, or else one for the episode. `cutSeconds` is where the signals end, if they do. */
@@ -26,7 +43,7 @@ export function findingsOf(
   pmus: readonly Pmu[],
   settings: EventSettings,
   cutSeconds: number | null,
-): Finding[] {
+): Finding<'events'>[] {
   // A dip that does not end is reported as a step, unless the recording cuts it short.
   const sags = episode.dips.flatMap((dip) => {
     const isCut = cutSeconds !== null && cutSeconds - dip.startSeconds < MERGE_SECONDS;
@@ -43,7 +60,8 @@ function sagOf({ phase, depth, startSeconds }: Dip, endSeconds: number): Observa
   const lengthMs = Math.round(1000 * (endSeconds - startSeconds));
   const words = `Sag of ${(100 * depth).toFixed(1)} % for ${lengthMs} ms`;
   const details = { depthPercent: rounded(100 * depth) };
-  return { kind: 'sag', signal: phase, startSeconds, endSeconds, words, details };
+  const severity = SAG_SEVERITIES.find(([least]) => depth >= least)![1];
+  return { kind: 'sag', severity, signal: phase, startSeconds, endSeconds, words, details };
 }
 
 function changeOf(episode: Episode): Observation {
@@ -78,7 +96,19 @@ function changeOf(episode: Episode): Observation {
     }),
   };
   const words = mode ? `${shape}, ringing at ${modeText(mode)}` : shape;
-  return { kind: 'event', signal, startSeconds, endSeconds, words, details };
+  const severity = highestSeverity([
+    severityOf(swing, 'step', signal),
+    ...responses.map(({ edges }) => jumpSeverity(edges, episode)),
+  ]);
+  return { kind: 'event', severity, signal, startSeconds, endSeconds, words, details };
+}
+
+/** By the stream's largest jump. An angle's stream is in amperes, and is judged as its current is. */
+function jumpSeverity({ stream, jumps }: Edges, { startSeconds, endSeconds }: Span): Severity {
+  const [from, to] = [indexAt(stream, startSeconds), indexAt(stream, endSeconds)];
+  const largest = Math.max(0, maximum(presentValues(jumps, from - 1, to + 2).map(Math.abs)));
+  const quantity = stream.quantity === 'angle' ? 'current' : stream.quantity;
+  return severityOf(largest, 'step', { ...stream, quantity, values: stream.levels });
 }
 
 function findingOf(
@@ -86,15 +116,17 @@ function findingOf(
   episode: Episode,
   pmus: readonly Pmu[],
   settings: EventSettings,
-): Finding {
-  const { kind, signal, startSeconds, endSeconds, words, details } = observation;
+): Finding<'events'> {
+  const { kind, severity, signal, startSeconds, endSeconds, words, details } = observation;
   const { trained } = settings;
   const diagnosis = diagnose(pmus, episode, observation, settings);
   const { features, pair, location } = diagnosis;
   const model = diagnosis.class && { version: trained!.version, trainedOn: trained!.trainedOn };
   return {
+    method: 'events',
     key: startSeconds.toFixed(3),
     kind,
+    severity,
     channel: signal.name,
     startSeconds,
     endSeconds,

@@ -1,11 +1,11 @@
 import type { Signal } from '../framework/method.js';
+import { unitFactor } from '../framework/terminals.js';
 import { scale, type Complex, conjugate, polar, multiply, sumOf } from '@sunkeel/signal';
 import { type SampleTimes, valuesAt } from './sample-times.js';
 import type { Phasor, Pmu } from './pmus.js';
 
 const RAD_PER_DEGREE = Math.PI / 180;
 const THIRD_TURNS = [0, 1, 2].map((k) => polar(1, (2 * Math.PI * k) / 3));
-const PREFIXES: Record<string, number> = { k: 1e3, M: 1e6, m: 1e-3 };
 
 /** Volts and amperes: three phases, or their positive sequence. */
 export interface Flow {
@@ -22,7 +22,7 @@ export interface Frame extends Flow {
 /** Null where a value is missing. */
 export function framesOf(pmu: Pmu, times: SampleTimes): (Frame | null)[] {
   const reader = ({ magnitude, angle }: Phasor<Signal>): ((n: number) => Complex) => {
-    const factor = PREFIXES[magnitude.unit?.slice(0, -1) ?? ''] ?? 1;
+    const factor = unitFactor(magnitude);
     const [sizes, angles] = [valuesAt(times, magnitude), valuesAt(times, angle!)];
     return (n) => polar(factor * sizes[n], RAD_PER_DEGREE * angles[n]);
   };

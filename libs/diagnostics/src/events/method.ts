@@ -15,10 +15,22 @@ const LOOKBACK_SECONDS = Math.ceil(
 );
 
 /** Micro-PMU events, after Shahsavari, Farajollahi, Stewart, Cortez and Mohsenian-Rad. */
-export const events: Method<EventSettings, { resumeSeconds: number }> = {
+export const events: Method<EventSettings, { resumeSeconds: number }, 'events'> = {
   choose: phasorChannels,
 
   pace: () => ({ strideSeconds: STRIDE_SECONDS, lookbackSeconds: LOOKBACK_SECONDS }),
+
+  ineffective(_, { channels }) {
+    const without = (quantity: string): string | false =>
+      !channels.some((each) => each.quantity === quantity) &&
+      `has no effect, as no channel is a ${quantity}`;
+    return {
+      sagPercent: without('voltage'),
+      leastVoltagePercent: without('voltage'),
+      leastCurrentPercent:
+        channels.every(({ quantity }) => quantity === 'voltage') && without('current'),
+    };
+  },
 
   step({ signals, endSeconds, ended }, state, settings) {
     const fromSeconds = Math.max(

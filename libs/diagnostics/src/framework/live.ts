@@ -6,7 +6,7 @@ import {
   type TerminalConfig,
   type WatchConfig,
 } from '@sunkeel/contracts';
-import { methodOf } from '../methods.js';
+import { methodOf, supportingChannels } from '../methods.js';
 import type { ChannelInfo, Signal } from './method.js';
 import { advance, type Cursor, type Progress } from './stepping.js';
 
@@ -22,7 +22,9 @@ export interface WatchTask {
 /** Steps a watch through its terminals' blocks. */
 export function advanceWatch(task: WatchTask): Progress {
   const { watch, blocks, cursor, untilSeconds } = task;
-  const sources = watchedChannels(task).map((channel) => ({
+  const watched = watchedChannels(task);
+  const supporting = supportingChannels(watch.method, watched, task.terminals.flatMap(channelsAt));
+  const sources = [...watched, ...supporting].map((channel) => ({
     channel,
     own: blocks.filter(({ terminal }) => terminal === channel.terminal),
   }));
@@ -38,15 +40,20 @@ export function watchedChannels({
 }: Pick<WatchTask, 'watch' | 'terminals'>): ChannelInfo[] {
   const channels = watch.channels.flatMap((path) => {
     const { terminal, channel } = channelPath(path);
-    const all = channelsOf(terminals.find(({ id }) => id === terminal)!).map((each) => ({
-      ...each,
-      name: `${terminal}/${each.name}`,
-      terminal,
-    }));
+    const all = channelsAt(terminals.find(({ id }) => id === terminal)!);
     if (channel === undefined) return methodOf(watch.method).choose(all);
     return all.filter(({ name }) => name === path);
   });
   return [...new Map(channels.map((channel) => [channel.name, channel])).values()];
+}
+
+function channelsAt(terminal: TerminalConfig): ChannelInfo[] {
+  const { id } = terminal;
+  return channelsOf(terminal).map((each) => ({
+    ...each,
+    name: `${id}/${each.name}`,
+    terminal: id,
+  }));
 }
 
 /** At the rate of the newest block. A block that is lost, or has another rate, is a gap. */

@@ -1,4 +1,4 @@
-import type { Finding } from '@sunkeel/contracts';
+import type { Finding, MethodName } from '@sunkeel/contracts';
 
 export interface ChannelInfo {
   name: string;
@@ -7,6 +7,8 @@ export interface ChannelInfo {
   quantity: string;
   /** Live only: the terminal that measures it. */
   terminal?: string;
+  /** Read to explain what other channels show, and not searched itself. */
+  supporting?: boolean;
 }
 
 /** Evenly spaced values, NaN where one is missing. Angles are in degrees, and wrap. */
@@ -30,6 +32,8 @@ export interface Pace {
 export interface Step {
   /** One for each channel, in the same order at every step. They may be short or empty. Read only. */
   signals: readonly Signal[];
+  /** The channels that `Method.supporting` asked for. */
+  supporting?: readonly Signal[];
   endSeconds: number;
   /**
    * No more signal follows for now: the recording is over, or a whole lookback was silent. The
@@ -38,15 +42,30 @@ export interface Step {
   ended: boolean;
 }
 
+/** What a method is run on. Only a recording's rate and length are known beforehand. */
+export interface Input {
+  channels: readonly ChannelInfo[];
+  rateHz?: number;
+  seconds?: number;
+}
+
 /** A diagnostic: a pure function from a step and a state to findings and the next state. */
-export interface Method<Settings, State extends object> {
+export interface Method<Settings, State extends object, Name extends MethodName = MethodName> {
   /** The channels to use where the user has named none. */
   choose(channels: readonly ChannelInfo[]): ChannelInfo[];
+  /** Which of the other channels it reads to explain its findings in the chosen ones. */
+  supporting?(chosen: readonly ChannelInfo[], others: readonly ChannelInfo[]): ChannelInfo[];
   pace(settings: Settings): Pace;
+  /** The settings that cannot change what is found in this input, each with the reason. */
+  ineffective?(settings: Settings, input: Input): { [Key in keyof Settings]?: string | false };
   /** The state is null at first, and goes through JSON between steps. The step may change it. */
-  step(step: Step, state: State | null, settings: Settings): { state: State; findings: Finding[] };
+  step(
+    step: Step,
+    state: State | null,
+    settings: Settings,
+  ): { state: State; findings: Finding<Name>[] };
   /** How `analyze` sorts its findings, if not by their start. */
-  order?(a: Finding, b: Finding): number;
+  order?(a: Finding<Name>, b: Finding<Name>): number;
   /** For a span that the user has marked out. If it gives nothing, the span is stepped through. */
-  marked?(signals: readonly Signal[], settings: Settings): Finding[];
+  marked?(signals: readonly Signal[], settings: Settings): Finding<Name>[];
 }

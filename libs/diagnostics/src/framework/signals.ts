@@ -19,7 +19,7 @@ export function indexAt({ startSeconds, rateHz, values }: Signal, seconds: numbe
   return Math.max(0, Math.min(values.length, index));
 }
 
-export function part(signal: Signal, from: number, to: number): Signal {
+export function part<Kind extends Signal>(signal: Kind, from: number, to: number): Kind {
   return {
     ...signal,
     startSeconds: timeAt(signal, from),
@@ -30,6 +30,20 @@ export function part(signal: Signal, from: number, to: number): Signal {
 /** `toSeconds` is not included. */
 export function between(signal: Signal, fromSeconds: number, toSeconds: number): Signal {
   return part(signal, indexAt(signal, fromSeconds), indexAt(signal, toSeconds));
+}
+
+/** An unbroken signal at the sample times of another. Null if it does not cover them. */
+export function sampledLike(signal: Signal, times: Signal): Signal | null {
+  const { values } = signal;
+  const first = (times.startSeconds - signal.startSeconds) * signal.rateHz;
+  const step = signal.rateHz / times.rateHz;
+  if (first < -1 || first + step * (times.values.length - 1) > values.length) return null;
+  const sampled = times.values.map((_, n) => {
+    const exact = Math.max(0, Math.min(values.length - 1, first + step * n));
+    const below = Math.floor(exact);
+    return values[below] + (exact - below) * (values[Math.ceil(exact)] - values[below]);
+  });
+  return { ...signal, rateHz: times.rateHz, startSeconds: times.startSeconds, values: sampled };
 }
 
 /** The stretches between long gaps, with short gaps filled and angles unwrapped. */

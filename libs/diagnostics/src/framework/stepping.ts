@@ -41,14 +41,20 @@ export function finish(run: Run, cursor: Cursor, endSeconds: number): Progress {
 function step(run: Run, progress: Progress, endSeconds: number, last: boolean): void {
   const { method, settings } = run;
   const { cursor } = progress;
-  const signals = run.signalsIn(endSeconds - method.pace(settings).lookbackSeconds, endSeconds);
+  const all = run.signalsIn(endSeconds - method.pace(settings).lookbackSeconds, endSeconds);
+  const signals = all.filter((signal) => !signal.supporting);
+  const supporting = all.filter((signal) => signal.supporting);
   const silent = signals.every(({ values }) => values.every(Number.isNaN));
   if (silent && cursor.idle) {
     progress.cursor = { ...cursor, throughSeconds: endSeconds };
     return;
   }
   const ended = last || silent;
-  const { state, findings } = method.step({ signals, endSeconds, ended }, cursor.state, settings);
+  const { state, findings } = method.step(
+    { signals, supporting, endSeconds, ended },
+    cursor.state,
+    settings,
+  );
   // Through JSON at every step, so that a restart between two steps changes nothing.
   const carried = JSON.parse(JSON.stringify(state)) as object;
   progress.cursor = { throughSeconds: endSeconds, idle: ended, state: carried };

@@ -11,7 +11,7 @@ export interface Incident extends LastingStep {
   distance: number;
 }
 
-export function incidentFinding(incident: Incident): Finding {
+export function incidentFinding(incident: Incident): Finding<'incidents'> {
   const { seconds, index, sources, distance } = incident;
   const [{ place }] = sources;
   const marks = [{ label: 'Change', x: 0 }];
@@ -28,8 +28,10 @@ export function incidentFinding(incident: Incident): Finding {
   const others = sources.slice(1).map((each) => each.place.name);
   const also = others.length > 0 ? `, and also at ${others.join(', ')}` : '';
   return {
+    method: 'incidents',
     key: `${seconds.toFixed(2)} incident`,
     kind: 'incident',
+    severity: 'warning',
     channel: place.channel,
     startSeconds: seconds,
     endSeconds: seconds,

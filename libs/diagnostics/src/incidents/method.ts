@@ -28,13 +28,20 @@ interface State {
 }
 
 /** Changes in how batteries behave, after Aguiar, Gupta, Trevizan, Chalamala and Byrne. */
-export const incidents: Method<Settings, State> = {
+export const incidents: Method<Settings, State, 'incidents'> = {
   choose: suitable,
 
   pace: ({ windowSeconds, strideSeconds }) => ({
     strideSeconds,
     lookbackSeconds: windowSeconds + 2 * strideSeconds,
     leastSeconds: 3 * strideSeconds,
+  }),
+
+  ineffective: ({ regimes }, { channels }) => ({
+    leastKva:
+      !channels.some(({ quantity }) => quantity === 'activePower' || quantity === 'current') &&
+      'has no effect, as no channel is a power or a current',
+    regimes: regimes === 1 && 'cannot separate anything: it takes at least 2',
   }),
 
   step({ signals, endSeconds, ended }, last, settings) {
@@ -69,7 +76,7 @@ function incidentsIn(
   endSeconds: number,
   state: State,
   settings: Settings,
-): Finding[] {
+): Finding<'incidents'>[] {
   const length = places[0]?.voltage.length ?? 0;
   const hold = settings.strideSeconds * RATE_HZ;
   if (length < 3 * hold - RATE_HZ) return [];
@@ -94,13 +101,13 @@ function regimesIn(
   ended: boolean,
   state: State,
   settings: Settings,
-): Finding[] {
+): Finding<'incidents'>[] {
   const samples = settings.windowSeconds * RATE_HZ;
   const window = places
     .slice(0, PATTERN_PLACES)
     .filter(({ voltage }) => voltage.length >= samples)
     .map((place) => partOf(place, -samples));
-  const findings: Finding[] = [];
+  const findings: Finding<'incidents'>[] = [];
   const close = (): void => {
     if (state.slide) findings.push(...regimeFindings(state.slide, settings));
     state.slide = null;

@@ -34,7 +34,7 @@ export function withNextWindow(
 export function regimeFindings(
   { windows, channels }: SlidingEstimate,
   settings: Settings,
-): Finding[] {
+): Finding<'incidents'>[] {
   const patterns = windows.map(({ pattern }) => pattern);
   const regimes = clustersOf(patterns, settings.regimes).map((cluster) => cluster + 1);
   const firsts = [...regimes.keys()].filter((n) => regimes[n] !== regimes[n - 1]);
@@ -53,8 +53,10 @@ export function regimeFindings(
       marks: [{ label: 'This run', x: 0, toX: endSeconds - startSeconds }],
     });
     return {
+      method: 'incidents',
       key: `${startSeconds.toFixed(2)} regime`,
       kind: 'regime',
+      severity: 'info',
       channel: channels[0],
       startSeconds,
       endSeconds,

@@ -9,8 +9,8 @@ export type Settings = MethodSettings<'oscillation'>;
 
 /** With this much, the fifth harmonic lies at most 0.6 plain bins off its multiple. */
 const PADDING = 4;
-const LEAST_CYCLES = 4;
-const HIGHEST_SHARE_OF_RATE = 0.48;
+export const LEAST_CYCLES = 4;
+export const HIGHEST_SHARE_OF_RATE = 0.48;
 /** In plain bins: how far a peak may be from the bin that passed, and how far a line leaks. */
 const PEAK_REACH = 0.7;
 const LEAK_REACH = 10;

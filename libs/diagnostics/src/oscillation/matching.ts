@@ -1,4 +1,5 @@
 import type { Line, Settings } from './lines.js';
+import { slipsAgainst } from './phase-slip.js';
 import { resolutionHz, type Track } from './track.js';
 import { forcedLevel, type Window } from './window.js';
 
@@ -20,7 +21,8 @@ export interface LineMatch {
 export interface TrackMatches {
   /** Strongest first. */
   matches: LineMatch[];
-  orders: Set<number>;
+  /** What was found near each multiple of its frequency. */
+  orders: Map<number, 'harmonic' | 'second source'>;
 }
 
 /**
@@ -47,17 +49,19 @@ export function matchLines(
     let track =
       known.find((each) => isNear(each, binHz)) ??
       known.find((each) => isNear(each, resolutionHz(each, settings)));
+    const below = track?.isSecondSource ? null : fundamentalOf(seen, line, binHz);
+    const isSeparate = track?.isSecondSource || (below && isSecondSource(below, lines, settings));
     // A harmonic may outlast its fundamental by a window or two, whose last frequency is rough.
-    const isHarmonic =
-      noteHarmonic(seen, line, binHz) ||
-      toldHz.some((frequencyHz) => orderOf(line.frequencyHz, frequencyHz, binHz));
-    if (isHarmonic && !track?.key) continue;
+    const isAtMultiple =
+      below || toldHz.some((frequencyHz) => orderOf(line.frequencyHz, frequencyHz, binHz));
+    if (isAtMultiple && !isSeparate && !track?.key) continue;
     const level =
       (track && rememberedLevel(track, window, line, settings)) ??
       forcedLevel(window, line, settings);
     if (level === null || (!track && known.length >= MAX_TRACKS)) continue;
     if (!track) known.push((track = newTrack(line)));
-    const own = seen.get(track) ?? { matches: [], orders: new Set<number>() };
+    if (isSeparate) track.isSecondSource = true;
+    const own: TrackMatches = seen.get(track) ?? { matches: [], orders: new Map() };
     own.matches.push({ window, line, level });
     own.matches.sort((a, b) => b.line.ratio - a.line.ratio);
     seen.set(track, own);
@@ -80,14 +84,38 @@ export function orderOf(frequencyHz: number, fundamentalHz: number, binHz: numbe
   return order >= 2 && order <= HIGHEST_ORDER && offBins <= room ? order : null;
 }
 
-function noteHarmonic(seen: Map<Track, TrackMatches>, line: Line, binHz: number): boolean {
-  for (const { matches, orders } of seen.values()) {
-    const order = orderOf(line.frequencyHz, matches[0].line.frequencyHz, binHz);
-    if (order === null) continue;
-    orders.add(order);
-    return true;
+/** The track whose line in this step the given one lies at a multiple of. */
+function fundamentalOf(
+  seen: Map<Track, TrackMatches>,
+  line: Line,
+  binHz: number,
+): { track: Track; own: TrackMatches; order: number } | null {
+  for (const [track, own] of seen) {
+    const order = orderOf(line.frequencyHz, own.matches[0].line.frequencyHz, binHz);
+    if (order !== null) return { track, own, order };
   }
-  return false;
+  return null;
+}
+
+/** Judges all the lines at one multiple by the strongest of them, once a step. */
+function isSecondSource(
+  { track, own, order }: NonNullable<ReturnType<typeof fundamentalOf>>,
+  lines: readonly Omit<LineMatch, 'level'>[],
+  { windowSeconds }: Settings,
+): boolean {
+  if (!own.orders.has(order)) {
+    const [fundamental] = own.matches;
+    const [strongest] = lines
+      .filter(
+        ({ window, line }) =>
+          orderOf(line.frequencyHz, fundamental.line.frequencyHz, binOf(window)) === order,
+      )
+      .sort((a, b) => b.line.ratio - a.line.ratio);
+    const from = Math.max(track.startSeconds, track.seenAtSeconds - 2 * windowSeconds);
+    const slips = slipsAgainst(strongest, fundamental, order, from);
+    own.orders.set(order, slips ? 'second source' : 'harmonic');
+  }
+  return own.orders.get(order) === 'second source';
 }
 
 /** A known line is judged against the ambient of its first match, at half the evidence. */

@@ -1,23 +1,25 @@
 import type { Finding } from '@sunkeel/contracts';
-import type { Method } from '../framework/method.js';
-import { between, endOf, measurements } from '../framework/signals.js';
-import { type Extent, extentOf } from './extent.js';
-import type { Settings } from './lines.js';
-import { binOf, orderOf, type TrackMatches, type LineMatch, matchLines } from './matching.js';
-import { evidenceOf, findingOf, harmonicsOf, resolutionHz, type Track } from './track.js';
+import type { Input, Method } from '../framework/method.js';
+import { rounded } from '../framework/plots.js';
+import { measurements } from '../framework/signals.js';
+import { HIGHEST_SHARE_OF_RATE, LEAST_CYCLES, type Settings } from './lines.js';
+import { matchLines } from './matching.js';
+import { flowChannels } from './terminal-flows.js';
+import { findingOf, type Track } from './track.js';
+import { updateTrack } from './tracking.js';
 import { LEAST_WINDOW_SHARE, windowOf } from './window.js';
 
-/** What keeps less of its amplitude than this is ringing down, and is not reported. */
-const LEAST_HELD = 0.75;
-/** A finding is revised when it has grown by this factor in power. */
-const NOTABLE_GROWTH = 1.12;
 /** A track outlasts a gap of this many windows. */
 const GAP_WINDOWS = 5;
 
-export const oscillation: Method<Settings, { tracks: Track[] }> = {
+export const oscillation: Method<Settings, { tracks: Track[] }, 'oscillation'> = {
   choose: measurements,
 
-  order: (a, b) => Number(b.details.snrDb) - Number(a.details.snrDb),
+  supporting: flowChannels,
+
+  ineffective,
+
+  order: (a, b) => b.details.snrDb - a.details.snrDb,
 
   pace: ({ strideSeconds, historySeconds, windowSeconds }) => ({
     strideSeconds,
@@ -25,16 +27,16 @@ export const oscillation: Method<Settings, { tracks: Track[] }> = {
     leastSeconds: LEAST_WINDOW_SHARE * windowSeconds,
   }),
 
-  step({ signals, endSeconds, ended }, state, settings) {
+  step({ signals, supporting = [], endSeconds, ended }, state, settings) {
     const { windowSeconds, strideSeconds } = settings;
     const windows = signals.flatMap((signal) => windowOf(signal, endSeconds, settings) ?? []);
     const seen = matchLines(windows, state?.tracks ?? [], settings);
     const measured = new Set(windows.map(({ signal }) => signal.name));
-    const findings: Finding[] = [];
+    const findings: Finding<'oscillation'>[] = [];
     const tracks = new Set([...(state?.tracks ?? []), ...seen.keys()]);
+    const moment = { atSeconds: endSeconds, signals: [...signals, ...supporting], settings };
     for (const [track, own] of seen) {
-      if (tracks.has(track))
-        findings.push(...updateTrack(track, own, tracks, endSeconds, settings));
+      if (tracks.has(track)) findings.push(...updateTrack(track, own, tracks, moment));
     }
     for (const track of tracks) {
       if (!seen.has(track) && measured.has(track.channels[0].channel))
@@ -51,86 +53,34 @@ export const oscillation: Method<Settings, { tracks: Track[] }> = {
   },
 };
 
-/** Brings a track up to date. Gives a revision of its finding where there is news. */
-function updateTrack(
-  track: Track,
-  seen: TrackMatches,
-  tracks: Set<Track>,
-  atSeconds: number,
-  settings: Settings,
-): Finding[] {
-  const [{ window, line }] = seen.matches;
-  const outline = (): string => `${harmonicsOf(track).join()} ${track.channels.length}`;
-  const outlineBefore = outline();
-  const extent = recentExtent(seen.matches[0], settings);
-  track.frequencyHz = line.frequencyHz;
-  track.endSeconds = Math.max(track.endSeconds, extent.endSeconds);
-  track.seenAtSeconds = atSeconds;
-  track.absentSeconds = 0;
-  track.windows++;
-  for (const order of seen.orders) track.harmonics[order] = (track.harmonics[order] ?? 0) + 1;
-  if (track.key === null) {
-    // Amplitudes from before the first report are forgotten.
-    for (const entry of track.channels) entry.ratio = 0;
-    track.startSeconds = extent.startSeconds;
-  }
-  for (const match of seen.matches) updateChannel(track, match, settings);
-
-  if (track.key === null) {
-    const lasted = extent.endSeconds - extent.startSeconds;
-    if (lasted < LEAST_WINDOW_SHARE * settings.windowSeconds || extent.held < LEAST_HELD) return [];
-    const isHarmonic = (upper: Track, lower: Track): boolean => {
-      const finerHz = Math.min(resolutionHz(upper, settings), resolutionHz(lower, settings));
-      // The taper hides about half of what lies at a window's end.
-      const binHz = Math.max(binOf(window), 2 * finerHz - 1 / settings.windowSeconds);
-      return orderOf(upper.frequencyHz, lower.frequencyHz, binHz) !== null;
-    };
-    // A finding cannot be taken back, so a line waits until it is known to be no harmonic.
-    const present = [...tracks].filter((each) => each.key || each.seenAtSeconds === atSeconds);
-    if (present.some((each) => isHarmonic(track, each))) return [];
-    // A harmonic may stand out sooner than its fundamental, which then takes its finding over.
-    const harmonic = [...tracks].find(
-      (each) =>
-        each.key !== null &&
-        isHarmonic(each, track) &&
-        Math.abs(each.startSeconds - track.startSeconds) < settings.windowSeconds,
-    );
-    if (harmonic) tracks.delete(harmonic);
-    track.key = harmonic?.key ?? `${atSeconds} ${line.frequencyHz.toFixed(4)}`;
-    track.startSeconds = harmonic?.startSeconds ?? track.startSeconds;
-    track.channels = track.channels.filter(({ ratio }) => ratio > 0);
-  }
-  if (line.ratio > NOTABLE_GROWTH * track.shownRatio) {
-    track.shownRatio = line.ratio;
-    return [
-      { ...findingOf(track, track.key, false), evidence: evidenceOf(track, window, settings) },
-    ];
-  }
-  return outline() === outlineBefore ? [] : [findingOf(track, track.key, false)];
-}
-
-function updateChannel(track: Track, match: LineMatch, settings: Settings): void {
-  const { name: channel, unit } = match.window.signal;
-  const { ratio, frequencyHz } = match.line;
-  const known = track.channels.find((each) => each.channel === channel);
-  if (known && known.ratio >= ratio) return;
-  const { amplitude } = recentExtent(match, settings);
-  const entry = {
-    channel,
-    unit,
-    level: known?.level ?? match.level,
-    ratio,
-    amplitude,
-    frequencyHz,
+function ineffective(
+  { minHz, maxHz, windowSeconds, combinations }: Settings,
+  { rateHz = Infinity, seconds = Infinity }: Input,
+): Partial<Record<keyof Settings, string | false>> {
+  const lowestHz = LEAST_CYCLES / Math.min(windowSeconds, seconds);
+  const highestHz = HIGHEST_SHARE_OF_RATE * rateHz;
+  const needed = Math.ceil(LEAST_CYCLES / minHz);
+  const remedy =
+    needed > seconds
+      ? 'The signal is too short'
+      : `The window is too short: set windowSeconds=${needed}`;
+  const aboveRate = `the rate shows nothing above ${rounded(highestHz, 3)} Hz`;
+  const cycles = `a line needs ${LEAST_CYCLES} cycles in a window`;
+  const highestOrder = Math.max(...combinations.flat());
+  return {
+    minHz:
+      minHz > highestHz
+        ? `leaves nothing to search: ${aboveRate}`
+        : minHz < lowestHz &&
+          `has no effect below ${rounded(lowestHz, 2)} Hz, as ${cycles}. ${remedy}`,
+    maxHz:
+      maxHz! < lowestHz
+        ? `leaves nothing to search, as ${cycles}. Raise windowSeconds`
+        : maxHz! > highestHz && `has no effect: ${aboveRate}`,
+    windowSeconds:
+      windowSeconds > seconds + 1 && `has no effect beyond the ${Math.round(seconds)} s of signal`,
+    combinations:
+      highestOrder * Math.max(minHz, lowestHz) > Math.min(highestHz, maxHz ?? Infinity) &&
+      `has no effect for order ${highestOrder}, which lies above the band`,
   };
-  track.channels = [...track.channels.filter((each) => each !== known), entry];
-  track.channels.sort((a, b) => b.ratio - a.ratio);
-}
-
-function recentExtent(
-  { window: { history, signal }, line }: LineMatch,
-  settings: Settings,
-): Extent {
-  const recent = between(history, endOf(history) - 2 * settings.windowSeconds, Infinity);
-  return extentOf(recent, line, signal.values.length);
 }

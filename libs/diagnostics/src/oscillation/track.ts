@@ -1,7 +1,15 @@
-import type { Evidence, Finding } from '@sunkeel/contracts';
+import {
+  type EnergyFlow,
+  type Evidence,
+  type Finding,
+  highestSeverity,
+  type Severity,
+} from '@sunkeel/contracts';
 import { amount, axis, plotOf, rounded, snippetOf } from '../framework/plots.js';
 import { between } from '../framework/signals.js';
 import { ratioFor } from '../framework/surprisal.js';
+import { instabilityOf, instabilityText, modeSeverity } from '../ringdown/instability.js';
+import { energyFlowText } from './energy-flow.js';
 import { scaledThreshold } from './harmonic-detector.js';
 import type { Settings } from './lines.js';
 import { LEAST_WINDOW_SHARE, type Window } from './window.js';
@@ -10,6 +18,8 @@ import { LEAST_WINDOW_SHARE, type Window } from './window.js';
 const HARMONIC_SHARE = 1 / 3;
 const HARMONIC_WINDOWS = 6;
 const SNIPPET_CYCLES = 100;
+/** An oscillation that goes on this long after it last changed steadily has levelled off. */
+const LEVELLED_SECONDS = 20;
 
 /** One channel's part in an oscillation, at its strongest. */
 export interface ChannelAmplitude {
@@ -19,6 +29,8 @@ export interface ChannelAmplitude {
   level: number;
   ratio: number;
   amplitude: number;
+  /** By its amplitude. Absent from a state that release 0.1 stored. */
+  severity?: Severity;
   frequencyHz: number;
 }
 
@@ -40,6 +52,11 @@ export interface Track {
   channels: ChannelAmplitude[];
   /** The ratio in the window that the stored evidence shows. */
   shownRatio: number;
+  /** Near a multiple of another track's frequency, and shown to be no harmonic of it. */
+  isSecondSource?: boolean;
+  /** The last time that it grew or decayed at a steady rate, as a mode does. */
+  mode?: { dampingRatio: number; untilSeconds: number; hasHalved: boolean };
+  energyFlow?: EnergyFlow[];
 }
 
 /**
@@ -58,20 +75,43 @@ export function harmonicsOf({ harmonics, windows }: Track): number[] {
   return [1, ...orders.map(Number)];
 }
 
-export function findingOf(track: Track, key: string, ended: boolean): Finding {
+/** Its damping, if it behaves as an unstable or barely damped mode and not as forcing. */
+export function dampingOf({ mode, endSeconds }: Track): number | undefined {
+  const isCurrent = mode && (mode.hasHalved || endSeconds - mode.untilSeconds < LEVELLED_SECONDS);
+  return isCurrent ? mode.dampingRatio : undefined;
+}
+
+export function findingOf(track: Track, key: string, ended: boolean): Finding<'oscillation'> {
   const { channel, unit, amplitude, frequencyHz, ratio } = track.channels[0];
   const harmonics = harmonicsOf(track);
   const withHarmonics =
     harmonics.length > 1 ? ` with harmonics ${harmonics.slice(1).join(', ')}` : '';
+  const { energyFlow } = track;
+  const dampingRatio = dampingOf(track);
+  const mode = dampingRatio === undefined ? null : { frequencyHz, dampingRatio };
+  const instability = mode ? instabilityOf(mode) : undefined;
+  const what = mode ? instabilityText(mode) : `Forced oscillation at ${rounded(frequencyHz, 3)} Hz`;
+  const sentences = [
+    `${what}${withHarmonics}, amplitude ${amount(amplitude, unit)}, ${decibels(ratio)} dB over ambient.`,
+    !mode &&
+      track.mode &&
+      track.mode.dampingRatio < 0 &&
+      'It grew steadily at first, so it may be an unstable mode that has reached a limit.',
+    energyFlow && energyFlowText(energyFlow),
+  ];
+  const bySize = highestSeverity(track.channels.map(({ severity = 'info' }) => severity));
   return {
+    method: 'oscillation',
     key,
     kind: 'oscillation',
+    severity: modeSeverity(bySize, instability),
     channel,
     startSeconds: track.startSeconds,
     endSeconds: ended ? track.endSeconds : null,
-    summary: `Forced oscillation at ${rounded(frequencyHz, 3)} Hz${withHarmonics}, amplitude ${amount(amplitude, unit)}, ${decibels(ratio)} dB over ambient.`,
+    summary: sentences.filter(Boolean).join(' '),
     details: {
       frequencyHz: rounded(frequencyHz, 5),
+      ...(mode && { dampingRatio: rounded(mode.dampingRatio), instability }),
       harmonics,
       amplitude: rounded(amplitude),
       unit,
@@ -82,6 +122,7 @@ export function findingOf(track: Track, key: string, ended: boolean): Finding {
         unit: each.unit,
         snrDb: decibels(each.ratio),
       })),
+      ...(energyFlow && { energyFlow }),
     },
   };
 }

@@ -2,11 +2,14 @@ import type { Signal } from '../framework/method.js';
 import { between, endOf, part, unbroken } from '../framework/signals.js';
 import { type Line, type Settings, type Spectrum, spectrumOf } from './lines.js';
 import { againstModes } from './natural-modes.js';
+import { hasRisenAndHeld } from './resonance.js';
 
 const BRIDGE_SECONDS = 2;
 /** After a long gap or the start, a window may be this much shorter than its setting. */
 export const LEAST_WINDOW_SHARE = 1 / 4;
 const LEAST_SAMPLES = 24;
+/** A line that has risen and held needs only this share of the evidence from the spectrum. */
+const RESONANCE_SHARE = 1 / 3;
 const LEAST_MEASURED_SHARE = 0.7;
 
 /** One channel at one step. */
@@ -55,5 +58,9 @@ export function forcedLevel(
       family.slice(1).every((each) => judge(each, share).surprisal >= share)
     );
   });
-  return passes ? own.level : null;
+  if (passes) return own.level;
+  const isResonance =
+    own.surprisal >= RESONANCE_SHARE * needed &&
+    hasRisenAndHeld(history, signal.values.length, line);
+  return isResonance ? Math.min(own.level, line.power / needed) : null;
 }

@@ -1,13 +1,14 @@
 import { envelope, maximum, mean, median } from '@sunkeel/signal';
 import { endOf, timeAt } from '../framework/signals.js';
+import { decayRate } from '../ringdown/instability.js';
+import { HEAVY_DAMPING } from '../ringdown/mode-checks.js';
 import { LEAST_SAMPLES, type Mode } from '../ringdown/modes.js';
-import { aftermathOf, ringAfter } from '../ringdown/ring-after.js';
-import { HEAVY_DAMPING } from '../ringdown/significance.js';
+import { aftermathOf, modesAfter } from '../ringdown/ring-after.js';
 import type { Disturbance } from './disturbances.js';
 import { type Onset, SAME_SECONDS, sumOfModes } from './onsets.js';
 
 export const AFTER_SECONDS = 20;
-const MAX_MODES = 3;
+const FITTED_MODES = 6;
 /** The envelope of Gaussian noise passes this multiple of its mean energy once in 400 samples. */
 const RINGING_ENERGY = 6;
 /** A step keeps this share of its greatest excursion. */
@@ -40,13 +41,13 @@ export function labelOf(disturbance: Disturbance, onset: Onset): Transient | nul
   const imfEnergy = Math.max(0, maximum(energy));
   const known = { ...disturbance, onset, imfEnergy };
 
-  const ring = imfEnergy > RINGING_ENERGY ? ringAfter(disturbance, AFTER_SECONDS, MAX_MODES) : null;
-  const mode = ring?.modes[0];
+  const rings = imfEnergy > RINGING_ENERGY;
+  const mode = rings ? modesAfter([disturbance], AFTER_SECONDS, FITTED_MODES).at(0) : undefined;
   const share = mode && mode.dampingRatio > HEAVY_DAMPING ? RING_SHARE.heavy : RING_SHARE.light;
-  if (mode && mode.amplitude > share * Math.abs(excursion)) {
-    const lasts = RING_NEPERS / (2 * Math.PI * mode.frequencyHz * mode.dampingRatio);
+  if (mode && mode.shape[0].amplitude > share * Math.abs(excursion)) {
+    const lasts = RING_NEPERS / Math.max(0, decayRate(mode));
     const endSeconds = Math.min(seconds + lasts, endOf(after));
-    return { ...known, kind: 'damped', endSeconds, size: mode.amplitude, mode };
+    return { ...known, kind: 'damped', endSeconds, size: mode.shape[0].amplitude, mode };
   }
   const lateEnergy = median(energy.subarray(energy.length >> 1));
   const goesOn =

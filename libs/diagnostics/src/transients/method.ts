@@ -1,8 +1,14 @@
-import type { Evidence, Finding, MethodSettings } from '@sunkeel/contracts';
-import type { Method } from '../framework/method.js';
+import {
+  type Evidence,
+  type Finding,
+  highestSeverity,
+  type MethodSettings,
+} from '@sunkeel/contracts';
+import type { Method, Signal } from '../framework/method.js';
 import { amount, axis, plotOf, rounded, snippetOf } from '../framework/plots.js';
+import { severityOf } from '../framework/severity.js';
 import { between, measurements } from '../framework/signals.js';
-import { modeText } from '../ringdown/findings.js';
+import { instabilityOf, instabilityText, modeSeverity, modeText } from '../ringdown/instability.js';
 import { type Search, searchPace, searchStep } from './disturbances.js';
 import { HOPS_PER_FRAME } from './kurtosis-energy.js';
 import { AFTER_SECONDS, labelOf, type Transient } from './labels.js';
@@ -12,7 +18,7 @@ const MARGIN_SECONDS = 4;
 const LEAST_ENERGY_SHOWN = 0.01;
 
 /** Steps, impulses and damped transients, after Negi, Kishor, Uhlen and Negi. */
-export const transients: Method<MethodSettings<'transients'>, Search> = {
+export const transients: Method<MethodSettings<'transients'>, Search, 'transients'> = {
   choose: measurements,
 
   pace: () => searchPace(AFTER_SECONDS),
@@ -24,19 +30,30 @@ export const transients: Method<MethodSettings<'transients'>, Search> = {
         .flatMap((each) => (each.onset && labelOf(each, each.onset)) ?? [])
         .sort((a, b) => b.onset.peak - a.onset.peak);
       const kinds = new Set(labelled.map(({ kind }) => kind));
-      return [...kinds].map((kind) => findingOf(labelled.filter((each) => each.kind === kind)));
+      return [...kinds].map((kind) =>
+        findingOf(
+          labelled.filter((each) => each.kind === kind),
+          step.signals,
+        ),
+      );
     });
     return { state, findings };
   },
 };
 
 /** Of the channels that show one kind at one instant, clearest first. */
-function findingOf(channels: Transient[]): Finding {
+function findingOf(channels: Transient[], signals: readonly Signal[]): Finding<'transients'> {
   const [first] = channels;
   const { kind, run, seconds, endSeconds, size, mode, onset, imfEnergy } = first;
+  const instability = mode && instabilityOf(mode);
+  const sizes = channels.map((each) =>
+    severityOf(each.size, instability ? 'swing' : 'step', each.run, signals),
+  );
   return {
+    method: 'transients',
     key: `${seconds.toFixed(3)} ${kind}`,
     kind,
+    severity: modeSeverity(highestSeverity(sizes), instability),
     channel: run.name,
     startSeconds: seconds,
     endSeconds,
@@ -50,6 +67,7 @@ function findingOf(channels: Transient[]): Finding {
         frequencyHz: rounded(mode.frequencyHz, 5),
         dampingRatio: rounded(mode.dampingRatio),
       }),
+      ...(instability && { instability }),
       channels: channels.map((each) => ({
         channel: each.run.name,
         size: rounded(each.size),
@@ -63,6 +81,7 @@ function findingOf(channels: Transient[]): Finding {
 
 function summaryOf({ kind, size, mode, run }: Transient): string {
   const height = amount(Math.abs(size), run.unit);
+  if (mode && instabilityOf(mode)) return `${instabilityText(mode)}, amplitude ${height}.`;
   if (mode) return `Damped transient at ${modeText(mode)}, amplitude ${height}.`;
   return `${kind === 'step' ? 'Step' : 'Impulse'} ${size > 0 ? 'up' : 'down'} by ${height}.`;
 }

@@ -13,6 +13,7 @@ export const SAME_SECONDS = 1;
 const RISE = 10;
 const JUST_BEFORE_SECONDS = 2;
 const WAKE_SECONDS = 10;
+const SHADOW_FRAMES = 2;
 /** In a noiseless signal, changes under these shares of its range and level are ignored. */
 const LEAST_OF_RANGE = 1e-3;
 const LEAST_OF_LEVEL = 1e-4;
@@ -51,12 +52,17 @@ export function onsetsIn({ values, rateHz }: Signal, threshold: number): Onset[]
       const peak = maximum(trace.energy.subarray(t, t + HOPS_PER_FRAME + 1));
       const known = onsets.find(({ index }) => index > from - near && index < from + frame + near);
       if (known) known.peak = Math.max(known.peak, peak);
-      else if (leaps(trace, t, rateHz)) {
+      else if (!isAfter(onsets, from, frame) && leaps(trace, t, rateHz)) {
         onsets.push({ index: changeIn(sum, from, frame, resolution), peak, trace, limit });
       }
     }
   }
   return onsets.sort((a, b) => a.index - b.index);
+}
+
+/** A frame this soon after an onset would be compared with the quiet before it, and find it again. */
+function isAfter(onsets: readonly Onset[], from: number, frame: number): boolean {
+  return onsets.some(({ index }) => index <= from && index > from - SHADOW_FRAMES * frame);
 }
 
 /** Whether the energy rises abruptly. Ambient modes swell slowly; a ring-down falls or beats. */
