@@ -69,7 +69,7 @@ describe('findings', () => {
     },
   );
 
-  it('updateTrack a line that outlasts the history, across gaps', async () => {
+  it('follow a line that outlasts the history, across gaps', async () => {
     const values = sampled(900, 30, ...noise(4), tone(2.1, 0.3), gap(100, 101), gap(400, 470));
 
     const findings = await analyzed('oscillation', 30, [values]);
