@@ -2,7 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it, onTestFinished } from 'vitest';
 import { floatStation } from '@sunkeel/c37118';
-import { findingDetailSchema, isoTime, type SiteInput } from '@sunkeel/contracts';
+import { type AlarmView, findingDetailSchema, isoTime, type SiteInput } from '@sunkeel/contracts';
 import { BUILT_IN_PLACEMENT, builtInFeeder, placeSite, playScenario } from '@sunkeel/feeder';
 import { PacedClock } from '@sunkeel/platform';
 import { PhasorBlockRepository, FindingRow, FindingRepository, findingView } from '@sunkeel/record';
@@ -113,11 +113,10 @@ const analysedTo = (seconds: number, watches = WATCHES.length) =>
   });
 
 /** The clock stands still, and its speed lets the pdc take frames up to ten minutes ahead of it. */
-async function open() {
+async function open(frames = twinFrames(), watches: object[] = WATCHES) {
   const pmu = await servePmu(config);
-  const site = siteOf(pmu.port);
+  const site = siteOf(pmu.port, watches);
   await centre.open(site, { clock: new PacedClock(10, T0), env: { SUNKEEL_STATE_DIR: folder } });
-  const frames = twinFrames();
   async function play(from: number, to: number) {
     await eventually(() => expect(pmu.listeners).toBe(0));
     const pdc = await centre.start(startPdc);
@@ -161,7 +160,11 @@ it("stores the twin's findings once, the same from two replicas and a kill as fr
   ]);
   expect(findings[0]).toMatchObject({
     feeder: 'f1',
-    details: { frequencyHz: expect.closeTo(1.3), harmonics: [1, 3] },
+    details: {
+      frequencyHz: expect.closeTo(1.3),
+      harmonics: [1, 3],
+      energyFlow: [{ terminal: 'head' }],
+    },
   });
   expect(secondsOf(findings[0].end)).toBeCloseTo(120, -1);
   expect(findings.find(({ kind }) => kind === 'ringdown')).toMatchObject({
@@ -202,4 +205,37 @@ it('ends what a watch leaves lasting when it is changed', async () => {
   await analysedTo(100, 1);
 
   expect((await stored()).map(({ end }) => secondsOf(end))).toEqual([90]);
+});
+
+it('raises one alarm for a growing mode, and clears it when it is acknowledged', async () => {
+  // From 20 s on, the current swings at 0.8 Hz and grows by 4 % a second.
+  const amperes = (t: number) =>
+    100 + (t < 20 ? 0 : 2 * Math.exp(0.04 * (t - 20)) * Math.sin(2 * Math.PI * 0.8 * (t - 20)));
+  const frames = framesOf(config, 0, 70, (_, n) => [
+    {
+      stat: 0,
+      frequencyHz: 60,
+      rocofHzPerS: 0,
+      phasors: [2400, amperes(n / 30)].flatMap((magnitude) =>
+        [0, -2, 2].map((third) => ({ magnitude, angleRad: (third * Math.PI) / 3 })),
+      ),
+    },
+  ]);
+  const { site, play } = await open(frames, [WATCHES[1]]);
+  replica(site);
+  await play(0, 70);
+  await analysedTo(70, 1);
+  const alarms = async (state: string) =>
+    (await centre.api.all<AlarmView>(`/alarms?state=${state}`)).filter(
+      ({ kind }) => kind === 'unstable-mode',
+    );
+
+  expect(await centre.api.all('/findings?minSeverity=critical')).toMatchObject([
+    { details: { instability: 'growing', dampingRatio: expect.closeTo(-0.008, 3) } },
+  ]);
+  const raised = await alarms('active');
+  expect(raised).toMatchObject([{ subject: 'head', text: expect.stringContaining('0.8 Hz') }]);
+
+  await centre.api.ok('PUT', `/alarms/${raised[0].id}/acknowledgement`, {});
+  await eventually(async () => expect(await alarms('cleared')).toHaveLength(1));
 });

@@ -33,9 +33,9 @@ const LASTING = {
 it('lists findings by filter and page, and gives the evidence only with one of them', async () => {
   await centre.open(siteOf(['a']));
   await store('a', 1);
-  await store('b', 2, { kind: 'sag', feeder: 'f2' });
+  await store('b', 2, { kind: 'sag', feeder: 'f2', severity: 'warning' });
   await store('c', 2, { ...LASTING, channel: 'head/p' });
-  await store('d', 3);
+  await store('d', 3, { severity: 'negligible' });
 
   const expected = {
     'limit=1': 'dcba',
@@ -45,6 +45,9 @@ it('lists findings by filter and page, and gives the evidence only with one of t
     'method=events': 'dba',
     'kind=sag': 'b',
     'channel=head/p': 'c',
+    'minSeverity=negligible': 'dcba',
+    'minSeverity=info': 'cba',
+    'minSeverity=warning': 'b',
     'state=lasting': 'c',
     'state=ended&limit=1': 'dba',
     [`from=${isoTime(START_MS + 2000)}&to=${isoTime(START_MS + 3000)}`]: 'cb',
@@ -95,7 +98,7 @@ it('lets an operator correct a class and withdraw it, live, audited and in the e
   const { body: csv } = await viewer.send('GET', '/findings.csv?method=events');
   expect(csv.split('\r\n')).toEqual([
     expect.stringMatching(
-      /,summary,class,model_trained_on,model_version,corrected_class,corrected_by,corrected_at,details$/,
+      /,summary,class,model_trained_on,model_version,corrected_class,corrected_by,corrected_at,details,severity$/,
     ),
     expect.stringContaining(
       `,'=1+1,upstream,simulation,v1,customer,ada,${corrected.correction!.at},"{`,

@@ -62,6 +62,12 @@ describe('on a site without watches', () => {
     await page.getByText('sunkeel demo --scenario').waitFor();
     await insertFinding(centre.source.manager, 'a', 1, { summary: '<b>Step</b>' });
     await page.getByText('<b>Step</b>').waitFor();
+    const faint = { kind: 'step', severity: 'negligible', summary: 'A faint step' } as const;
+    await insertFinding(centre.source.manager, 'b', 2, faint);
+    await page.getByLabel('Severity').selectOption('negligible');
+    await page.getByText('A faint step').waitFor();
+    await page.getByLabel('Severity').selectOption('');
+    await page.getByText('A faint step').waitFor({ state: 'detached' });
     await page.getByRole('link', { name: 'Feeder event' }).click();
     await page.getByText('Trained on simulation').waitFor();
     const details = await page.getByRole('region', { name: 'Details' }).innerText();

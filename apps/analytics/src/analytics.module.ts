@@ -3,6 +3,7 @@ import { QueuesModule } from '@sunkeel/platform/queues';
 import { RecordModule } from '@sunkeel/record';
 import { IncidentAlarmsService } from './incidents/incident-alarms.service.js';
 import { MethodThreadService } from './method-thread.service.js';
+import { ModeAlarmsService } from './mode-alarms.service.js';
 import { WatchRunnerService } from './watch-runner.service.js';
 import { WatchSchedulerService } from './watch-scheduler.service.js';
 
@@ -13,6 +14,7 @@ import { WatchSchedulerService } from './watch-scheduler.service.js';
     WatchRunnerService,
     MethodThreadService,
     IncidentAlarmsService,
+    ModeAlarmsService,
   ],
 })
 export class AnalyticsModule {}

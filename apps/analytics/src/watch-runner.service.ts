@@ -10,6 +10,7 @@ import {
   type WatchRow,
 } from '@sunkeel/record';
 import { MethodThreadService } from './method-thread.service.js';
+import { ModeAlarmsService } from './mode-alarms.service.js';
 import { readySeconds, type Watch, watchesOf } from './watches.js';
 
 /** The most signal that one job takes on, so that a watch that is behind starves no other. */
@@ -29,11 +30,15 @@ export class WatchRunnerService {
     private readonly blocks: PhasorBlockRepository,
     private readonly findings: FindingRepository,
     private readonly thread: MethodThreadService,
+    private readonly modeAlarms: ModeAlarmsService,
     private readonly bus: Bus,
     private readonly log: Log,
     metrics: Metrics,
   ) {
     this.watches = watchesOf(site);
+    for (const [watch, { warnings }] of this.watches) {
+      for (const warning of warnings) log.warn(warning, { watch });
+    }
     this.found = metrics.counter('findings_total', 'New findings', ['method', 'kind']);
   }
 
@@ -64,7 +69,9 @@ export class WatchRunnerService {
       const { feeder } = terminals.find((each) => each.id === terminal) ?? terminals[0];
       return { feeder: feeder!, method: config.method, atSeconds, finding };
     });
-    const changed = await this.findings.commit(before, after, revisions);
+    const changed = await this.findings.commit(before, after, revisions, (transaction) =>
+      this.modeAlarms.raise(revisions, transaction),
+    );
     for (const row of changed ?? []) this.announce(row, stored);
   }
 

@@ -8,13 +8,21 @@ import {
   type WatchConfig,
   watchedTerminals,
 } from '@sunkeel/contracts';
-import { methodOf, type Pace, prepareEvents, watchedChannels } from '@sunkeel/diagnostics';
+import {
+  methodOf,
+  type Pace,
+  prepareEvents,
+  settingWarnings,
+  watchedChannels,
+} from '@sunkeel/diagnostics';
 
 export interface Watch extends Pace {
   config: WatchConfig;
   terminals: TerminalConfig[];
   /** Of everything that the method's state depends on. */
   digest: string;
+  /** About settings that can have no effect. */
+  warnings: string[];
 }
 
 export function watchesOf({ analytics }: Site): Map<string, Watch> {
@@ -26,7 +34,9 @@ export function watchesOf({ analytics }: Site): Map<string, Watch> {
         .update(JSON.stringify([config, terminals]))
         .digest('hex');
       const pace = methodOf(config.method).pace(config.settings);
-      return [config.id, { config, terminals, digest, ...pace }];
+      const channels = watchedChannels({ watch: given, terminals });
+      const warnings = settingWarnings(given.method, given.settings, { channels });
+      return [config.id, { config, terminals, digest, warnings, ...pace }];
     }),
   );
 }

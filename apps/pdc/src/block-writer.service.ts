@@ -66,13 +66,14 @@ export class BlockWriterService {
   }
 
   private publish({ terminal, second, frames, values }: PhasorBlock): void {
+    // A block's PHASE_CHANNELS are stored and not published.
     const channels = TERMINAL_CHANNELS.slice(0, frames && values.length / frames);
     const message = {
       terminal,
       start: isoTime(second * 1000),
       frames,
       channels: channels.map(({ name }) => name),
-      values: bytesOf(values).toString('base64'),
+      values: bytesOf(values.subarray(0, channels.length * frames)).toString('base64'),
     };
     this.bus.publish('phasors', { terminal }, message);
   }

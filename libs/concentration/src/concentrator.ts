@@ -3,6 +3,7 @@ import {
   type PhasorBlock,
   type Site,
   toMs,
+  storesPhases,
   watchedTerminals,
   type ZoneConfig,
   type ZoneSample,
@@ -59,7 +60,8 @@ export class Concentrator {
     for (const feeder of site.feeders) for (const zone of feeder.zones) this.addZone(feeder, zone);
     for (const terminal of terminals) {
       const input = this.pmus.get(terminal.pmu)!;
-      const tap = new TerminalTap(terminal, input, input.pmu.requireSync, emitBlock);
+      const withPhases = storesPhases(terminal, site.analytics.watches);
+      const tap = new TerminalTap(terminal, input, input.pmu.requireSync, emitBlock, withPhases);
       input.addTap(tap);
       this.taps.push(tap);
     }

@@ -1,5 +1,5 @@
 import { type DataFrame, STAT, type StreamConfig } from '@sunkeel/c37118';
-import type { TerminalConfig } from '@sunkeel/contracts';
+import { PHASE_CHANNELS, TERMINAL_CHANNELS, type TerminalConfig } from '@sunkeel/contracts';
 import type { LineChannels } from './channels.js';
 import { admitsBadClock, correctionOf, FREQUENCY_BAND_HZ } from './line-power.js';
 
@@ -11,8 +11,8 @@ const PHASE_STEP_RAD = (2 * Math.PI) / 3;
  * and the sum of their powers. No range is screened: a deep sag is what the methods look for.
  */
 export class TerminalChannels {
-  /** Of the last good frame, in the order of TERMINAL_CHANNELS. */
-  readonly values = new Float64Array(7);
+  /** Of the last good frame, in the order of TERMINAL_CHANNELS and then PHASE_CHANNELS. */
+  readonly values = new Float64Array(TERMINAL_CHANNELS.length + PHASE_CHANNELS.length);
   private readonly voltageFactors: number[];
   private readonly currentFactors: number[];
   private readonly kiloPerPhasor: number;
@@ -23,6 +23,7 @@ export class TerminalChannels {
     terminal: TerminalConfig,
     private readonly at: LineChannels,
     private readonly requireSync: boolean,
+    private readonly withPhases = false,
   ) {
     const { voltage, current, sign, singlePhase } = terminal;
     this.voltageFactors = voltage.map((name) => correctionOf(terminal, name));
@@ -52,7 +53,22 @@ export class TerminalChannels {
       values[5] += kva * Math.cos(lagRad);
       values[6] += kva * Math.sin(lagRad);
     }
+    if (this.withPhases) this.putPhases(frame);
     return true;
+  }
+
+  private putPhases(frame: DataFrame): void {
+    const { station, voltage, current } = this.at;
+    let to = TERMINAL_CHANNELS.length;
+    const put = (phasor: number, factor: number): void => {
+      const degrees = frame.angleRad(station, phasor) * DEGREES_PER_RAD;
+      this.values[to++] = Math.abs(factor) * frame.magnitude(station, phasor);
+      this.values[to++] = factor < 0 ? degrees + (degrees > 0 ? -180 : 180) : degrees;
+    };
+    for (let n = 0; n < current.length; n++) {
+      put(voltage[n], this.voltageFactors[n]);
+      put(current[n], this.currentFactors[n]);
+    }
   }
 
   private putSequence(frame: DataFrame, phasors: number[], factors: number[], to: number): void {

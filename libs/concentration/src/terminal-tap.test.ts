@@ -5,14 +5,14 @@ import { Concentrator } from './concentrator.js';
 import { framesOf, readingOf, streamOf, T0, VOLTS, zoneOf } from './testing/streams.js';
 
 /** The PMU `extra` bounds no zone. */
-function rig(terminal: object = {}, config = streamOf()) {
+function rig(terminal: object = {}, config = streamOf(), method = 'transients') {
   const site = parseSite({
     concentration: { aheadSeconds: 60 },
     pmus: ['a', 'extra'].map((id) => ({ id, host: '127.0.0.1', idcode: 1 })),
     feeders: ['f1', 'f2'].map((id) => ({ id, zones: [zoneOf(id, { meter: id })] })),
     analytics: {
       terminals: [{ id: 'head', pmu: 'extra', voltage: ['V1'], current: ['I1'], ...terminal }],
-      watches: [{ id: 'w', method: 'transients', channels: ['head'] }],
+      watches: [{ id: 'w', method, channels: ['head'] }],
     },
   });
   const clock = { speed: 1, nowMs: T0, now: () => clock.nowMs };
@@ -70,6 +70,31 @@ it('gives the positive sequence of three phases, with their ratio, however deep 
   send(framesOf(config, 0, 1, (timeMs) => [{ ...readingOf(timeMs, 0), phasors: sagged }]));
 
   expect(frame(0, 0)).toEqual([60.02, 90, 0]);
+});
+
+it.for([
+  ['events', [100, 0, 10, 150, 110, -120, 20, 30, 120, 120, 30, -90]],
+  ['transients', []],
+] as const)('adds each phase only where events are located: %s', ([method, phases]) => {
+  const [voltage, current] = ['V', 'I'].map((kind) => ['A', 'B', 'C'].map((phase) => kind + phase));
+  const phasors = [
+    ...voltage.map((name) => ({ name, kind: 'voltage' as const })),
+    ...current.map((name) => ({ name, kind: 'current' as const })),
+  ];
+  const stations = [floatStation({ name: 'S', idcode: 1, nominalHz: 60, phasors })];
+  const { config, send, frame } = rig(
+    { voltage, current, sign: -1 },
+    streamOf({ stations }),
+    method,
+  );
+  const sent = [100, 110, 120, 10, 20, 30].map((magnitude, n) => ({
+    magnitude,
+    angleRad: ([0, -120, 120, -30, -150, 90][n] * Math.PI) / 180,
+  }));
+
+  send(framesOf(config, 0, 1, (timeMs) => [{ ...readingOf(timeMs, 0), phasors: sent }]));
+
+  expect(frame(0, 0).slice(7)).toEqual(phases);
 });
 
 it('says that a silent second will not come, and then refuses it', () => {

@@ -1,5 +1,10 @@
 import type { DataFrame, StreamConfig } from '@sunkeel/c37118';
-import { channelsOf, type PhasorBlock, type TerminalConfig } from '@sunkeel/contracts';
+import {
+  channelsOf,
+  PHASE_CHANNELS,
+  type PhasorBlock,
+  type TerminalConfig,
+} from '@sunkeel/contracts';
 import { findChannels } from './channels.js';
 import type { Source } from './decimator.js';
 import { TerminalChannels } from './terminal-channels.js';
@@ -24,8 +29,9 @@ export class TerminalTap {
     private readonly source: Source,
     private readonly requireSync: boolean,
     private readonly emit: (block: PhasorBlock) => void,
+    private readonly withPhases = false,
   ) {
-    this.channels = channelsOf(terminal).length;
+    this.channels = channelsOf(terminal).length + (withPhases ? PHASE_CHANNELS.length : 0);
   }
 
   /** Says why the terminal cannot be read in this layout, or null. */
@@ -36,7 +42,7 @@ export class TerminalTap {
     this.frames = config.dataRate;
     this.reader = null;
     if (typeof found === 'string') return `terminal ${terminal.id}: ${found}`;
-    this.reader = new TerminalChannels(config, terminal, found, this.requireSync);
+    this.reader = new TerminalChannels(config, terminal, found, this.requireSync, this.withPhases);
     return null;
   }
 

@@ -55,6 +55,7 @@ export const alarmKindSchema = z.enum([
   ...GATEWAY_ALARM_KINDS,
   ...PMU_ALARM_KINDS,
   'battery-incident',
+  'unstable-mode',
 ]);
 export type AlarmKind = z.infer<typeof alarmKindSchema>;
 

@@ -14,6 +14,7 @@ import { Corrections1797724800005 } from './migrations/corrections.js';
 import { History1797724800001 } from './migrations/history.js';
 import { Retention1797811200000 } from './migrations/retention.js';
 import { Samples1797724800000 } from './migrations/samples.js';
+import { Severity1797811200100 } from './migrations/severity.js';
 import { OrderRow } from './orders/order.entity.js';
 import { TokenRow } from './tokens/token.entity.js';
 
@@ -42,4 +43,5 @@ export const MIGRATIONS = [
   Analytics1797724800004,
   Corrections1797724800005,
   Retention1797811200000,
+  Severity1797811200100,
 ];

@@ -1,5 +1,5 @@
 import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
-import { type AlarmKind, channelPath } from '@sunkeel/contracts';
+import { type AlarmKind, channelPath, type IncidentDetails } from '@sunkeel/contracts';
 import { Bus, Log, Routines, ServiceContext } from '@sunkeel/platform';
 import {
   AlarmRepository,
@@ -8,7 +8,7 @@ import {
   type FindingRow,
   findingView,
 } from '@sunkeel/record';
-import { explain, type Explanation, suspectsOf } from './explanation.js';
+import { explain, suspectsOf } from './explanation.js';
 
 const KIND: AlarmKind = 'battery-incident';
 const CHECK_MS = 1000;
@@ -56,7 +56,9 @@ export class IncidentAlarmsService implements OnApplicationBootstrap {
     const { text, ...explanation } = explain(suspects, sent);
     const { id, feeder, channel } = incident;
     const summary = `${incident.summary} ${text}`;
-    const judged = { ...incident, summary, details: { ...incident.details, ...explanation } };
+    const severity = explanation.expected ? 'info' : 'warning';
+    const details = { ...incident.details, ...explanation };
+    const judged: FindingRow = { ...incident, summary, severity, details };
     const subject = explanation.der ?? channelPath(channel).terminal;
     const saved = await this.findings.saveJudgement(judged, async (transaction) => {
       if (!explanation.expected)
@@ -90,6 +92,6 @@ export class IncidentAlarmsService implements OnApplicationBootstrap {
 }
 
 function isUnexplainedAt(subject: string, { details }: FindingRow): boolean {
-  const { expected, der, place } = details as Partial<Explanation> & { place?: string };
+  const { expected, der, place } = details as Partial<IncidentDetails>;
   return expected === false && (der ?? place) === subject;
 }

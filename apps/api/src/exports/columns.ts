@@ -60,4 +60,5 @@ export const FINDING_COLUMNS: Columns<FindingEntry> = {
   corrected_by: ({ correction }) => correction?.by ?? null,
   corrected_at: ({ correction }) => correction?.at ?? null,
   details: ({ details }) => JSON.stringify(details),
+  severity: ({ severity }) => severity,
 };

@@ -5,11 +5,17 @@ import {
   type MethodName,
   type MethodSettings,
 } from '@sunkeel/contracts';
-import { analyzeRecording, methodOf, prepareEvents } from '@sunkeel/diagnostics';
+import {
+  analyzeRecording,
+  methodOf,
+  prepareEvents,
+  settingWarnings,
+  supportingChannels,
+} from '@sunkeel/diagnostics';
 import { type Channel, openRecording, type Recording, type Samples } from '@sunkeel/recordings';
 import { readText } from '@sunkeel/text-files';
 import { readOptionsOf } from '../recordings/read-options.js';
-import { findingsJson, findingsText, type Outcome } from './output.js';
+import { findingsJson, findingsText, type AnalysisResult } from './output.js';
 import { writeReport } from './report.js';
 
 export interface AnalyzeFlags {
@@ -19,6 +25,7 @@ export interface AnalyzeFlags {
   to?: number;
   set?: object;
   report?: string;
+  all?: boolean;
   json?: boolean;
 }
 
@@ -44,9 +51,12 @@ export async function analyze(file: string, flags: AnalyzeFlags): Promise<void> 
       ? prepareEvents(given as MethodSettings<'events'>, channels, readText)
       : given;
 
+  const read = [...channels, ...supportingChannels(method, channels, recording.channels)];
   const seen = { first: Infinity, last: -Infinity, end: 0 };
   async function* batches(): AsyncGenerator<Samples> {
-    for await (const batch of recording.batches(channels)) {
+    for await (const batch of recording.batches(
+      read.map(({ name }) => recording.channels.find((each) => each.name === name)!),
+    )) {
       const inside = batch.seconds.filter((seconds) => seconds >= from && seconds <= to);
       seen.first = Math.min(seen.first, inside[0] ?? Infinity);
       seen.last = inside.at(-1) ?? seen.last;
@@ -57,7 +67,7 @@ export async function analyze(file: string, flags: AnalyzeFlags): Promise<void> 
   const holdSeconds = isEven ? 0 : gapSeconds;
   const span = { fromSeconds: flags.from, toSeconds: flags.to };
   const findings = await analyzeRecording(
-    { method, settings, channels, rateHz, holdSeconds, ...span },
+    { method, settings, channels: read, rateHz, holdSeconds, ...span },
     batches(),
   );
   if (seen.first > seen.last) {
@@ -65,22 +75,24 @@ export async function analyze(file: string, flags: AnalyzeFlags): Promise<void> 
     throw new InputError(`${file} has no row between --from and --to: ${why}.`);
   }
   const { leastSeconds = 0 } = methodOf(method).pace(settings);
-  if (seen.last - seen.first < leastSeconds) {
-    options.onWarning?.(
-      `The method ${method} needs ${leastSeconds} s of signal, and this is less.`,
-    );
+  const seconds = seen.last - seen.first;
+  const warnings = settingWarnings(method, given, { channels, rateHz, seconds });
+  if (seconds < leastSeconds) {
+    warnings.unshift(`The method ${method} needs ${leastSeconds} s of signal, and this is less.`);
   }
+  for (const warning of warnings) options.onWarning?.(warning);
 
-  const outcome: Outcome = {
+  const result: AnalysisResult = {
     method,
     startMs,
     fromSeconds: seen.first,
     toSeconds: seen.last,
     channels: channels.map(({ name }) => name),
     findings,
+    warnings,
   };
-  process.stdout.write(flags.json ? findingsJson(outcome) : findingsText(outcome));
-  if (flags.report !== undefined) await writeReport(flags.report, file, outcome);
+  process.stdout.write(flags.json ? findingsJson(result) : findingsText(result, flags.all));
+  if (flags.report !== undefined) await writeReport(flags.report, file, result);
 }
 
 function settingsOf({ method, set = {} }: AnalyzeFlags): object {

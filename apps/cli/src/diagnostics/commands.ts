@@ -43,7 +43,8 @@ export function addDiagnosticCommands(program: Command): void {
       .option('--to <seconds>', 'where to end', parseSeconds)
       .option('--set <key=value>', "one of the method's settings (repeatable)", addSetting)
       .option('--report <file>', 'also write an HTML report with plots')
-      .option('--json', 'print JSON'),
+      .option('--all', 'list negligible findings in the table too')
+      .option('--json', 'print JSON, with every finding'),
   ).action(async (file: string, flags: AnalyzeFlags) => {
     await (await import('./analyze.js')).analyze(file, flags);
   });

@@ -9,7 +9,7 @@ import { colourOf, FONT, plainAxis } from './plot-options.js';
 const HEIGHT = 250;
 const LABEL_PIXELS = 14;
 const COLOURS = {
-  measured: ['accent', 'charge', 'window'],
+  measured: ['accent', 'charge', 'window', 'sun', 'muted'],
   model: ['sun', 'window', 'charge'],
   threshold: ['bad', 'muted'],
 };

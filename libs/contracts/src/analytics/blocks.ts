@@ -12,6 +12,17 @@ export const TERMINAL_CHANNELS = [
   { name: 'q', unit: 'kvar', quantity: 'reactivePower' },
 ] as const;
 
+/**
+ * Each phase's phasors, for locating events. They follow TERMINAL_CHANNELS in the stored blocks of
+ * a three-phase terminal that an `events` watch reads. Release 0.1 stored none.
+ */
+export const PHASE_CHANNELS = ['A', 'B', 'C'].flatMap((phase) => [
+  { name: `voltage${phase}`, unit: 'V' },
+  { name: `voltageAngle${phase}`, unit: 'deg' },
+  { name: `current${phase}`, unit: 'A' },
+  { name: `currentAngle${phase}`, unit: 'deg' },
+]);
+
 const VOLTAGE_CHANNELS = 3;
 
 export function channelsOf(terminal: {

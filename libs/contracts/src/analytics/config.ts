@@ -70,3 +70,12 @@ export function watchedTerminals(
   const ids = watches.flatMap(({ channels }) => channels.map((path) => channelPath(path).terminal));
   return [...new Set(ids)].flatMap((id) => terminals.filter((terminal) => terminal.id === id));
 }
+
+/** Whether the terminal's blocks also hold PHASE_CHANNELS. */
+export function storesPhases(terminal: TerminalConfig, watches: readonly WatchConfig[]): boolean {
+  const isLocated = watches.some(
+    ({ method, channels }) =>
+      method === 'events' && channels.some((path) => channelPath(path).terminal === terminal.id),
+  );
+  return isLocated && terminal.current.length === 3;
+}

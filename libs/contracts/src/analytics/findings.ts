@@ -5,7 +5,7 @@ import { pageQueryShape } from '../rest/paging.js';
 import type { EventDetails, FindingDetails } from './details.js';
 import { type MethodName, methodNameSchema } from './methods.js';
 import { evidenceSchema } from './plots.js';
-import type { Severity } from './severity.js';
+import { type Severity, severitySchema } from './severity.js';
 
 /** What a method says, live or of a recording. Times are seconds on the axis of its signals. */
 export type Finding<Name extends MethodName = MethodName> = {
@@ -37,6 +37,7 @@ export const findingViewSchema = z.object({
   watch: idSchema,
   method: methodNameSchema,
   kind: z.string(),
+  severity: severitySchema.nullable().default(null).describe('Null if release 0.1 stored it'),
   channel: z.string().describe('`terminal/channel`, where it shows most strongly'),
   start: instantSchema.describe('What lists filter and sort by. It never changes'),
   end: instantSchema.nullable().describe('Null while it lasts'),
@@ -71,6 +72,7 @@ export const findingQuerySchema = z.strictObject({
   method: methodNameSchema.optional(),
   kind: textSchema(64).optional(),
   channel: textSchema(128).optional(),
+  minSeverity: severitySchema.optional().describe('A finding with no severity counts as `info`'),
   state: z.enum(['lasting', 'ended']).optional(),
   ...pageQueryShape,
 });

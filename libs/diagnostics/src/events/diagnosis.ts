@@ -60,7 +60,10 @@ export function diagnose(
   const found = trained ? classify(trained.classifier, features) : null;
   let location = null;
   if (found === 'between' && trained?.path) {
-    const wide = framesAround(both, from - MERGE_SECONDS, to + MERGE_SECONDS) ?? near;
+    const around = (pair: readonly Pmu[]): typeof near | null =>
+      framesAround(pair, from - MERGE_SECONDS, to + MERGE_SECONDS);
+    // Where the phases were not stored, their frames are missing, and the positive sequence serves.
+    const wide = around(both.map((pmu) => pmu.phases ?? pmu)) ?? around(both) ?? near;
     location = locate(trained.path, wide.frames[0], wide.frames[1]);
   }
   return { class: found, features, pair: { upper: both[0].name, lower: both[1].name }, location };

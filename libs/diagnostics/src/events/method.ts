@@ -5,7 +5,7 @@ import { Edges } from './edges.js';
 import { AFTER_SECONDS, episodesIn, LONGEST_SECONDS } from './episodes.js';
 import { findingsOf } from './findings.js';
 import type { EventSettings } from './model.js';
-import { phasorChannels, pmusOf } from './pmus.js';
+import { phasorChannels, pmusOf, withPhases } from './pmus.js';
 import { streamsOf } from './streams.js';
 
 const STRIDE_SECONDS = 2;
@@ -17,6 +17,8 @@ const LOOKBACK_SECONDS = Math.ceil(
 /** Micro-PMU events, after Shahsavari, Farajollahi, Stewart, Cortez and Mohsenian-Rad. */
 export const events: Method<EventSettings, { resumeSeconds: number }, 'events'> = {
   choose: phasorChannels,
+
+  supporting: (_, others) => others.filter(({ quantity }) => quantity === 'phase'),
 
   pace: () => ({ strideSeconds: STRIDE_SECONDS, lookbackSeconds: LOOKBACK_SECONDS }),
 
@@ -32,12 +34,12 @@ export const events: Method<EventSettings, { resumeSeconds: number }, 'events'> 
     };
   },
 
-  step({ signals, endSeconds, ended }, state, settings) {
+  step({ signals, supporting = [], endSeconds, ended }, state, settings) {
     const fromSeconds = Math.max(
       state?.resumeSeconds ?? endSeconds - STRIDE_SECONDS - AFTER_SECONDS,
       endSeconds - LOOKBACK_SECONDS,
     );
-    const pmus = pmusOf(signals);
+    const pmus = pmusOf(signals).map((pmu) => withPhases(pmu, supporting));
     const edges = pmus
       .flatMap((pmu) => streamsOf(pmu, fromSeconds - BEFORE_SECONDS, endSeconds, settings))
       .map((stream) => new Edges(stream));

@@ -21,6 +21,8 @@ export interface Pmu<Channel = Signal> {
   q?: Channel;
   /** Channels that are searched alone. */
   others: Channel[];
+  /** Live, the phasors above are the positive sequence, and these are its three phases. */
+  phases?: Pmu<Channel>;
 }
 
 export const isMagnitude = ({ quantity }: ChannelInfo): boolean =>
@@ -66,6 +68,19 @@ export function pmusOf<Channel extends ChannelInfo>(channels: readonly Channel[]
     const [[p], [q]] = [of('activePower'), of('reactivePower')];
     return { name, voltages, currents, others, ...(own[0].terminal !== undefined && { p, q }) };
   });
+}
+
+/** Adds the phases that the supporting signals hold of the PMU's terminal, if they hold any. */
+export function withPhases(pmu: Pmu, supporting: readonly Signal[]): Pmu {
+  const signalOf = (name: string): Signal | undefined =>
+    supporting.find((each) => each.name === `${pmu.name}/${name}`);
+  const [voltages, currents] = ['voltage', 'current'].map((quantity) =>
+    ['A', 'B', 'C'].flatMap((phase) => {
+      const [magnitude, angle] = [signalOf(quantity + phase), signalOf(`${quantity}Angle${phase}`)];
+      return magnitude && angle ? { magnitude, angle: { ...angle, quantity: 'angle' } } : [];
+    }),
+  );
+  return voltages.length === 3 ? { ...pmu, phases: { ...pmu, voltages, currents } } : pmu;
 }
 
 function phasesAmong<Channel extends ChannelInfo>(magnitudes: Channel[]): Channel[] {

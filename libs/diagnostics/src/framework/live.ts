@@ -1,7 +1,9 @@
 import {
   channelPath,
   channelsOf,
+  PHASE_CHANNELS,
   type PhasorBlock,
+  storesPhases,
   TERMINAL_CHANNELS,
   type TerminalConfig,
   type WatchConfig,
@@ -23,7 +25,11 @@ export interface WatchTask {
 export function advanceWatch(task: WatchTask): Progress {
   const { watch, blocks, cursor, untilSeconds } = task;
   const watched = watchedChannels(task);
-  const supporting = supportingChannels(watch.method, watched, task.terminals.flatMap(channelsAt));
+  const stored = task.terminals.flatMap((terminal) => [
+    ...channelsAt(terminal),
+    ...(storesPhases(terminal, [watch]) ? phaseChannelsAt(terminal) : []),
+  ]);
+  const supporting = supportingChannels(watch.method, watched, stored);
   const sources = [...watched, ...supporting].map((channel) => ({
     channel,
     own: blocks.filter(({ terminal }) => terminal === channel.terminal),
@@ -56,10 +62,19 @@ function channelsAt(terminal: TerminalConfig): ChannelInfo[] {
   }));
 }
 
-/** At the rate of the newest block. A block that is lost, or has another rate, is a gap. */
+function phaseChannelsAt({ id }: TerminalConfig): ChannelInfo[] {
+  return PHASE_CHANNELS.map(({ name, unit }) => ({
+    name: `${id}/${name}`,
+    unit,
+    quantity: 'phase',
+    terminal: id,
+  }));
+}
+
+/** At the newest block's rate. A block that is lost, has another rate or lacks the channel is a gap. */
 function signalOf(channel: ChannelInfo, blocks: PhasorBlock[], from: number, to: number): Signal {
   const name = channelPath(channel.name).channel;
-  const row = TERMINAL_CHANNELS.findIndex((each) => each.name === name);
+  const row = [...TERMINAL_CHANNELS, ...PHASE_CHANNELS].findIndex((each) => each.name === name);
   const inside = blocks.filter(({ second }) => second >= from && second < to);
   const rateHz = inside.at(-1)?.frames ?? 1;
   const values = new Float64Array((to - from) * rateHz).fill(NaN);

@@ -10,7 +10,7 @@ export type Shape = 'swing' | 'step';
 
 /** In hertz, in degrees, and otherwise as a share of the channel's level. */
 const LIMITS: Record<string, Record<Shape, Limits>> = {
-  frequency: { swing: [0.001, 0.01, 0.2], step: [0.005, 0.1, 0.5] },
+  frequency: { swing: [0.001, 0.01, 0.2], step: [0.005, 0.05, 0.5] },
   angle: { swing: [0.02, 1, Infinity], step: [0.1, 5, Infinity] },
   voltage: { swing: [0.0002, 0.005, 0.05], step: [0.001, 0.05, 0.5] },
   // A flow can be near zero, so no share of it is critical.

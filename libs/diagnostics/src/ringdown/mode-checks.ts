@@ -9,6 +9,8 @@ import { cyclesOf, dampingOf, oscillates, type Prominence } from './significance
 /** A mode with more damping has so few swings that other shapes come near to it. */
 export const HEAVY_DAMPING = 0.1;
 const VERY_HEAVY_DAMPING = 0.2;
+/** Such a mode is gone in two swings, as a bump in the drift is. It needs this much more. */
+const VERY_HEAVY_SIGNIFICANCE = 10;
 /** A term's tail begins when it has fallen by this many nepers. */
 const TAIL_NEPERS = 1.5;
 /** The stretches of that length in which the signal must still ring. */
@@ -84,7 +86,8 @@ export function isMode(candidate: Candidate, leastSignificance: number): boolean
   const staysOn = (each: Pole): boolean => each !== pole && each.decay * term.length < GONE_NEPERS;
   const later = withTerms(fit, channel, staysOn).subarray(term.length >> 1);
   if (amplitude < OVER_AMBIENT * ambientAmplitude(later, pole)) return false;
-  return significance >= leastSignificance && ringsDown(candidate, term);
+  const factor = damping > VERY_HEAVY_DAMPING ? VERY_HEAVY_SIGNIFICANCE : 1;
+  return significance >= factor * leastSignificance && ringsDown(candidate, term);
 }
 
 /** The amplitude that the values have near a pole's frequency. NaN if they are too few to tell. */

@@ -1,5 +1,5 @@
 import type { Pace, Signal, Step } from '../framework/method.js';
-import { endOf, timeAt, unbroken } from '../framework/signals.js';
+import { between, endOf, timeAt, unbroken } from '../framework/signals.js';
 import { type Onset, onsetsIn, SAME_SECONDS } from './onsets.js';
 
 export const BRIDGE_SECONDS = 0.25;
@@ -41,10 +41,11 @@ export function searchStep(
   afterSeconds: number,
 ): { state: Search; groups: Disturbance[][] } {
   const throughSeconds = ended ? endSeconds : endSeconds - afterSeconds;
-  const earliest = endSeconds - searchPace(afterSeconds).lookbackSeconds + SAME_SECONDS;
+  const segmentSeconds = endSeconds - searchPace(afterSeconds).lookbackSeconds;
+  const earliest = segmentSeconds + SAME_SECONDS;
   const fromSeconds = Math.max(earliest, (search?.throughSeconds ?? -Infinity) - SAME_SECONDS);
   const disturbances = signals
-    .flatMap((signal) => unbroken(signal, BRIDGE_SECONDS))
+    .flatMap((signal) => unbroken(between(signal, segmentSeconds, Infinity), BRIDGE_SECONDS))
     .filter((run) => endOf(run) > fromSeconds && run.startSeconds < throughSeconds)
     .flatMap((run) => disturbancesIn(run, threshold))
     .filter(({ seconds }) => seconds >= fromSeconds)

@@ -10,6 +10,8 @@ import { severityOf } from '../framework/severity.js';
 import { between, measurements } from '../framework/signals.js';
 import { instabilityOf, instabilityText, modeSeverity, modeText } from '../ringdown/instability.js';
 import { type Search, searchPace, searchStep } from './disturbances.js';
+import { type FrequencyEvent, frequencyStep, START_MARGIN_SECONDS } from './frequency-events.js';
+import { AMBIENT_SECONDS, SETTLE_SECONDS } from './frequency-excursion.js';
 import { HOPS_PER_FRAME } from './kurtosis-energy.js';
 import { AFTER_SECONDS, labelOf, type Transient } from './labels.js';
 
@@ -17,17 +19,30 @@ const MARGIN_SECONDS = 4;
 /** The plot's log axis goes no lower. */
 const LEAST_ENERGY_SHOWN = 0.01;
 
-/** Steps, impulses and damped transients, after Negi, Kishor, Uhlen and Negi. */
-export const transients: Method<MethodSettings<'transients'>, Search, 'transients'> = {
+interface State extends Search {
+  frequencyEvent?: FrequencyEvent;
+}
+
+/** Steps, impulses and damped transients, after Negi, Kishor, Uhlen and Negi; and frequency events. */
+export const transients: Method<MethodSettings<'transients'>, State, 'transients'> = {
   choose: measurements,
 
-  pace: () => searchPace(AFTER_SECONDS),
+  pace() {
+    const { strideSeconds } = searchPace(AFTER_SECONDS);
+    return { strideSeconds, lookbackSeconds: AMBIENT_SECONDS + SETTLE_SECONDS + strideSeconds };
+  },
 
-  step(step, search, { threshold }) {
-    const { state, groups } = searchStep(step, search, threshold, AFTER_SECONDS);
+  step(step, last, { threshold }) {
+    const { state, groups } = searchStep(step, last, threshold, AFTER_SECONDS);
+    const frequency = frequencyStep(step, last?.frequencyEvent, {
+      fromSeconds: last?.throughSeconds ?? -Infinity,
+      toSeconds: state.throughSeconds,
+      disturbances: groups.flat(),
+    });
     const findings = groups.flatMap((group) => {
       const labelled = group
         .flatMap((each) => (each.onset && labelOf(each, each.onset)) ?? [])
+        .filter((each) => !isPartOf(frequency.event, each))
         .sort((a, b) => b.onset.peak - a.onset.peak);
       const kinds = new Set(labelled.map(({ kind }) => kind));
       return [...kinds].map((kind) =>
@@ -37,9 +52,19 @@ export const transients: Method<MethodSettings<'transients'>, Search, 'transient
         ),
       );
     });
-    return { state, findings };
+    return {
+      state: { ...state, frequencyEvent: frequency.event },
+      findings: [...frequency.findings, ...findings],
+    };
   },
 };
+
+/** A frequency event's own edges are not reported beside it. A mode that rings on it is. */
+function isPartOf(event: FrequencyEvent | undefined, { kind, run, seconds }: Transient): boolean {
+  if (!event || run.quantity !== 'frequency' || kind === 'damped') return false;
+  const sinceSeconds = seconds - event.startSeconds;
+  return sinceSeconds > -START_MARGIN_SECONDS && sinceSeconds < SETTLE_SECONDS;
+}
 
 /** Of the channels that show one kind at one instant, clearest first. */
 function findingOf(channels: Transient[], signals: readonly Signal[]): Finding<'transients'> {

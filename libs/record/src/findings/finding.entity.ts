@@ -6,6 +6,7 @@ import {
   type FindingView,
   isoTime,
   type MethodName,
+  type Severity,
 } from '@sunkeel/contracts';
 
 export type EventClass = CorrectionBody['class'];
@@ -17,6 +18,7 @@ export class FindingRow {
   @Column('text') watch!: string;
   @Column('text') method!: MethodName;
   @Column('text') kind!: string;
+  @Column('text', { nullable: true }) severity?: Severity | null;
   @Column('text') channel!: string;
   @Column('timestamptz') startAt!: Date;
   @Column('timestamptz', { nullable: true }) endAt!: Date | null;
@@ -39,6 +41,7 @@ export function findingView(row: FindingRow): FindingView {
     watch: row.watch,
     method: row.method,
     kind: row.kind,
+    severity: row.severity ?? null,
     channel: row.channel,
     start: isoTime(row.startAt),
     end: row.endAt && isoTime(row.endAt),

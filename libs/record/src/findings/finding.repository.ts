@@ -7,6 +7,7 @@ import {
   In,
   IsNull,
   LessThan,
+  MoreThanOrEqual,
   Not,
   type SelectQueryBuilder,
 } from 'typeorm';
@@ -18,6 +19,7 @@ import {
   type FindingQuery,
   type MethodName,
   type Page,
+  SEVERITIES,
   toMs,
 } from '@sunkeel/contracts';
 import { type Attribution, AuditRepository } from '../audit/audit.repository.js';
@@ -58,12 +60,13 @@ export class FindingRepository {
 
   /**
    * Moves a watch on from `before` and gives the findings that this changed. Null, with nothing
-   * written, when another replica has already made the move.
+   * written, when another replica has already made the move. `alongside` runs in the same transaction.
    */
   commit(
     before: WatchRow | null,
     after: WatchRow,
     revisions: readonly Revision[],
+    alongside?: (transaction: EntityManager) => Promise<void>,
   ): Promise<FindingRow[] | null> {
     return this.source.transaction(async (transaction) => {
       if (before && before.settings !== after.settings) {
@@ -83,6 +86,7 @@ export class FindingRepository {
       if (moved.length === 0) return null;
       const ids: string[] = [];
       for (const revision of revisions) ids.push(await save(transaction, id, revision));
+      await alongside?.(transaction);
       return ids.length === 0 ? [] : transaction.findBy(FindingRow, { id: In(ids) });
     });
   }
@@ -107,17 +111,17 @@ export class FindingRepository {
   }
 
   /**
-   * Stores an incident's new summary and details, and runs `alongside` in the same transaction.
+   * Stores an incident's new summary, severity and details, and runs `alongside` in the same transaction.
    * False, with nothing written, when it has been judged or revised since it was read.
    */
   saveJudgement(
-    { id, revisedAt, summary, details }: FindingRow,
+    { id, revisedAt, summary, severity, details }: FindingRow,
     alongside: (transaction: EntityManager) => Promise<void> | void,
   ): Promise<boolean> {
     return this.source.transaction(async (transaction) => {
       const unchanged = this.unjudgedIncidents(transaction).andWhere({ id, revisedAt });
       if (!(await unchanged.setLock('pessimistic_write').getOne())) return false;
-      await transaction.update(FindingRow, id, { summary, details });
+      await transaction.update(FindingRow, id, { summary, severity, details });
       await alongside(transaction);
       return true;
     });
@@ -165,10 +169,22 @@ export class FindingRepository {
     });
   }
 
+  /** The critical findings that last, or that ended at or after the time. */
+  criticalSince(time: Date): Promise<FindingRow[]> {
+    return this.source.manager.findBy(FindingRow, [
+      { severity: 'critical', endAt: IsNull() },
+      { severity: 'critical', endAt: MoreThanOrEqual(time) },
+    ]);
+  }
+
   page(query: FindingQuery): Promise<Page<FindingEntry>> {
-    const { feeder, watch, method, kind, channel, state, ...page } = query;
+    const { feeder, watch, method, kind, channel, minSeverity, state, ...page } = query;
     const findings = this.source.createQueryBuilder(FindingRow, 'finding');
     matching(findings, { feeder, watch, method, kind, channel });
+    if (minSeverity) {
+      const severities = SEVERITIES.slice(SEVERITIES.indexOf(minSeverity));
+      findings.andWhere(`coalesce(finding.severity, 'info') IN (:...severities)`, { severities });
+    }
     if (state) findings.andWhere(`finding.endAt IS ${state === 'lasting' ? 'NULL' : 'NOT NULL'}`);
     return pageOf(findings, { time: 'startAt', tie: 'id' }, page, findingEntry);
   }
@@ -195,12 +211,13 @@ async function save(
   watch: string,
   { feeder, method, atSeconds, finding }: Revision,
 ): Promise<string> {
-  const { key, kind, channel, startSeconds, endSeconds, summary, details, evidence } = finding;
+  const { key, kind, severity, channel, startSeconds, endSeconds, summary, details, evidence } =
+    finding;
   const identity = JSON.stringify([watch, method, key]);
   const id = createHash('sha256').update(identity).digest('hex').slice(0, 24);
   const endAt = endSeconds === null ? null : new Date(toMs(endSeconds));
   const revisedAt = new Date(toMs(atSeconds));
-  const revised = { feeder, kind, channel, endAt, revisedAt, summary, details, evidence };
+  const revised = { feeder, kind, severity, channel, endAt, revisedAt, summary, details, evidence };
   const { affected } = await transaction.update(FindingRow, { id }, revised);
   if (affected === 0 && evidence) {
     const startAt = new Date(toMs(startSeconds));

@@ -9,9 +9,14 @@ import { useSite } from '../../server/site.js';
 import { updateAddress, useAddress, withQuery } from '../../state/address.js';
 import { Time } from '../../time/time.js';
 
+/** These alarms come from findings, whose cause has no end to detect. */
+const CLEARS: Partial<Record<AlarmView['kind'], string>> = {
+  'battery-incident': 'once it is acknowledged',
+  'unstable-mode': 'once it is acknowledged and no such oscillation is going on',
+};
+
 function acknowledgement({ id, kind, text }: AlarmView): Action {
-  // An incident happens at one moment and has no end to detect, so acknowledging clears it.
-  const clears = kind === 'battery-incident' ? 'once it is acknowledged' : 'when its cause does';
+  const clears = CLEARS[kind] ?? 'when its cause does';
   return {
     title: 'Acknowledge this alarm?',
     consequence: `${text} The alarm clears ${clears}.`,
@@ -49,6 +54,11 @@ export function Alarms(): ReactNode {
           {text}{' '}
           {kind === 'battery-incident' && (
             <Link to={withQuery('/diagnostics', { feeder, method: 'incidents' })}>Findings</Link>
+          )}
+          {kind === 'unstable-mode' && (
+            <Link to={withQuery('/diagnostics', { feeder, minSeverity: 'critical' })}>
+              Findings
+            </Link>
           )}
         </>
       ),

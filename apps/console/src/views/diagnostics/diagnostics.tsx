@@ -8,19 +8,28 @@ import { useItems } from '../../server/queries.js';
 import { findingAddress, useAddress } from '../../state/address.js';
 import { Time } from '../../time/time.js';
 import { CLASSES, kindText, lengthText, METHODS, withNonBreakingUnits } from './finding-words.js';
+import { SeverityBadge } from './severity-badge.js';
 
 const WATCHES_REFRESH_MS = 2000;
+
+const SEVERITY_CHOICES: [string, string][] = [
+  ['', 'All but negligible'],
+  ['negligible', 'All'],
+  ['warning', 'Warning and critical'],
+  ['critical', 'Critical'],
+];
 
 const FINDING_COLUMNS: Column<FindingEntry>[] = [
   { title: 'Start', cell: ({ start }) => <Time at={start} /> },
   {
     title: 'Kind',
-    cell: ({ id, kind }) => (
+    cell: ({ id, kind, details }) => (
       <Link className="row-link" to={findingAddress(id)}>
-        {kindText(kind)}
+        {kindText({ kind, details })}
       </Link>
     ),
   },
+  { title: 'Severity', cell: ({ severity }) => <SeverityBadge severity={severity} /> },
   { title: 'Channel', cell: ({ channel }) => <b>{channel}</b> },
   {
     title: 'What was found',
@@ -67,9 +76,10 @@ const UNWATCHED = (
 
 export function Diagnostics(): ReactNode {
   const { feeders } = useSite();
-  const { feeder, watch, method, kind, channel, state, from, to } = useAddress().query;
-  const filter = { feeder, watch, method, kind, channel, state, from, to };
-  const filtered = Object.values(filter).some(Boolean);
+  const { feeder, watch, method, kind, channel, minSeverity, state, from, to } = useAddress().query;
+  const chosen = { feeder, watch, method, kind, channel, minSeverity, state, from, to };
+  const filtered = Object.values(chosen).some(Boolean);
+  const filter = { ...chosen, minSeverity: minSeverity ?? 'info' };
   const { data: watches } = useItems<WatchView>('/watches', {}, { everyMs: WATCHES_REFRESH_MS });
   const empty = filtered ? 'No finding matches these filters.' : 'No findings yet.';
   return (
@@ -90,6 +100,7 @@ export function Diagnostics(): ReactNode {
           <Choice label="Watch" name="watch" options={anyOr(watches?.map(({ id }) => id) ?? [])} />
           {kind && <Choice label="Kind" name="kind" options={anyOr([kind])} />}
           {channel && <Choice label="Channel" name="channel" options={anyOr([channel])} />}
+          <Choice label="Severity" name="minSeverity" options={SEVERITY_CHOICES} />
           <Choice
             label="State"
             name="state"

@@ -10,6 +10,7 @@ import { Time } from '../../time/time.js';
 import { secondsBetween } from '../events/event-columns.js';
 import { EventClass } from './event-class.js';
 import { factsOf, kindText, lengthText, listsOf } from './finding-words.js';
+import { SeverityBadge } from './severity-badge.js';
 
 export function FindingPage({ id }: { id: string }): ReactNode {
   const query = useResource<FindingDetail>(
@@ -21,10 +22,11 @@ export function FindingPage({ id }: { id: string }): ReactNode {
 }
 
 function Finding({ finding }: { finding: FindingDetail }): ReactNode {
-  const { kind, channel, start, end, detectedAt, details } = finding;
+  const { channel, start, end, detectedAt, details } = finding;
   return (
     <>
-      <Heading title={`${kindText(kind)} on ${channel}`}>
+      <Heading title={`${kindText(finding)} on ${channel}`}>
+        {finding.severity && <SeverityBadge severity={finding.severity} />}
         {end === null && <Badge tone="warn">Lasting</Badge>}
         <div className="tools">
           <Link to={withQuery('/diagnostics', { channel })}>Findings on {channel} →</Link>

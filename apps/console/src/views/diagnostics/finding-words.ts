@@ -1,4 +1,4 @@
-import type { CorrectionBody, FindingEntry, MethodName } from '@sunkeel/contracts';
+import type { CorrectionBody, FindingEntry, Instability, MethodName } from '@sunkeel/contracts';
 import { formatDuration, formatSignificant, UNKNOWN, sentenceCase } from '../../parts/format.js';
 
 type Fields = Record<string, unknown>;
@@ -22,13 +22,19 @@ const KINDS: Record<string, string> = {
   oscillation: 'Forced oscillation',
   ringdown: 'Ring-down',
   damped: 'Damped transient',
+  frequency: 'Frequency event',
   event: 'Feeder event',
   sag: 'Voltage sag',
   incident: 'Battery incident',
 };
 
-export function kindText(kind: string): string {
-  return KINDS[kind] ?? sentenceCase(kind);
+const INSTABILITIES: Record<Instability, string> = {
+  growing: 'Growing oscillation',
+  'barely-damped': 'Barely damped mode',
+};
+
+export function kindText({ kind, details }: Pick<FindingEntry, 'kind' | 'details'>): string {
+  return INSTABILITIES[details.instability as Instability] ?? KINDS[kind] ?? sentenceCase(kind);
 }
 
 /** So that no line breaks between a figure and its unit. */
@@ -56,6 +62,11 @@ const listed = (values: unknown[]): string => values.join(', ') || 'None';
 const FIELDS: Record<string, Wording> = {
   channel: ['Channel', String],
   pmu: ['PMU', String],
+  terminal: ['Terminal', String],
+  share: [
+    'Share',
+    (share: number) => `${share > 0 ? 'Leaves' : 'Enters'} the bus, ${Math.abs(share).toFixed(2)}`,
+  ],
   place: ['Place', String],
   der: ['Likely DER', String],
   expected: ['Follows a command', (value: boolean) => (value ? 'Yes' : 'No')],
@@ -65,9 +76,15 @@ const FIELDS: Record<string, Wording> = {
   change: ['Lasting change', inOwnUnit],
   swing: ['Greatest swing', inOwnUnit],
   frequencyHz: ['Frequency', measured('Hz', 4)],
+  beforeHz: ['Before', measured('Hz', 5)],
+  nadirHz: ['Nadir or peak', measured('Hz', 5)],
+  nadirSeconds: ['Reached after', measured('s')],
+  rocofHzPerSecond: ['Steepest rate', measured('Hz/s')],
+  settledHz: ['Settled at', measured('Hz', 5)],
   harmonics: ['Harmonics', (orders: number[]) => listed(orders.filter((order) => order > 1))],
   dampingRatio: ['Damping', measured('%', 3, 100)],
   amplitude: ['Amplitude', inOwnUnit],
+  phaseDeg: ['Phase', (degrees: number) => `${formatSignificant(degrees, 3)}°`],
   snrDb: ['Above ambient', measured('dB')],
   fitQuality: ['Explained by the fit', measured('%', 3, 100)],
   energyShare: ['Share of the energy', measured('%', 3, 100)],
@@ -87,10 +104,11 @@ const FIELDS: Record<string, Wording> = {
 };
 
 /** These go with another field, or have a card of their own. */
-const SHOWN_ELSEWHERE = new Set(['unit', 'class', 'model', 'features']);
+const SHOWN_ELSEWHERE = new Set(['unit', 'class', 'model', 'features', 'instability']);
 
 const LISTS: Record<string, string> = {
   channels: 'Channels, strongest first',
+  energyFlow: 'Energy flow at each terminal',
   power: 'Change of power at each PMU',
 };
 

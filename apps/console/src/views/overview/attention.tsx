@@ -14,7 +14,7 @@ export function Attention(): ReactNode {
   const { health, feeders, activeAlarms } = useSite();
   const { data: lasting = [] } = useItems<FindingEntry>(
     '/findings',
-    { state: 'lasting', limit: SHOWN + 1 },
+    { state: 'lasting', minSeverity: 'info', limit: SHOWN + 1 },
     { reloadOn: ['finding'] },
   );
   const alarms = activeAlarms.items.toSorted(

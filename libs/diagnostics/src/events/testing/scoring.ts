@@ -26,8 +26,8 @@ export function trainOn(pair: PmuPair, count: number, framesPerSecond: number): 
   };
 }
 
-/** What the pdc's blocks hold of these signals: the positive sequence, and the summed power. */
-export function asLive(signals: Signal[]): Signal[] {
+/** What the pdc's blocks hold of these signals: the positive sequence, the power and the phases. */
+export function asLive(signals: Signal[], { withPhases = true } = {}): Signal[] {
   const { rateHz, startSeconds, values } = signals[0];
   return pmusOf(signals).flatMap((pmu) => {
     const frames = framesOf(pmu, { rateHz, startSeconds, length: values.length });
@@ -41,7 +41,14 @@ export function asLive(signals: Signal[]): Signal[] {
       ['p', 'kW', 'activePower', frames.map((f) => f!.power[0])],
       ['q', 'kvar', 'reactivePower', frames.map((f) => f!.power[1])],
     ] as const;
-    return rows.map(([name, unit, quantity, row]) => ({
+    const phases = ['A', 'B', 'C'].flatMap((phase, k) => [
+      [`voltage${phase}`, 'V', 'phase', pmu.voltages[k].magnitude.values] as const,
+      [`voltageAngle${phase}`, 'deg', 'phase', pmu.voltages[k].angle!.values] as const,
+      [`current${phase}`, 'A', 'phase', pmu.currents[k].magnitude.values] as const,
+      [`currentAngle${phase}`, 'deg', 'phase', pmu.currents[k].angle!.values] as const,
+    ]);
+    return [...rows, ...(withPhases ? phases : [])].map(([name, unit, quantity, row]) => ({
+      supporting: quantity === 'phase',
       name: `${pmu.name}/${name}`,
       terminal: pmu.name,
       unit,
