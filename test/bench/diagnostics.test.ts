@@ -18,6 +18,7 @@ import {
   sampled,
   signalOf,
   tone,
+  type Wave,
   white,
 } from '../../libs/diagnostics/src/testing/signals.js';
 
@@ -86,6 +87,30 @@ describe('forced oscillations', () => {
     }
   });
 
+  it("finds forcing at a mode's frequency, and seldom a mode alone", async () => {
+    const mode = (random: Random) => [white(random, 0.2), naturalMode(random, 10, 0.38, 0.05, 2)];
+    const forced = (t: number) => (1 - Math.exp((30 - t) / 8.4)) * tone(0.38, 12, 30)(t);
+    const signals = {
+      forced: [100, 90, (random: Random) => [...mode(random), forced]],
+      modes: [300, 130, (random: Random) => modalNoise(random, 10)],
+      sharp: [
+        300,
+        130,
+        (random: Random) => [white(random, 0.3), naturalMode(random, 10, 0.5, 0.01, 1)],
+      ],
+    } as const;
+    const found = { forced: 0, modes: 0, sharp: 0 };
+    for (const [name, [trials, seconds, waves]] of Object.entries(signals)) {
+      for (let seed = 0; seed < trials; seed++) {
+        const values = sampled(seconds, 10, ...waves(new Random(30_000 + seed)));
+        if ((await analyzed('oscillation', 10, [values])).length > 0) found[name]++;
+      }
+      say(`${name}: a finding in ${found[name]} of ${trials} recordings of ${seconds} s`);
+    }
+    expect(found.forced).toBeGreaterThanOrEqual(75);
+    expect(found.modes).toBeLessThanOrEqual(1);
+  });
+
   it('takes under a millisecond for a window', async () => {
     const settings = METHOD_SETTINGS.oscillation.parse({});
     const signal = signalOf(sampled(60, 30, ...modalNoise(new Random(1), 30), tone(1.1, 1)), 30);
@@ -142,6 +167,99 @@ describe('ring-downs', () => {
     }
     say(`${name}: a mode in ${spans} of 240 spans`);
     expect(spans).toBeLessThanOrEqual(2);
+  });
+});
+
+describe('ring-downs that matter', () => {
+  const drawn = (random: Random, least: number, most: number) =>
+    least * (most / least) ** random.uniform();
+  const ambient = (random: Random) => [
+    () => 500,
+    white(random, 0.1),
+    drift(random, 30, 0.5, 10),
+    naturalMode(random, 30, drawn(random, 0.25, 0.9), 0.06, 0.3),
+  ];
+  /** How many of 100 seeded signals pass the check. */
+  async function count(name: string, passes: (random: Random) => Promise<boolean>) {
+    let passed = 0;
+    for (let seed = 0; seed < 100; seed++)
+      passed += Number(await passes(new Random(20_000 + seed)));
+    say(`${name}: ${passed} of 100`);
+    return passed;
+  }
+  const modesOf = (seconds: number, ...waves: Wave[]) =>
+    analyzed('ringdown', 30, [sampled(seconds, 30, ...waves)]);
+
+  it.for([
+    ['barely damped', 0.003, 0.025],
+    ['growing', -0.003, -0.012],
+  ] as const)('finds most modes that are %s', async ([name, least, most]) => {
+    const found = await count(name, async (random) => {
+      const [hz, damping] = [drawn(random, 0.2, 1.5), drawn(random, least, most)];
+      const mode = ring(hz, damping, drawn(random, 6, 30), 35, 6 * random.uniform());
+      return (await modesOf(90, ...ambient(random), mode)).some(
+        (each) =>
+          each.severity === 'critical' &&
+          Math.abs(each.frequencyHz / hz - 1) < 0.03 &&
+          Math.abs(each.dampingRatio - damping) < 0.005,
+      );
+    });
+    expect(found).toBeGreaterThanOrEqual(80);
+  });
+
+  it('finds a mode that grows out of the noise up to a limit', async () => {
+    const found = await count('growing to a limit', async (random) => {
+      const [hz, rate] = [drawn(random, 0.25, 2), drawn(random, 0.03, 0.3)];
+      const limitSeconds = drawn(random, 40, 60) + 3 / rate;
+      const mode = (t: number) =>
+        tone(hz, 30)(t) / Math.sqrt(1 + Math.exp(2 * rate * (limitSeconds - t)));
+      const modes = await modesOf(limitSeconds + 30, ...ambient(random), mode);
+      return modes.some(({ instability }) => instability === 'growing');
+    });
+    expect(found).toBeGreaterThanOrEqual(90);
+  });
+
+  it('seldom takes forcing that builds up for a growing mode', async () => {
+    const mistaken = await count('forcing called growing', async (random) => {
+      const [hz, seconds, size] = [
+        drawn(random, 0.2, 2),
+        drawn(random, 0.3, 30),
+        drawn(random, 3, 60),
+      ];
+      const natural = tone(hz + 0.06 * (random.uniform() - 0.5), size, 35);
+      const forced = (t: number) =>
+        tone(hz, size, 35)(t) - Math.exp(Math.min(0, 35 - t) / seconds) * natural(t);
+      const modes = await modesOf(110, ...ambient(random), forced);
+      return modes.some(({ instability }) => instability === 'growing');
+    });
+    expect(mistaken).toBeLessThanOrEqual(5);
+  });
+
+  it('finds modes among seven, whatever the span', async () => {
+    const tally = { right: 0, wrong: 0 };
+    const found = await count('seven modes, any right', async (random) => {
+      const truth = [0.25, 0.37, 0.52, 0.65, 0.8, 1.05, 1.3].map((hz) => ({
+        hz: hz * drawn(random, 0.96, 1.04),
+        damping: drawn(random, 0.06, 0.09),
+      }));
+      const rings = truth.map(({ hz, damping }) =>
+        ring(hz, damping, drawn(random, 4, 60), 0, 6 * random.uniform()),
+      );
+      const noise = [white(random, drawn(random, 0.02, 0.5)), drift(random, 30, 0.2, 10)];
+      const modes = await modesOf(drawn(random, 15, 25), ...noise, ...rings);
+      const right = modes.filter((each) =>
+        truth.some(
+          ({ hz, damping }) =>
+            Math.abs(each.frequencyHz / hz - 1) < 0.04 &&
+            Math.abs(each.dampingRatio - damping) < 0.025,
+        ),
+      ).length;
+      tally.right += right;
+      tally.wrong += modes.length - right;
+      return right > 0;
+    });
+    say(JSON.stringify(tally));
+    expect(found).toBeGreaterThanOrEqual(95);
   });
 });
 

@@ -30,10 +30,10 @@ it.for([
   const tally = () => ({ hits: 0, misses: 0, false: 0 });
   const detection = { deviation: tally(), residual: tally(), either: tally() };
   const places = () => ({ events: 0, right: 0, neighbour: 0, large: 0, largeRight: 0 });
-  const location = { phases: places(), sequence: places() };
+  const location = { phases: places(), live: places() };
   const confusion = {
     phases: [0, 1, 2].map(() => [0, 0, 0]),
-    sequence: [0, 1, 2].map(() => [0, 0, 0]),
+    live: [0, 1, 2].map(() => [0, 0, 0]),
   };
   const rings = {
     events: 0,
@@ -65,10 +65,10 @@ it.for([
       count.false += findings.length - found.size;
     }
 
-    const sequence = eventsIn(asLive(signals), settingsOf({}, model));
+    const live = eventsIn(asLive(signals), settingsOf({}, model));
     for (const [form, findings] of [
       ['phases', phases],
-      ['sequence', sequence],
+      ['live', live],
     ] as const) {
       for (const truthEvent of truthEvents) {
         const { label, truth } = truthEvent;

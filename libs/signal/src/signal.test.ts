@@ -11,6 +11,7 @@ import {
   runsOf,
   taper,
   unwrapped,
+  withoutSpikes,
 } from './index.js';
 
 const of = (...values: number[]) => Float64Array.from(values);
@@ -90,4 +91,14 @@ describe('empirical mode decomposition', () => {
   it('finds no mode in a ramp', () => {
     expect(emd(made(100, (n) => n)).modes).toEqual([]);
   });
+});
+
+it('removes spikes of up to three values, and keeps a step and a fast oscillation', () => {
+  const clean = Float64Array.from({ length: 60 }, (_, n) => Math.sin(n) + (n < 45 ? 0 : 100));
+  const spiked = clean.map((value, n) => value + ([0, 12, 25, 26, 27].includes(n) ? 500 : 0));
+
+  expect(withoutSpikes(clean)).toEqual(clean);
+  for (const [n, value] of withoutSpikes(spiked).entries()) {
+    expect(Math.abs(value - clean[n]), `value ${n}`).toBeLessThan(2);
+  }
 });

@@ -76,7 +76,8 @@ export async function analyze(file: string, flags: AnalyzeFlags): Promise<void> 
   }
   const { leastSeconds = 0 } = methodOf(method).pace(settings);
   const seconds = seen.last - seen.first;
-  const warnings = settingWarnings(method, given, { channels, rateHz, seconds });
+  const isMarked = (flags.from ?? flags.to) !== undefined;
+  const warnings = settingWarnings(method, given, { channels, rateHz, seconds, isMarked });
   if (seconds < leastSeconds) {
     warnings.unshift(`The method ${method} needs ${leastSeconds} s of signal, and this is less.`);
   }

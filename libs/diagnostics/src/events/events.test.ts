@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { analyticsSchema, type WatchConfig } from '@sunkeel/contracts';
 import {
   BUILT_IN_PLACEMENT,
   builtInFeeder,
@@ -6,6 +7,7 @@ import {
   placeSite,
 } from '@sunkeel/feeder';
 import { Random } from '@sunkeel/signal';
+import { advanceWatch } from '../framework/live.js';
 import type { Signal } from '../framework/method.js';
 import { deviationScore } from './deviation.js';
 import { featuresOf } from './features.js';
@@ -188,7 +190,10 @@ describe('on the twin', () => {
       { kind: 'capacitor', atSeconds: 30, bus: 't3', kvar: 80 },
       { kind: 'ringdown', atSeconds: 30, bus: 't3', kw: 40, frequencyHz: 5.2, dampingRatio: 0.03 },
     ]);
-    const findings = eventsIn(form === 'phases' ? signals : asLive(signals), settingsOf({}, model));
+    const findings = eventsIn(
+      form === 'phases' ? signals : asLive(signals, { withPhases: false }),
+      settingsOf({}, model),
+    );
     expect(findings.map(({ details }) => details)).toMatchObject([
       { class: 'customer', power: [{ pmu: 'substation' }, { kw: expect.closeTo(40, -1) }] },
       { class: 'upstream', depthPercent: expect.closeTo(12, -0.6) },
@@ -201,6 +206,53 @@ describe('on the twin', () => {
       },
     ]);
     for (const { summary } of findings) expect(summary).toContain('trained on simulation');
+  });
+
+  it('locates live from the stored phases, and from the positive sequence in older blocks', () => {
+    const signals = play(16, [{ kind: 'load', atSeconds: 8, bus: 't3', kw: 60 }]);
+    const { terminals, watches } = analyticsSchema.parse({
+      terminals: ['substation', 'pmu1'].map((id) => ({
+        id,
+        pmu: id,
+        voltage: ['VA', 'VB', 'VC'],
+        current: ['IA', 'IB', 'IC'],
+      })),
+      watches: [{ id: 'watch', method: 'events', channels: ['substation', 'pmu1'] }],
+    });
+    const watch = { ...watches[0], settings: settingsOf({}, model) } as WatchConfig;
+    const discrepancies = (withPhases: boolean) => {
+      const blocks = terminals.flatMap(({ id }) => {
+        const rows = asLive(signals, { withPhases }).filter(({ terminal }) => terminal === id);
+        return Array.from({ length: 16 }, (_, second) => {
+          const stored = rows.flatMap(({ values }) => [
+            ...values.subarray(60 * second, 60 * second + 60),
+          ]);
+          return {
+            terminal: id,
+            second,
+            frames: 60,
+            values: Float32Array.from([...Array(60).fill(60), ...stored]),
+          };
+        });
+      });
+      const cursor = { throughSeconds: 0, idle: true, state: null };
+      const [{ finding }] = advanceWatch({
+        watch,
+        terminals,
+        blocks,
+        cursor,
+        untilSeconds: 16,
+      }).told;
+      expect(finding.details.section).toBe('t3');
+      return finding.evidence!.plots.at(-1)!.series[0].y;
+    };
+    const [recorded] = eventsIn(signals, settingsOf({}, model));
+    const fromPhases = recorded
+      .evidence!.plots.at(-1)!
+      .series[0].y.map((y) => expect.closeTo(y!, 4));
+
+    expect(discrepancies(true)).toEqual(fromPhases);
+    expect(discrepancies(false)).not.toEqual(fromPhases);
   });
 
   it('gives no class while one PMU is silent', () => {

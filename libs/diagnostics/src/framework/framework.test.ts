@@ -57,6 +57,45 @@ describe.for(['oscillation', 'transients'] as const)('a live watch of %s', (meth
   });
 });
 
+it('carries on a lasting oscillation from the state that release 0.1 stored', () => {
+  const volts = sampled(130, 30, () => 2400, white(new Random(1)), tone(1.5, 5, 20));
+  const blocks = Array.from({ length: 130 }, (_, n) => {
+    const values = new Float32Array(90);
+    values.set(volts.subarray(30 * n, 30 * n + 30), 30);
+    return { terminal: 'head', second: START + n, frames: 30, values };
+  });
+  const { terminals, watches } = analyticsSchema.parse({
+    terminals: [{ id: 'head', pmu: 'pmu', voltage: ['V1'] }],
+    watches: [{ id: 'watch', method: 'oscillation', channels: ['head/voltage'] }],
+  });
+  const channel = { channel: 'head/voltage', unit: 'V', level: 1, amplitude: 5, frequencyHz: 1.5 };
+  const track = {
+    key: 'stored',
+    frequencyHz: 1.5,
+    startSeconds: START + 20,
+    endSeconds: START + 100,
+    seenAtSeconds: START + 100,
+    absentSeconds: 0,
+    windows: 12,
+    harmonics: {},
+    channels: [{ ...channel, ratio: 1e5 }],
+    shownRatio: 1e5,
+  };
+  const cursor = { throughSeconds: START + 100, idle: false, state: { tracks: [track] } };
+
+  const { told } = advanceWatch({
+    watch: watches[0],
+    terminals,
+    blocks,
+    cursor,
+    untilSeconds: START + 440,
+  });
+
+  expect(told.map(({ finding }) => finding)).toMatchObject([
+    { key: 'stored', severity: 'info', endSeconds: expect.closeTo(START + 130, -1) },
+  ]);
+});
+
 describe('a recording', () => {
   const analysis = {
     method: 'oscillation' as const,

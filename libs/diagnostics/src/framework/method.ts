@@ -1,5 +1,8 @@
 import type { Finding, MethodName } from '@sunkeel/contracts';
 
+/** A longer span is searched, even where the user has marked it out. */
+export const LONGEST_MARKED_SECONDS = 120;
+
 export interface ChannelInfo {
   name: string;
   unit: string | null;
@@ -47,6 +50,8 @@ export interface Input {
   channels: readonly ChannelInfo[];
   rateHz?: number;
   seconds?: number;
+  /** The user has given the span's start or end. */
+  isMarked?: boolean;
 }
 
 /** A diagnostic: a pure function from a step and a state to findings and the next state. */

@@ -2,11 +2,9 @@ import { type Finding, floorTo, type MethodName } from '@sunkeel/contracts';
 import { median } from '@sunkeel/signal';
 import { methodOf } from '../methods.js';
 import { EvenBuffer } from './even-buffer.js';
-import type { ChannelInfo, Signal } from './method.js';
+import { type ChannelInfo, LONGEST_MARKED_SECONDS, type Signal } from './method.js';
 import { advance, type Cursor, finish, type Progress, type Run } from './stepping.js';
 
-/** A longer span is searched, even where the user has marked it out. */
-const LONGEST_MARKED_SECONDS = 120;
 /** Stamps are given to the microsecond. */
 const SAME_TIME_SECONDS = 1e-6;
 /** A channel whose rows come at less than this share of the recording's rate has its own. */

@@ -54,7 +54,7 @@ export const oscillation: Method<Settings, { tracks: Track[] }, 'oscillation'> =
 };
 
 function ineffective(
-  { minHz, maxHz, windowSeconds, combinations }: Settings,
+  { minHz, maxHz, windowSeconds, historySeconds, combinations }: Settings,
   { rateHz = Infinity, seconds = Infinity }: Input,
 ): Partial<Record<keyof Settings, string | false>> {
   const lowestHz = LEAST_CYCLES / Math.min(windowSeconds, seconds);
@@ -66,6 +66,8 @@ function ineffective(
       : `The window is too short: set windowSeconds=${needed}`;
   const aboveRate = `the rate shows nothing above ${rounded(highestHz, 3)} Hz`;
   const cycles = `a line needs ${LEAST_CYCLES} cycles in a window`;
+  const beyondSignal = (setting: number): string | false =>
+    setting > seconds + 1 && `has no effect beyond the ${Math.round(seconds)} s of signal`;
   const highestOrder = Math.max(...combinations.flat());
   return {
     minHz:
@@ -77,8 +79,8 @@ function ineffective(
       maxHz! < lowestHz
         ? `leaves nothing to search, as ${cycles}. Raise windowSeconds`
         : maxHz! > highestHz && `has no effect: ${aboveRate}`,
-    windowSeconds:
-      windowSeconds > seconds + 1 && `has no effect beyond the ${Math.round(seconds)} s of signal`,
+    windowSeconds: beyondSignal(windowSeconds),
+    historySeconds: beyondSignal(historySeconds),
     combinations:
       highestOrder * Math.max(minHz, lowestHz) > Math.min(highestHz, maxHz ?? Infinity) &&
       `has no effect for order ${highestOrder}, which lies above the band`,

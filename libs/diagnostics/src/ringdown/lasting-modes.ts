@@ -14,20 +14,23 @@ const LEAST_COVERED = 0.7;
 const LEAST_NEPERS = 0.3;
 
 /**
- * Modes that grow, or decay slowly, through the latest signal. Every span starts before
- * `judgedSeconds`, so that a mode which a disturbance set off has been reported with it already.
+ * Modes that grow, or decay slowly, through the latest signal. `judged` is the time whose
+ * disturbances fall to this step. Every span starts before its end, so a mode that a disturbance
+ * set off has been reported with that disturbance already.
  */
 export function lastingModes(
   runs: readonly Signal[],
-  times: { judgedSeconds: number; endSeconds: number; fitSeconds: number },
+  judged: { fromSeconds: number; toSeconds: number },
+  { endSeconds, fitSeconds }: { endSeconds: number; fitSeconds: number },
   mostModes: number,
 ): Mode[] {
-  const { judgedSeconds, endSeconds, fitSeconds } = times;
-  const spans = [
-    { to: endSeconds, seconds: fitSeconds + EXTRA_SECONDS, isLong: true },
-    { to: judgedSeconds, seconds: fitSeconds, isLong: false },
-    { to: judgedSeconds, seconds: fitSeconds / 2, isLong: false },
-  ];
+  const spans = [{ to: endSeconds, seconds: fitSeconds + EXTRA_SECONDS, isLong: true }];
+  const from = Math.max(judged.fromSeconds, endSeconds - fitSeconds - EXTRA_SECONDS);
+  for (const seconds of [fitSeconds, fitSeconds / 2]) {
+    for (let to = judged.toSeconds; to > from; to -= seconds / 2) {
+      spans.push({ to, seconds, isLong: false });
+    }
+  }
   for (const { to, seconds, isLong } of spans) {
     const parts = runs
       .map((run) => between(run, to - seconds, to))

@@ -1,5 +1,5 @@
 import type { MethodSettings } from '@sunkeel/contracts';
-import type { Method } from '../framework/method.js';
+import { LONGEST_MARKED_SECONDS, type Method } from '../framework/method.js';
 import { endOf, measurements, unbroken } from '../framework/signals.js';
 import { BRIDGE_SECONDS, type Search, searchPace, searchStep } from '../transients/disturbances.js';
 import { SAME_SECONDS } from '../transients/onsets.js';
@@ -25,10 +25,15 @@ export const ringdown: Method<MethodSettings<'ringdown'>, State, 'ringdown'> = {
 
   pace: ({ fitSeconds }) => searchPace(fitSeconds),
 
-  ineffective: ({ fitSeconds }, { seconds = Infinity }) => ({
-    fitSeconds:
-      fitSeconds > seconds + 1 && `has no effect beyond the ${Math.round(seconds)} s of signal`,
-  }),
+  ineffective({ fitSeconds }, { seconds = Infinity, isMarked }) {
+    const inMarkedSpan =
+      isMarked === true &&
+      seconds <= LONGEST_MARKED_SECONDS &&
+      'has no effect where the span of --from and --to has a mode, as that span is fitted whole';
+    const tooLong =
+      fitSeconds > seconds + 1 && `has no effect beyond the ${Math.round(seconds)} s of signal`;
+    return { threshold: inMarkedSpan, fitSeconds: inMarkedSpan || tooLong };
+  },
 
   step(step, last, settings) {
     const { threshold, fitSeconds } = settings;
@@ -44,8 +49,11 @@ export const ringdown: Method<MethodSettings<'ringdown'>, State, 'ringdown'> = {
       const modes = modesAfter(clearestFirst, fitSeconds, FITTED_MODES, runs);
       return { startSeconds, modes: unreported(modes, reported, startSeconds + SAME_SECONDS) };
     });
-    const times = { judgedSeconds: state.throughSeconds, endSeconds, fitSeconds };
-    const lasting = lastingModes(runs, times, FITTED_MODES);
+    const judged = {
+      fromSeconds: last?.throughSeconds ?? -Infinity,
+      toSeconds: state.throughSeconds,
+    };
+    const lasting = lastingModes(runs, judged, { endSeconds, fitSeconds }, FITTED_MODES);
     if (lasting.length > 0) {
       const { startSeconds } = lasting[0].shape[0].span;
       const modes = unreported(lasting, reported, startSeconds - FORGET_SECONDS);

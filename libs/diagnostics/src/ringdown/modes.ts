@@ -1,7 +1,14 @@
 import { detrended, withoutSpikes } from '@sunkeel/signal';
 import type { Signal } from '../framework/method.js';
 import { jointFit } from './joint-fit.js';
-import { type Candidate, energyOf, isLasting, isMode, swingOf } from './mode-checks.js';
+import {
+  type Candidate,
+  energyOf,
+  HEAVY_DAMPING,
+  isLasting,
+  isMode,
+  swingOf,
+} from './mode-checks.js';
 import { decayVariances, fitAmplitudes, type PoleFit, termOf } from './pole-fit.js';
 import { dampingOf, prominences } from './significance.js';
 
@@ -12,7 +19,8 @@ export const SIGNIFICANCE = { afterOnset: 15, alone: 30 };
 const BESIDE_WEAK_POLES = 5;
 /** The poles come from this many channels at most. The others only add to the modes' shapes. */
 const MOST_FITTED = 24;
-const LEAST_ENERGY_SHARE = 0.005;
+/** Of a channel's modes. A faint and heavily damped term is more often a non-linear effect. */
+const LEAST_ENERGY_SHARE = { light: 0.005, heavy: 0.05 };
 /** A fit must explain this share of a channel's swing, while the mode keeps this much amplitude. */
 const LEAST_EXPLAINED = 0.6;
 const LIFE_NEPERS = 2;
@@ -155,7 +163,10 @@ function shapedModes(channels: Normalised[], { poles }: PoleFit, indices: number
         .filter(({ clarity }) => clarity >= SHAPE_OVER_NOISE)
         .sort((a, b) => b.clarity - a.clarity),
     }))
-    .filter(({ shape }) => shape.some(({ energyShare }) => energyShare >= LEAST_ENERGY_SHARE));
+    .filter(({ dampingRatio, shape }) => {
+      const least = LEAST_ENERGY_SHARE[dampingRatio > HEAVY_DAMPING ? 'heavy' : 'light'];
+      return shape.some(({ energyShare }) => energyShare >= least);
+    });
 }
 
 function termEnergies(fit: PoleFit, k: number): number[] {

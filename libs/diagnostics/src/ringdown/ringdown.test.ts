@@ -1,7 +1,16 @@
-import { expect, it } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { evidenceSchema } from '@sunkeel/contracts';
 import { Random } from '@sunkeel/signal';
-import { analyzed, modalNoise, pulse, ring, sampled, tone, white } from '../testing/signals.js';
+import {
+  analyzed,
+  drift,
+  modalNoise,
+  pulse,
+  ring,
+  sampled,
+  tone,
+  white,
+} from '../testing/signals.js';
 
 function expectMode(finding, hz: number, damping: number) {
   expect(Math.abs(finding.frequencyHz / hz - 1)).toBeLessThan(0.01);
@@ -91,3 +100,123 @@ it.for([30, 120])(
     expectMode(findings[0], 0.8, 0.06);
   },
 );
+
+describe('many modes', () => {
+  const MODES = [
+    [0.27, 0.08, 50],
+    [0.4, 0.06, 40],
+    [0.56, 0.09, 8],
+    [0.7, 0.07, 25],
+    [0.85, 0.08, 4],
+    [1.1, 0.06, 10],
+  ];
+
+  it.for([16, 19.9, 20, 20.1])('are found beside weak ones in a span of %d s', async (seconds) => {
+    const rings = MODES.map(([hz, damping, size], n) => ring(hz, damping, size, 0, n));
+    const values = sampled(seconds, 20, white(new Random(1), 0.05), ...rings);
+
+    const [first, second] = await analyzed('ringdown', 20, [values]);
+
+    expectMode(first, 0.27, 0.08);
+    expectMode(second, 0.4, 0.06);
+  });
+
+  it('are each reported once for one disturbance in many channels', async () => {
+    const random = new Random(2);
+    const channels = Array.from({ length: 6 }, () => {
+      const rings = MODES.map(([hz, damping, size]) =>
+        ring(hz, damping, size * random.normal(), 32, 6 * random.uniform()),
+      );
+      return sampled(60, 30, white(random, 0.1), ...rings);
+    });
+
+    const findings = await analyzed('ringdown', 30, channels);
+
+    expect(findings.map(({ startSeconds }) => Math.round(startSeconds))).toEqual(Array(6).fill(32));
+    findings.sort((a, b) => a.frequencyHz - b.frequencyHz);
+    for (const [n, [hz, damping]] of MODES.entries()) expectMode(findings[n], hz, damping);
+  });
+});
+
+it("gives a mode's shape, also in a channel with a spike", async () => {
+  const channels = [
+    [40, 0],
+    [20, Math.PI / 2],
+    [-10, 0],
+  ].map(([size, phase], n) =>
+    sampled(40, 30, white(new Random(n), 0.1), ring(0.8, 0.05, size, 10, phase)),
+  );
+  channels[2][600] += 500;
+
+  const [{ channels: shape }, ...others] = await analyzed('ringdown', 30, channels);
+
+  expect(others).toEqual([]);
+  expect(shape).toMatchObject([
+    { channel: 'a', phaseDeg: 0 },
+    { channel: 'b', phaseDeg: expect.closeTo(90, -0.5) },
+    { channel: 'c' },
+  ]);
+  expect(Math.abs(shape[2].phaseDeg)).toBeGreaterThan(177);
+  expect(shape[2].amplitude / shape[0].amplitude).toBeCloseTo(0.25);
+});
+
+it.for([0, 0.02])('reports a ring-down once where the noise is only %d', async (noise) => {
+  const values = sampled(50, 30, () => 300, white(new Random(5), noise), ring(0.65, 0.045, 25, 21));
+
+  expect(await analyzed('ringdown', 30, [values])).toHaveLength(1);
+});
+
+it('reports a heavily damped mode where the signal follows it closely', async () => {
+  const values = sampled(30, 30, white(new Random(6), 0.05), ring(1.5, 0.27, 30, 8));
+
+  const [{ dampingRatio }] = await analyzed('ringdown', 30, [values]);
+
+  expect(dampingRatio).toBeCloseTo(0.27, 1.7);
+});
+
+describe('a mode that does not die away', () => {
+  const ambient = (seed: number) => {
+    const random = new Random(seed);
+    return [() => 400, white(random, 0.1), drift(random, 30, 0.3, 10)];
+  };
+
+  it.for([
+    [0.3, 0.006, 'barely-damped'],
+    [1.1, 0.015, 'barely-damped'],
+    [0.7, -0.008, 'growing'],
+  ] as const)('is one critical finding at %d Hz and %d', async ([hz, damping, instability]) => {
+    const values = sampled(100, 30, ...ambient(1), ring(hz, damping, 12, 25));
+
+    const findings = await analyzed('ringdown', 30, [values]);
+
+    expect(findings).toMatchObject([
+      { severity: 'critical', instability, startSeconds: expect.closeTo(25, 0) },
+    ]);
+    expectMode(findings[0], hz, damping);
+  });
+
+  it('is not critical above `alarmDampingRatio`', async () => {
+    const values = sampled(50, 30, ...ambient(1), ring(1.1, 0.015, 12, 25));
+
+    const findings = await analyzed('ringdown', 30, [values], { set: { alarmDampingRatio: 0.01 } });
+
+    expect(findings).toMatchObject([{ severity: 'info' }]);
+  });
+
+  it('is found when it grows out of the noise, with no disturbance', async () => {
+    const values = sampled(130, 30, ...ambient(2), ring(0.9, -0.01, 0.01));
+
+    const findings = await analyzed('ringdown', 30, [values]);
+
+    expect(findings).toMatchObject([{ instability: 'growing' }]);
+    expectMode(findings[0], 0.9, -0.01);
+  });
+
+  it.for([0.01, 4, 15])('is not made of forcing that builds up over %d s', async (seconds) => {
+    const forced = (t: number) => (1 - Math.exp((25 - t) / seconds)) * tone(0.6, 15, 25)(t);
+
+    const findings = await analyzed('ringdown', 30, [sampled(80, 30, ...ambient(3), forced)]);
+
+    expect(findings.filter(({ dampingRatio }) => dampingRatio < 0.01)).toEqual([]);
+  });
+});

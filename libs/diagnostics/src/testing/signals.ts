@@ -77,10 +77,14 @@ export async function analyzed(
   method: MethodName,
   rateHz: number,
   values: Float64Array[],
-  { quantity = 'other', ...more }: Partial<Analysis> & { quantity?: string } = {},
+  {
+    quantity = 'other',
+    set = {},
+    ...more
+  }: Partial<Analysis> & { quantity?: string; set?: object } = {},
 ) {
-  const channels = values.map((_, n) => ({ name: 'abcdefgh'[n], unit: null, quantity }));
-  const settings = METHOD_SETTINGS[method].parse({});
+  const channels = values.map((_, n) => ({ name: 'abcdefghijkl'[n], unit: null, quantity }));
+  const settings = METHOD_SETTINGS[method].parse(set);
   const rows = { seconds: values[0].map((_, n) => n / rateHz), values };
   const findings = await analyzeRecording({ method, settings, channels, rateHz, ...more }, [rows]);
   // The evidence is hidden from matchers, whose reports it would flood.

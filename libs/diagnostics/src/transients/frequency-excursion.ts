@@ -12,8 +12,8 @@ export const DEPARTURE = { leastHz: 0.03, seconds: 15, heldSeconds: 3 };
 export const AMBIENT_SECONDS = 30;
 const LEVEL_SECONDS = 3;
 const SETTLED_SECONDS = 10;
-/** Before SETTLE_SECONDS, it has settled if it still moves by less than this share of its swing. */
-const SETTLED_SHARE = 0.1;
+/** A signal that ends sooner must last this long, and at its end move by under this share of its swing. */
+const SETTLED_EARLY = { seconds: 25, share: 0.1 };
 /** Medians over this long remove the spike that a jump of phase puts into a PMU's frequency. */
 const SMOOTH_SECONDS = 0.3;
 const STEP_SECONDS = 0.1;
@@ -54,9 +54,8 @@ export function excursionStart(
 /** Of the signal from the event's start, as far as it goes up to SETTLE_SECONDS. */
 export function excursionOf(run: Signal, startSeconds: number): FrequencyExcursion {
   const end = Math.min(endOf(run), startSeconds + SETTLE_SECONDS);
-  const hertz = (from: number, to: number): Float64Array =>
-    between(run, from, to).values.map((value) => value * unitFactor(run));
-  const beforeHz = median(hertz(startSeconds - LEVEL_SECONDS, startSeconds));
+  const before = between(run, startSeconds - LEVEL_SECONDS, startSeconds);
+  const beforeHz = unitFactor(run) * median(before.values);
   const changes = mediansOf(run, startSeconds, end, STEP_SECONDS, SMOOTH_SECONDS).map(
     (value) => value - beforeHz,
   );
@@ -66,18 +65,16 @@ export function excursionOf(run: Signal, startSeconds: number): FrequencyExcursi
   const rateSeconds = Math.min(RATE_SECONDS.most, Math.max(RATE_SECONDS.least, riseSeconds / 2));
   const steps = Math.round(rateSeconds / STEP_SECONDS);
   const rises = changes.subarray(steps).map((change, n) => Math.sign(size) * (change - changes[n]));
-  const last = mean(hertz(end - SETTLED_SECONDS / 2, end));
-  const lastButOne = mean(hertz(end - SETTLED_SECONDS, end - SETTLED_SECONDS / 2));
+  const last = changes.subarray(-SETTLED_SECONDS / STEP_SECONDS);
+  const isFlat = Math.max(...last) - Math.min(...last) < SETTLED_EARLY.share * Math.abs(size);
   const hasSettled =
-    end >= startSeconds + SETTLE_SECONDS ||
-    (end > startSeconds + SETTLED_SECONDS &&
-      Math.abs(last - lastButOne) < SETTLED_SHARE * Math.abs(size));
+    end >= startSeconds + SETTLE_SECONDS || (isFlat && end >= startSeconds + SETTLED_EARLY.seconds);
   return {
     beforeHz,
     nadirHz: beforeHz + size,
     nadirSeconds: STEP_SECONDS * changes.indexOf(size),
     rocofHzPerSecond: (Math.sign(size) * maximum(rises)) / (steps * STEP_SECONDS),
-    settledHz: hasSettled ? (last + lastButOne) / 2 : null,
+    settledHz: hasSettled ? beforeHz + mean(last) : null,
   };
 }
 
