@@ -124,6 +124,15 @@ services:
       SUNKEEL_WEBHOOK_URL: ${SUNKEEL_WEBHOOK_URL:-}
       SUNKEEL_WEBHOOK_SECRET: ${SUNKEEL_WEBHOOK_SECRET:-}
 
+  dispatcher:
+    <<: *service
+    command: [serve, dispatcher]
+    environment:
+      <<: *environment
+      SUNKEEL_MQTT_URL: mqtt://sunkeel:${MQTT_PASSWORD:?run sunkeel init}@mosquitto:1883
+    depends_on:
+      mosquitto: { condition: service_healthy }
+
   api:
     <<: *service
     command: [serve, api]

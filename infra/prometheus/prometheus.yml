@@ -10,7 +10,7 @@ scrape_configs:
   - job_name: sunkeel
     # By DNS, so that each replica is found.
     dns_sd_configs:
-      - names: [pdc, detector, estimator, controller, analytics, api]
+      - names: [pdc, detector, estimator, controller, dispatcher, analytics, api]
         type: A
         port: 9100
     relabel_configs:

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
-import { type FeederConfig, floorTo, toMs } from '@sunkeel/contracts';
+import { type FeederConfig, floorTo, rampRatingOf, toMs } from '@sunkeel/contracts';
 import type { DetectorState } from '@sunkeel/detection';
 import { CheckpointRepository, EventRepository } from '@sunkeel/record';
 
@@ -11,7 +11,10 @@ export interface Checkpoint {
 }
 
 function digestOf({ policy, detection, zones }: FeederConfig): string {
-  const ratings = zones.map(({ id, der }) => [id, der.pvKw, der.rampLimitPercentPerMinute]);
+  const ratings = zones.map((zone) => {
+    const { pvKw, rampLimitPercentPerMinute } = rampRatingOf(zone);
+    return [zone.id, pvKw, rampLimitPercentPerMinute];
+  });
   return createHash('sha256')
     .update(JSON.stringify([policy, detection, ratings]))
     .digest('hex');

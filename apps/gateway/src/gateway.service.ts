@@ -37,6 +37,7 @@ export class GatewayService implements OnModuleInit, OnApplicationBootstrap, OnM
   private lastAtMs = performance.now();
   private tooSlow: string | null = null;
   private closing = false;
+  private hearsTargets = false;
   private onRampedOut: (() => void) | undefined;
 
   constructor(
@@ -133,7 +134,17 @@ export class GatewayService implements OnModuleInit, OnApplicationBootstrap, OnM
     }
   }
 
+  /** Not sooner, since the broker of an older centre would refuse the subscription. */
+  private listenForTargets(): void {
+    if (this.hearsTargets || !this.agent.dispatched) return;
+    this.hearsTargets = true;
+    this.bus.subscribe('target', { der: this.der }, (target, { retained }) => {
+      if (!retained) this.agent.targets.receive(target);
+    });
+  }
+
   private async cycle(tickMs: number): Promise<void> {
+    this.listenForTargets();
     const { der, stateFile } = this;
     try {
       const telemetry = await this.agent.cycle(tickMs);

@@ -10,7 +10,15 @@ const RAISE_AFTER_MS = 2000;
 const WINDOW_MS = 4000;
 /** Delay looks like a clock that is behind, so that gets more room than one that is ahead. */
 const BEHIND_MS = 3000;
-const CENTRAL_SERVICES = ['pdc', 'detector', 'estimator', 'controller', 'analytics', 'api'];
+const CENTRAL_SERVICES = [
+  'pdc',
+  'detector',
+  'estimator',
+  'controller',
+  'dispatcher',
+  'analytics',
+  'api',
+];
 
 /**
  * Compares every clock that the pdc hears of with its own time, which the PMUs vouch for, and keeps

@@ -1,5 +1,5 @@
 import { floorTo } from '@sunkeel/contracts';
-import { cloudField, FIELD_PLANT, type PlantSettings } from '@sunkeel/feeder';
+import { cloudField, FIELD_PLANT, type PlantSettings, type Sky } from '@sunkeel/feeder';
 import { type RunningService, type ServiceContext, startService } from '@sunkeel/platform';
 import type { Irradiance } from '@sunkeel/recordings';
 import { framesOf } from './devices/pmu.js';
@@ -26,6 +26,8 @@ export interface SimulatorOptions {
   twin?: LiveTwin;
   /** How its PV and batteries behave: the field plant unless given. */
   plant?: PlantSettings;
+  /** How much later a cloud reaches each zone than the one before it. */
+  zoneDelaySeconds?: number;
   listenHost: string;
 }
 
@@ -44,16 +46,23 @@ export async function startSimulator(
 }
 
 function setupOf({ site, clock }: ServiceContext, options: SimulatorOptions): Setup {
-  const { irradiance, seed = 1, plant: settings = FIELD_PLANT, listenHost } = options;
+  const {
+    irradiance,
+    seed = 1,
+    plant: settings = FIELD_PLANT,
+    zoneDelaySeconds = 0,
+    listenHost,
+  } = options;
   const startMs = floorTo(clock.now(), 1000);
-  const recorded = irradiance && recordedSky(irradiance);
+  const overhead = irradiance ? recordedSky(irradiance) : cloudField(seed, startMs);
+  const sky: Sky = (timeMs, zone) => overhead(timeMs - 1000 * zoneDelaySeconds * zone, zone);
   if (options.twin) {
     const { twin, pmuIds, ders, pmus } = wireTwin(site, options.twin);
-    const plant = new TwinPlant(twin, pmuIds, startMs, recorded, settings);
+    const ownSky = irradiance || zoneDelaySeconds > 0 ? sky : undefined;
+    const plant = new TwinPlant(twin, pmuIds, startMs, ownSky, settings);
     return { ders, pmus, plant, framesOf: twinFrames, listenHost };
   }
   const { ders, pmus } = wiringOf(site);
-  const sky = recorded ?? cloudField(seed, startMs);
   const plant = new ReferencePlant(ders, sky, seed, pmus.length - ders.length, settings);
   return { ders, pmus, plant, framesOf, listenHost };
 }

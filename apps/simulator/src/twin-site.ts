@@ -3,7 +3,7 @@ import { pmuPlacesOf } from '@sunkeel/feeder';
 import { channelsOf } from './devices/pmu.js';
 import type { LiveTwin } from './plant/twin-plant.js';
 import type { ReferenceSiteOptions } from './reference-site.js';
-import { type Wiring, wiringOf } from './wiring.js';
+import { playedDer, type Wiring, wiringOf } from './wiring.js';
 
 /** The phases of each PMU, by its id: the zones' first. */
 export function twinPmus({ site, scenario }: LiveTwin): Map<string, string[]> {
@@ -58,6 +58,9 @@ export function wireTwin(
       );
     },
   });
-  const rated = own.map((zone, n) => ({ ...zone, der: { ...zones[n].der, id: zone.der.id } }));
+  const rated = own.map((zone, n) => ({
+    ...zone,
+    der: { ...playedDer(zones[n]), id: zone.der.id },
+  }));
   return { ...wiring, pmuIds, twin: { ...twin, site: { ...twin.site, zones: rated } } };
 }

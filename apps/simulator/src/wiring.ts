@@ -1,5 +1,12 @@
 import type { StreamConfig } from '@sunkeel/c37118';
-import { type DerConfig, InputError, type LineConfig, type Site } from '@sunkeel/contracts';
+import {
+  type DerConfig,
+  derSchema,
+  InputError,
+  type LineConfig,
+  type Site,
+  type ZoneConfig,
+} from '@sunkeel/contracts';
 import { type Channels, channelsOf, streamOf } from './devices/pmu.js';
 import { FRAMES_PER_SECOND, NOMINAL_HZ } from './plant/plant.js';
 
@@ -22,13 +29,22 @@ const REFERENCE: Metering = {
   phasesOf: () => ['a', 'b', 'c'],
 };
 
+const NO_PV_KW = 0.001;
+
+/** A zone with no DER is played as its PV, if it has any, with no battery and no inverters. */
+export function playedDer({ id, der, pvKw = NO_PV_KW }: ZoneConfig): DerConfig {
+  return der ?? derSchema.parse({ id, pvKw });
+}
+
 /** The zones of all feeders in order, or why the simulator cannot play this site. */
 export function wiringOf(site: Site, metering = REFERENCE): Wiring {
   const wiring: Wiring = { ders: [], pmus: [] };
   const taken = new Map<string, string>();
   const spare = new Set(site.pmus);
   for (const feeder of site.feeders) {
-    for (const { id, lines, der } of feeder.zones) {
+    for (const config of feeder.zones) {
+      const { id, lines } = config;
+      const der = playedDer(config);
       const zone = `${feeder.id}/${id}`;
       const refuse = (cause: string): never => {
         throw new InputError(`The simulator cannot play the zone ${zone}: ${cause}.`);

@@ -1,9 +1,10 @@
 import {
   type FeederConfig,
   type PhasorBlock,
+  rampRatingOf,
   type Site,
-  toMs,
   storesPhases,
+  toMs,
   watchedTerminals,
   type ZoneConfig,
   type ZoneSample,
@@ -111,11 +112,15 @@ export class Concentrator {
     const join = new TelemetryJoin(periodMs, deadline, (joined) =>
       this.emit({ feeder: feeder.id, zone: zone.id, ...joined }),
     );
-    const sum = new ZoneSum(periodMs, zone.der.pvKw, this.site.concentration, deadline, (power) =>
-      join.add(power),
+    const sum = new ZoneSum(
+      periodMs,
+      rampRatingOf(zone).pvKw,
+      this.site.concentration,
+      deadline,
+      (power) => join.add(power),
     );
     this.zones.push({ sum, join });
-    this.joins.set(zone.der.id, join);
+    if (zone.der) this.joins.set(zone.der.id, join);
     for (const line of zone.lines) this.pmus.get(line.pmu)?.addLine(line, sum);
     if (zone.meter === undefined) return;
     const meter = new MeterInput(toMs(zone.meterSeconds ?? periodMs / 1000), sum, deadline);

@@ -15,6 +15,7 @@ export * from './csv.js';
 export * from './identity.js';
 export * from './input-error.js';
 export * from './jobs.js';
+export * from './messages/dispatch.js';
 export * from './messages/gateway.js';
 export * from './messages/grid-alarm.js';
 export * from './messages/health.js';

@@ -13,7 +13,7 @@ export interface FeederPolicy {
   policy: Policy;
   detection: DetectionSettings;
   control: ControlSettings;
-  zones: readonly { id: string; der: DerConfig }[];
+  zones: readonly { id: string; der?: DerConfig; pvKw?: number }[];
 }
 
 /** `der` events drive control. The others are kept and labelled. */

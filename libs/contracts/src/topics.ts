@@ -1,6 +1,7 @@
 import type { z } from 'zod';
 import { phasorBlockMessageSchema } from './analytics/blocks.js';
 import { findingViewSchema } from './analytics/findings.js';
+import { dispatchMessageSchema, targetMessageSchema } from './messages/dispatch.js';
 import {
   ackMessageSchema,
   commandMessageSchema,
@@ -15,6 +16,7 @@ import { sampleBatchSchema, zoneSampleMessageSchema } from './messages/samples.j
 /** Every MQTT topic below the site's prefix, with its payload and delivery. */
 export const TOPICS = {
   command: { path: 'der/{der}/command', schema: commandMessageSchema, qos: 1, retain: false },
+  target: { path: 'der/{der}/target', schema: targetMessageSchema, qos: 0, retain: false },
   ack: { path: 'der/{der}/ack', schema: ackMessageSchema, qos: 1, retain: false },
   telemetry: { path: 'der/{der}/telemetry', schema: telemetryMessageSchema, qos: 0, retain: false },
   status: { path: 'der/{der}/status', schema: statusMessageSchema, qos: 1, retain: true },
@@ -27,6 +29,12 @@ export const TOPICS = {
     retain: false,
   },
   samples: { path: 'feeder/{feeder}/samples', schema: sampleBatchSchema, qos: 0, retain: false },
+  dispatch: {
+    path: 'feeder/{feeder}/dispatch',
+    schema: dispatchMessageSchema,
+    qos: 0,
+    retain: false,
+  },
   phasors: {
     path: 'terminal/{terminal}/phasors',
     schema: phasorBlockMessageSchema,

@@ -1,8 +1,9 @@
 import {
   type ControlSettings,
+  type DecisionReason,
   type Estimate,
   type FeederPolicy,
-  type DecisionReason,
+  hasBattery,
   toMs,
   type ZoneEvent,
 } from '@sunkeel/contracts';
@@ -34,7 +35,7 @@ export function decideAdaptively(
   const fresh = driving.filter((event) => event.detectedAtMs > (state.throughMs ?? -Infinity));
   const decisions: Decision[] = [];
 
-  for (const { id, der } of feeder.zones) {
+  for (const { id, der } of feeder.zones.filter(hasBattery)) {
     const zone = state.zones[id];
     const widening = widen(id, zone, fresh, control);
     // A revised event was still under way, so the quiet time starts again.

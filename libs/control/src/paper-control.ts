@@ -1,8 +1,9 @@
 import {
+  type DecisionReason,
   type Estimate,
   type FeederPolicy,
+  hasBattery,
   MAX_WINDOW_SECONDS,
-  type DecisionReason,
   type ZoneEvent,
 } from '@sunkeel/contracts';
 import { neighbourReason, ownEventsReason } from './reasons.js';
@@ -36,7 +37,7 @@ export function decideAsPublished(
     });
   }
 
-  for (const { id } of feeder.zones) {
+  for (const { id } of feeder.zones.filter(hasBattery)) {
     if (active.includes(id)) {
       const causes = driving.filter((event) => event.zone === id);
       widen(id, causes.length, ownEventsReason(causes), causes); // (24)

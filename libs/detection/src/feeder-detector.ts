@@ -3,6 +3,7 @@ import {
   type FeederPolicy,
   floorTo,
   isoTime,
+  rampRatingOf,
   toMs,
   type ZoneEvent,
 } from '@sunkeel/contracts';
@@ -51,10 +52,11 @@ export class FeederDetector {
   ) {
     this.periodMs = toMs(feeder.detection.reportingSeconds);
     this.intervalMs = toMs(feeder.detection.intervalSeconds);
-    this.zones = feeder.zones.map(({ id, der }) => {
+    this.zones = feeder.zones.map((zone) => {
+      const { id } = zone;
       if (feeder.policy === 'paper') return new PaperDetector(id, feeder.detection);
       const memory = state && Object.hasOwn(state.zones, id) ? state.zones[id] : undefined;
-      return new AdaptiveDetector(id, der, feeder.detection, memory);
+      return new AdaptiveDetector(id, rampRatingOf(zone), feeder.detection, memory);
     });
   }
 

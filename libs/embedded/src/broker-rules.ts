@@ -4,7 +4,10 @@ import { CENTRE_ACCOUNT, SCADA_ACCOUNT, topicOf, WATCH_ACCOUNT } from '@sunkeel/
 export function mayRead(prefix: string, account: string, topic: string): boolean {
   if (account === CENTRE_ACCOUNT || account === WATCH_ACCOUNT)
     return topic.startsWith(`${prefix}/`);
-  return topic === topicOf(prefix, 'command', { der: account });
+  return (
+    topic === topicOf(prefix, 'command', { der: account }) ||
+    topic === topicOf(prefix, 'target', { der: account })
+  );
 }
 
 export function mayWrite(prefix: string, account: string, topic: string): boolean {

@@ -161,7 +161,7 @@ export class Battery {
     const powerKw = this.powerKw(setpointKw);
     this.inverter.advance(setpointKw, powerKw);
     const fullKw = this.der.batteryKwh * SECONDS_PER_HOUR;
-    this.charge -= drainKw(powerKw, this.plant.batteryEfficiency) / fullKw;
+    if (powerKw !== 0) this.charge -= drainKw(powerKw, this.plant.batteryEfficiency) / fullKw;
     return powerKw;
   }
 }

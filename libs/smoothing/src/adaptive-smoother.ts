@@ -5,7 +5,19 @@ import { ChargeReserve } from './charge-reserve.js';
 import { GlidingAverage } from './gliding-average.js';
 import { PvForecast } from './pv-forecast.js';
 import { RampGuard } from './ramp-guard.js';
-import { clamp, isKnown, type Setpoint, type Smoother, type SmootherInput } from './smoother.js';
+import {
+  clamp,
+  isKnown,
+  type OutputTarget,
+  type Setpoint,
+  type Smoother,
+  type SmootherInput,
+} from './smoother.js';
+
+interface Plan {
+  outputKw: number;
+  limitedBy: Setpoint['limitedBy'];
+}
 
 /**
  * The moving average, then the charge reserve, the ramp guard and the battery's limits. Later steps
@@ -22,6 +34,7 @@ export class AdaptiveSmoother implements Smoother {
   /** Null after a cycle with no PV reading, when the guard's history no longer holds. */
   private previousPvKw: number | null = null;
   private driving = false;
+  private following = false;
 
   constructor(private readonly der: DerConfig) {
     const { cycleSeconds = 1, response } = withResponse(der, INSTANT_RESPONSE);
@@ -36,7 +49,7 @@ export class AdaptiveSmoother implements Smoother {
   }
 
   step(input: SmootherInput): Setpoint {
-    const { pvKw, soc, deviceLimits, rampOut } = input;
+    const { pvKw, soc, deviceLimits, target } = input;
     if (!isKnown(soc)) {
       this.observe(pvKw, input.batteryKw);
       return { batteryKw: 0, limitedBy: isKnown(pvKw) ? 'unknown-soc' : 'unknown-pv' };
@@ -46,24 +59,18 @@ export class AdaptiveSmoother implements Smoother {
     if (!isKnown(pvKw)) return this.runDown(soc, input);
     const forecastKw = this.readPv(pvKw, batteryKw);
 
-    const averageKw = this.average.next(forecastKw, input.windowSeconds, true, batteryKw);
-    // An average lags. Following it away from PV would spend the battery on making a ramp.
-    const smoothKw = clamp(
-      averageKw,
-      Math.min(forecastKw, guard.latestKw),
-      Math.max(forecastKw, guard.latestKw),
-    );
     reserve.update(soc, pvKw, batteryKw, deviceLimits);
-    const wishKw = rampOut ? forecastKw : clamp(smoothKw, reserve.lowKw, reserve.highKw);
-    const allowedKw = guard.allow(wishKw, this.forecast.changeKw, reserve.neededRampKw);
+    // A DER's own limit counts from where the last target left it.
+    if (this.following && !target) guard.start(guard.latestKw, batteryKw);
+    this.following = Boolean(target);
+    const { outputKw, limitedBy } = target
+      ? this.planOnTarget(forecastKw, target)
+      : this.planAlone(forecastKw, batteryKw, input);
 
-    const wish: Setpoint = {
-      batteryKw: battery.setpointFor(allowedKw - forecastKw),
-      limitedBy: allowedKw !== wishKw ? 'ramp' : rampOut || wishKw === smoothKw ? null : 'reserve',
-    };
+    const wish = { batteryKw: battery.setpointFor(outputKw - forecastKw), limitedBy };
     const setpoint = withinLimits(this.der, wish, forecastKw, soc, deviceLimits);
     battery.write(setpoint.batteryKw);
-    if (setpoint.batteryKw === wish.batteryKw) guard.record(allowedKw);
+    if (setpoint.batteryKw === wish.batteryKw) guard.record(outputKw);
     else guard.recordForced(forecastKw + battery.plannedKw);
     return setpoint;
   }
@@ -74,6 +81,27 @@ export class AdaptiveSmoother implements Smoother {
     const forecastKw = this.readPv(pvKw, batteryKw ?? 0);
     this.average.skip(forecastKw);
     this.guard.recordForced(forecastKw + (batteryKw ?? 0));
+  }
+
+  private planOnTarget(forecastKw: number, { lowKw, highKw }: OutputTarget): Plan {
+    this.average.skip(forecastKw);
+    const outputKw = clamp(forecastKw, lowKw, highKw);
+    return { outputKw, limitedBy: outputKw === forecastKw ? null : 'target' };
+  }
+
+  private planAlone(forecastKw: number, batteryKw: number, input: SmootherInput): Plan {
+    const { guard, reserve } = this;
+    const averageKw = this.average.next(forecastKw, input.windowSeconds, true, batteryKw);
+    // An average lags. Following it away from PV would spend the battery on making a ramp.
+    const smoothKw = clamp(
+      averageKw,
+      Math.min(forecastKw, guard.latestKw),
+      Math.max(forecastKw, guard.latestKw),
+    );
+    const wishKw = input.rampOut ? forecastKw : clamp(smoothKw, reserve.lowKw, reserve.highKw);
+    const outputKw = guard.allow(wishKw, this.forecast.changeKw, reserve.neededRampKw);
+    if (outputKw !== wishKw) return { outputKw, limitedBy: 'ramp' };
+    return { outputKw, limitedBy: input.rampOut || wishKw === smoothKw ? null : 'reserve' };
   }
 
   /** The battery's power now: as measured, or else as expected. */

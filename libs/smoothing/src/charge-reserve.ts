@@ -35,7 +35,10 @@ export class ChargeReserve {
   private readonly rampKw: number;
 
   constructor(
-    private readonly der: DerConfig,
+    private readonly der: Pick<
+      DerConfig,
+      'pvKw' | 'batteryKwh' | 'minSoc' | 'maxSoc' | 'rampLimitPercentPerMinute'
+    >,
     private readonly cycleSeconds: number,
   ) {
     this.rampKw = LIMIT_SHARE * rampLimitKw(der);

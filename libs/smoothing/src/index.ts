@@ -1,3 +1,12 @@
 export { createSmoother } from './create-smoother.js';
-export type { DeviceLimits, Setpoint, SetpointLimit, Smoother, SmootherInput } from './smoother.js';
+export type {
+  DeviceLimits,
+  OutputTarget,
+  Setpoint,
+  SetpointLimit,
+  Smoother,
+  SmootherInput,
+} from './smoother.js';
 export { RateLimiter } from './rate-limiter.js';
+export { FeederSmoother } from './feeder-smoother.js';
+export type { FeederZoneConfig, ZoneView } from './feeder-zone.js';

@@ -38,8 +38,8 @@ export class PvForecast {
     );
   }
 
-  /** Call it once a cycle. */
-  next(readingKw: number): number {
+  /** Call it once a cycle. A power that is not PV's alone is not `bounded` by 0 and the rating. */
+  next(readingKw: number, aheadCycles = this.delayCycles, bounded = true): number {
     if (this.delayCycles === 0) return readingKw;
     this.noise.add(readingKw);
     const damping = clamp(this.damping.value, 0, HIGHEST_DAMPING ** this.cycleSeconds);
@@ -52,9 +52,11 @@ export class PvForecast {
     this.levelKw = expectedKw + share * surpriseKw;
 
     // The sum of the damped slope over the cycles of the delay.
-    const aheadKw = (slopeKw * damping * (1 - damping ** this.delayCycles)) / (1 - damping);
+    const aheadKw = (slopeKw * damping * (1 - damping ** aheadCycles)) / (1 - damping);
     const [leastKw, mostKw] = [Math.min(readingKw, 0), Math.max(readingKw, this.ratingKw)];
-    const forecastKw = clamp(this.levelKw + aheadKw, leastKw, mostKw);
+    const forecastKw = bounded
+      ? clamp(this.levelKw + aheadKw, leastKw, mostKw)
+      : this.levelKw + aheadKw;
     this.changeKw = forecastKw - (this.forecastKw ?? forecastKw);
     return (this.forecastKw = forecastKw);
   }

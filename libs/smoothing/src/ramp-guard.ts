@@ -47,6 +47,8 @@ export class RampGuard {
     limitKw: number,
     private readonly delayCycles: number,
     private readonly cycleSeconds: number,
+    /** Scales the part of the margin that follows the misses. */
+    private readonly caution = 1,
   ) {
     this.plannedKw = new Float64Array(Math.round(MINUTE / cycleSeconds));
     this.measuredKw = new Float64Array(this.plannedKw.length);
@@ -73,10 +75,10 @@ export class RampGuard {
     const fading = (seconds: number): number => Math.exp(-this.cycleSeconds / seconds);
     this.edgeMissKw = Math.max(this.edgeMissKw * fading(EDGE_MARGIN.seconds), sizeKw);
     this.weatherMissKw = Math.max(this.weatherMissKw * fading(WEATHER_MARGIN.seconds), sizeKw);
+    const forMissesKw =
+      EDGE_MARGIN.times * this.edgeMissKw + WEATHER_MARGIN.times * this.weatherMissKw;
     this.marginKw = Math.min(
-      EDGE_MARGIN.times * this.edgeMissKw +
-        WEATHER_MARGIN.times * this.weatherMissKw +
-        noiseBandKw / 2,
+      this.caution * forMissesKw + noiseBandKw / 2,
       WIDEST_MARGIN * this.allowanceKw,
     );
   }

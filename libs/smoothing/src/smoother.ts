@@ -6,6 +6,13 @@ export interface DeviceLimits {
   maxSoc: number | null;
 }
 
+/** Where a dispatcher wants PV plus battery. Between the bounds the battery may rest. */
+export interface OutputTarget {
+  outputKw: number;
+  lowKw: number;
+  highKw: number;
+}
+
 export interface SmootherInput {
   /** Null when unknown. */
   pvKw: number | null;
@@ -19,11 +26,14 @@ export interface SmootherInput {
   glide?: boolean;
   /** Bring the battery to 0 kW at the ramp limit, whatever the window. */
   rampOut?: boolean;
+  /** `adaptive` holds it in place of the window, the reserve and the DER's own limit. */
+  target?: OutputTarget | null;
 }
 
 export type SetpointLimit =
   | 'ramp'
   | 'reserve'
+  | 'target'
   | 'power'
   | 'min-soc'
   | 'max-soc'

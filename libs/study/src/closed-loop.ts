@@ -1,4 +1,5 @@
 import { ceilTo, floorTo, InputError, toMs, type ZoneEvent } from '@sunkeel/contracts';
+import { StudyDispatcher } from './feeder-limit.js';
 import { type FeederSeries, FeederSimulation } from './feeder-simulation.js';
 import { type DecidedInterval, Pipeline, type TimedDecision } from './pipeline.js';
 import { type Scenario, takesCommands } from './scenario.js';
@@ -14,6 +15,7 @@ export interface Study {
   decisions: TimedDecision[];
   /** In their last state, from which the next day can go on. */
   plants?: ZonePlant[];
+  dispatcher?: StudyDispatcher;
 }
 
 /**
@@ -35,11 +37,16 @@ export function runStudy(
     policy: commanded ? policy : 'adaptive',
     detection,
     control,
-    zones,
+    zones: zones.map(({ id, der, without }) => ({
+      id,
+      der: without ? { ...der, batteryKw: 0 } : der,
+    })),
   });
   const plants = zones.map((_, index) => new ZonePlant(scenario, index, before?.plants?.[index]));
   const series = plants.map((plant) => plant.series);
   const feeder = scenario.feeder && new FeederSimulation(scenario.feeder.site, scenario);
+  const dispatched = policy === 'adaptive' && scenario.limitAt === 'feeder';
+  const dispatcher = dispatched ? (before?.dispatcher ?? new StudyDispatcher(scenario)) : undefined;
   const seconds = zones[0].irradiance.length;
 
   const intervalMs = toMs(detection.intervalSeconds);
@@ -59,6 +66,7 @@ export function runStudy(
         decision.windowSeconds;
     }
     const readings = plants.map((plant) => plant.step(k));
+    dispatcher?.step(plants);
     feeder?.step(k, plants);
     if (scenario.feeder?.metered) feeder?.meter(readings);
     pipeline.step({ timeMs, readings });
@@ -76,5 +84,6 @@ export function runStudy(
     intervals,
     decisions: pipeline.decisions.slice(0, delivered),
     plants,
+    dispatcher,
   };
 }

@@ -1,4 +1,4 @@
-import type { ControlSettings, DerConfig, DetectionSettings } from '@sunkeel/contracts';
+import type { ControlSettings, DerConfig, DetectionSettings, LimitAt } from '@sunkeel/contracts';
 import type { LoadProfile, PlantSettings, TwinSite } from '@sunkeel/feeder';
 
 export const STUDY_POLICIES = ['adaptive', 'paper', 'fixed', 'ramp-limit', 'none'] as const;
@@ -11,6 +11,8 @@ export function takesCommands(policy: StudyPolicy): policy is 'adaptive' | 'pape
 export interface StudyZone {
   id: string;
   der: DerConfig;
+  /** What the zone lacks. Without a gateway it has no battery either, and only its PMU sees it. */
+  without?: 'battery' | 'gateway';
   load: LoadProfile;
   sensor: string;
   /** How the sensor's column was read, for the summary and the report. */
@@ -40,6 +42,8 @@ export interface Scenario {
   /** Of the site's clocks, for the report. */
   utcOffsetMinutes: number;
   zones: StudyZone[];
+  /** With `feeder`, the sum of the zones is judged, and `adaptive` keeps one limit on it. */
+  limitAt?: LimitAt;
   /** The ideal plant unless given. */
   plant?: PlantSettings;
   detection: DetectionSettings;
@@ -49,7 +53,7 @@ export interface Scenario {
   seed: number;
   /** How old the gateways' telemetry is when the detector reads it; null for none at all. */
   telemetryAgeSeconds: number | null;
-  /** From a decision to the first second that the gateway smooths with it. */
+  /** From a decision or a target to the first second that the gateway smooths with it. */
   commandDelaySeconds: number;
   loadChanges: LoadChange[];
   /** What was assumed about the data, for the summary and the report. */

@@ -1,7 +1,7 @@
 import { INSTANT_RESPONSE } from '@sunkeel/contracts';
 import { runStudy } from './closed-loop.js';
 import { type Scenario, takesCommands } from './scenario.js';
-import { violates } from './figures.js';
+import { sumViolates, violates } from './figures.js';
 import { ZonePlant, type ZoneSeries } from './zone-plant.js';
 
 /** In hours of the largest PV rating. A battery beyond this is no longer there for smoothing. */
@@ -92,7 +92,11 @@ export function sizeBattery(scenario: Scenario, aboveKwh = 0): SecondsOver & { k
 function secondsOver(scenario: Scenario, most: number): number {
   let count = 0;
   const goOn = (series: ZoneSeries[], k: number): boolean => {
-    for (const zone of series) if (violates(zone, k)) count += ranOut(zone, k) ? Infinity : 1;
+    if (scenario.limitAt !== 'feeder') {
+      for (const zone of series) if (violates(zone, k)) count += ranOut(zone, k) ? Infinity : 1;
+    } else if (sumViolates(series, k)) {
+      count += series.some((zone) => ranOut(zone, k)) ? Infinity : 1;
+    }
     return count <= most && count < Infinity;
   };
   if (takesCommands(scenario.policy)) {

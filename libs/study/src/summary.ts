@@ -1,10 +1,11 @@
-import { type DerConfig, isoTime } from '@sunkeel/contracts';
+import { type DerConfig, feederLimitKw, isoTime } from '@sunkeel/contracts';
 import { IDEAL_PLANT, type PlantSettings, pvLagSeconds } from '@sunkeel/feeder';
 import type { Study } from './closed-loop.js';
 import { coarseDataWarning } from './coarse-data.js';
 import { type FeederFigures, FeederTally } from './feeder-figures.js';
+import { sumOfZones } from './feeder-limit.js';
 import { type Figures, FigureTally } from './figures.js';
-import type { Scenario, StudyPolicy } from './scenario.js';
+import type { Scenario, StudyPolicy, StudyZone } from './scenario.js';
 import { plantOfZone } from './zone-plant.js';
 
 /** One of the days that ask most of the battery. */
@@ -25,6 +26,7 @@ export interface ZoneSummary extends Figures {
   readAs?: string;
   stepSeconds?: number | null;
   der: DerConfig;
+  without?: StudyZone['without'];
   pvLagSeconds: number;
 }
 
@@ -35,6 +37,8 @@ export interface Summary {
   seconds: number;
   /** Seconds without irradiance, added up over the zones. */
   unknownSeconds: number;
+  /** Given where the limit is on the sum of the zones. `total` then has the moves of that sum. */
+  limitKw?: number;
   plant: PlantSettings;
   seed: number;
   telemetryAgeSeconds: number | null;
@@ -51,10 +55,18 @@ export interface Summary {
   decidingDays?: DecidingDay[];
 }
 
+function totalOf(zones: FigureTally[], sum: FigureTally | undefined): Figures {
+  const total = FigureTally.ofZones(zones).result();
+  if (!sum) return total;
+  const { violationSeconds, largestRampKw, largestStepKw, travelKw } = sum.result();
+  return { ...total, violationSeconds, largestRampKw, largestStepKw, travelKw };
+}
+
 /** Adds up the days of a study. */
 export class SummaryTally {
   private first: Scenario | undefined;
   private readonly zones: FigureTally[] = [];
+  private sum: FigureTally | undefined;
   private feeder: FeederTally | undefined;
   private seconds = 0;
   private unknownSeconds = 0;
@@ -66,11 +78,14 @@ export class SummaryTally {
     const zones = series.map((one) => FigureTally.ofZone(study, one));
     for (const [n, zone] of zones.entries())
       (this.zones[n] ??= new FigureTally()).addDay(zone, goesOn);
+    const sum =
+      scenario.limitAt === 'feeder' ? FigureTally.ofZone(study, sumOfZones(series)) : undefined;
+    if (sum) (this.sum ??= new FigureTally()).addDay(sum, goesOn);
     if (grid) (this.feeder ??= new FeederTally()).add(grid);
     this.seconds += series[0].pvKw.length;
     for (const { zone } of series)
       this.unknownSeconds += zone.irradiance.filter(Number.isNaN).length;
-    return FigureTally.ofZones(zones).result();
+    return totalOf(zones, sum);
   }
 
   summary(): Summary {
@@ -84,16 +99,20 @@ export class SummaryTally {
       start: isoTime(startMs),
       seconds: this.seconds,
       unknownSeconds: this.unknownSeconds,
+      limitKw: this.sum && feederLimitKw({ zones }),
       plant,
       seed,
       telemetryAgeSeconds,
       commandDelaySeconds,
-      total: FigureTally.ofZones(this.zones).result(),
+      total: totalOf(this.zones, this.sum),
       zones: Object.fromEntries(
         zones.map((zone, n) => {
-          const { id, sensor, input, der } = zone;
+          const { id, sensor, input, der, without } = zone;
           const lag = pvLagSeconds(der, plantOfZone(scenario, zone));
-          return [id, { sensor, ...input, der, pvLagSeconds: lag, ...this.zones[n].result() }];
+          return [
+            id,
+            { sensor, ...input, der, without, pvLagSeconds: lag, ...this.zones[n].result() },
+          ];
         }),
       ),
       feeder:

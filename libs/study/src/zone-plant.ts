@@ -12,7 +12,7 @@ import {
   ZoneLoad,
 } from '@sunkeel/feeder';
 import type { ZoneReading } from '@sunkeel/detection';
-import { createSmoother, RateLimiter } from '@sunkeel/smoothing';
+import { createSmoother, type OutputTarget, RateLimiter, type ZoneView } from '@sunkeel/smoothing';
 import { type LoadChange, type Scenario, type StudyZone, takesCommands } from './scenario.js';
 
 /** One value a second. The charge is that at the second's end. */
@@ -26,14 +26,22 @@ export interface ZoneSeries {
   windowSeconds: Int32Array;
 }
 
-type BatteryRule = (reading: DerReading, windowSeconds: number) => number;
+type BatteryRule = (
+  reading: DerReading,
+  windowSeconds: number,
+  target: OutputTarget | null,
+) => number;
 
 export function plantOfZone({ plant = IDEAL_PLANT }: Scenario, zone: StudyZone): PlantSettings {
   return { ...plant, pvLagSeconds: zone.pvLagSeconds ?? plant.pvLagSeconds };
 }
 
-function ruleOf({ policy }: Scenario, { der }: StudyZone, plant: PlantSettings): BatteryRule {
-  if (policy === 'none') return () => 0;
+function ruleOf(
+  { policy }: Scenario,
+  { der, without }: StudyZone,
+  plant: PlantSettings,
+): BatteryRule {
+  if (policy === 'none' || without) return () => 0;
   if (policy === 'ramp-limit') {
     const limiter = new RateLimiter(der);
     return ({ pvKw, soc }) => limiter.step(pvKw, soc).batteryKw;
@@ -42,8 +50,8 @@ function ruleOf({ policy }: Scenario, { der }: StudyZone, plant: PlantSettings):
     ...withResponse(der, plant.battery),
     cycleSeconds: 1,
   });
-  return ({ pvKw, batteryKw, soc }, windowSeconds) =>
-    smoother.step({ pvKw, batteryKw, soc, windowSeconds }).batteryKw;
+  return ({ pvKw, batteryKw, soc }, windowSeconds, target) =>
+    smoother.step({ pvKw, batteryKw, soc, windowSeconds, target }).batteryKw;
 }
 
 function firstWindow({ policy, control, fixedWindowSeconds }: Scenario): number {
@@ -55,8 +63,12 @@ function firstWindow({ policy, control, fixedWindowSeconds }: Scenario): number 
 export class ZonePlant {
   readonly series: ZoneSeries;
   windowSeconds: number;
+  target: OutputTarget | null = null;
+  /** What a dispatcher knows of the zone after the last second that was run. */
+  view: ZoneView = { telemetry: null, zoneKw: null };
   /** The load of the last second that was run. */
   readonly demand: Power = { pKw: 0, qKvar: 0 };
+  private meteredKw: number | null = null;
   private readonly bridged: Float64Array;
   private readonly load: ZoneLoad;
   private readonly changes: LoadChange[];
@@ -83,6 +95,7 @@ export class ZonePlant {
       windowSeconds: new Int32Array(length),
     };
     this.windowSeconds = firstWindow(scenario);
+    this.target = before?.target ?? null;
     this.bridged = withoutGaps(zone.irradiance);
     this.load = before?.load ?? new ZoneLoad(zone.load, scenario.seed, index);
     this.changes = scenario.loadChanges.filter((change) => change.zone === zone.id);
@@ -95,14 +108,14 @@ export class ZonePlant {
   /** Runs second `k`, and returns what the detector gets to see of it. */
   step(k: number): ZoneReading | null {
     const { series, battery, plant } = this;
-    const { der, irradiance } = series.zone;
+    const { der, irradiance, without } = series.zone;
     const timeMs = this.scenario.startMs + 1000 * k;
     const pvKw = this.pv.powerAt(timeMs / 1000, this.bridged[k]);
     // With no delay, this second's power depends on the set-point that is still to be chosen.
     const measuredKw =
       plant.battery.delaySeconds > 0 ? battery.powerKw(0) : (series.batteryKw[k - 1] ?? 0);
     const reading = asRead(der, plant, { pvKw, batteryKw: measuredKw, soc: battery.soc });
-    const setpointKw = this.rule(reading, this.windowSeconds);
+    const setpointKw = this.rule(reading, this.windowSeconds, this.target);
     const batteryKw = battery.step(setpointKw);
     series.setpointKw[k] = setpointKw;
     series.pvKw[k] = pvKw;
@@ -119,8 +132,15 @@ export class ZonePlant {
     }
     this.demand.pKw = pKw;
     this.demand.qKvar = qKvar;
+    const reports = without !== 'gateway';
+    // A PMU's sample is the mean of a second that has ended, so it is one behind the telemetry.
+    this.view = {
+      telemetry: reports ? { ...reading, following: this.target !== null } : null,
+      zoneKw: this.meteredKw,
+    };
+    this.meteredKw = pKw - series.derKw[k];
     if (Number.isNaN(irradiance[k])) return null;
-    const told = k - (this.scenario.telemetryAgeSeconds ?? Infinity);
+    const told = reports ? k - (this.scenario.telemetryAgeSeconds ?? Infinity) : -1;
     const telemetry =
       told < 0
         ? null

@@ -1,4 +1,10 @@
-import { channelPath, type Site, type TerminalConfig, type ZoneConfig } from '@sunkeel/contracts';
+import {
+  channelPath,
+  hasBattery,
+  type Site,
+  type TerminalConfig,
+  type ZoneConfig,
+} from '@sunkeel/contracts';
 import type { FindingRow } from '@sunkeel/record';
 
 /** The DERs that may be behind an incident, likeliest first. */
@@ -18,7 +24,7 @@ export interface Explanation {
 }
 
 export function suspectsOf(site: Site, { feeder, details }: FindingRow): Suspects {
-  const zones = site.feeders.flatMap((each) => each.zones);
+  const zones = site.feeders.flatMap((each) => each.zones.filter(hasBattery));
   const ders = (details as { channels: { channel: string }[] }).channels.flatMap(({ channel }) => {
     const terminal = site.analytics.terminals.find(
       ({ id }) => id === channelPath(channel).terminal,
@@ -26,7 +32,7 @@ export function suspectsOf(site: Site, { feeder, details }: FindingRow): Suspect
     return zones.filter((zone) => terminal && bounds(terminal, zone)).map(({ der }) => der.id);
   });
   if (ders.length > 0) return { ders: [...new Set(ders)], located: true };
-  const own = site.feeders.find(({ id }) => id === feeder)?.zones ?? [];
+  const own = site.feeders.find(({ id }) => id === feeder)?.zones.filter(hasBattery) ?? [];
   return { ders: own.map(({ der }) => der.id), located: false };
 }
 

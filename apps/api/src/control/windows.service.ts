@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { type FeederConfig, isoTime, type WindowView } from '@sunkeel/contracts';
+import { type FeederConfig, hasDer, isoTime, type WindowView } from '@sunkeel/contracts';
 import { controlStateOf, effectiveMode, windowsOf } from '@sunkeel/control';
 import { Clock, GatewayPresence } from '@sunkeel/platform';
 import { commandView, ControlCycleRepository } from '@sunkeel/record';
@@ -18,7 +18,7 @@ export class WindowsService {
     return feeders.flatMap((feeder) => {
       const stored = states.find((row) => row.feeder === feeder.id);
       const windows = windowsOf(feeder, controlStateOf(feeder, stored));
-      return feeder.zones.map(({ id: zone, der: { id: der } }) => {
+      return feeder.zones.filter(hasDer).map(({ id: zone, der: { id: der } }) => {
         const { mode, order } = effectiveMode(feeder, der, orders, this.clock.now());
         const command = commands.get(der);
         return {

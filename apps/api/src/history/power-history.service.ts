@@ -1,9 +1,9 @@
 import { Injectable } from '@nestjs/common';
 import {
-  type DerPlace,
   isoTime,
   type Page,
   type PageQuery,
+  type ZonePlace,
   type ZoneSampleMessage,
 } from '@sunkeel/contracts';
 import { cursorAt, positionOf, SampleRepository } from '@sunkeel/record';
@@ -13,7 +13,7 @@ export class PowerHistoryService {
   constructor(private readonly samples: SampleRepository) {}
 
   async page(
-    { feeder, zone }: DerPlace,
+    { feeder, zone }: ZonePlace,
     { from, to, order, limit, cursor }: PageQuery,
   ): Promise<Page<ZoneSampleMessage>> {
     const newestFirst = order === 'desc';

@@ -1,14 +1,15 @@
 import { Injectable } from '@nestjs/common';
 import {
   type ComplianceView,
-  type DerPlace,
   floorTo,
   isoTime,
   type PeriodQuery,
   rampLimitKw,
+  rampRatingOf,
   toMs,
   type TraceQuery,
   type TraceView,
+  type ZonePlace,
   type ZoneSample,
 } from '@sunkeel/contracts';
 import { SampleRepository } from '@sunkeel/record';
@@ -38,7 +39,7 @@ export class SampleSummariesService {
   constructor(private readonly samples: SampleRepository) {}
 
   /** Each step keeps its least and greatest value, so no peak is lost however long the period. */
-  async trace({ feeder, zone }: DerPlace, { from, to, points }: TraceQuery): Promise<TraceView> {
+  async trace({ feeder, zone }: ZonePlace, { from, to, points }: TraceQuery): Promise<TraceView> {
     const [fromMs, endMs] = [Date.parse(from), Date.parse(to)];
     const sampleMs = toMs(feeder.detection.reportingSeconds);
     // Steps lie on UTC multiples, so that a moving plot keeps its shape. That can cost one more.
@@ -77,10 +78,13 @@ export class SampleSummariesService {
   }
 
   /** Holds each sample against the one a minute earlier. Where either is unknown, nothing counts. */
-  async compliance({ feeder, zone }: DerPlace, { from, to }: PeriodQuery): Promise<ComplianceView> {
+  async compliance(
+    { feeder, zone }: ZonePlace,
+    { from, to }: PeriodQuery,
+  ): Promise<ComplianceView> {
     const sampleMs = toMs(feeder.detection.reportingSeconds);
     const lag = Math.round(MINUTE_MS / sampleMs);
-    const limitKw = rampLimitKw(zone.der);
+    const limitKw = rampLimitKw(rampRatingOf(zone));
     const ramps = [SERIES.outputKw, SERIES.pvKw].map((valueOf) => ({
       valueOf,
       over: 0,

@@ -1,5 +1,5 @@
 import { Injectable, NotFoundException } from '@nestjs/common';
-import { type DerPlace, type FeederConfig, placesOf } from '@sunkeel/contracts';
+import { type DerPlace, type FeederConfig, placesOf, type ZonePlace } from '@sunkeel/contracts';
 import { ServiceContext } from '@sunkeel/platform';
 
 /** The site's feeders and DERs by id, for routes that name one. */
@@ -17,7 +17,7 @@ export class SiteService {
     return this.feeders.find((feeder) => feeder.id === id) ?? missing(`feeder "${id}"`);
   }
 
-  zone(feederId: string, id: string): DerPlace {
+  zone(feederId: string, id: string): ZonePlace {
     const feeder = this.feeder(feederId);
     const zone = feeder.zones.find((each) => each.id === id);
     return zone ? { feeder, zone } : missing(`zone "${id}" in feeder "${feederId}"`);

@@ -11,6 +11,10 @@ interface Channel {
 /** The topics that other people's equipment uses. The rest pass between Sunkeel's own services. */
 const PUBLIC_TOPICS = {
   command: { action: 'send', summary: 'A lease on a smoothing window, or a stop' },
+  target: {
+    action: 'send',
+    summary: "A DER's output for the next seconds, under a feeder's limit",
+  },
   ack: { action: 'receive', summary: "A gateway's answer to each command message" },
   telemetry: { action: 'receive', summary: "A gateway's readings, once a second" },
   status: { action: 'receive', summary: "A gateway's presence" },

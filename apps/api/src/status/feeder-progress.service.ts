@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { type FeederConfig, type FeederView, isoTime } from '@sunkeel/contracts';
+import { type FeederConfig, feederLimitKw, type FeederView, isoTime } from '@sunkeel/contracts';
 import { FeederStateRepository, SampleRepository } from '@sunkeel/record';
 import { SiteService } from '../site/site.service.js';
 
@@ -28,13 +28,14 @@ export class FeederProgressService {
     return {
       id: feeder.id,
       policy: feeder.policy,
+      limitKw: feeder.limitAt === 'feeder' ? feederLimitKw(feeder) : undefined,
       reportingSeconds: feeder.detection.reportingSeconds,
       intervalSeconds: feeder.detection.intervalSeconds,
       latestSampleAt: latest ? isoTime(latest) : null,
       decidedThrough: decidedThrough ? isoTime(decidedThrough) : null,
       zones: feeder.zones.map(({ id, der }) => ({
         id,
-        der: {
+        der: der && {
           id: der.id,
           pvKw: der.pvKw,
           batteryKw: der.batteryKw,

@@ -53,11 +53,13 @@ export class HeartbeatsService {
 
   /** It needs no token, so it names the checks that fail and leaves out their details. */
   async summary(): Promise<HealthView> {
-    const watched = this.context.site.analytics.watches.length > 0;
-    const needed = watched ? [...NEEDED, 'analytics'] : NEEDED;
-    const reports = (await this.services()).filter(
-      ({ service }) => watched || service !== 'analytics',
-    );
+    const { analytics, feeders } = this.context.site;
+    const used: Record<string, boolean> = {
+      analytics: analytics.watches.length > 0,
+      dispatcher: feeders.some(({ limitAt }) => limitAt === 'feeder'),
+    };
+    const needed = [...NEEDED, ...Object.keys(used).filter((service) => used[service])];
+    const reports = (await this.services()).filter(({ service }) => used[service] !== false);
     const services = [...new Set([...needed, ...reports.map(({ service }) => service)])].map(
       (service) => {
         const checks = reports

@@ -8,6 +8,7 @@ import {
   parsePort,
   parseSeed,
 } from '../flags.js';
+import { addLimitOptions, addWindOptions } from '../layout-flags.js';
 import { addPlantOptions } from '../plant-flags.js';
 import { addReadOptions } from '../recordings/read-options.js';
 import { SERVICE_NAMES } from './services.js';
@@ -32,7 +33,7 @@ export function addRunningCommands(program: Command): void {
         .default('adaptive'),
     )
     .action(async (flags) => (await import('./demo.js')).demo(flags));
-  addStackOptions(demo, '.sunkeel/demo');
+  addStackOptions(addLimitOptions(demo), '.sunkeel/demo');
   addWeatherOptions(demo);
 
   const up = program
@@ -50,7 +51,7 @@ export function addRunningCommands(program: Command): void {
     .addArgument(new Argument('<service>').choices(SERVICE_NAMES))
     .option('--config <file>', 'the site file (default: SUNKEEL_CONFIG, or site.yaml)')
     .option('--host <address>', 'where to listen (default: SUNKEEL_HTTP_HOST, or loopback)')
-    .option('--feeders <A,B>', 'pdc and detector: serve only these feeders', parseList)
+    .option('--feeders <A,B>', 'pdc, detector and dispatcher: serve only these feeders', parseList)
     .option('--der <id>', 'gateway: the DER to serve (default: SUNKEEL_DER)', parseId)
     .option('--no-ramp-out', 'gateway: at a shutdown, set the battery to 0 kW at once')
     .action(async (name, flags) => (await import('./serve.js')).serve(name, flags));
@@ -102,7 +103,7 @@ function addWeatherOptions(command: Command): void {
     .option('--irradiance <file>', 'a measured day, in W/m² (default: made-up clouds)')
     .option('--sensors <A,B,C>', "the file's column for each zone", parseList)
     .option('--seed <n>', 'for the clouds, loads and noise', parseSeed);
-  addReadOptions(addPlantOptions(command));
+  addReadOptions(addPlantOptions(addWindOptions(command)));
 }
 
 function parseSpeed(text: string): number {

@@ -1,13 +1,14 @@
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import {
+  hasDer,
   isoTime,
   parseEnvironment,
   parseSite,
   type Policy,
   type Site,
+  type SiteInput,
   WATCH_ACCOUNT,
-  withResponse,
 } from '@sunkeel/contracts';
 import { freePorts, Log, LOOPBACK, type PacedClock, type RunningService } from '@sunkeel/platform';
 import { BrokerAccounts, storedSecret } from '@sunkeel/embedded';
@@ -19,6 +20,7 @@ import {
   twinPmus,
   twinSite,
 } from '../../../simulator/src/index.js';
+import { type LimitFlags, missingParts } from '../layout-flags.js';
 import { ACCOUNTS_FILE } from '../site/site-folder.js';
 import { type LiveTwinFlags, liveTwinOf } from '../twin/live-twin.js';
 import { startNarrator } from './demo-narrator.js';
@@ -26,7 +28,7 @@ import { openDemoRecord } from './demo-record.js';
 import { endOf, openingMs } from './demo-time.js';
 import { type StackFlags, startCentre, startStack } from './embedded-stack.js';
 import { runUntilStopped } from './lifetime.js';
-import { type WeatherFlags, weatherOf } from './weather.js';
+import { type Weather, type WeatherFlags, weatherOf } from './weather.js';
 
 const ZONES = 3;
 const DEFAULT_SPEED = 30;
@@ -38,7 +40,7 @@ const LEASE_WALL_SECONDS = 15;
 /** The frames of each PMU in a second on the wall that a scenario's watches keep up with. */
 const WATCHED_FRAMES_PER_SECOND = 360;
 
-interface DemoFlags extends StackFlags, WeatherFlags, LiveTwinFlags {
+interface DemoFlags extends StackFlags, WeatherFlags, LiveTwinFlags, LimitFlags {
   speed?: number;
   policy: Policy;
   /** Minutes from midnight. */
@@ -83,7 +85,7 @@ export async function demo(flags: DemoFlags): Promise<void> {
     const url = await startCentre(context, lifetime);
     keep(await startNarrator(context));
     const [feeder] = site.feeders;
-    for (const { der } of feeder.zones) {
+    for (const { der } of feeder.zones.filter(hasDer)) {
       const variables = {
         SUNKEEL_DER: der.id,
         SUNKEEL_MQTT_URL: await loginOf(der.id),
@@ -134,10 +136,11 @@ function speedOf({ speed }: DemoFlags, twin: LiveTwin | undefined): number {
 
 /** Each measured day and each model is a feeder of its own, as a feeder's time only moves forward. */
 async function demoSite(
-  { policy, speed, dataDir }: DemoFlags & { speed: number },
-  { irradiance, plant }: Awaited<ReturnType<typeof weatherOf>>,
+  flags: DemoFlags & { speed: number },
+  { irradiance, plant }: Weather,
   twin: LiveTwin | undefined,
 ): Promise<Site> {
+  const { policy, speed, dataDir } = flags;
   const day =
     irradiance && isoTime(irradiance.startMs + irradiance.utcOffsetMinutes * 60_000).slice(0, 10);
   const model = twin?.site.model.circuit.name.replace(/[^\w.-]/g, '_').slice(0, MODEL_NAME_LENGTH);
@@ -151,16 +154,32 @@ async function demoSite(
     modbusPorts: ports.slice(0, zones),
   };
   const site = parseSite({
-    ...(twin ? twinSite(twin, options) : referenceSite(options)),
+    ...asFlagged(twin ? twinSite(twin, options) : referenceSite(options), flags, plant),
     ...(isWatched(twin) && {
       analytics: (await import('./demo-watches.js')).demoAnalytics(twin, dataDir),
     }),
   });
-  for (const zone of site.feeders[0].zones) zone.der = withResponse(zone.der, plant.battery);
   return {
     ...site,
     leaseSeconds: Math.max(site.leaseSeconds, Math.ceil(LEASE_WALL_SECONDS * speed)),
   };
+}
+
+/** With the limit where the flags put it, less the batteries and gateways that they take away. */
+function asFlagged(site: SiteInput, flags: LimitFlags, plant: Weather['plant']): SiteInput {
+  const [feeder] = site.feeders;
+  const missing = missingParts(
+    flags,
+    feeder.zones.map(({ id }) => id),
+  );
+  const zones = feeder.zones.map((zone, n) => {
+    const { id, pvKw, sunspec, response } = zone.der!;
+    if (missing[n] === 'gateway') return { ...zone, der: undefined, pvKw };
+    if (missing[n] === 'battery')
+      return { ...zone, der: { id, pvKw, sunspec: { pv: sunspec!.pv } } };
+    return { ...zone, der: { ...zone.der!, response: { ...plant.battery, ...response } } };
+  });
+  return { ...site, feeders: [{ ...feeder, limitAt: flags.limitAt, zones }] };
 }
 
 function announceEnd(clock: PacedClock, endMs: number): void {

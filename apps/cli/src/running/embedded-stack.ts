@@ -66,8 +66,17 @@ export async function startCentre(
 ): Promise<string> {
   const api = await (await SERVICES.api())(context);
   teardown.add(() => api.close());
-  for (const name of ['analytics', 'controller', 'estimator', 'detector', 'pdc'] as const) {
+  for (const name of [
+    'analytics',
+    'dispatcher',
+    'controller',
+    'estimator',
+    'detector',
+    'pdc',
+  ] as const) {
     if (name === 'analytics' && context.site.analytics.watches.length === 0) continue;
+    if (name === 'dispatcher' && !context.site.feeders.some(({ limitAt }) => limitAt === 'feeder'))
+      continue;
     const service = await (await SERVICES[name]())(context);
     teardown.add(() => service.close());
   }

@@ -19,7 +19,7 @@ interface ServeFlags extends WeatherFlags, LiveTwinFlags {
 
 /** The services that each flag is for. */
 const FLAG_USERS: [keyof ServeFlags, ServiceName[]][] = [
-  ['feeders', ['pdc', 'detector']],
+  ['feeders', ['pdc', 'detector', 'dispatcher']],
   ['der', ['gateway']],
   ['irradiance', ['simulator']],
   ['sensors', ['simulator']],
@@ -27,6 +27,8 @@ const FLAG_USERS: [keyof ServeFlags, ServiceName[]][] = [
   ['feeder', ['simulator']],
   ['site', ['simulator']],
   ['scenario', ['simulator']],
+  ['zoneSpacing', ['simulator']],
+  ['wind', ['simulator']],
   ['plant', ['simulator']],
   ['pvLag', ['simulator']],
   ['batteryDelay', ['simulator']],

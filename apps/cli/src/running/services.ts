@@ -8,6 +8,7 @@ export const SERVICES = {
   detector: async () => (await import('../../../detector/src/index.js')).startDetector,
   estimator: async () => (await import('../../../estimator/src/index.js')).startEstimator,
   controller: async () => (await import('../../../controller/src/index.js')).startController,
+  dispatcher: async () => (await import('../../../dispatcher/src/index.js')).startDispatcher,
   analytics: async () => (await import('../../../analytics/src/index.js')).startAnalytics,
   api: async () => (await import('../../../api/src/index.js')).startApi,
   gateway: async () => (await import('../../../gateway/src/index.js')).startGateway,

@@ -9,7 +9,7 @@ export function check(file: string, { json }: { json?: boolean }): void {
   const { site, ownLimits } = loadGatewayConfig(file);
   checkInverters(site);
   if (ownLimits) {
-    const { id } = site.feeders[0].zones[0].der;
+    const { id } = site.feeders[0].zones[0].der!;
     const { topicPrefix } = site;
     if (json)
       return console.log(JSON.stringify({ topicPrefix, der: { id, ...ownLimits } }, null, 2));

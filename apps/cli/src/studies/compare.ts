@@ -10,28 +10,33 @@ import {
 import { jsonText } from '../printing.js';
 import { figuresText } from './figures-text.js';
 import type { ScenarioFlags } from './options.js';
-import { runDays } from './run-days.js';
+import { type Run, runDays } from './run-days.js';
 import { writeReport } from './study-folder.js';
 
 export async function compare(flags: ScenarioFlags): Promise<void> {
-  const runs = STUDY_POLICIES.map((policy) => ({ policy, folder: join(flags.out, policy) }));
+  const runs: Run[] = STUDY_POLICIES.map((policy) => ({ policy, folder: join(flags.out, policy) }));
+  if (flags.limitAt === 'feeder') {
+    runs.push({ policy: 'adaptive', limitAt: 'der', folder: join(flags.out, 'separate-limits') });
+  }
   const { results, hardestDay, sources } = await runDays(flags, runs, true);
-  const outcomes = results.map(({ summary, smallestBatteryKwh }) => ({
+  const policies = results.map(({ summary, smallestBatteryKwh }) => ({
     ...summary,
     smallestBatteryKwh,
   }));
-  const json = jsonText({ policies: outcomes });
+  const [separateLimits] = policies.splice(STUDY_POLICIES.length);
+  const json = jsonText({ policies, separateLimits });
   await writeFile(join(flags.out, 'summary.json'), json);
   await writeReport(flags.out, (uplot) =>
-    comparisonReport(hardestDay, outcomes, { ...sources, uplot }),
+    comparisonReport(
+      hardestDay.slice(0, policies.length),
+      policies,
+      { ...sources, uplot },
+      separateLimits,
+    ),
   );
+  const table = policyTable(policies, separateLimits);
+  const conclusion = comparisonConclusion(policies, separateLimits);
   process.stdout.write(
-    flags.json
-      ? json
-      : figuresText(
-          policyTable(outcomes),
-          leadingOutcome(outcomes),
-          comparisonConclusion(outcomes),
-        ),
+    flags.json ? json : figuresText(table, leadingOutcome(policies), conclusion),
   );
 }

@@ -1,6 +1,12 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { MAX_WINDOW_SECONDS } from '@sunkeel/contracts';
 import { addTwinOptions, parseList, parsePositive, type TwinFlags, wholeNumber } from '../flags.js';
+import {
+  addLimitOptions,
+  addWindOptions,
+  type LimitFlags,
+  type WindFlags,
+} from '../layout-flags.js';
 import { addPlantOptions, type PlantFlags } from '../plant-flags.js';
 
 export interface SiteFlags {
@@ -12,7 +18,7 @@ export interface SiteFlags {
   set?: [section: string, key: string, value: number][];
 }
 
-export interface ScenarioFlags extends SiteFlags, TwinFlags, PlantFlags {
+export interface ScenarioFlags extends SiteFlags, TwinFlags, PlantFlags, LimitFlags, WindFlags {
   irradiance?: string[];
   pvPower?: string[];
   measuredPvKw?: number;
@@ -68,7 +74,7 @@ export function addSiteOptions(command: Command): Command {
 }
 
 export function addScenarioOptions(command: Command): Command {
-  return addPlantOptions(addTwinOptions(command))
+  return addWindOptions(addLimitOptions(addPlantOptions(addTwinOptions(command))))
     .option('--irradiance <files...>', 'tables of irradiance or else PV power, or a folder of them')
     .addOption(
       new Option(
@@ -90,7 +96,12 @@ export function addScenarioOptions(command: Command): Command {
     .option('--seed <n>', 'of the loads and the noise', wholeNumber(0, 2 ** 32 - 1), 1)
     .option('--no-telemetry', 'detect from the PMUs alone')
     .option('--telemetry-age <seconds>', 'how far telemetry lags the PMUs', wholeNumber(0, 3600), 0)
-    .option('--command-delay <seconds>', 'from decision to gateway', wholeNumber(0, 3600), 1)
+    .option(
+      '--command-delay <seconds>',
+      'from decision or target to gateway',
+      wholeNumber(0, 3600),
+      1,
+    )
     .option(
       '--fixed-window <seconds>',
       'of the policy fixed',

@@ -1,5 +1,5 @@
 import { basename } from 'node:path';
-import { counted, InputError } from '@sunkeel/contracts';
+import { counted, InputError, type LimitAt } from '@sunkeel/contracts';
 import { SolarData } from '@sunkeel/recordings';
 import { DailyStudy, type ReportSources, type Study, type StudyPolicy } from '@sunkeel/study';
 import { readOptionsOf } from '../recordings/read-options.js';
@@ -17,6 +17,8 @@ const LONGEST_STEP_SECONDS = 3 * 3600;
 export interface Run {
   policy: StudyPolicy;
   folder: string;
+  /** In place of the flag's. */
+  limitAt?: LimitAt;
 }
 
 export interface DaysRun {
@@ -93,10 +95,10 @@ export async function runDays(
       progress.update(day.index);
       const scenario = scenarioOf(day);
       const ran = [];
-      for (const [n, { policy }] of runs.entries()) {
+      for (const [n, { policy, limitAt = scenario.limitAt }] of runs.entries()) {
         if (runs.length > 1 && dayCount === 1)
           process.stderr.write(`Running ${policy} (${n + 1} of ${runs.length})\n`);
-        ran.push(results[n].run({ ...scenario, policy }));
+        ran.push(results[n].run({ ...scenario, policy, limitAt }));
         await files[n].addDay(ran[n].study, !isLong);
       }
       if (ran[0].isHardest) hardestDay = ran.map(({ study }) => study);

@@ -11,6 +11,7 @@ import {
 } from '@sunkeel/feeder';
 import type { SolarData, SolarPeriod, SolarSensor } from '@sunkeel/recordings';
 import { isCoarse, type Scenario, type StudyZone } from '@sunkeel/study';
+import { missingParts, zoneDelaySeconds } from '../layout-flags.js';
 import { plantOf } from '../plant-flags.js';
 import { twinSiteOf } from '../twin/twin-site.js';
 import type { ScenarioFlags } from './options.js';
@@ -41,6 +42,11 @@ export function scenarioMaker(
   const { zones, feeder } = onTwin
     ? twinZones(twinSiteOf(flags, givenDer(flags)), sensors, flags)
     : referenceZones(sensors.map((sensor) => derFor(sensor, flags, warnings)));
+  const missing = missingParts(
+    flags,
+    zones.map(({ id }) => id),
+  );
+  const delaySeconds = zoneDelaySeconds(flags);
   const driven = zones.map((zone, n) => {
     const column = n % sensors.length;
     const { name, unit, readAs, stepSeconds } = sensors[column];
@@ -50,11 +56,18 @@ export function scenarioMaker(
     return {
       column,
       scale,
-      zone: { ...zone, sensor: name, input: { readAs, stepSeconds }, pvLagSeconds },
+      zone: {
+        ...zone,
+        sensor: name,
+        input: { readAs, stepSeconds },
+        pvLagSeconds,
+        without: missing[n],
+      },
     };
   });
   const settings = {
     utcOffsetMinutes,
+    limitAt: flags.limitAt,
     plant: plantFor(sensors, flags, warnings),
     feeder: isLong && !onTwin ? undefined : feeder,
     detection,
@@ -69,9 +82,9 @@ export function scenarioMaker(
   return ({ startMs, values }) => ({
     ...settings,
     startMs,
-    zones: driven.map(({ zone, column, scale }) => ({
+    zones: driven.map(({ zone, column, scale }, n) => ({
       ...zone,
-      irradiance: scale === 1 ? values[column] : values[column].map((value) => value * scale),
+      irradiance: values[column].map((_, k, all) => scale * all[Math.max(k - n * delaySeconds, 0)]),
     })),
   });
 }

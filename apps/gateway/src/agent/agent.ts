@@ -17,6 +17,7 @@ import { type Equipment, tooSlowForLimit } from '@sunkeel/inverters';
 import { BatteryDriver, type OperatingState } from './battery-driver.js';
 import { type HeldCommand, Lease, type TimeSource } from './lease.js';
 import { tightened } from './limits.js';
+import { TargetLease } from './target-lease.js';
 import { Tracking } from './tracking.js';
 
 /** The longest `fault` or `detail` that the messages allow. */
@@ -33,6 +34,7 @@ const NOT_RELEASED = 'the gateway holds a stop that nobody has released';
 export class Agent {
   /** A stop given at the gateway. It holds beside the centre's, and each is released on its own. */
   localStop: LocalStop | null = null;
+  readonly targets: TargetLease;
   /** Those applied. Null until a gateway with no copy of the site file has the centre's. */
   private limits: Limits | null;
   private readonly siteLimits: Limits | null;
@@ -55,6 +57,7 @@ export class Agent {
   ) {
     this.limits = this.siteLimits = ownLimits ? null : limitsOf(place);
     this.lease = new Lease(time, held);
+    this.targets = new TargetLease(time);
     const der = withResponse(place.zone.der, TYPICAL_RESPONSE);
     this.driver = new BatteryDriver(place.feeder.policy, der, equipment.reversionSeconds);
     this.tracking = new Tracking(der.batteryKw, der.response, der.cycleSeconds);
@@ -69,6 +72,11 @@ export class Agent {
   /** Why the battery is too slow for the ramp limit in force, or null. */
   get tooSlow(): string | null {
     return this.limits && tooSlowForLimit({ ...this.place.zone.der, ...this.limits });
+  }
+
+  /** Whether its feeder has the ramp limit on the sum of its zones. */
+  get dispatched(): boolean {
+    return this.limits?.limitAt === 'feeder';
   }
 
   /** Changes, as an object, whenever a command is taken. */
@@ -112,7 +120,9 @@ export class Agent {
     const operating = this.operatingState();
     const sequence = operating.state === 'fallback' ? null : (this.held?.command.sequence ?? null);
     const stop = { centre: this.held?.command.action === 'stop', local: this.localStop };
-    const setpoint = driver.decide(operating, readings, cycles);
+    const ready = this.takesTargets(operating);
+    const target = ready ? this.targets.current : null;
+    const setpoint = driver.decide({ ...operating, target }, readings, cycles);
     const askedKw = setpoint && (this.tracking.reversed ? 0 : setpoint.batteryKw);
     const writeFault = askedKw === null ? null : await equipment.setBatteryKw(askedKw);
     const taken = askedKw !== null && writeFault === null;
@@ -139,6 +149,8 @@ export class Agent {
       limitedBy: setpoint?.limitedBy ?? null,
       fault: faults.filter(Boolean).join('; ').slice(0, MAX_TEXT) || null,
       limits: this.limits,
+      // The other batteries make up for one that has a fault.
+      ...(ready && taken && !trackingFault && { target: target ? 'following' : 'ready' }),
       ...(operating.state === 'stopped' && { stop }),
     };
   }
@@ -188,6 +200,12 @@ export class Agent {
 
   private get rampOutOverdue(): boolean {
     return this.time.steadyMs() >= (this.rampOutEndsMs ?? Infinity);
+  }
+
+  /** A stop, shadow, a ramp-out and an operator's window all outrank a target. */
+  private takesTargets({ state, rampOut }: OperatingState): boolean {
+    const manual = state === 'leased' && this.held?.command.reason.code === 'manual';
+    return this.dispatched && state !== 'stopped' && state !== 'monitoring' && !rampOut && !manual;
   }
 
   private operatingState(): OperatingState {

@@ -5,7 +5,12 @@ import {
   type Policy,
 } from '@sunkeel/contracts';
 import { type BatteryStatus, REVERSION_SECONDS } from '@sunkeel/inverters';
-import { createSmoother, type Setpoint, type Smoother } from '@sunkeel/smoothing';
+import {
+  createSmoother,
+  type OutputTarget,
+  type Setpoint,
+  type Smoother,
+} from '@sunkeel/smoothing';
 
 /** A lost reading or two must not take the battery out of a ramp. */
 const PV_HOLD_SECONDS = 3;
@@ -15,6 +20,7 @@ export interface OperatingState {
   windowSeconds: number;
   /** Bring the battery to 0 kW, at the ramp limit or at once. */
   rampOut?: 'ramp' | 'now';
+  target?: OutputTarget | null;
 }
 
 export interface Readings {
@@ -75,6 +81,7 @@ export class BatteryDriver {
       windowSeconds,
       glide: state === 'fallback' || this.driving?.state === 'fallback',
       rampOut: rampOut !== undefined,
+      target: operating.target,
     });
     this.driving = { ...operating, battery };
     // A ramp-out is over when the output meets PV. It must not go on to guard the next cloud.
@@ -108,9 +115,16 @@ export class BatteryDriver {
   /** A cycle with no new set-point. While the battery holds its last one, smoothing goes on. */
   private coast(pvKw: number | null, batteryKw: number | null): void {
     if (!this.driving || this.reverted()) return this.smoother.observe(pvKw, batteryKw);
-    const { battery, windowSeconds, rampOut } = this.driving;
+    const { battery, windowSeconds, rampOut, target } = this.driving;
     const { soc, limits: deviceLimits } = battery;
-    this.smoother.step({ pvKw, soc, deviceLimits, windowSeconds, rampOut: rampOut !== undefined });
+    this.smoother.step({
+      pvKw,
+      soc,
+      deviceLimits,
+      windowSeconds,
+      rampOut: rampOut !== undefined,
+      target,
+    });
   }
 
   /** Counts a cycle without a write, and tells whether the battery's timer has now run out. */

@@ -25,12 +25,21 @@ export const derSchema = z
   .strictObject({
     id: idSchema.describe("Unique in the site; also its gateway's broker user"),
     pvKw: z.number().positive().describe('PV rating'),
-    batteryKw: z.number().positive().describe('Battery power limit, in both directions'),
-    batteryKwh: z.number().positive(),
+    batteryKw: z
+      .number()
+      .min(0)
+      .default(0)
+      .describe('Battery power limit, in both directions; 0 for PV alone'),
+    batteryKwh: z.number().min(0).default(0),
     minSoc: fractionSchema.default(0.05),
     maxSoc: fractionSchema.default(0.95),
     efficiency: fractionSchema.positive().default(1).describe('η of Seyedi 2019, equation 21'),
     rampLimitPercentPerMinute: z.number().positive().default(10).describe('Of the PV rating'),
+    ownRampLimitPercentPerMinute: z
+      .number()
+      .positive()
+      .optional()
+      .describe("A looser limit that it keeps while it serves its feeder's; none unless given"),
     fallbackWindowSeconds: windowSecondsSchema
       .default(120)
       .describe('The window that the gateway takes when its lease lapses'),
@@ -54,11 +63,26 @@ export const derSchema = z
     path: ['inverters'],
     error: 'stands in place of sunspec: give one of them',
   })
+  .refine((der) => der.batteryKwh > 0 || der.batteryKw <= 0, {
+    path: ['batteryKwh'],
+    error: 'must be given, and above 0, where batteryKw is',
+  })
+  .refine((der) => der.batteryKw !== 0 || (der.batteryKwh === 0 && !der.sunspec?.battery), {
+    path: ['batteryKw'],
+    error: 'must be given, and above 0, for a DER that has a battery',
+  })
+  .refine(
+    (der) => (der.ownRampLimitPercentPerMinute ?? Infinity) >= der.rampLimitPercentPerMinute,
+    {
+      path: ['ownRampLimitPercentPerMinute'],
+      error: 'must be at least rampLimitPercentPerMinute',
+    },
+  )
   .refine((der) => der.minSoc < der.maxSoc, { path: ['minSoc'], error: 'must be below maxSoc' });
 export type DerConfig = z.infer<typeof derSchema>;
 
 /** The most that a DER's output may move within a minute. */
-export function rampLimitKw(der: DerConfig): number {
+export function rampLimitKw(der: Pick<DerConfig, 'pvKw' | 'rampLimitPercentPerMinute'>): number {
   return (der.pvKw * der.rampLimitPercentPerMinute) / 100;
 }
 

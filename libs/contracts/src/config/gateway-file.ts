@@ -10,7 +10,7 @@ import { type Site, siteSchema } from './site.js';
 /** A gateway that has only these waits for the centre's, and writes nothing but a stop until then. */
 const UNKNOWN_RATINGS = { pvKw: MAX_POWER_KW / 2, batteryKw: MAX_POWER_KW / 2, batteryKwh: 1 };
 
-const { policy: _, ...limitsShape } = limitsSchema.partial().shape;
+const { policy: _, limitAt: __, ...limitsShape } = limitsSchema.partial().shape;
 
 const gatewayFileSchema = z.strictObject({
   version: siteSchema.shape.version,

@@ -8,9 +8,13 @@ const { shape } = derSchema;
 /** What the centre's site file says of a DER. It travels with each command. */
 export const limitsSchema = z.object({
   policy: policySchema,
+  limitAt: z
+    .literal('feeder')
+    .optional()
+    .describe('Given where the gateway is to follow output targets'),
   pvKw: shape.pvKw,
-  batteryKw: shape.batteryKw,
-  batteryKwh: shape.batteryKwh,
+  batteryKw: shape.batteryKw.unwrap(),
+  batteryKwh: shape.batteryKwh.unwrap(),
   minSoc: shape.minSoc.unwrap(),
   maxSoc: shape.maxSoc.unwrap(),
   efficiency: shape.efficiency.unwrap(),
@@ -20,5 +24,9 @@ export const limitsSchema = z.object({
 export type Limits = z.infer<typeof limitsSchema>;
 
 export function limitsOf({ feeder, zone }: DerPlace): Limits {
-  return limitsSchema.parse({ ...zone.der, policy: feeder.policy });
+  return limitsSchema.parse({
+    ...zone.der,
+    policy: feeder.policy,
+    ...(feeder.limitAt === 'feeder' && { limitAt: 'feeder' }),
+  });
 }

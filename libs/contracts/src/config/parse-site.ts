@@ -3,10 +3,16 @@ import { bestEffort } from './best-effort.js';
 import { meteringProblems } from './metering-rules.js';
 import { checkShape } from './parse-strictly.js';
 import { ConfigError, type Problem } from './problems.js';
-import { intervalProblems, namingProblems } from './site-rules.js';
+import { intervalProblems, limitProblems, namingProblems } from './site-rules.js';
 import { type Site, siteSchema } from './site.js';
 
-const RULES = [namingProblems, intervalProblems, meteringProblems, analyticsProblems];
+const RULES = [
+  namingProblems,
+  intervalProblems,
+  limitProblems,
+  meteringProblems,
+  analyticsProblems,
+];
 
 /** The site with its defaults filled in, or a ConfigError that lists every problem. */
 export function parseSite(document: unknown, source = 'The configuration'): Site {

@@ -1,7 +1,7 @@
 import { RESERVED_ACCOUNTS } from '../broker-access.js';
 import { toMs } from '../primitives.js';
 import type { Problem } from './problems.js';
-import type { Site } from './site.js';
+import { feederLimitKw, type Site } from './site.js';
 
 /** ST-LOP compares each sample with the others of its interval, so it needs some. */
 const MIN_INTERVAL_SAMPLES = 10;
@@ -16,6 +16,7 @@ export function* namingProblems(site: Site): Generator<Problem> {
     for (const [z, { id, der }] of feeder.zones.entries()) {
       const path = ['feeders', f, 'zones', z];
       yield* claim(zones, id, 'zone of this feeder', [...path, 'id']);
+      if (!der) continue;
       yield* claim(ders, der.id, 'DER', [...path, 'der', 'id']);
       if (RESERVED_ACCOUNTS.includes(der.id)) {
         yield { path: [...path, 'der', 'id'], message: `"${der.id}" is a reserved broker account` };
@@ -47,6 +48,31 @@ export function* intervalProblems(site: Site): Generator<Problem> {
         path: ['feeders', f, 'detection', 'intervalSeconds'],
         message: `must be a whole multiple of reportingSeconds, at least ${MIN_INTERVAL_SAMPLES} times it`,
       };
+    }
+  }
+}
+
+/** Keys about the ramp limit that would have no effect, or that leave a feeder with no limit. */
+export function* limitProblems(site: Site): Generator<Problem> {
+  for (const [f, feeder] of site.feeders.entries()) {
+    const problem = (message: string, ...path: (string | number)[]): Problem => ({
+      path: ['feeders', f, ...path],
+      message,
+    });
+    const onSum = feeder.limitAt === 'feeder';
+    const needsSum = "has no effect without the feeder's limitAt: feeder";
+    if (onSum && feeder.policy === 'paper')
+      yield problem('feeder needs the policy adaptive', 'limitAt');
+    if (onSum && feederLimitKw(feeder) === 0) {
+      yield problem('must be given, since no zone has a PV rating', 'rampLimitKwPerMinute');
+    }
+    if (!onSum && feeder.rampLimitKwPerMinute) yield problem(needsSum, 'rampLimitKwPerMinute');
+    for (const [z, { der, pvKw }] of feeder.zones.entries()) {
+      if (der && pvKw)
+        yield problem('is for a zone with no DER; this one has der.pvKw', 'zones', z, 'pvKw');
+      if (!onSum && der?.ownRampLimitPercentPerMinute) {
+        yield problem(needsSum, 'zones', z, 'der', 'ownRampLimitPercentPerMinute');
+      }
     }
   }
 }

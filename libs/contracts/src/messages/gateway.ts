@@ -98,6 +98,10 @@ export const telemetryMessageSchema = z.object({
     .describe(
       'Those applied; null before it has any. A gateway that gives this key must know `letGo`',
     ),
+  target: z
+    .enum(['ready', 'following'])
+    .optional()
+    .describe('Given while it would follow an output target, and whether it does'),
   stop: z
     .object({
       centre: z.boolean().describe("It holds the centre's stop"),

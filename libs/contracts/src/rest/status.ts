@@ -17,6 +17,10 @@ export type HealthView = z.infer<typeof healthViewSchema>;
 export const feederViewSchema = z.object({
   id: idSchema,
   policy: policySchema,
+  limitKw: z
+    .number()
+    .optional()
+    .describe('Given where the ramp limit is on the sum of the zones: kW a minute'),
   reportingSeconds: z.number(),
   intervalSeconds: z.number(),
   latestSampleAt: instantSchema.nullable(),
@@ -24,13 +28,16 @@ export const feederViewSchema = z.object({
   zones: z.array(
     z.object({
       id: idSchema,
-      der: z.object({
-        id: idSchema,
-        pvKw: z.number(),
-        batteryKw: z.number(),
-        batteryKwh: z.number(),
-        rampLimitPercentPerMinute: z.number(),
-      }),
+      der: z
+        .object({
+          id: idSchema,
+          pvKw: z.number(),
+          batteryKw: z.number(),
+          batteryKwh: z.number(),
+          rampLimitPercentPerMinute: z.number(),
+        })
+        .optional()
+        .describe('Absent for a zone with no DER'),
     }),
   ),
 });

@@ -1,4 +1,4 @@
-import { commandId, type ZoneConfig } from '@sunkeel/contracts';
+import { commandId, type DerZone } from '@sunkeel/contracts';
 import type { HeldCommand, Intent } from './intents.js';
 
 interface Change {
@@ -45,7 +45,7 @@ export class CommandBook {
   }
 
   /** A pending command takes the place of the one in force. */
-  add(zone: ZoneConfig, intent: Intent, { previousWindowSeconds, decidedAtMs }: Change): void {
+  add(zone: DerZone, intent: Intent, { previousWindowSeconds, decidedAtMs }: Change): void {
     const der = zone.der.id;
     const record = this.ders.get(der)!;
     const sequence = ++record.sequence;

@@ -1,4 +1,11 @@
-import type { Estimate, FeederConfig, Mode, Order, Policy } from '@sunkeel/contracts';
+import {
+  type Estimate,
+  type FeederConfig,
+  hasDer,
+  type Mode,
+  type Order,
+  type Policy,
+} from '@sunkeel/contracts';
 import { decide } from '../decide.js';
 import { effectiveMode, hasLapsed } from '../effective-mode.js';
 import { type ControlState, controlStateOf, windowsOf } from '../state.js';
@@ -31,10 +38,9 @@ export function runCycle(
 ): CycleOutcome {
   const book = new CommandBook(feeder.id, nowMs, ders);
   const zones = new Map(
-    feeder.zones.map((zone) => [
-      zone.id,
-      { zone, ...effectiveMode(feeder, zone.der.id, orders, nowMs) },
-    ]),
+    feeder.zones
+      .filter(hasDer)
+      .map((zone) => [zone.id, { zone, ...effectiveMode(feeder, zone.der.id, orders, nowMs) }]),
   );
 
   let state = controlStateOf(feeder, before);

@@ -1,4 +1,4 @@
-import type { DerConfig, DetectionSettings, ZoneEvent } from '@sunkeel/contracts';
+import { type DetectionSettings, type RampRating, type ZoneEvent } from '@sunkeel/contracts';
 import type { ZoneReading } from '../frame.js';
 import { LocalDataset } from '../local-dataset.js';
 import type { ZoneDetection, ZoneDetector } from '../zone-detector.js';
@@ -31,7 +31,7 @@ export class AdaptiveDetector implements ZoneDetector {
   /** The events that have ended during the open interval. */
   private ended: ZoneEvent[] = [];
 
-  constructor(zone: string, der: DerConfig, settings: DetectionSettings, stored?: ZoneMemory) {
+  constructor(zone: string, der: RampRating, settings: DetectionSettings, stored?: ZoneMemory) {
     const memory = stored && structuredClone(stored);
     this.scales = zoneSettingsOf(zone, der, settings);
     this.dataset = new LocalDataset(settings);

@@ -1,4 +1,4 @@
-import { type DerConfig, type DetectionSettings, rampLimitKw, toMs } from '@sunkeel/contracts';
+import { type DetectionSettings, rampLimitKw, type RampRating, toMs } from '@sunkeel/contracts';
 
 /** Ramp limits are stated for a minute. */
 export const RAMP_SPAN_MS = 60_000;
@@ -20,7 +20,7 @@ export interface ZoneSettings {
 
 export function zoneSettingsOf(
   zone: string,
-  der: DerConfig,
+  der: RampRating,
   settings: DetectionSettings,
 ): ZoneSettings {
   const periodMs = toMs(settings.reportingSeconds);

@@ -80,8 +80,9 @@ export class ScriptedBattery {
   step(seconds: number, stepSeconds: number): void {
     this.kw = this.powerAt(seconds, stepSeconds);
     this.obeyedKw = this.wantedKw;
-    this.soc -=
-      (drainKw(this.kw, this.rating.storageEfficiency) * stepSeconds) / 3600 / this.rating.kwh;
+    if (this.kw !== 0)
+      this.soc -=
+        (drainKw(this.kw, this.rating.storageEfficiency) * stepSeconds) / 3600 / this.rating.kwh;
     this.respond(1 - Math.exp(-stepSeconds / VOLT_VAR_SECONDS));
   }
 

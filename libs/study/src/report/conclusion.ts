@@ -1,10 +1,11 @@
 import type { Summary } from '../summary.js';
 import { formatNumber, type Outcome } from './figure-table.js';
 
-export function studyConclusion({ policy, total }: Summary): string {
+export function studyConclusion({ policy, total, limitKw }: Summary): string {
+  const keeper = limitKw ? 'the sum of the zones' : 'every zone';
   const limit =
     total.violationSeconds === 0
-      ? 'every zone keeps to its ramp limit'
+      ? `${keeper} keeps to its ramp limit`
       : `the ramp limit is broken for ${formatNumber(total.violationSeconds)} s`;
   if (total.throughputKwh === 0) return `Under ${policy}, ${limit} and no battery is used.`;
   const share = formatNumber((100 * total.throughputKwh) / Math.max(total.pvKwh, 0.01), 1);
@@ -14,7 +15,23 @@ export function studyConclusion({ policy, total }: Summary): string {
   );
 }
 
-export function comparisonConclusion(outcomes: readonly Outcome[]): string {
+/** `separate` is adaptive with a limit for each DER, where the outcomes have one for the feeder. */
+export function comparisonConclusion(outcomes: readonly Outcome[], separate?: Outcome): string {
+  const conclusion = policiesConclusion(outcomes);
+  if (!separate) return conclusion;
+  const [one, each] = [outcomes[0], separate].map(({ smallestBatteryKwh: kwh, total, feeder }) =>
+    [
+      kwh === null ? 'no size will do' : `${kwh} kWh a zone`,
+      `${formatNumber(total.throughputKwh, 1)} kWh of throughput`,
+      ...(feeder
+        ? [`voltage swings of up to ${formatNumber(feeder.largestSwingPercent, 2)} % at a DER`]
+        : []),
+    ].join(', '),
+  );
+  return `${conclusion} Under adaptive with one limit: ${one}. With separate limits: ${each}.`;
+}
+
+function policiesConclusion(outcomes: readonly Outcome[]): string {
   const leastKwh = Math.min(...outcomes.map((outcome) => outcome.smallestBatteryKwh ?? Infinity));
   if (leastKwh === 0) return 'This weather keeps to the ramp limit with no battery.';
   if (leastKwh === Infinity) {
@@ -39,7 +56,7 @@ export function comparisonConclusion(outcomes: readonly Outcome[]): string {
 }
 
 /** The plant's assumptions, in a sentence or two. */
-export function plantDescription({ plant, zones }: Summary): string {
+export function plantDescription({ plant, zones, limitKw }: Summary): string {
   const lags = new Set(Object.values(zones).map((zone) => formatNumber(zone.pvLagSeconds, 1)));
   const { delaySeconds, lagSeconds, gain } = plant.battery;
   const pv = Object.values(zones).every((zone) => zone.pvLagSeconds === 0)
@@ -49,7 +66,10 @@ export function plantDescription({ plant, zones }: Summary): string {
     `The ${plant.name} plant: ${pv}. The battery starts half full, acts after ${delaySeconds} s ` +
     `with a lag of ${lagSeconds} s and a gain of ${gain}, and is ` +
     `${formatNumber(100 * plant.batteryEfficiency, 1)} % efficient each way. ` +
-    `Readings are ${plant.name === 'field' ? 'rounded' : 'exact'}.`
+    `Readings are ${plant.name === 'field' ? 'rounded' : 'exact'}.` +
+    (limitKw
+      ? ` The ramp limit of ${formatNumber(limitKw, 1)} kW a minute is on the sum of the zones; a single zone's seconds over its own share of it break nothing.`
+      : '')
   );
 }
 

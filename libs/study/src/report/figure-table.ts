@@ -113,8 +113,9 @@ export function zoneTable({ zones, total, feeder }: Summary): FigureTable {
   };
 }
 
-/** The policies side by side. */
-export function policyTable(outcomes: readonly Outcome[]): FigureTable {
+/** The policies side by side, and then adaptive with `separate` limits, if that was run too. */
+export function policyTable(policies: readonly Outcome[], separate?: Outcome): FigureTable {
+  const outcomes = separate ? [...policies, separate] : policies;
   const [violations, ...rest] = rowsOf(outcomes.map((outcome) => outcome.total));
   const sizes: FigureRow = {
     label: 'Smallest battery, kWh a zone',
@@ -124,7 +125,7 @@ export function policyTable(outcomes: readonly Outcome[]): FigureTable {
     ),
   };
   return {
-    columns: outcomes.map((outcome) => outcome.policy),
+    columns: outcomes.map((outcome) => (outcome === separate ? 'separate limits' : outcome.policy)),
     rows: [violations, sizes, ...rest, ...feederRows(outcomes.map(({ feeder }) => feeder))],
   };
 }

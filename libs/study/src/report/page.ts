@@ -51,12 +51,13 @@ export function comparisonReport(
   studies: readonly Study[],
   outcomes: readonly Outcome[],
   sources: ReportSources,
+  separate?: Outcome,
 ): string {
   return page(studies, sources, {
     title: 'Smoothing policies compared',
-    conclusion: comparisonConclusion(outcomes),
+    conclusion: comparisonConclusion(outcomes, separate),
     broken: outcomes.every((outcome) => outcome.total.violationSeconds > 0),
-    table: policyTable(outcomes),
+    table: policyTable(outcomes, separate),
     summary: leadingOutcome(outcomes),
   });
 }
@@ -87,7 +88,9 @@ function siteTable({ zones, plant }: Summary): FigureTable {
       row('PV rating, kW', ({ der }) => der.pvKw),
       row('Solar energy, kWh', ({ pvKwh }) => formatNumber(pvKwh)),
       row('Ramp limit, kW a minute', ({ der }) => formatNumber(rampLimitKw(der), 1)),
-      row('Battery', ({ der }) => `${der.batteryKw} kW, ${der.batteryKwh} kWh`),
+      row('Battery', ({ der, without }) =>
+        without ? `no ${without}` : `${der.batteryKw} kW, ${der.batteryKwh} kWh`,
+      ),
       row('Response that the gateway assumes', ({ der }) => {
         const { delaySeconds, lagSeconds, gain } = withResponse(der, plant.battery).response;
         return `delay ${delaySeconds} s, lag ${lagSeconds} s, gain ${gain}`;
@@ -148,7 +151,8 @@ function page(studies: readonly Study[], sources: ReportSources, results: Result
   const { title, conclusion, broken, table, summary } = results;
   const policies = studies.map((study) => study.scenario.policy);
   // In the plots' order. The summary's keys put ids that are numbers first.
-  const zones = studies[0].scenario.zones.map(({ id }) => id);
+  const data = plotDataOf(studies);
+  const zones = data.zones.map(({ id }) => id);
   const { days, start, warnings = [] } = summary;
   const period = days ? `${formatNumber(days)} days from ${start}` : periodText(studies[0]);
   const plotted = days ? `The hardest day under ${policies[0]}: ${periodText(studies[0])}. ` : '';
@@ -171,8 +175,5 @@ ${policies.length > 1 ? choices('Policies', 'policy', 'checkbox', policies) : ''
 ${tableHtml(siteTable(summary))}
 <p class="quiet">${escaped(assumptions(summary))}</p>
 ${paragraphs('quiet', sources.notes ?? [])}`;
-  return plotPage(
-    { title, body, data: plotDataOf(studies), script: STUDY_PLOTS_SCRIPT },
-    sources.uplot,
-  );
+  return plotPage({ title, body, data, script: STUDY_PLOTS_SCRIPT }, sources.uplot);
 }

@@ -1,4 +1,5 @@
 import type { Study } from '../closed-loop.js';
+import { sumOfZones } from '../feeder-limit.js';
 import type { StudyPolicy } from '../scenario.js';
 
 /** A day fits at full resolution. Longer studies are thinned to about this. */
@@ -64,7 +65,18 @@ function pack(values: ArrayLike<number>, scale: number, stride: number): Packed 
   return { scale, steps };
 }
 
-export function plotDataOf(studies: readonly Study[]): PlotData {
+/** Where the limit is on the sum, that comes first, with no voltage of its own. */
+function withSum(study: Study): Study {
+  if (study.scenario.limitAt !== 'feeder') return study;
+  const grid = study.grid && {
+    ...study.grid,
+    voltagePu: [new Float64Array(), ...study.grid.voltagePu],
+  };
+  return { ...study, grid, series: [sumOfZones(study.series), ...study.series] };
+}
+
+export function plotDataOf(given: readonly Study[]): PlotData {
+  const studies = given.map(withSum);
   const [{ scenario, series }] = studies;
   const seconds = series[0].pvKw.length;
   const stride = Math.ceil(seconds / MOST_POINTS);
@@ -82,7 +94,7 @@ export function plotDataOf(studies: readonly Study[]): PlotData {
         der: pack(derKw, powerScale, stride),
         soc: pack(soc, 1000, stride),
         window: pack(windowSeconds, 1, stride),
-        voltage: grid && pack(grid.voltagePu[n], 10_000, stride),
+        voltage: grid?.voltagePu[n].length ? pack(grid.voltagePu[n], 10_000, stride) : null,
         events: events
           .filter((event) => event.zone === zone.id && event.cause === 'der')
           .map(({ peakMs, sizeKw, direction, score }) => [

@@ -29,7 +29,7 @@ export function Overview(): ReactNode {
     return Number(paged && state !== undefined && gatewayProblem(state.gateway) !== null);
   };
   const zones = feeder.zones
-    .filter(({ id, der }) => matches(id, der.id))
+    .filter(({ id, der }) => matches(id, der?.id ?? ''))
     .sort((a, b) => problemRank(b) - problemRank(a));
   return (
     <>

@@ -31,7 +31,7 @@ export function ZoneCard({ feeder, zone, history, state }: ZoneCardProps): React
       <div>
         <header>
           <h2>{zone.id}</h2>
-          <span className="muted">{zone.der.id}</span>
+          <span className="muted">{zone.der?.id ?? 'no DER'}</span>
           {state && <ModeBadge mode={state.mode} />}
           {problem && <Badge tone="bad">Gateway {problem.toLowerCase()}</Badge>}
           {feeder.stale && <Badge tone="warn">Stale</Badge>}

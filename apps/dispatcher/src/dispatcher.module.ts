@@ -1,0 +1,5 @@
+import { Module } from '@nestjs/common';
+import { DispatcherService } from './dispatcher.service.js';
+
+@Module({ providers: [DispatcherService] })
+export class DispatcherModule {}

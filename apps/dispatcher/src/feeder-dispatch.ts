@@ -1,0 +1,133 @@
+import {
+  type DispatchMessage,
+  type FeederConfig,
+  feederLimitKw,
+  floorTo,
+  hasBattery,
+  isoTime,
+  pvRatingKw,
+  type TargetMessage,
+  type TelemetryMessage,
+  toMs,
+  TYPICAL_RESPONSE,
+  withResponse,
+  type ZoneConfig,
+} from '@sunkeel/contracts';
+import { FeederSmoother, type ZoneView } from '@sunkeel/smoothing';
+
+/** A gateway uses a target in the cycle after the one whose telemetry it answers. */
+const NETWORK_SECONDS = 1;
+/** One lost message is bridged, and a second one is not. */
+const FRESH_MS = 2500;
+
+interface Received<Value> {
+  value: Value;
+  /** By the dispatcher's clock, so that a gateway's wrong one does no harm. */
+  atMs: number;
+}
+
+interface Zone {
+  config: ZoneConfig;
+  telemetry?: Received<TelemetryMessage>;
+  /** Into the zone, by its PMU or meter. */
+  powerKw?: Received<number>;
+}
+
+export interface Round {
+  targets: Map<string, TargetMessage>;
+  status: DispatchMessage;
+}
+
+/** Gathers a feeder's readings, and makes a round of targets from them once a second. */
+export class FeederDispatch {
+  private readonly zones: Zone[];
+  private readonly byDer = new Map<string, Zone>();
+  private readonly byId = new Map<string, Zone>();
+  private smoother: FeederSmoother | null = null;
+  private roundSecondMs = NaN;
+
+  constructor(
+    readonly feeder: FeederConfig,
+    private readonly dispatcher: string,
+  ) {
+    this.zones = feeder.zones.map((config) => ({ config }));
+    for (const zone of this.zones) {
+      this.byId.set(zone.config.id, zone);
+      if (zone.config.der) this.byDer.set(zone.config.der.id, zone);
+    }
+  }
+
+  receiveTelemetry(der: string, value: TelemetryMessage, atMs: number): void {
+    this.byDer.get(der)!.telemetry = { value, atMs };
+  }
+
+  receivePower(zoneId: string, value: number, atMs: number): void {
+    const zone = this.byId.get(zoneId);
+    if (zone) zone.powerKw = { value, atMs };
+  }
+
+  /** Whether every zone that is being heard has been heard in this second. */
+  complete(nowMs: number): boolean {
+    const secondMs = floorTo(nowMs, 1000);
+    return this.zones.every(({ telemetry, powerKw }) => {
+      const latest = fresh(telemetry, nowMs) ?? fresh(powerKw, nowMs);
+      return !latest || latest.atMs >= secondMs;
+    });
+  }
+
+  /** Null when this second has had its round. */
+  round(nowMs: number): Round | null {
+    const secondMs = floorTo(nowMs, 1000);
+    if (secondMs === this.roundSecondMs) return null;
+    // After a pause the plans are stale, and a new smoother starts from the measured outputs.
+    if (!(Math.abs(secondMs - this.roundSecondMs) <= FRESH_MS)) this.smoother = null;
+    this.roundSecondMs = secondMs;
+    this.smoother ??= this.newSmoother();
+
+    const views = this.zones.map((zone) => this.viewOf(zone, nowMs));
+    const { dispatcher } = this;
+    const targets = new Map<string, TargetMessage>();
+    for (const [n, target] of this.smoother.step(views).entries()) {
+      const { config, telemetry } = this.zones[n];
+      if (target)
+        targets.set(config.der!.id, { dispatcher, time: telemetry!.value.time, ...target });
+    }
+    const status = {
+      dispatcher,
+      time: isoTime(secondMs),
+      limitKw: feederLimitKw(this.feeder),
+      targets: targets.size,
+      unseenZones: views.filter(({ telemetry, zoneKw }) => !telemetry && zoneKw === null).length,
+    };
+    return { targets, status };
+  }
+
+  private newSmoother(): FeederSmoother {
+    const zones = this.feeder.zones.map((zone) => ({
+      pvKw: pvRatingKw(zone),
+      der: hasBattery(zone) ? withResponse(zone.der, TYPICAL_RESPONSE) : undefined,
+    }));
+    return new FeederSmoother(zones, feederLimitKw(this.feeder), NETWORK_SECONDS);
+  }
+
+  private viewOf(zone: Zone, nowMs: number): ZoneView {
+    const periodMs = toMs(this.feeder.detection.reportingSeconds);
+    const zoneKw = fresh(zone.powerKw, nowMs, FRESH_MS + periodMs)?.value ?? null;
+    const said = fresh(zone.telemetry, nowMs)?.value;
+    if (!said) return { telemetry: null, zoneKw };
+    // A stopped battery is at 0 kW by the time that a target acts, whatever it measures now.
+    const batteryKw = said.state === 'stopped' || !hasBattery(zone.config) ? 0 : said.batteryKw;
+    if (said.pvKw === null || batteryKw === null) return { telemetry: null, zoneKw };
+    const soc = said.target ? said.soc : null;
+    const following = said.target === 'following';
+    return { telemetry: { pvKw: said.pvKw, batteryKw, soc, following }, zoneKw };
+  }
+}
+
+function fresh<Value>(
+  received: Received<Value> | undefined,
+  nowMs: number,
+  maxAgeMs = FRESH_MS,
+): Received<Value> | undefined {
+  return received && Math.abs(nowMs - received.atMs) <= maxAgeMs ? received : undefined;
+}
