@@ -91,6 +91,20 @@ it('does as well while diagnostics and a large export run', async () => {
   expect(run.latencyMs.p99).toBeLessThan(MAX_LATENCY_P99_MS);
 });
 
+it('turns the telemetry of 500 zones into targets within 100 ms', async () => {
+  const run = await measure({
+    pmus: 500,
+    perStream: 1,
+    seconds: LONG_RUN_SECONDS,
+    dispatched: true,
+  });
+
+  expectCarried(run);
+  expect(run.targetLatencyMs.commands).toBeGreaterThan(0.95 * 500 * (LONG_RUN_SECONDS - 5));
+  expect(run.targetLatencyMs.p99).toBeLessThan(100);
+  expect(run.latencyMs.p99).toBeLessThan(MAX_LATENCY_P99_MS);
+});
+
 it('costs no more for each PMU at 500 than at 50', async () => {
   const perPmu = [];
   for (const pmus of [50, 200, 500])

@@ -15,9 +15,11 @@ const QUIET_SECONDS = 15;
 
 const plan = JSON.parse(readFileSync(process.argv[2], 'utf8'));
 const site = parseSite(plan.site);
-const tally = { frames: 0, unprompted: 0, commands: [], latenessMs: [] };
+const tally = { frames: 0, unprompted: 0, commands: [], targets: [], latenessMs: [] };
 /** When the last frame of each second went out. */
 const sentAtMs = new Map();
+/** When each feeder's latest telemetry went out. A round of targets waits for all of its zones. */
+const reportedAtMs = new Map();
 let startSecond = Infinity;
 
 /** Edges come at seconds that are spread over the zones. */
@@ -42,7 +44,14 @@ async function startZone(place, n) {
   client.stream.setNoDelay(true);
   const send = (name, payload, qos) =>
     client.publish(`sunkeel/v1/der/${der}/${name}`, JSON.stringify(payload), { qos });
-  client.on('message', (_, bytes) => {
+  client.on('message', (topic, bytes) => {
+    if (topic.endsWith('/target')) {
+      const target = JSON.parse(bytes);
+      const atMs = reportedAtMs.get(`${place.feeder.id} ${target.time}`);
+      if (atMs && Date.now() < (startSecond + plan.seconds) * 1000)
+        tally.targets.push({ ms: performance.now() - atMs });
+      return agent.targets.receive(target);
+    }
     const command = JSON.parse(bytes);
     const ack = agent.receive(command);
     if (ack.status === 'applied' && command.renewal === 0 && command.reason.code === 'events') {
@@ -55,9 +64,12 @@ async function startZone(place, n) {
     send('ack', ack, 1);
   });
   await client.subscribeAsync(`sunkeel/v1/der/${der}/command`, { qos: 1 });
+  await client.subscribeAsync(`sunkeel/v1/der/${der}/target`);
   zone.cycle = async (second) => {
     zone.pvKw = sky(n, second).pvKw;
-    send('telemetry', await agent.cycle(second * 1000), 0);
+    const telemetry = await agent.cycle(second * 1000);
+    send('telemetry', telemetry, 0);
+    reportedAtMs.set(`${place.feeder.id} ${telemetry.time}`, performance.now());
   };
   return zone;
 }

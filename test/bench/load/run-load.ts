@@ -18,6 +18,8 @@ export interface Load {
   pmus: number;
   perStream: number;
   seconds: number;
+  /** Each feeder has its limit on the sum, so the dispatcher works too. */
+  dispatched?: boolean;
   /** Further keys of the site file. */
   site?: Partial<SiteInput>;
   /** Called once the services run, before the first frame. */
@@ -26,7 +28,7 @@ export interface Load {
   alongside?(stack: Deployment, signal: AbortSignal): Promise<void>;
 }
 
-function siteFor({ pmus, perStream, site }: Load, ports: number[]): SiteInput {
+function siteFor({ pmus, perStream, dispatched, site }: Load, ports: number[]): SiteInput {
   const zone = (n: number) => ({
     id: `z${n}`,
     lines: [
@@ -44,6 +46,7 @@ function siteFor({ pmus, perStream, site }: Load, ports: number[]): SiteInput {
     feeders: Array.from({ length: pmus / ZONES_PER_FEEDER }, (_, f) => ({
       id: `f${f}`,
       mode: 'automatic',
+      limitAt: dispatched ? 'feeder' : 'der',
       zones: Array.from({ length: ZONES_PER_FEEDER }, (_, z) => zone(f * ZONES_PER_FEEDER + z)),
     })),
     ...site,
@@ -97,6 +100,7 @@ export async function runLoad(folder: string, load: Load) {
       unpromptedCommands: tally.unprompted,
       latencyMs: spreadOf(tally.commands),
       latencyMsWithNothingStolen: spreadOf(unstolen),
+      targetLatencyMs: spreadOf(tally.targets),
       generatorLateP99Ms: percentile(tally.latenessMs, 0.99),
       ...costs,
     };
