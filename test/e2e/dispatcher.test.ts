@@ -89,7 +89,9 @@ async function feederInRamp() {
         await soon(() =>
           expect(Math.min(...DERS.map((der) => telemetry(der).length))).toBe(reported + 1),
         );
-        if (driven) await soon(() => expect(rounds().length).toBeGreaterThan(dispatched));
+        await soon(() =>
+          expect(rounds().length).toBeGreaterThanOrEqual(dispatched + Number(driven)),
+        );
         await Promise.all(DERS.map((der) => send(der, { expiresAt: '2000-01-01T00:00:00Z' })));
         await clock.advance(0.5);
       }
