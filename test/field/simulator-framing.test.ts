@@ -65,6 +65,18 @@ test('mbpoll walks the models, reads their values, and drives the battery until 
     8: 0xfffe,
   });
 
+  // ACType is mandatory. Var and A_SF are signed, LLV is not, and the alarm text is empty.
+  expect(await read(1, at[701], 124)).toMatchObject({
+    2: 2,
+    12: 0x8000,
+    15: 0xffff,
+    113: 0x8000,
+    123: 0,
+  });
+  // VarSet is an int32, and the last register of model 1 is a pad.
+  expect(await read(2, at[704] + 38, 2)).toEqual([0x8000, 0]);
+  expect(await read(2, at[1] + 67)).toEqual([0x8000]);
+
   await write(at[704] + 30, 1, 0, 5);
   // Enabled, in watts, at -50,000.
   await write(at[704] + 22, 1, 1, 0xffff, 0x3cb0);

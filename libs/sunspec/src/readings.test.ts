@@ -62,6 +62,8 @@ test.each<[string, RawModel[], number | null]>([
   ['701', [[701, 153, { 10: 12_345, 116: 1 }]], 123.45],
   ['701, charging', [[701, 153, { 10: 0xfc18, 116: 0xffff }]], -0.1],
   ['103', [[103, 50, { 14: 5000, 15: 0 }]], 5],
+  ['113, a float', [[113, 60, { 22: 0x459c, 23: 0x4000 }]], 5],
+  ['111 when it is NaN', [[111, 60, { 22: 0x7fc0, 23: 0 }]], null],
   ['101', [[101, 50, { 14: 5000, 15: 0xfffe }]], 0.05],
   [
     '103 when 701 lacks it',
@@ -89,6 +91,15 @@ test.each<[string, RawModel[], number | null]>([
     ],
     0.4,
   ],
+  [
+    '802 when 713 says 0, as it does without storage',
+    [
+      [713, 7, { 4: 0, 8: 0 }],
+      [802, 62, { 11: 40, 56: 0 }],
+    ],
+    0.4,
+  ],
+  ['713 when it says 0 and is alone', [[713, 7, { 4: 0, 8: 0 }]], 0],
   ['124', [[124, 24, { 8: 7500, 22: 0xfffe }]], 0.75],
   ['more than 100 %', [[713, 7, { 4: 625, 8: 0 }]], null],
 ])('state of charge from %s', async (_, models, soc) => {

@@ -60,7 +60,7 @@ export class SunSpecDriver implements Driver {
     private readonly steadyMs: () => number,
   ) {
     this.watchdogSeconds = config.watchdogSeconds ?? REVERSION_SECONDS;
-    this.powers = new SunSpecPowers(config, der);
+    this.powers = new SunSpecPowers(config, der, steadyMs);
   }
 
   /** Without a serial number, only units at one address can be told to be the same device. */
@@ -92,7 +92,7 @@ export class SunSpecDriver implements Driver {
     const { device, ratings: limits } = await this.surveyed();
     const { pv, battery: power } =
       config.role === 'hybrid'
-        ? await powers.hybrid(device, this.steadyMs())
+        ? await powers.hybrid(device)
         : { pv: undefined, battery: await powers.battery(device) };
     this.ownPvKw = pv?.value ?? 0;
     const { soc, local } = await this.readStatus(device);

@@ -20,6 +20,8 @@ import { dcRolesOf, isBatteryRole, sumOf } from './dc-roles.js';
 
 /** Of the PV rating. An inverter that last gave less than this, and now gives nothing, is asleep. */
 const DUSK = 0.05;
+/** So is one whose last power is older than this, as after an outage that lasted through dusk. */
+const FORGOTTEN_MS = 300_000;
 /** Of the PV power: the conversion loss, which AC less PV counts as the battery's. */
 const UNKNOWN_LOSS = 0.05;
 const AC_MODELS = 'model 701, 101 to 103 or 111 to 113';
@@ -32,12 +34,13 @@ export class SunSpecPowers {
   problem: string | null = null;
   roles: (DcRole | null)[] = [];
   private source: Source = 'ac';
-  private lastPvKw = 0;
+  private lastPv = { powerKw: 0, atMs: -Infinity };
   private readonly loss = new ConversionLoss();
 
   constructor(
     private readonly config: InverterConfig & { role: InverterRole },
     private readonly der: Pick<DerConfig, 'pvKw'>,
+    private readonly steadyMs: () => number,
   ) {}
 
   /** Finds where the powers are. With `maybeHybrid`, the AC power may include some PV. */
@@ -77,22 +80,24 @@ export class SunSpecPowers {
     return this.orAsleep(powerKw, maySleep, AC_MODELS);
   }
 
-  async hybrid(
-    device: SunSpecDevice,
-    steadyMs: number,
-  ): Promise<{ pv: Reading; battery: Reading }> {
+  async hybrid(device: SunSpecDevice): Promise<{ pv: Reading; battery: Reading }> {
     if (this.problem !== null) {
       return { pv: { value: null, fault: this.problem }, battery: { value: null, fault: null } };
     }
     const inputs = await readDcInputs(device);
-    const pv = this.orAsleep(sumOf(this.pvInputs(inputs)), true, 'model 160');
     const battery = await this.battery(device, inputs);
-    if (pv.value === null || battery.value === null || this.source === 'ac less pv') {
-      return { pv, battery };
+    let pvKw = sumOf(this.pvInputs(inputs));
+    if (battery.value !== null && this.source !== 'ac less pv') {
+      const batteryKw = (this.config.powerSign ?? 1) * battery.value;
+      const readAcKw = (): Promise<number | null> => readPowerKw(device);
+      if (pvKw !== null) {
+        pvKw = await this.loss.acPvKw(pvKw, batteryKw, this.steadyMs(), readAcKw);
+      } else {
+        const acKw = await readAcKw();
+        pvKw = acKw === null ? null : Math.max(0, acKw - batteryKw);
+      }
     }
-    const batteryKw = (this.config.powerSign ?? 1) * battery.value;
-    const value = await this.loss.acPvKw(pv.value, batteryKw, steadyMs, () => readPowerKw(device));
-    return { pv: { value, fault: null }, battery };
+    return { pv: this.orAsleep(pvKw, true, 'model 160'), battery };
   }
 
   async battery(device: SunSpecDevice, read?: DcInput[]): Promise<Reading> {
@@ -128,9 +133,12 @@ export class SunSpecPowers {
   }
 
   private orAsleep(powerKw: number | null, maySleep: boolean, models: string): Reading {
-    this.lastPvKw = powerKw ?? this.lastPvKw;
-    const asleep = maySleep && Math.abs(this.lastPvKw) <= DUSK * this.der.pvKw;
-    return readingOf(powerKw ?? (asleep ? 0 : null), noPower(models));
+    const atMs = this.steadyMs();
+    if (powerKw !== null) this.lastPv = { powerKw, atMs };
+    const { lastPv } = this;
+    const dark =
+      Math.abs(lastPv.powerKw) <= DUSK * this.der.pvKw || atMs - lastPv.atMs > FORGOTTEN_MS;
+    return readingOf(powerKw ?? (maySleep && dark ? 0 : null), noPower(models));
   }
 }
 
