@@ -97,6 +97,12 @@ describe('readings as they are found', () => {
     expect(await second()).toMatchObject({ pvKw: 0, fault: null });
   });
 
+  test('PV with no battery is read, with no fault', async () => {
+    const { plant, at } = await plantWith();
+    const { second } = gatewayOn(plant, { batteryKw: 0, batteryKwh: 0, sunspec: { pv: at } });
+    expect(await second()).toMatchObject({ pvKw: 6, batteryKw: 0, setpointKw: null, fault: null });
+  });
+
   test('PV may be the sum of an inverter and a meter that counts the other way', async () => {
     const { plant, at } = await plantWith();
     const meter = await serve(

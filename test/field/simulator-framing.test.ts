@@ -3,6 +3,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { expect, test } from 'vitest';
+import { IDEAL_PLANT } from '@sunkeel/feeder';
 import { LOOPBACK } from '@sunkeel/platform';
 import { scratchFolder } from '../support/cli.js';
 import { runningSimulator, SIMULATION_START_MS, tapPmu } from '../support/simulated-site.js';
@@ -17,7 +18,7 @@ const irradiance = {
 };
 
 test('mbpoll walks the models, reads their values, and drives the battery until it reverts', async () => {
-  const { clock, modbusPorts } = await runningSimulator({ irradiance });
+  const { clock, modbusPorts } = await runningSimulator({ irradiance, plant: IDEAL_PLANT });
   const mbpoll = (unit: number, address: number, ...rest: (string | number)[]) =>
     run(
       'mbpoll',

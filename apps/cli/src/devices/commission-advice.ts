@@ -47,7 +47,8 @@ export function warningsOf(
 ): string[] {
   const warnings: string[] = [];
   const battery = surveys.find(({ role }) => role !== 'pv');
-  if (!battery) warnings.push('This device has no battery. Add the battery to "inverters".');
+  if (!battery)
+    warnings.push('This device has no battery. Add one to "inverters", or set "batteryKw: 0".');
   if (surveys.every(({ role }) => role === 'battery')) {
     warnings.push('This device gives no PV. Add the PV inverter to "inverters", with "role: pv".');
   }

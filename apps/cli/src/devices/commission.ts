@@ -70,7 +70,7 @@ async function commissionOver(
       process.exitCode = EXIT_INTERRUPTED;
       return warn('Interrupted.');
     }
-    print(`\n${describeTest(test)}`);
+    print(describeTest(test));
   }
 
   const der = blockOf(target, options, surveys, test);

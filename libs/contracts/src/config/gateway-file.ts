@@ -30,7 +30,10 @@ export function parseGatewayConfig(document: unknown, source: string): GatewayCo
   const isOwn = typeof document === 'object' && document !== null && 'der' in document;
   if (!isOwn) return { site: parseSite(document, source) };
   const { topicPrefix, der: given } = parseStrictly(gatewayFileSchema, document, source);
-  const der = derSchema.safeParse({ ...UNKNOWN_RATINGS, minSoc: 0, maxSoc: 1, ...given });
+  const { sunspec, inverters } = given;
+  const pvAlone = sunspec ? !sunspec.battery : inverters?.every(({ role }) => role === 'pv');
+  const ratings = pvAlone ? { pvKw: UNKNOWN_RATINGS.pvKw, batteryKw: 0 } : UNKNOWN_RATINGS;
+  const der = derSchema.safeParse({ ...ratings, minSoc: 0, maxSoc: 1, ...given });
   if (!der.success) {
     throw new ConfigError(
       source,
