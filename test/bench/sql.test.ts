@@ -5,6 +5,7 @@ import {
   CommandRow,
   ControlCycleRepository,
   ControlInputRow,
+  DerRepository,
   FeederStateRepository,
   FeederStateRow,
   OrderRepository,
@@ -49,11 +50,21 @@ it('runs a control cycle with no command at half the cost of TypeORM, or less', 
     new FeederStateRepository(source),
     orders,
     commands,
+    new DerRepository(source),
   );
   const state = { version: 1, zones: {} } as const;
   const where = { feeder: feeder.id };
   const sql = () =>
-    cycles.run(feeder, () => ({ state, modes: {}, lapsedOrders: [], retired: [], commands: [] }));
+    cycles.run(feeder, () => ({
+      state,
+      modes: {},
+      atMs: 0,
+      lapsedOrders: [],
+      adoptedStops: [],
+      resumed: [],
+      retired: [],
+      commands: [],
+    }));
   const typeorm = () =>
     source.transaction(async (transaction) => {
       await transaction.findOne(FeederStateRow, { where, lock: { mode: 'pessimistic_write' } });

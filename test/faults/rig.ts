@@ -1,11 +1,12 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parse, stringify } from 'yaml';
-import { isoTime, parseSite } from '@sunkeel/contracts';
+import { isoTime, parseSite, type SiteInput } from '@sunkeel/contracts';
 import { ScaledClock } from '@sunkeel/platform';
 import { Deployment } from '../support/compose/deployment.js';
 import { fieldFile } from '../support/field-data.js';
 import { type FaultyLink, faultyLink } from '../support/link.js';
+import { machineClock } from '../support/machine-clock.js';
 
 const SPEED = 10;
 const DAY = 'varennes_2014-07-17_very-variable.csv';
@@ -59,6 +60,13 @@ export async function startRig(folder: string) {
     stack.overrides[name] = { env };
   }
 
+  // Each service is a machine of its own.
+  const clocks: Record<string, ReturnType<typeof machineClock>> = {};
+  for (const name of stack.own.filter((each) => each !== 'simulator')) {
+    clocks[name] = machineClock(join(folder, `${name}.clock`));
+    stack.overrides[name] = { env: { ...stack.overrides[name]?.env, ...clocks[name].env } };
+  }
+
   await stack.startServers();
   await stack.startServices();
   return {
@@ -66,6 +74,18 @@ export async function startRig(folder: string) {
     pmuLinks,
     gatewayLinks,
     storeLinks,
+    clocks,
+    databaseUrl: stack.environmentOf('api').SUNKEEL_DATABASE_URL,
+    /** Restarts the services that hold orders, with a site file that `edit` makes of the first. */
+    async editSite(edit: (site: SiteInput) => unknown) {
+      const services = ['api', 'controller'];
+      await Promise.all(services.map((name) => stack.processes.get(name)!.stop()));
+      const site = structuredClone(document);
+      edit(site);
+      writeFileSync(join(folder, 'edited.yaml'), stringify(site));
+      for (const name of services) stack.overrides[name].args = ['--config', 'edited.yaml'];
+      await Promise.all(services.map((name) => stack.start(name)));
+    },
     feeder: parseSite(document).feeders[0],
     clock: new ScaledClock(SPEED, START_MS, originMs),
     async stop() {

@@ -25,6 +25,7 @@ export const decisionReasonSchema = z.object({
       'automatic',
       'configuration',
       'resumed',
+      'shadow',
     ])
     .describe('A short, stable word for programs'),
   text: z.string().describe('The same for people'),
@@ -44,6 +45,9 @@ export const GATEWAY_ALARM_KINDS = [
   'command-refused',
   'command-unconfirmed',
   'command-not-followed',
+  'stop-not-confirmed',
+  'stopped-at-gateway',
+  'limits-differ',
 ] as const;
 
 export const PMU_ALARM_KINDS = ['pmu-offline', 'pmu-unusable'] as const;

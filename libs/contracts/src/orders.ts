@@ -9,6 +9,8 @@ export interface Order {
   kind: 'mode' | 'manual' | 'stop';
   /** For the kind `mode`. */
   mode: StandingMode | null;
+  /** For the mode `shadow`: false takes the battery to 0 kW at once, and not at the ramp limit. */
+  rampOut?: boolean | null;
   /** For the kind `manual`. */
   windowSeconds: number | null;
   untilAt: Date | null;

@@ -23,6 +23,15 @@ export function effectiveMode(
   return manual ? { mode: 'manual', order: manual } : { mode: 'automatic', order: standing };
 }
 
+/** No order is given for more than a week, so one with longer to run met a step of the clock. */
+const LONGEST_MS = 8 * 86_400_000;
+
 export function hasLapsed({ untilAt }: Order, nowMs: number): boolean {
-  return untilAt !== null && untilAt.getTime() <= nowMs;
+  return untilAt !== null && (untilAt.getTime() <= nowMs || untilAt.getTime() > nowMs + LONGEST_MS);
+}
+
+export function isStopped(feeder: string, der: string, orders: readonly Order[]): boolean {
+  return orders.some(
+    ({ kind, scope, target }) => kind === 'stop' && target === (scope === 'der' ? der : feeder),
+  );
 }

@@ -1,7 +1,24 @@
-import type { DerConfig, Limits, TelemetryMessage } from '@sunkeel/contracts';
+import type {
+  CommandAction,
+  CommandStatus,
+  DerConfig,
+  Limits,
+  TelemetryMessage,
+} from '@sunkeel/contracts';
 
 /** The share of its rating by which a battery at rest may seem to move. */
 const IDLE_TOLERANCE = 0.02;
+
+/** What a gateway last said of itself. */
+export interface GatewayReport {
+  online: boolean;
+  /** Null when it is stale. */
+  telemetry: TelemetryMessage | null;
+}
+
+export function isMoving(batteryKw: number, der: Pick<DerConfig, 'batteryKw'>): boolean {
+  return Math.abs(batteryKw) > IDLE_TOLERANCE * der.batteryKw;
+}
 
 export function holdsCentreStop(telemetry: TelemetryMessage | null): boolean {
   return telemetry?.state === 'stopped' && (telemetry.stop?.centre ?? true);
@@ -16,12 +33,23 @@ export function whyNotAtRest(
   // A battery that gives no power reading can only be judged by whether it took the set-point.
   if (batteryKw === null)
     return setpointKw === 0 ? null : (fault ?? "the battery's power is unknown");
-  return Math.abs(batteryKw) > IDLE_TOLERANCE * der.batteryKw
-    ? 'the battery still moves power'
-    : null;
+  return isMoving(batteryKw, der) ? 'the battery still moves power' : null;
+}
+
+/** Null when a stop is confirmed. A gateway that took it keeps it, so going offline later is no doubt. */
+export function whyStopUnconfirmed(
+  der: Pick<DerConfig, 'batteryKw'>,
+  command: { action: CommandAction; status: CommandStatus } | undefined,
+  { online, telemetry }: GatewayReport,
+): string | null {
+  if (telemetry) return whyNotAtRest(telemetry, der);
+  if (command?.action === 'stop' && command.status === 'applied') return null;
+  return online ? 'the gateway has not answered' : 'the gateway is offline';
 }
 
 /** The limits that a gateway reports otherwise than the centre has them. */
 export function differingLimits(centre: Limits, reported: Limits | null): (keyof Limits)[] {
-  return (Object.keys(centre) as (keyof Limits)[]).filter((key) => reported?.[key] !== centre[key]);
+  return (Object.keys({ ...centre, ...reported }) as (keyof Limits)[]).filter(
+    (key) => reported?.[key] !== centre[key],
+  );
 }

@@ -1,5 +1,6 @@
 import {
   ConflictError,
+  CONTROLLER_ACTOR,
   dersOf,
   type FeederConfig,
   type Order,
@@ -17,7 +18,7 @@ export interface Target {
 /** One request of an operator. The action and its detail go into the audit trail as they are. */
 export type Instruction = Pick<Order, 'actor' | 'reason'> &
   (
-    | { action: 'set-mode'; detail: { mode: StandingMode } }
+    | { action: 'set-mode'; detail: { mode: StandingMode; rampOut?: boolean } }
     | { action: 'set-manual'; detail: { windowSeconds: number; durationSeconds: number } }
     | { action: 'end-manual' | 'stop' | 'release-stop' }
   );
@@ -61,8 +62,13 @@ export function applyInstruction(
     }
     case 'end-manual':
       return withdraw('manual');
-    case 'stop':
-      return [...without('stop'), { ...blank, kind: 'stop' }];
+    case 'stop': {
+      // While this stop waited for the database, the controller may have adopted it from the gateways.
+      const isAdopted = (order: Order): boolean =>
+        order.kind === 'stop' && order.actor === CONTROLLER_ACTOR;
+      const others = without('stop').filter((order) => der !== null || !isAdopted(order));
+      return [...others, { ...blank, kind: 'stop' }];
+    }
     case 'release-stop':
       return withdraw('stop');
   }

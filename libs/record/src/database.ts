@@ -25,6 +25,9 @@ const OUTAGE_CODE =
 const OUTAGE_MESSAGE =
   /^(Connection terminated|timeout e|Query runner already released|Client .* not queryable)/;
 
+/** The message for a caller's own, shorter time limit. It counts as an outage. */
+export const NO_ANSWER = 'timeout exceeded while waiting for Postgres';
+
 /** Postgres is away, frozen or full, so waiting may help. */
 export function isOutage(error: unknown): boolean {
   const code = (error as NodeJS.ErrnoException | null)?.code ?? '';

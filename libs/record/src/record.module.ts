@@ -8,6 +8,7 @@ import { CommandRepository } from './commands/command.repository.js';
 import { ControlCycleRepository } from './control/control-cycle.repository.js';
 import { EstimateRepository } from './control/estimate.repository.js';
 import { databaseProvider } from './database.js';
+import { DerRepository } from './ders/der.repository.js';
 import { EventRepository } from './events/event.repository.js';
 import { FeederStateRepository } from './feeder-states/feeder-state.repository.js';
 import { FindingRepository } from './findings/finding.repository.js';
@@ -26,6 +27,7 @@ const REPOSITORIES = [
   CheckpointRepository,
   CommandRepository,
   ControlCycleRepository,
+  DerRepository,
   EstimateRepository,
   EventRepository,
   FeederStateRepository,

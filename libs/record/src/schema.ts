@@ -2,6 +2,7 @@ import { AlarmRow } from './alarms/alarm.entity.js';
 import { AuditRow } from './audit/audit.entity.js';
 import { CheckpointRow } from './checkpoints/checkpoint.entity.js';
 import { CommandRow } from './commands/command.entity.js';
+import { DerRow } from './ders/der.entity.js';
 import { EventRow } from './events/event.entity.js';
 import { ControlInputRow, FeederStateRow } from './feeder-states/feeder-state.entity.js';
 import { FindingRow, WatchRow } from './findings/finding.entity.js';
@@ -15,6 +16,7 @@ import { History1797724800001 } from './migrations/history.js';
 import { Retention1797811200000 } from './migrations/retention.js';
 import { Samples1797724800000 } from './migrations/samples.js';
 import { Severity1797811200100 } from './migrations/severity.js';
+import { Stops1797811200001 } from './migrations/stops.js';
 import { OrderRow } from './orders/order.entity.js';
 import { TokenRow } from './tokens/token.entity.js';
 
@@ -24,6 +26,7 @@ export const ENTITIES = [
   CheckpointRow,
   CommandRow,
   ControlInputRow,
+  DerRow,
   EventRow,
   FeederStateRow,
   FindingRow,
@@ -43,5 +46,6 @@ export const MIGRATIONS = [
   Analytics1797724800004,
   Corrections1797724800005,
   Retention1797811200000,
+  Stops1797811200001,
   Severity1797811200100,
 ];

@@ -22,6 +22,8 @@ export interface Server {
   stop(): Promise<void>;
   /** Call it while the server is stopped. */
   loseData(): void;
+  /** Postgres only: suspends all its processes, or lets them go on. */
+  freeze?(frozen: boolean): Promise<void> | void;
 }
 
 interface Setup {
@@ -72,6 +74,9 @@ function container({ name, service, folder, port }: Setup): Server {
       stopped = started;
     },
     loseData: () => (stopped = undefined),
+    async freeze(frozen) {
+      await (await engine()).getById(started!.getId())[frozen ? 'pause' : 'unpause']();
+    },
   };
 }
 
@@ -125,6 +130,20 @@ function localPostgres({ service, folder, port }: Setup): Server {
     async stop() {
       await postgres?.stop();
       postgres = undefined;
+    },
+    freeze(frozen) {
+      const signal = frozen ? 'SIGSTOP' : 'SIGCONT';
+      const [postmaster] = readFileSync(join(data, 'postgres/postmaster.pid'), 'utf8').split('\n');
+      // It goes first, so that it starts no process after the list is made.
+      process.kill(Number(postmaster), signal);
+      const children = readFileSync(`/proc/${postmaster}/task/${postmaster}/children`, 'utf8');
+      for (const pid of children.match(/\d+/g) ?? []) {
+        try {
+          process.kill(Number(pid), signal);
+        } catch {
+          // It has ended meanwhile.
+        }
+      }
     },
     loseData: () => rmSync(data, { recursive: true }),
   };

@@ -12,8 +12,7 @@ import { Reflector } from '@nestjs/core';
 import { ApiBearerAuth, ApiExtension } from '@nestjs/swagger';
 import type { FastifyRequest } from 'fastify';
 import { type Caller, type Role, ROLES } from '@sunkeel/contracts';
-import { TokenRepository } from '@sunkeel/record';
-import { callerOf } from './admission.js';
+import { CallersService } from './callers.service.js';
 
 const NEEDED_ROLE = Symbol('NeededRole');
 
@@ -42,7 +41,7 @@ export const Who = createParamDecorator(
 export class RoleGuard implements CanActivate {
   constructor(
     private readonly reflector: Reflector,
-    private readonly tokens: TokenRepository,
+    private readonly callers: CallersService,
   ) {}
 
   async canActivate(context: ExecutionContext): Promise<boolean> {
@@ -52,7 +51,7 @@ export class RoleGuard implements CanActivate {
       'admin';
     if (needed === 'nobody') return true;
     const request = context.switchToHttp().getRequest<Admitted>();
-    const caller = await callerOf(request, this.tokens);
+    const caller = await this.callers.of(request).caller;
     if (!caller)
       throw new UnauthorizedException('Send a valid token as "Authorization: Bearer TOKEN".');
     if (ROLES.indexOf(caller.role) < ROLES.indexOf(needed)) {

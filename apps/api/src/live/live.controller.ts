@@ -10,8 +10,7 @@ import {
   liveQuerySchema,
 } from '@sunkeel/contracts';
 import { Metrics } from '@sunkeel/platform';
-import { TokenRepository } from '@sunkeel/record';
-import { identify } from '../access/admission.js';
+import { CallersService } from '../access/callers.service.js';
 import { Needs, Who } from '../access/role.guard.js';
 import { API_ROOT, Describe, DescribeText } from '../http/openapi.js';
 import { streamTo } from '../http/streaming.js';
@@ -28,7 +27,7 @@ export class LiveController {
 
   constructor(
     private readonly feed: LiveFeedService,
-    private readonly tokens: TokenRepository,
+    private readonly callers: CallersService,
     metrics: Metrics,
   ) {
     this.open = metrics.gauge('live_streams', 'Open connections to the live feed');
@@ -61,7 +60,7 @@ export class LiveController {
     }
     const listener = {
       after: resume.data.after === undefined ? undefined : Number(resume.data.after),
-      isAdmitted: async () => (await identify(request, this.tokens)) !== null,
+      isAdmitted: async () => (await this.callers.lookUp(request)) !== null,
     };
     this.count(name, 1);
     await streamTo(reply, { 'content-type': 'text/event-stream' }, (closed) =>

@@ -23,6 +23,10 @@ export class SiteService {
     return zone ? { feeder, zone } : missing(`zone "${id}" in feeder "${feederId}"`);
   }
 
+  hasDer(id: string): boolean {
+    return this.ders.has(id);
+  }
+
   der(id: string): DerPlace {
     return this.ders.get(id) ?? missing(`DER "${id}"`);
   }

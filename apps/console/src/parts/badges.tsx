@@ -24,8 +24,10 @@ export const CAUSES: Record<EventCause, string> = {
   alarm: 'Grid alarm',
 };
 
-export function ModeBadge({ mode }: { mode: Mode }): ReactNode {
-  return <Badge tone={MODE_TONES[mode]}>{mode === 'stop' ? 'Stopped' : sentenceCase(mode)}</Badge>;
+export function ModeBadge({ mode, stop }: Pick<WindowView, 'mode' | 'stop'>): ReactNode {
+  if (mode !== 'stop') return <Badge tone={MODE_TONES[mode]}>{sentenceCase(mode)}</Badge>;
+  if (!stop?.confirmed) return <Badge tone="warn">Stop not confirmed</Badge>;
+  return <Badge tone={MODE_TONES.stop}>{stop.local ? 'Stopped at the gateway' : 'Stopped'}</Badge>;
 }
 
 export function StatusBadge({ status }: { status: CommandStatus }): ReactNode {

@@ -16,15 +16,15 @@ export interface Action {
   body?(form: FormData): object;
 }
 
-/** Nothing is sent until this is confirmed. If the server refuses, it stays open and shows why. */
+/** Nothing is sent until this is confirmed. It stays open to show a refusal or a notice. */
 export function Confirmation({ action, onClose }: { action: Action; onClose(): void }): ReactNode {
   const dialog = useRef<HTMLDialogElement>(null);
   const sending = useMutation({
     mutationFn: (form: FormData) =>
       send(action.method, action.path, { ...action.body?.(form), reason: form.get('reason') }),
-    onSuccess: () => {
+    onSuccess: (notice) => {
       markOutdated('audit');
-      dialog.current?.close();
+      if (notice === null) dialog.current?.close();
     },
   });
   useEffect(() => dialog.current?.showModal(), []);
@@ -43,13 +43,18 @@ export function Confirmation({ action, onClose }: { action: Action; onClose(): v
           <input name="reason" maxLength={500} autoComplete="off" />
         </label>
         {sending.error && <Failure>{sending.error.message}</Failure>}
+        {sending.data && (
+          <p className="notice" role="status">
+            {sending.data}
+          </p>
+        )}
         <footer>
           <button type="button" onClick={() => dialog.current?.close()}>
-            Cancel
+            {sending.isSuccess ? 'Close' : 'Cancel'}
           </button>
           <button
             className={action.dangerous ? 'primary danger' : 'primary'}
-            disabled={sending.isPending}
+            disabled={sending.isPending || sending.isSuccess}
           >
             {action.confirm}
           </button>

@@ -1,4 +1,4 @@
-import type { Page, ProblemBody } from '@sunkeel/contracts';
+import type { OrderAnswer, Page, ProblemBody } from '@sunkeel/contracts';
 import { type UrlParameters, withQuery } from '../state/address.js';
 import { signInError, token } from '../state/token.js';
 
@@ -34,9 +34,17 @@ export async function items<Item>(path: string, parameters: UrlParameters = {}):
   return (await get<Page<Item>>(path, parameters)).items;
 }
 
-export async function send(method: 'PUT' | 'DELETE', path: string, body: object): Promise<void> {
+/** Gives the answer's notice, if it has one. */
+export async function send(
+  method: 'PUT' | 'DELETE',
+  path: string,
+  body: object,
+): Promise<string | null> {
   const signal = AbortSignal.timeout(TIMEOUT_MS);
-  await request(path, { method, body: JSON.stringify(body), signal });
+  const response = await request(path, { method, body: JSON.stringify(body), signal });
+  return response.status === 204
+    ? null
+    : (((await response.json()) as Partial<OrderAnswer>).notice ?? null);
 }
 
 /** A plain link would need the token in its address. */

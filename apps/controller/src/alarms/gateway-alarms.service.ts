@@ -1,5 +1,5 @@
 import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
-import { GATEWAY_ALARM_KINDS, placesOf } from '@sunkeel/contracts';
+import { GATEWAY_ALARM_KINDS, limitsOf, placesOf } from '@sunkeel/contracts';
 import { effectiveMode } from '@sunkeel/control';
 import { Bus, GatewayPresence, Log, Routines, ServiceContext } from '@sunkeel/platform';
 import {
@@ -8,7 +8,7 @@ import {
   CommandRepository,
   OrderRepository,
 } from '@sunkeel/record';
-import { gatewayTrouble } from './gateway-trouble.js';
+import { gatewayTroubles } from './gateway-trouble.js';
 
 const CHECK_MS = 1000;
 const RAISE_AFTER_MS = 5000;
@@ -17,6 +17,7 @@ const RAISE_AFTER_MS = 5000;
 @Injectable()
 export class GatewayAlarmsService implements OnApplicationBootstrap {
   private readonly alarms: AlarmDebouncer;
+  private readonly places;
 
   constructor(
     private readonly context: ServiceContext,
@@ -29,6 +30,10 @@ export class GatewayAlarmsService implements OnApplicationBootstrap {
     log: Log,
   ) {
     this.alarms = new AlarmDebouncer(GATEWAY_ALARM_KINDS, RAISE_AFTER_MS, records, log);
+    this.places = [...placesOf(context.site).values()].map((place) => ({
+      ...place,
+      limits: limitsOf(place),
+    }));
   }
 
   async onApplicationBootstrap(): Promise<void> {
@@ -49,11 +54,19 @@ export class GatewayAlarmsService implements OnApplicationBootstrap {
     const orders = await this.orders.of(site.feeders);
     const commands = await this.commands.allInForce();
     await this.alarms.apply(
-      [...placesOf(site)].map(([der, { feeder, zone }]) => {
-        const { mode } = effectiveMode(feeder, der, orders, clock.now());
-        const news = this.bus.ready ? this.presence.of(der) : { online: false, telemetry: null };
-        const trouble = gatewayTrouble(zone.der, mode, commands.get(der), news);
-        return { feeder: feeder.id, subject: der, troubles: trouble ? [trouble] : [] };
+      this.places.map(({ feeder, zone: { der }, limits }) => {
+        const { mode } = effectiveMode(feeder, der.id, orders, clock.now());
+        const report = this.bus.ready
+          ? this.presence.of(der.id)
+          : { online: false, telemetry: null };
+        const troubles = gatewayTroubles({
+          der,
+          limits,
+          mode,
+          command: commands.get(der.id),
+          ...report,
+        });
+        return { feeder: feeder.id, subject: der.id, troubles };
       }),
     );
   }

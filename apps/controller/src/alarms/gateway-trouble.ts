@@ -1,31 +1,76 @@
-import type { DerConfig, Mode, TelemetryMessage } from '@sunkeel/contracts';
-import type { GatewayNews } from '@sunkeel/platform';
+import type { AlarmKind, DerConfig, Limits, Mode, TelemetryMessage } from '@sunkeel/contracts';
+import {
+  differingLimits,
+  type GatewayReport,
+  isMoving,
+  whyStopUnconfirmed,
+} from '@sunkeel/control';
 import type { CommandInForce, Trouble } from '@sunkeel/record';
 
-/** The share of its rating by which a stopped battery may seem to move. */
-const IDLE_TOLERANCE = 0.02;
+/** How far the charge may pass a limit before the battery has answered. */
+const SOC_TOLERANCE = 0.01;
 
-/** What is wrong with one gateway at this moment. In shadow nothing is asked of it. */
-export function gatewayTrouble(
-  der: DerConfig,
-  mode: Mode,
-  command: CommandInForce | undefined,
-  { online, telemetry }: GatewayNews,
-): Trouble | null {
-  if (mode === 'shadow') return null;
-  if (!online) return { kind: 'gateway-offline', text: `The gateway of ${der.id} is offline.` };
+export interface GatewayFacts extends GatewayReport {
+  der: DerConfig;
+  limits: Limits;
+  mode: Mode;
+  command: CommandInForce | undefined;
+}
+
+/** All that is wrong with one gateway at this moment. In shadow nothing is asked of it. */
+export function gatewayTroubles(facts: GatewayFacts): Trouble[] {
+  const { der, mode, command, telemetry } = facts;
+  const troubles: Trouble[] = [];
+  const add = (kind: AlarmKind, text: string): number => troubles.push({ kind, text });
+  const local = telemetry?.stop?.local;
+  if (local) {
+    const why = local.reason ? `: ${local.reason}` : '.';
+    add('stopped-at-gateway', `${der.id} was stopped at its gateway by ${local.actor}${why}`);
+  }
+  if (mode === 'shadow') return troubles;
+  const unconfirmed = mode === 'stop' && whyStopUnconfirmed(der, command, facts);
+  if (unconfirmed)
+    add('stop-not-confirmed', `The stop of ${der.id} is not confirmed: ${unconfirmed}.`);
+  const difference = telemetry && limitDifference(facts.limits, telemetry);
+  if (difference)
+    add(
+      'limits-differ',
+      `The gateway of ${der.id} does not keep the site file's limits: ${difference}.`,
+    );
+  const trouble = commandTrouble(facts);
+  return trouble ? [...troubles, trouble] : troubles;
+}
+
+/** A gateway that does not report its limits is judged by what its battery does. */
+function limitDifference(
+  centre: Limits,
+  { limits, soc, batteryKw }: TelemetryMessage,
+): string | null {
+  if (limits === null) return 'it has none';
+  if (limits !== undefined) {
+    return (
+      differingLimits(centre, limits)
+        .map((key) => `${key} is ${limits[key]}, not ${centre[key]}`)
+        .join('; ') || null
+    );
+  }
+  if (soc === null || batteryKw === null || !isMoving(batteryKw, centre)) return null;
+  if (batteryKw > 0)
+    return soc < centre.minSoc - SOC_TOLERANCE
+      ? `it discharges below minSoc ${centre.minSoc}`
+      : null;
+  return soc > centre.maxSoc + SOC_TOLERANCE ? `it charges above maxSoc ${centre.maxSoc}` : null;
+}
+
+function commandTrouble({ der, command, online, telemetry }: GatewayFacts): Trouble | null {
+  const gateway = `The gateway of ${der.id}`;
+  if (!online) return { kind: 'gateway-offline', text: `${gateway} is offline.` };
   if (command?.status === 'refused') {
     const why = [command.refusal, command.detail].filter(Boolean).join(': ');
-    return {
-      kind: 'command-refused',
-      text: `The gateway of ${der.id} refused a command (${why}).`,
-    };
+    return { kind: 'command-refused', text: `${gateway} refused a command (${why}).` };
   }
   if (command && command.status !== 'applied') {
-    return {
-      kind: 'command-unconfirmed',
-      text: `The gateway of ${der.id} does not answer commands.`,
-    };
+    return { kind: 'command-unconfirmed', text: `${gateway} does not answer commands.` };
   }
   const fault = telemetry && (telemetry.fault ?? (command && departure(der, command, telemetry)));
   return fault
@@ -41,9 +86,8 @@ function departure(
   if (telemetry.sequence !== command.sequence || telemetry.state === 'fallback') {
     return `its gateway does not hold command ${command.id}`;
   }
-  if (command.action === 'stop') {
-    const moving = Math.abs(telemetry.batteryKw ?? 0) > IDLE_TOLERANCE * der.batteryKw;
-    return moving ? 'the battery moves power after a stop' : null;
+  if (command.action === 'stop' || telemetry.stop?.local) {
+    return isMoving(telemetry.batteryKw ?? 0, der) ? 'the battery moves power after a stop' : null;
   }
   return telemetry.windowSeconds === command.appliedWindowSeconds
     ? null

@@ -1,9 +1,9 @@
 import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
 import { type FeederConfig, placesOf } from '@sunkeel/contracts';
-import { runCycle } from '@sunkeel/control';
+import { type GatewayReport, holdsCentreStop, runCycle } from '@sunkeel/control';
 import { GatewayPresence, Log, Metrics, Routines, ServiceContext } from '@sunkeel/platform';
 import { Queues } from '@sunkeel/platform/queues';
-import { ControlCycleRepository } from '@sunkeel/record';
+import { ControlCycleRepository, OrderRepository } from '@sunkeel/record';
 import { DeliveryService } from '../delivery/delivery.service.js';
 
 const CONCURRENCY = 4;
@@ -15,11 +15,15 @@ const SWEEP_MS = 250;
 export class DecisionService implements OnApplicationBootstrap {
   private readonly feeders: Map<string, FeederConfig>;
   private readonly feederOfDer: Map<string, string>;
+  /** What each gateway last reported, in brief, and the feeders where that has changed. */
+  private readonly reports = new Map<string, string>();
+  private readonly changed = new Set<string>();
   private readonly commands;
 
   constructor(
     private readonly context: ServiceContext,
     private readonly cycles: ControlCycleRepository,
+    private readonly orders: OrderRepository,
     private readonly queues: Queues,
     private readonly presence: GatewayPresence,
     private readonly delivery: DeliveryService,
@@ -32,9 +36,11 @@ export class DecisionService implements OnApplicationBootstrap {
       [...placesOf(context.site)].map(([der, { feeder }]) => [der, feeder.id]),
     );
     this.commands = metrics.counter('commands_total', 'Commands recorded', ['feeder', 'status']);
+    presence.onNews((der, report) => this.noteReport(der, report));
   }
 
   async onApplicationBootstrap(): Promise<void> {
+    await this.followSite();
     // Every feeder has a cycle before anything is published, as the site file may have put it in
     // shadow. Running them in parallel opens the connections that the jobs will need.
     const waiting = this.feeders.keys();
@@ -47,11 +53,40 @@ export class DecisionService implements OnApplicationBootstrap {
     this.routines.start('decisions', SWEEP_MS, () => this.sweep());
   }
 
+  private async followSite(): Promise<void> {
+    const { site, clock } = this.context;
+    for (const { scope, target, kind } of await this.orders.followSite(
+      site,
+      new Date(clock.now()),
+    )) {
+      if ((scope === 'der' ? this.feederOfDer : this.feeders).has(target)) continue;
+      const what = `${scope === 'der' ? 'DER' : 'feeder'} "${target}"`;
+      this.log.warn(
+        `a ${kind} order is in force for the ${what}, which the site file does not have`,
+      );
+    }
+  }
+
+  /** A gateway that appears, stops, or starts or ceases to drive its battery may need a command. */
+  private noteReport(der: string, { telemetry }: GatewayReport): void {
+    if (!telemetry) return void this.reports.delete(der);
+    const { state, sequence } = telemetry;
+    const brief = holdsCentreStop(telemetry)
+      ? `stop ${sequence}`
+      : `driving ${state !== 'monitoring'}`;
+    if (brief !== this.reports.get(der)) this.changed.add(this.feederOfDer.get(der)!);
+    this.reports.set(der, brief);
+  }
+
   /** One feeder at a time, which leaves connections free for the jobs. One's failure stops no other. */
   private async sweep(): Promise<void> {
     const failures: unknown[] = [];
-    for (const feeder of await this.dueFeeders()) {
-      await this.cycle(feeder).catch((error: unknown) => failures.push(error));
+    for (const feeder of new Set([...(await this.dueFeeders()), ...this.changed])) {
+      this.changed.delete(feeder);
+      await this.cycle(feeder).catch((error: unknown) => {
+        this.changed.add(feeder);
+        failures.push(error);
+      });
     }
     if (failures.length > 0) throw failures[0];
   }
@@ -70,8 +105,9 @@ export class DecisionService implements OnApplicationBootstrap {
     const feeder = this.feeders.get(id);
     if (!feeder) return;
     const { commands: written } = await this.cycles.run(feeder, (inputs) => {
-      const isOnline = (der: string): boolean => this.presence.of(der).online;
-      const outcome = runCycle(feeder, inputs, this.context.clock.now(), isOnline);
+      const outcome = runCycle(feeder, inputs, this.context.clock.now(), (der) =>
+        this.presence.of(der),
+      );
       this.delivery.lease(outcome.commands);
       return outcome;
     });

@@ -1,5 +1,14 @@
 import { Injectable } from '@nestjs/common';
-import { type AckMessage, dersOf, isoTime, toMs } from '@sunkeel/contracts';
+import {
+  type AckMessage,
+  type CommandMessage,
+  dersOf,
+  isoTime,
+  type Limits,
+  limitsOf,
+  placesOf,
+  toMs,
+} from '@sunkeel/contracts';
 import type { NewCommand } from '@sunkeel/control';
 import {
   Bus,
@@ -23,7 +32,8 @@ const RENEWALS_PER_LEASE = 3;
 export class DeliveryService {
   private routine: Routine | undefined;
   /** DERs whose gateways should not have to wait for the next renewal. */
-  private readonly waiting = new Set<string>();
+  private readonly waiting: Set<string>;
+  private readonly limits: Map<string, Limits>;
   private readonly ders: string[];
   /** In wall time. */
   private readonly renewSeconds: number;
@@ -36,11 +46,14 @@ export class DeliveryService {
     private readonly bus: Bus,
     private readonly routines: Routines,
     private readonly log: Log,
-    presence: GatewayPresence,
+    private readonly presence: GatewayPresence,
     metrics: Metrics,
   ) {
     const { site, clock } = context;
     this.ders = dersOf(site.feeders);
+    this.limits = new Map([...placesOf(site)].map(([der, place]) => [der, limitsOf(place)]));
+    // At first that is all of them, as the site file may have new limits.
+    this.waiting = new Set(this.ders);
     this.renewSeconds = site.leaseSeconds / RENEWALS_PER_LEASE / clock.speed;
     this.sent = metrics.counter('command_messages_total', 'Commands and renewals published');
     this.answers = metrics.counter('command_answers_total', 'Commands answered', ['status']);
@@ -61,7 +74,10 @@ export class DeliveryService {
   /** Before commands are stored: starts the lease of those in force, if they can be sent at once. */
   lease(commands: readonly NewCommand[]): void {
     if (!this.routine || !this.bus.ready) return;
-    for (const command of commands) if (command.inForce) command.expiresAt = this.leaseEnd();
+    const leaseMs = toMs(this.context.site.leaseSeconds);
+    for (const command of commands) {
+      if (command.inForce) command.expiresAt = new Date(command.issuedAt.getTime() + leaseMs);
+    }
   }
 
   /** After they are stored: sends those that were leased. */
@@ -71,15 +87,25 @@ export class DeliveryService {
     }
   }
 
-  private leaseEnd(): Date {
-    const { site, clock } = this.context;
-    return new Date(clock.now() + toMs(site.leaseSeconds));
-  }
-
   private send(command: DueCommand): void {
-    const { id, der, sequence, renewal, action, windowSeconds, reason } = command;
-    const times = { issuedAt: isoTime(command.issuedAt), expiresAt: isoTime(command.expiresAt) };
-    const message = { id, der, sequence, renewal, ...times, action, windowSeconds, reason };
+    const { id, der, sequence, renewal, action, windowSeconds, release, letGo, reason } = command;
+    const stop = action === 'stop';
+    const message: CommandMessage = {
+      id,
+      der,
+      sequence,
+      renewal,
+      issuedAt: isoTime(command.issuedAt),
+      expiresAt: stop
+        ? this.presence.stopExpiry(der, command.expiresAt.getTime())
+        : isoTime(command.expiresAt),
+      action,
+      windowSeconds,
+      release: stop ? undefined : release,
+      letGo: letGo ?? undefined,
+      limits: this.limits.get(der),
+      reason,
+    };
     if (this.bus.publish('command', { der }, message)) this.sent.inc();
   }
 
@@ -90,7 +116,13 @@ export class DeliveryService {
       this.waiting.clear();
       await this.commands.makeDue(ders);
     }
-    const due = await this.commands.claimDue(this.ders, this.leaseEnd(), this.renewSeconds);
+    const { site, clock } = this.context;
+    const due = await this.commands.claimDue(
+      this.ders,
+      new Date(clock.now()),
+      site.leaseSeconds,
+      this.renewSeconds,
+    );
     for (const command of due) this.send(command);
   }
 

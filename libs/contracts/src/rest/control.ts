@@ -1,7 +1,12 @@
 import { z } from 'zod';
 import { windowSecondsSchema } from '../config/policy.js';
 import { standingModeSchema } from '../config/site.js';
-import { commandActionSchema, refusalSchema, telemetryMessageSchema } from '../messages/gateway.js';
+import {
+  commandActionSchema,
+  localStopSchema,
+  refusalSchema,
+  telemetryMessageSchema,
+} from '../messages/gateway.js';
 import {
   alarmKindSchema,
   commandStatusSchema,
@@ -58,6 +63,18 @@ export const windowViewSchema = z.object({
   windowSeconds: z.int().describe('The manual window in manual mode, else the automatic one'),
   automaticWindowSeconds: z.int().describe('What the policy has decided'),
   manualUntil: instantSchema.nullable(),
+  stop: z
+    .object({
+      confirmed: z.boolean().describe('The gateway holds it, and the battery is at rest'),
+      feeder: z.boolean().describe("The feeder's stop holds"),
+      der: z.boolean().describe("The DER's own stop holds"),
+      local: localStopSchema
+        .nullable()
+        .describe('A stop given at the gateway, and released only there'),
+    })
+    .nullable()
+    .optional()
+    .describe('Null unless the mode is `stop`'),
   command: commandViewSchema.nullable().describe('The command in force or on its way'),
   gateway: z.object({
     online: z.boolean(),
@@ -66,6 +83,16 @@ export const windowViewSchema = z.object({
 });
 export type WindowView = z.infer<typeof windowViewSchema>;
 
+export const orderAnswerSchema = z.object({
+  items: z.array(windowViewSchema).describe("Where the target's DERs now stand"),
+  next: z.string().nullable().describe('Always null'),
+  notice: z
+    .string()
+    .nullable()
+    .describe('What stays stopped after a release, or that a stop is not yet recorded'),
+});
+export type OrderAnswer = z.infer<typeof orderAnswerSchema>;
+
 export const reasonShape = {
   reason: textSchema(500).default('').describe('Kept in the audit trail'),
 };
@@ -73,7 +100,11 @@ export const reasonShape = {
 export const reasonBodySchema = z.strictObject(reasonShape).prefault({});
 export type ReasonBody = z.infer<typeof reasonBodySchema>;
 
-export const modeBodySchema = z.strictObject({ mode: standingModeSchema, ...reasonShape });
+export const modeBodySchema = z.strictObject({
+  mode: standingModeSchema,
+  rampOut: z.boolean().optional().describe('For shadow: false takes the batteries to 0 kW at once'),
+  ...reasonShape,
+});
 export type ModeBody = z.infer<typeof modeBodySchema>;
 
 export const manualBodySchema = z.strictObject({

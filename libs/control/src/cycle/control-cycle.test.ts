@@ -33,18 +33,18 @@ const SCRIPTS: Record<string, Step[]> = {
       writes: ['a:1, 11 s, overridden, events', 'a:2, stop, pending, stop'],
     },
     { clouds: ['a'], writes: ['a:3, 21 s, overridden, events'] },
-    { order: release('a'), writes: ['a:4, 21 s, pending, automatic'] },
+    { order: release('a'), writes: ['a:4, 21 s, pending, automatic, releases'] },
   ],
   "keeps a DER's own stop when its feeder is released": [
     { order: stop('a'), writes: ['a:1, stop, pending, stop'] },
     { order: stop(null), writes: ['b:1, stop, pending, stop'] },
-    { order: release(null), writes: ['b:2, 1 s, pending, automatic'] },
+    { order: release(null), writes: ['b:2, 1 s, pending, automatic, releases'] },
   ],
   'holds a manual window for its time, through a stop': [
     { order: manual('a', 90, 60), writes: ['a:1, 90 s, pending, manual'] },
     { order: stop('a'), writes: ['a:2, stop, pending, stop'] },
-    { order: release('a'), writes: ['a:3, 90 s, pending, manual'] },
-    { after: 57, writes: [] },
+    { order: release('a'), writes: ['a:3, 90 s, pending, manual, releases'] },
+    { after: 57, status: { a: 'applied' }, gateway: { state: 'leased', sequence: 3 }, writes: [] },
     { writes: ['a:4, 1 s, pending, automatic'] },
   ],
   'in shadow only records, and takes over with the window that it has reached': [
@@ -52,6 +52,63 @@ const SCRIPTS: Record<string, Step[]> = {
     { clouds: ['a'], writes: ['a:1, 11 s, shadow, events'] },
     { order: mode('a', 'automatic'), writes: ['a:2, 11 s, pending, automatic'] },
     { order: mode(null, 'shadow'), clouds: ['a'], writes: ['a:3, 21 s, shadow, events'] },
+  ],
+  'keeps a stop whose order is lost, until a person releases it': [
+    { order: stop('a'), writes: ['a:1, stop, pending, stop'] },
+    { loseOrders: true, clouds: ['a'], writes: ['a:2, 11 s, overridden, events'] },
+    { order: release('a'), writes: ['a:3, 11 s, pending, automatic, releases'] },
+  ],
+  'adopts a stop that only the gateway knows of, and numbers on from it': [
+    { gateway: { state: 'stopped', sequence: 50 }, writes: ['a:51, stop, pending, stop'] },
+    { order: stop(null), writes: ['b:1, stop, pending, stop'] },
+    {
+      order: release(null),
+      writes: ['a:52, 1 s, pending, automatic, releases', 'b:2, 1 s, pending, automatic, releases'],
+    },
+  ],
+  'takes late telemetry of a released stop for what it is, and a later stop for a new one': [
+    { order: stop('a'), writes: ['a:1, stop, pending, stop'] },
+    {
+      gateway: { state: 'stopped', sequence: 1 },
+      order: release('a'),
+      writes: ['a:2, 1 s, pending, automatic, releases'],
+    },
+    { status: { a: 'applied' }, writes: [] },
+    { gateway: { state: 'stopped', sequence: 3 }, writes: ['a:4, stop, pending, stop'] },
+  ],
+  'leaves a stop given at the gateway to the gateway': [
+    {
+      gateway: { state: 'stopped', sequence: null, stop: { centre: false } },
+      clouds: ['a'],
+      writes: ['a:1, 11 s, pending, events'],
+    },
+  ],
+  'tells a gateway once to let go in shadow, and again only to hurry it': [
+    { clouds: ['a'], writes: ['a:1, 11 s, pending, events'] },
+    {
+      gateway: { state: 'leased', sequence: 1, limits: {} },
+      order: mode(null, 'shadow'),
+      writes: ['a:2, 1 s, pending, shadow, lets go: ramp'],
+    },
+    { status: { a: 'applied' }, writes: [] },
+    {
+      order: { der: 'a', action: 'set-mode', detail: { mode: 'shadow', rampOut: false } },
+      writes: ['a:3, 1 s, pending, shadow, lets go: now'],
+    },
+    { gateway: { state: 'monitoring', sequence: 3, limits: {} }, writes: [] },
+    {
+      order: mode(null, 'automatic'),
+      writes: ['a:4, 11 s, pending, automatic', 'b:1, 1 s, pending, automatic'],
+    },
+  ],
+  'sends a first command to a gateway that has no limits, but not in shadow': [
+    {
+      feeder: { mode: 'shadow' },
+      gateway: { state: 'monitoring', sequence: null, limits: null },
+      writes: [],
+    },
+    { order: mode('a', 'automatic'), writes: ['a:1, 1 s, pending, automatic'] },
+    { writes: [] },
   ],
   'gives an expired command again once its gateway is back': [
     { clouds: ['a'], online: false, writes: ['a:1, 11 s, pending, events'] },

@@ -1,5 +1,5 @@
 import { parseSite, type SiteInput, type ZoneEvent } from '@sunkeel/contracts';
-import { applyInstruction, type CycleInputs, runCycle } from '../index.js';
+import { applyInstruction, type CycleInputs, isStopped, runCycle } from '../index.js';
 
 export const START_MS = Date.parse('2024-07-17T14:00:00Z');
 
@@ -14,9 +14,13 @@ export interface Step {
   /** What has become of each DER's command in force. */
   status?: Record<string, string>;
   online?: boolean;
+  /** What a's gateway reports from now on. */
+  gateway?: object;
+  /** The record loses its orders, as in a restore from an earlier backup. */
+  loseOrders?: boolean;
   /** A new site file's settings for the feeder. */
   feeder?: object;
-  /** Each as "id, stop or window, status, reason". */
+  /** Each as "id, stop or window, status, reason", then "releases" or "lets go" if it does. */
   writes: string[];
 }
 
@@ -34,16 +38,19 @@ function feederOf(changes: object) {
 export function play(steps: Step[]): string[][] {
   let feeder = feederOf({});
   let nowMs = START_MS;
+  let telemetry: never | null = null;
   const record: Omit<CycleInputs, 'estimates'> = {
     before: { policy: null, state: null, modes: {} },
     orders: [],
-    ders: new Map(['a', 'b'].map((der) => [der, { sequence: 0, inForce: null }])),
+    ders: new Map(['a', 'b'].map((der) => [der, { sequence: 0, inForce: null, released: false }])),
   };
   return steps.map(({ after = 1, clouds = [], order, status = {}, online = true, ...step }) => {
     nowMs += after * 1000;
     if (step.feeder) feeder = feederOf(step.feeder);
     for (const [der, now] of Object.entries(status))
       Object.assign(record.ders.get(der)!.inForce!, { status: now });
+    if (step.gateway) telemetry = step.gateway as never;
+    if (step.loseOrders) record.orders = [];
     if (order) {
       const instruction = { ...order, actor: 'desk', reason: '' } as never;
       record.orders = applyInstruction(
@@ -52,20 +59,32 @@ export function play(steps: Step[]): string[][] {
         instruction,
         nowMs,
       );
+      for (const der of order.action.endsWith('stop') ? (order.der ? [order.der] : ['a', 'b']) : [])
+        record.ders.get(der)!.released = !isStopped('f1', der, record.orders);
     }
     const estimates = [
       { throughMs: nowMs, events: clouds.map((zone) => cloud(zone, nowMs)), interval: null },
     ];
-    const { state, modes, lapsedOrders, commands } = runCycle(
-      feeder,
-      { ...record, estimates },
-      nowMs,
-      () => online,
-    );
-    record.before = { policy: feeder.policy, state, modes };
-    record.orders = record.orders.filter((each) => !lapsedOrders.includes(each));
-    return commands.map(({ id, action, windowSeconds, status, reason }) =>
-      [id, action === 'stop' ? 'stop' : `${windowSeconds} s`, status, reason.code].join(', '),
+    const outcome = runCycle(feeder, { ...record, estimates }, nowMs, (der) => ({
+      online,
+      telemetry: der === 'a' ? telemetry : null,
+    }));
+    record.before = { policy: feeder.policy, state: outcome.state, modes: outcome.modes };
+    record.orders = [
+      ...record.orders.filter((each) => !outcome.lapsedOrders.includes(each)),
+      ...outcome.adoptedStops,
+    ];
+    return outcome.commands.map(({ id, action, windowSeconds, status, reason, release, letGo }) =>
+      [
+        id,
+        action === 'stop' ? 'stop' : `${windowSeconds} s`,
+        status,
+        reason.code,
+        release && 'releases',
+        letGo && `lets go: ${letGo}`,
+      ]
+        .filter(Boolean)
+        .join(', '),
     );
   });
 }

@@ -74,6 +74,8 @@ export class Bus implements OnApplicationBootstrap, OnApplicationShutdown {
   private readonly refused;
   private readonly dropped;
   private problem: string | null = 'not connected yet';
+  /** The message that is being handed to its subscribers. */
+  private decoded: { payload: unknown } | undefined;
   /** Of the present attempt. */
   private connectedAtMs: number | null = null;
   private failed = false;
@@ -109,6 +111,7 @@ export class Bus implements OnApplicationBootstrap, OnApplicationShutdown {
     });
     this.client.on('error', (error) => this.fail(messageOf(error)));
     this.client.on('message', (topic, bytes, { retain }) => {
+      this.decoded = undefined;
       for (const subscription of this.subscriptions) subscription.receive(topic, bytes, retain);
     });
     health.check('broker', () => this.problem ?? (this.cutShort ? CAUSES.cutShort : null));
@@ -166,10 +169,9 @@ export class Bus implements OnApplicationBootstrap, OnApplicationShutdown {
       bytes: Buffer,
       delivery: Delivery<Name>,
     ): Promise<void> => {
-      const decoded = decodePayload(name, bytes);
-      if (!decoded.ok) return this.refuse(name, decoded.cause, topic);
+      const payload = this.decode(name, topic, bytes) as Payload<Name> | null;
       try {
-        await handler(decoded.payload, delivery);
+        if (payload !== null) await handler(payload, delivery);
       } catch (error) {
         this.log.warn(`could not handle a ${name} message`, { topic, cause: messageOf(error) });
       }
@@ -186,6 +188,16 @@ export class Bus implements OnApplicationBootstrap, OnApplicationShutdown {
   refuse(name: TopicName, cause: string, topic?: string): void {
     this.refused.inc({ topic: name });
     this.log.warn(`refused a ${name} message`, { topic, cause });
+  }
+
+  /** Null for a malformed message. One that has several subscribers is decoded, or refused, once. */
+  private decode(name: TopicName, topic: string, bytes: Buffer): unknown {
+    if (this.decoded === undefined) {
+      const result = decodePayload(name, bytes);
+      if (!result.ok) this.refuse(name, result.cause, topic);
+      this.decoded = { payload: result.ok ? result.payload : null };
+    }
+    return this.decoded.payload;
   }
 
   private offlineNotice({ der }: LastWill): IClientOptions['will'] {

@@ -1,6 +1,7 @@
 import { Column, Entity, PrimaryColumn } from 'typeorm';
 import {
   type CommandAction,
+  type CommandMessage,
   type CommandStatus,
   type CommandView,
   type DecisionReason,
@@ -24,6 +25,9 @@ export class CommandRow {
   @Column('int') previousWindowSeconds!: number;
   @Column('float8') askedSeconds!: number;
   @Column('text', { nullable: true }) limitedBy!: WindowLimit | null;
+  /** It tells a gateway that holds a stop that a person has released it. */
+  @Column('boolean') release?: boolean;
+  @Column('text', { nullable: true }) letGo?: CommandMessage['letGo'] | null;
   @Column('jsonb') reason!: DecisionReason;
   @Column('text') actor!: string;
   @Column('text', { array: true }) events!: string[];

@@ -20,7 +20,16 @@ export type CommandInForce = Pick<
 
 export type DueCommand = Pick<
   CommandRow,
-  'id' | 'der' | 'sequence' | 'renewal' | 'issuedAt' | 'action' | 'windowSeconds' | 'reason'
+  | 'id'
+  | 'der'
+  | 'sequence'
+  | 'renewal'
+  | 'issuedAt'
+  | 'action'
+  | 'windowSeconds'
+  | 'release'
+  | 'letGo'
+  | 'reason'
 > & { expiresAt: Date };
 
 /** A gateway's answer to a command. */
@@ -74,22 +83,36 @@ export class CommandRepository {
     }
   }
 
-  /** Takes what is due for publishing: an unanswered command as it was, an answered one with a new lease. */
-  claimDue(ders: readonly string[], leaseEnd: Date, renewSeconds: number): Promise<DueCommand[]> {
+  /**
+   * Takes what is due for publishing: an unanswered command as it was, an answered one with a new
+   * lease. A stop is due each second until it is confirmed. A confirmed `letGo` is never due.
+   * The lease and the next sending are both bounded, in case a clock has stepped back.
+   */
+  claimDue(
+    ders: readonly string[],
+    now: Date,
+    leaseSeconds: number,
+    renewSeconds: number,
+  ): Promise<DueCommand[]> {
     return prepared(
       this.source,
       `UPDATE commands SET
          renewal = renewal + (status <> 'pending')::int,
-         expires_at = CASE status WHEN 'pending' THEN coalesce(expires_at, $1) ELSE $1 END,
-         send_at = now() + make_interval(secs => CASE status WHEN 'pending' THEN $2::float8 ELSE $3 END)
+         expires_at = CASE WHEN status = 'pending' AND action <> 'stop' AND expires_at IS NOT NULL
+           THEN expires_at ELSE greatest($1, issued_at) + make_interval(secs => $2) END,
+         send_at = now() + make_interval(secs => CASE
+           WHEN status = 'pending' OR action = 'stop' AND status <> 'applied' THEN ${RESEND_SECONDS}
+           ELSE $3::float8 END)
        WHERE id IN (
          SELECT id FROM commands
-         WHERE in_force AND status <> 'expired' AND send_at <= now() AND der = ANY ($4)
-           AND feeder NOT IN (SELECT feeder FROM feeder_states WHERE orders_changed)
+         WHERE in_force AND status <> 'expired' AND (let_go IS NULL OR status <> 'applied')
+           AND (send_at <= now() OR send_at > now() + make_interval(secs => $3::float8 + 2 * ${RESEND_SECONDS}))
+           AND der = ANY ($4) AND (action = 'stop' OR der NOT IN (
+             SELECT id FROM ders JOIN feeder_states USING (feeder) WHERE orders_changed))
          FOR UPDATE SKIP LOCKED)
        RETURNING id, der, sequence, renewal, issued_at AS "issuedAt", expires_at AS "expiresAt",
-         action, window_seconds AS "windowSeconds", reason`,
-      [leaseEnd, RESEND_SECONDS, renewSeconds, ders],
+         action, window_seconds AS "windowSeconds", release, let_go AS "letGo", reason`,
+      [now, leaseSeconds, renewSeconds, ders],
     );
   }
 
@@ -102,12 +125,13 @@ export class CommandRepository {
     );
   }
 
-  /** Gives up the commands whose first lease ran out unanswered. */
+  /** Gives up the commands whose first lease ran out unanswered. A stop is never given up. */
   async expire(ders: readonly string[], now: Date): Promise<void> {
     await this.source.query(
       `UPDATE commands SET status = 'expired' WHERE id IN (
          SELECT id FROM commands
-         WHERE in_force AND status = 'pending' AND expires_at <= $1 AND der = ANY ($2)
+         WHERE in_force AND status = 'pending' AND action <> 'stop' AND expires_at <= $1
+           AND der = ANY ($2)
          FOR UPDATE SKIP LOCKED)`,
       [now, ders],
     );
@@ -127,7 +151,8 @@ export class CommandRepository {
       this.source,
       `UPDATE commands SET status = $4, acknowledged_at = $5, refusal = $6, detail = $7,
          applied_window_seconds = CASE WHEN $4 = 'applied' THEN coalesce($8, window_seconds) END,
-         send_at = now() + make_interval(secs => $9)
+         send_at = now() + make_interval(secs => CASE
+           WHEN action = 'stop' AND $4 <> 'applied' THEN ${RESEND_SECONDS} ELSE $9::float8 END)
        WHERE id = $1 AND der = $2 AND sequence = $3 AND expires_at IS NOT NULL
          AND status NOT IN ('applied', $4)
        RETURNING status, events`,

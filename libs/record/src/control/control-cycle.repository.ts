@@ -4,6 +4,7 @@ import { dersOf, type Estimate, type FeederConfig, type Order } from '@sunkeel/c
 import type { CycleInputs, CycleOutcome, DerCommands } from '@sunkeel/control';
 import type { CommandRow } from '../commands/command.entity.js';
 import { CommandRepository } from '../commands/command.repository.js';
+import { DerRepository } from '../ders/der.repository.js';
 import { FeederStateRow } from '../feeder-states/feeder-state.entity.js';
 import {
   type DecidedState,
@@ -15,18 +16,21 @@ import { prepared } from '../prepared.js';
 const ESTIMATES_PER_CYCLE = 200;
 const MAX_ATTEMPTS = 5;
 
-/** One statement, so that it sees one moment of four tables in one round trip. */
+/** One statement, so that it sees one moment of five tables in one round trip. */
 const READ = `
   SELECT xmin::text AS version, decided_through AS "decidedThrough", policy, state, modes,
     (SELECT coalesce(json_agg(o), '[]') FROM (
        SELECT scope, target, kind, mode, window_seconds AS "windowSeconds", until_at AS "untilAt",
-         actor, reason
+         ramp_out AS "rampOut", actor, reason
        FROM orders WHERE scope = 'feeder' AND target = $1 OR scope = 'der' AND target = ANY ($2)
      ) o) AS orders,
-    (SELECT json_object_agg(id, d) FROM unnest($2::text[]) AS ders (id), LATERAL (
-       SELECT (SELECT coalesce(max(sequence), 0) FROM commands WHERE der = ders.id) AS sequence,
-         (SELECT json_build_object('action', action, 'windowSeconds', window_seconds, 'status', status)
-          FROM commands WHERE der = ders.id AND in_force) AS "inForce"
+    (SELECT json_object_agg(given.id, d) FROM unnest($2::text[]) AS given (id), LATERAL (
+       SELECT (SELECT coalesce(max(sequence), 0) FROM commands WHERE der = given.id) AS sequence,
+         EXISTS (SELECT FROM ders WHERE id = given.id AND released) AS released,
+         (SELECT to_json(c) FROM (
+            SELECT sequence, action, window_seconds AS "windowSeconds", status, refusal, release,
+              let_go AS "letGo", issued_at AS "issuedAt"
+            FROM commands WHERE der = given.id AND in_force) c) AS "inForce"
      ) d) AS ders,
     (SELECT coalesce(json_agg(i ORDER BY "afterAt", "throughAt"), '[]') FROM (
        SELECT after_at AS "afterAt", through_at AS "throughAt", estimate FROM control_inputs
@@ -61,6 +65,7 @@ export class ControlCycleRepository {
     private readonly states: FeederStateRepository,
     private readonly orders: OrderRepository,
     private readonly commands: CommandRepository,
+    private readonly ders: DerRepository,
   ) {}
 
   /**
@@ -79,19 +84,27 @@ export class ControlCycleRepository {
       }
       const inputs = inputsOf(stored);
       const outcome = decide(inputs);
-      const { state, modes, lapsedOrders, retired, commands } = outcome;
+      const { state, modes, lapsedOrders, adoptedStops, resumed, retired, commands } = outcome;
       const last = inputs.estimates.at(-1);
       const decidedThrough = last ? new Date(last.throughMs) : stored.decidedThrough;
       const next = { feeder: feeder.id, policy: feeder.policy, decidedThrough, state, modes };
       const write = async (manager: EntityManager): Promise<boolean> => {
         if (!(await this.states.advance(manager, stored.version, next))) return false;
         await this.orders.remove(manager, lapsedOrders);
+        await this.orders.adopt(manager, adoptedStops, new Date(outcome.atMs));
+        await this.ders.setReleased(
+          manager,
+          [...resumed, ...adoptedStops.map(({ target }) => target)],
+          false,
+        );
         await this.commands.retire(manager, retired);
         await this.commands.add(manager, commands);
         return true;
       };
       // Most cycles change only the state, which is one statement.
-      const quiet = lapsedOrders.length + retired.length + commands.length === 0;
+      const quiet = [lapsedOrders, adoptedStops, resumed, retired, commands].every(
+        ({ length }) => length === 0,
+      );
       if (await (quiet ? write(this.source.manager) : this.source.transaction(write)))
         return outcome;
     }

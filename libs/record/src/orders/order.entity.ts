@@ -10,6 +10,7 @@ export class OrderRow implements Order {
   @Column('text', { nullable: true }) mode!: StandingMode | null;
   @Column('int', { nullable: true }) windowSeconds!: number | null;
   @Column('timestamptz', { nullable: true }) untilAt!: Date | null;
+  @Column('boolean', { nullable: true }) rampOut?: boolean | null;
   @Column('text') actor!: string;
   @Column('text') reason!: string;
 }

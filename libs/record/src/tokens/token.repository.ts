@@ -33,6 +33,13 @@ export class TokenRepository {
     return row && { name: row.name, role: row.role };
   }
 
+  /** `identify` as it would answer now, for when the database cannot be asked. */
+  async snapshot(): Promise<(token: string) => Caller | undefined> {
+    const rows = await this.source.manager.findBy(TokenRow, { revokedAt: IsNull() });
+    const callers = new Map(rows.map(({ hash, name, role }) => [hash, { name, role }]));
+    return (token) => callers.get(hashOf(token));
+  }
+
   async list(): Promise<TokenView[]> {
     const rows = await this.source.manager.find(TokenRow, { order: { createdAt: 'ASC' } });
     return rows.map(({ name, role, createdAt, revokedAt }) => ({

@@ -14,18 +14,27 @@ import { Orders } from './orders.js';
 
 const DERS_A_PAGE = 10;
 
-/** Whether the gateway has confirmed the mode and window that this row shows. */
-function GatewayAnswer({ mode, windowSeconds, command, gateway }: WindowView): ReactNode {
+/** Whether the gateway has confirmed the mode and window that this row shows. In shadow, what it reports. */
+function GatewayAnswer({ mode, windowSeconds, stop, command, gateway }: WindowView): ReactNode {
   if (!gateway.online) return <Badge tone="bad">Offline</Badge>;
-  if (mode === 'shadow' || !command) return <Badge tone="plain">Nothing sent</Badge>;
+  if (stop?.confirmed) return <Badge tone="good">Confirmed stop</Badge>;
+  const { state, windowSeconds: running } = gateway.telemetry ?? {};
+  if (mode === 'shadow' && state !== undefined) {
+    if (state === 'monitoring') return <Badge tone="plain">Monitoring</Badge>;
+    if (state === 'stopped') return <Badge tone="plain">Holds a stop</Badge>;
+    if (command?.status === 'applied') return <Badge tone="warn">Ramping out</Badge>;
+    return <Badge tone="bad">Still smoothing, {formatNumber(running, 0, 's')}</Badge>;
+  }
+  if (mode === 'shadow' || (!command && !stop)) return <Badge tone="plain">Nothing sent</Badge>;
+  if (!command) return <Badge tone="warn">Waiting</Badge>;
   const current =
     mode === 'stop'
       ? command.action === 'stop'
       : command.action === 'smooth' && command.windowSeconds === windowSeconds;
   if (!current || command.status === 'pending') return <Badge tone="warn">Waiting</Badge>;
   if (command.status !== 'applied') return <Badge tone="bad">{sentenceCase(command.status)}</Badge>;
-  const taken = mode === 'stop' ? 'stop' : formatNumber(command.appliedWindowSeconds, 0, 's');
-  return <Badge tone="good">Confirmed {taken}</Badge>;
+  if (stop) return <Badge tone="bad">Not at rest</Badge>;
+  return <Badge tone="good">Confirmed {formatNumber(command.appliedWindowSeconds, 0, 's')}</Badge>;
 }
 
 const COLUMNS: Column<WindowView>[] = [
@@ -39,9 +48,9 @@ const COLUMNS: Column<WindowView>[] = [
   },
   {
     title: 'Mode',
-    cell: ({ mode, manualUntil }) => (
+    cell: ({ mode, stop, manualUntil }) => (
       <>
-        <ModeBadge mode={mode} />
+        <ModeBadge mode={mode} stop={stop} />
         {manualUntil && (
           <div className="until">
             until <Time at={manualUntil} />
@@ -73,12 +82,13 @@ export function Control(): ReactNode {
   const orders: Column<WindowView> = {
     title: 'Orders',
     kind: 'actions',
-    cell: ({ der, mode, windowSeconds }) => (
+    cell: (state) => (
       <Orders
-        name={der}
-        path={`/ders/${der}`}
-        modes={[mode]}
-        {...{ windowSeconds }}
+        name={state.der}
+        path={`/ders/${state.der}`}
+        scope="der"
+        ders={[state]}
+        windowSeconds={state.windowSeconds}
         onAction={setAction}
       />
     ),
@@ -101,8 +111,9 @@ export function Control(): ReactNode {
             <Orders
               name={`all of feeder ${feeder.id}`}
               path={`/feeders/${feeder.id}`}
+              scope="feeder"
               // A stop must not wait for the table to load.
-              modes={windows.data?.map(({ mode }) => mode) ?? ['automatic']}
+              ders={windows.data ?? [{ der: '', mode: 'automatic' }]}
               onAction={setAction}
             />
           </>

@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import type { Mode } from '@sunkeel/contracts';
+import type { Mode, WindowView } from '@sunkeel/contracts';
 import type { Action } from '../../parts/confirmation.js';
 import { useSite } from '../../server/site.js';
 
@@ -10,12 +10,28 @@ const MAX_MANUAL_MINUTES = 7 * 1440;
 interface Target {
   name: string;
   path: string;
-  /** The mode of each of its DERs. */
-  modes: Mode[];
+  scope: 'feeder' | 'der';
+  ders: Pick<WindowView, 'der' | 'mode' | 'stop'>[];
   windowSeconds?: number;
 }
 
-function actionsOn({ name, path, windowSeconds = 60 }: Target): Record<string, Action> {
+/** A release ends the stop at its own level, and no other. */
+function releaseConsequence({ scope, ders }: Target): string {
+  const staying = ders.flatMap(({ der, stop }) => {
+    if (stop?.local) return `${der} stays stopped until it is released at its gateway.`;
+    if (scope === 'feeder' && stop?.der)
+      return `${der} stays stopped until it is released on its own.`;
+    return scope === 'der' && stop?.feeder
+      ? `${der} stays stopped until its feeder is released.`
+      : [];
+  });
+  if (staying.length === 0) return 'Smoothing resumes, unless the mode is shadow.';
+  const resuming = ders.filter(({ stop }) => stop).length > staying.length;
+  return [...staying, resuming ? 'The others are released.' : 'Nothing resumes.'].join(' ');
+}
+
+function actionsOn(target: Target): Record<string, Action> {
+  const { name, path, windowSeconds = 60 } = target;
   const setMode = (mode: Mode): Pick<Action, 'method' | 'path' | 'body'> => ({
     method: 'PUT',
     path: `${path}/mode`,
@@ -31,7 +47,7 @@ function actionsOn({ name, path, windowSeconds = 60 }: Target): Record<string, A
     Shadow: {
       title: `Set ${name} to shadow?`,
       consequence:
-        'Decisions are recorded and no longer sent. A gateway takes its fallback window when its lease ends.',
+        'Decisions are recorded and no longer sent. Each gateway ramps its battery out and lets go; an older one goes on at its fallback window.',
       confirm: 'Set shadow',
       ...setMode('shadow'),
     },
@@ -81,7 +97,7 @@ function actionsOn({ name, path, windowSeconds = 60 }: Target): Record<string, A
     },
     Release: {
       title: `Release the stop on ${name}?`,
-      consequence: 'Smoothing resumes. A DER that was stopped on its own is released on its own.',
+      consequence: releaseConsequence(target),
       confirm: 'Release',
       method: 'DELETE',
       path: `${path}/stop`,
@@ -104,7 +120,7 @@ export function Orders({
   ...target
 }: Target & { onAction(action: Action): void }): ReactNode {
   const { caller } = useSite();
-  const some = (...modes: Mode[]): boolean => target.modes.some((mode) => modes.includes(mode));
+  const some = (...modes: Mode[]): boolean => target.ders.some(({ mode }) => modes.includes(mode));
   const running = some('automatic', 'manual');
   const offered: Record<string, boolean> = {
     Automatic: some('shadow'),
@@ -113,7 +129,7 @@ export function Orders({
     Manual: running,
     'End manual': some('manual'),
     Release: some('stop'),
-    Stop: running || some('shadow'),
+    Stop: target.ders.some(({ stop }) => !stop?.feeder && !stop?.der),
   };
   return (
     <span className="orders" role="group" aria-label={`Orders for ${target.name}`}>

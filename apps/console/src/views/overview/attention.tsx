@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import type { FindingEntry } from '@sunkeel/contracts';
+import type { AlarmView, FindingEntry } from '@sunkeel/contracts';
 import { Badge, Link } from '../../parts/basics.js';
 import { sentenceCase } from '../../parts/format.js';
 import { useSite } from '../../server/site.js';
@@ -9,6 +9,10 @@ import { Time } from '../../time/time.js';
 
 const SHOWN = 4;
 
+function rankOf({ kind, acknowledgedAt }: AlarmView): number {
+  return kind === 'stop-not-confirmed' ? -1 : Number(acknowledgedAt !== null);
+}
+
 /** What is wrong anywhere on the site: services first, as they explain the rest. */
 export function Attention(): ReactNode {
   const { health, feeders, activeAlarms } = useSite();
@@ -17,9 +21,7 @@ export function Attention(): ReactNode {
     { state: 'lasting', minSeverity: 'info', limit: SHOWN + 1 },
     { reloadOn: ['finding'] },
   );
-  const alarms = activeAlarms.items.toSorted(
-    (a, b) => Number(a.acknowledgedAt !== null) - Number(b.acknowledgedAt !== null),
-  );
+  const alarms = activeAlarms.items.toSorted((a, b) => rankOf(a) - rankOf(b));
   const problems = [
     ...health.services
       .filter(({ ok }) => !ok)

@@ -32,7 +32,7 @@ export function ZoneCard({ feeder, zone, history, state }: ZoneCardProps): React
         <header>
           <h2>{zone.id}</h2>
           <span className="muted">{zone.der?.id ?? 'no DER'}</span>
-          {state && <ModeBadge mode={state.mode} />}
+          {state && <ModeBadge mode={state.mode} stop={state.stop} />}
           {problem && <Badge tone="bad">Gateway {problem.toLowerCase()}</Badge>}
           {feeder.stale && <Badge tone="warn">Stale</Badge>}
         </header>
