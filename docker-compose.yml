@@ -1,10 +1,9 @@
 # Run "sunkeel init" first: it writes site.yaml, .env and secrets/. See docs/deployment.md.
 
+# The api builds the image for all. Several builds of one tag at once fail on some Docker versions.
 x-service: &service
-  image: sunkeel:local
-  build:
-    context: .
-    dockerfile: infra/Dockerfile
+  image: sunkeel:${IMAGE_TAG:-local}
+  pull_policy: never
   init: true
   read_only: true
   cap_drop: [ALL]
@@ -48,6 +47,9 @@ services:
   postgres:
     image: postgres:18-alpine
     restart: unless-stopped
+    # Docker's 10 s can cut the last checkpoint short, and its 64 MB can fail a parallel query.
+    stop_grace_period: 2m
+    shm_size: 256mb
     environment:
       POSTGRES_USER: sunkeel
       POSTGRES_DB: sunkeel
@@ -58,6 +60,8 @@ services:
       test: [CMD, pg_isready, -h, 127.0.0.1, -U, sunkeel]
       interval: 5s
       retries: 12
+      # Recovery after a power cut can take minutes.
+      start_period: 10m
     logging: *logging
 
   redis:
@@ -80,6 +84,9 @@ services:
     image: eclipse-mosquitto:2.0
     restart: unless-stopped
     command: [mosquitto, -c, /mosquitto/config/mosquitto.conf]
+    ulimits:
+      # One for each gateway's connection. Docker 29 gives 1,024, and Mosquitto asks for no more.
+      nofile: 16384
     environment:
       MQTT_PASSWORD: ${MQTT_PASSWORD:?run sunkeel init}
     ports:
@@ -135,6 +142,9 @@ services:
 
   api:
     <<: *service
+    build:
+      context: .
+      dockerfile: infra/Dockerfile
     command: [serve, api]
     environment:
       <<: *central-environment

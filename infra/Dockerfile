@@ -16,7 +16,9 @@ RUN npm ci --omit=dev --omit=optional --ignore-scripts && npm cache clean --forc
 COPY --from=build /app/dist dist
 COPY infra/sites infra/sites
 COPY infra/profiles infra/profiles
-RUN ln -s /app/dist/apps/cli/src/main.js /usr/local/bin/sunkeel \
+# COPY keeps the checkout's modes, which a strict umask closes to the user node.
+RUN chmod -R a+rX package.json dist infra \
+  && ln -s /app/dist/apps/cli/src/main.js /usr/local/bin/sunkeel \
   && install -d -o node -g node /var/lib/sunkeel
 USER node
 ENTRYPOINT ["sunkeel"]

@@ -1,4 +1,4 @@
-# docker compose -f docker-compose.yml -f infra/prometheus/compose.yml up -d
+# To use it, put this in .env: COMPOSE_FILE=docker-compose.yml:infra/prometheus/compose.yml
 
 services:
   prometheus:
@@ -9,6 +9,8 @@ services:
     volumes:
       - ./infra/prometheus:/etc/prometheus:ro
       - prometheus:/prometheus
+    logging:
+      driver: local
 
 volumes:
   prometheus:

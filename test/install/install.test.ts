@@ -1,13 +1,5 @@
 import { execFile } from 'node:child_process';
-import {
-  chmodSync,
-  chownSync,
-  cpSync,
-  existsSync,
-  mkdirSync,
-  readFileSync,
-  writeFileSync,
-} from 'node:fs';
+import { chmodSync, chownSync, cpSync, existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { promisify } from 'node:util';
@@ -15,6 +7,7 @@ import { beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { Api } from '../support/api.js';
 import { ROOT, scratchFolder } from '../support/cli.js';
 import { Deployment } from '../support/compose/deployment.js';
+import { dockerfileSteps } from '../support/compose/image.js';
 import { Running } from '../support/process.js';
 
 const NOBODY = 65_534;
@@ -89,11 +82,8 @@ describe.each(USERS)('as $user', ({ uid }) => {
 
 /** Carries out each stage's COPY and npm steps in a folder of its own, and gives the last. */
 async function replayDockerfile(): Promise<string> {
-  const steps = readFileSync(join(ROOT, 'infra/Dockerfile'), 'utf8')
-    .replaceAll('\\\n', '')
-    .split('\n');
   let [cwd, env] = ['', { ...process.env, NODE_ENV: undefined } as NodeJS.ProcessEnv];
-  for (const [keyword, ...words] of steps.map((step) => step.trim().split(/ +/))) {
+  for (const [keyword, ...words] of dockerfileSteps()) {
     if (keyword === 'FROM') mkdirSync((cwd = join(folder, `stage-${words[2] ?? 'image'}`)));
     if (keyword === 'ENV')
       env = { ...env, ...Object.fromEntries(words.map((word) => word.split('='))) };

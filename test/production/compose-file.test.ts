@@ -31,6 +31,13 @@ it('checks the health of every service, and runs the image as an ordinary user',
   expect(readFileSync(join(folder, 'infra/Dockerfile'), 'utf8')).toMatch(/^USER node$/m);
 });
 
+it("builds Sunkeel's image once, under a tag of its own for a rehearsal, and never pulls it", () => {
+  expect(namesOf(({ build }) => build)).toEqual(['api']);
+  const own = namesOf(({ command }) => command?.[0] === 'serve');
+  expect(namesOf(({ image }) => image === 'sunkeel:demo')).toEqual(own);
+  expect(namesOf(({ pull_policy }) => pull_policy === 'never')).toEqual(own);
+});
+
 it('adds the simulator and the gateways in the demo profile, with no way to the record', () => {
   const field = ['gateway-der1', 'gateway-der2', 'gateway-der3', 'simulator'];
   expect(namesOf(({ profiles }) => profiles?.includes('demo'))).toEqual(field);

@@ -2,6 +2,7 @@ import { execFile } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
+import { connectAsync, type MqttClient } from 'mqtt';
 import { afterAll, beforeAll, expect, it, onTestFinished } from 'vitest';
 import { commandMessageSchema } from '@sunkeel/contracts';
 import { freePorts } from '@sunkeel/platform';
@@ -56,6 +57,44 @@ it('keeps each account to its own topics, also on the TLS listener', async () =>
     passwords,
     options: { ca },
   });
+});
+
+it('holds 3,000 connections, and gives a newcomer the retained status of each', async () => {
+  const [port] = await freePorts(1);
+  const broker = localProgram({
+    name: 'mosquitto',
+    service: stack.services.mosquitto,
+    folder,
+    port,
+  });
+  const clients: MqttClient[] = [];
+  onTestFinished(async () => {
+    for (const client of clients) client.end(true);
+    await broker.stop();
+  });
+  await broker.start();
+  const connect = async () => {
+    const url = `mqtt://sunkeel:${passwords.sunkeel}@127.0.0.1:${port}`;
+    const client = await connectAsync(url, { reconnectPeriod: 0 }, false);
+    clients.push(client);
+    return client;
+  };
+  const topics = Array.from({ length: 3000 }, (_, n) => `sunkeel/v1/der/roof-${n}/status`);
+  // In batches, since the broker lets only 100 connections wait to be accepted.
+  for (let first = 0; first < topics.length; first += 50) {
+    await Promise.all(
+      topics.slice(first, first + 50).map(async (topic) => {
+        await (await connect()).publishAsync(topic, '{"online":true}', { qos: 1, retain: true });
+      }),
+    );
+  }
+
+  const newcomer = await connect();
+  const heard = new Set<string>();
+  newcomer.on('message', (topic) => heard.add(topic));
+  await newcomer.subscribeAsync('sunkeel/v1/der/+/status', { qos: 1 });
+
+  await eventually(() => expect(heard.size).toBe(3000));
 });
 
 it("works as the guide for other makers' gateways says", async () => {

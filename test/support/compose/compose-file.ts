@@ -1,11 +1,15 @@
-import { execFileSync, spawnSync } from 'node:child_process';
+import { execFile, execFileSync, spawnSync } from 'node:child_process';
 import { cpSync } from 'node:fs';
 import { join } from 'node:path';
+import { promisify } from 'node:util';
 import { parse } from 'yaml';
-import { ROOT, sunkeel } from '../cli.js';
+import { CLI, ROOT } from '../cli.js';
 
 export interface ComposeService {
   image: string;
+  build?: unknown;
+  pull_policy?: string;
+  ulimits?: { nofile: number };
   command?: string[];
   environment?: Record<string, string>;
   volumes?: (string | { source: string; target: string })[];
@@ -14,12 +18,17 @@ export interface ComposeService {
   profiles?: string[];
 }
 
-/** Lays out a deployment in the folder, as the guide tells a user to. */
+/** Lays out a deployment in the folder, as the guide tells a user to, under umask 027. */
 export async function initDeployment(folder: string) {
-  for (const name of ['docker-compose.yml', 'infra'])
-    cpSync(join(ROOT, name), join(folder, name), { recursive: true });
-  const { status, stderr } = await sunkeel(['init', '--demo'], { cwd: folder });
-  if (status !== 0) throw new Error(stderr);
+  for (const name of ['docker-compose.yml', 'infra']) checkOut(name, join(folder, name));
+  const init = ['-c', 'umask 027 && exec "$@"', 'sh', process.execPath, CLI, 'init', '--demo'];
+  await promisify(execFile)('sh', init, { cwd: folder });
+}
+
+/** Copies a path of the repository, with the modes that git gives it under umask 027. */
+export function checkOut(path: string, target: string) {
+  cpSync(join(ROOT, path), target, { recursive: true });
+  execFileSync('chmod', ['-R', 'g-w,o=', target]);
 }
 
 /** The services as compose itself resolves them, with the secrets of .env filled in. */

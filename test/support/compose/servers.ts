@@ -1,5 +1,13 @@
 import { once } from 'node:events';
-import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import {
+  chmodSync,
+  chownSync,
+  mkdirSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
 import { connect } from 'node:net';
 import { join } from 'node:path';
 import pg from 'pg';
@@ -33,6 +41,9 @@ interface Setup {
   port: number;
 }
 
+/** What Docker 29 allows a container whose service sets no limit. */
+const DEFAULT_OPEN_FILES = 1024;
+
 /** A container where Docker answers, a local program otherwise. */
 export async function serverFor(setup: Setup): Promise<Server> {
   const docker = await getContainerRuntimeClient().then(
@@ -58,6 +69,8 @@ function container({ name, service, folder, port }: Setup): Server {
     .withEnvironment(service.environment ?? {})
     .withBindMounts(files.map(([source, target]) => ({ source, target, mode: 'ro' })))
     .withExposedPorts({ container: SERVER_PORTS[name], host: port });
+  const openFiles = service.ulimits?.nofile;
+  if (openFiles) recipe.withUlimits({ nofile: { soft: openFiles, hard: openFiles } });
   if (service.command) recipe.withCommand(service.command);
   let started: StartedTestContainer | undefined;
   let stopped: Pick<StartedTestContainer, 'getId'> | undefined;
@@ -80,16 +93,22 @@ function container({ name, service, folder, port }: Setup): Server {
   };
 }
 
-export function localProgram({ name, service, folder, port }: Setup): Server {
+/** It runs as `user` if one is given, which takes root. */
+export function localProgram(
+  { name, service, folder, port }: Setup,
+  user?: { uid: number; gid: number },
+): Server & { reload(): void } {
   const mounts = mountsOf(folder, service);
   const data = join(folder, 'volumes', name);
   let running: Running | undefined;
   return {
     async start() {
       mkdirSync(data, { recursive: true });
+      if (user) chownSync(data, user.uid, user.gid);
       const [program, ...args] = service.command!.map((word) => localPaths(word, mounts));
       const n = args.findIndex((word) => word.endsWith('.conf'));
       const settings = localPaths(readFileSync(args[n], 'utf8'), mounts);
+      const { mode } = statSync(args[n]);
       args[n] = join(folder, `${name}.local.conf`);
       writeFileSync(
         args[n],
@@ -97,9 +116,13 @@ export function localProgram({ name, service, folder, port }: Setup): Server {
           ? `${settings}\nbind 127.0.0.1\nport ${port}\n`
           : `user root\n${settings.replace(/^listener 1883$/m, `listener ${port} 127.0.0.1`)}`,
       );
-      running = new Running(program, args);
+      chmodSync(args[n], mode);
+      // A machine whose hard limit is lower keeps its own.
+      const limit = `ulimit -Sn ${service.ulimits?.nofile ?? DEFAULT_OPEN_FILES}; exec "$@"`;
+      running = new Running('sh', ['-c', limit, 'sh', program, ...args], user);
       await running.prints(/Ready to accept connections|mosquitto version \S+ running/);
     },
+    reload: () => void running?.child.kill('SIGHUP'),
     stop: async () => void (await running?.stop()),
     loseData: () => rmSync(data, { recursive: true }),
   };

@@ -4,7 +4,8 @@ import { CENTRE_ACCOUNT, InputError } from '@sunkeel/contracts';
 import { BrokerAccounts } from '@sunkeel/embedded';
 import { ACCOUNTS_FILE, SECRETS_FILE, SITE_FILE } from './site-folder.js';
 
-const RELOAD = 'With compose, have the broker read it: docker compose kill -s HUP mosquitto';
+/** Not `docker compose kill`: after that, Docker would not start the broker at the next boot. */
+const RELOAD = 'With compose, have the broker read it: docker compose exec mosquitto kill -HUP 1';
 
 function accountsIn(folder: string, changing?: string): BrokerAccounts {
   if (changing === CENTRE_ACCOUNT) {

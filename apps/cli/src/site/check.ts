@@ -1,7 +1,9 @@
+import { dirname } from 'node:path';
 import { counted, InputError, placesOf, printable, type Site } from '@sunkeel/contracts';
 import { loadProfile, looksLikeProfile, namesFile, warningsOf } from '@sunkeel/inverters';
 import { loadYaml } from '@sunkeel/text-files';
 import { warn } from '../printing.js';
+import { warnOfClosedFiles } from './container-access.js';
 import { IF_EMPTY, loadGatewayConfig } from './site-file.js';
 
 export function check(file: string, { json }: { json?: boolean }): void {
@@ -15,6 +17,7 @@ export function check(file: string, { json }: { json?: boolean }): void {
       return console.log(JSON.stringify({ topicPrefix, der: { id, ...ownLimits } }, null, 2));
     return console.log(`${file} is valid, for the gateway of ${id}.`);
   }
+  warnOfClosedFiles(dirname(file));
   if (json) return console.log(JSON.stringify(site, null, 2));
   console.log(`${file} is valid, with ${counted(site.pmus.length, 'PMU stream')}.`);
   for (const { id, zones, policy, mode } of site.feeders) {

@@ -1,9 +1,10 @@
 import { existsSync } from 'node:fs';
-import { mkdir, readFile, writeFile } from 'node:fs/promises';
+import { chmod, mkdir, readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { CENTRE_ACCOUNT, InputError } from '@sunkeel/contracts';
 import { PACKAGE_ROOT } from '@sunkeel/platform';
 import { BrokerAccounts, newSecret } from '@sunkeel/embedded';
+import { openShippedFiles, warnOfClosedFiles } from './container-access.js';
 import { ACCOUNTS_FILE, SECRETS_FILE, SITE_FILE } from './site-folder.js';
 
 /** The broker accounts that compose logs in with, and the variable that holds each password. */
@@ -26,10 +27,14 @@ export async function init(folder: string, { demo }: { demo?: boolean }): Promis
   if (!kept.includes(siteFile)) {
     const template = join(PACKAGE_ROOT, 'infra/sites', demo ? 'demo.yaml' : 'starter.yaml');
     await writeFile(siteFile, await readFile(template), { flag: 'wx' });
+    // It holds no secret, and the containers read it as a user of their own.
+    await chmod(siteFile, 0o644);
     console.log(`Wrote ${siteFile}: the PMUs, feeders, zones and DERs.`);
   }
   if (!kept.includes(secretsFile))
-    await writeSecrets(secretsFile, new BrokerAccounts(join(folder, ACCOUNTS_FILE)));
+    await writeSecrets(secretsFile, new BrokerAccounts(join(folder, ACCOUNTS_FILE)), demo);
+  openShippedFiles(folder);
+  warnOfClosedFiles(folder);
   console.log(
     demo
       ? 'Next: docker compose --profile demo up --build'
@@ -37,7 +42,7 @@ export async function init(folder: string, { demo }: { demo?: boolean }): Promis
   );
 }
 
-async function writeSecrets(file: string, accounts: BrokerAccounts): Promise<void> {
+async function writeSecrets(file: string, accounts: BrokerAccounts, demo?: boolean): Promise<void> {
   const lines = ['SUNKEEL_ADMIN_TOKEN', 'POSTGRES_PASSWORD', 'REDIS_PASSWORD'].map(
     (name) => `${name}=${newSecret()}`,
   );
@@ -47,6 +52,8 @@ async function writeSecrets(file: string, accounts: BrokerAccounts): Promise<voi
     if (account === CENTRE_ACCOUNT || !taken.includes(account))
       lines.push(`${variable}=${await accounts.set(account)}`);
   }
+  // A rehearsal must not replace the image of a deployment on the same machine.
+  if (demo) lines.push('IMAGE_TAG=demo');
   await writeFile(file, `${lines.join('\n')}\n`, { flag: 'wx', mode: 0o600 });
   console.log(`Wrote ${file}: fresh secrets. Keep it private.`);
   console.log(`Wrote ${accounts.file}: hashes of the broker's passwords.`);
