@@ -52,12 +52,12 @@ it('gives the webhook to the controller alone, with no default address', () => {
   expect(services.controller.environment!.SUNKEEL_WEBHOOK_URL).toBe('');
 });
 
-it('has Prometheus scrape every service that uses the record', () => {
+it('has Prometheus scrape every central service', () => {
   const { scrape_configs } = parse(
     readFileSync(join(folder, 'infra/prometheus/prometheus.yml'), 'utf8'),
   );
   expect(scrape_configs[0].dns_sd_configs[0].names.sort()).toEqual(
-    namesOf(({ environment }) => environment?.SUNKEEL_DATABASE_URL),
+    namesOf(({ command, profiles }) => command?.[0] === 'serve' && !profiles),
   );
 });
 
