@@ -72,7 +72,8 @@ export function intentOfMode(situation: Situation): Intent | null {
   const same = held.action === action && held.windowSeconds === windowSeconds && !inForce?.letGo;
   if (!same || (!inForce && mode !== previousMode)) return intent(causeOf(situation));
   const again = causeToRepeat(situation);
-  if (again) return intent(again);
+  // A gateway knows an operator's window by its reason.
+  if (again) return intent(mode === 'manual' ? causeOf(situation) : again);
   // A command in force carries the limits with each renewal. Without one, a first is needed.
   const lacksLimits =
     !inForce &&
