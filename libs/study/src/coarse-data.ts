@@ -13,7 +13,8 @@ export function coarseDataWarning(zones: readonly StudyZone[]): string | undefin
   if (!isCoarse(stepSeconds)) return undefined;
   return (
     `The data is coarse: its rows are ${Number(stepSeconds.toPrecision(4))} s apart, and each value is held ` +
-    'until the next. Coarse rows hide fast ramps and can undersize the battery: minute means of a ' +
-    'cloudy day gave one 25 to 45 % too small. Allow for that, or measure each second.'
+    'until the next. Coarse rows hide fast ramps and can undersize the battery: on a very cloudy ' +
+    'day, minute means made it a quarter too small, and five-minute means more than half. ' +
+    'Allow for that, or measure each second.'
   );
 }
