@@ -81,6 +81,13 @@ export function addRunningCommands(program: Command): void {
   }
 }
 
+function onlyOneFile(file: string, earlier?: string): string {
+  if (earlier === undefined) return file;
+  throw new InvalidArgumentError(
+    'It is given twice. Put several files in a folder, and give that.',
+  );
+}
+
 function addStackOptions(command: Command, dataDir: string): void {
   command
     .option('--data-dir <folder>', 'where the history is kept', dataDir)
@@ -100,7 +107,7 @@ function addWeatherOptions(command: Command): void {
   );
   command
     .optionsGroup('The simulated weather:')
-    .option('--irradiance <file>', 'a measured day, in W/m² (default: made-up clouds)')
+    .option('--irradiance <file>', 'a measured day, in W/m² (default: made-up clouds)', onlyOneFile)
     .option('--sensors <A,B,C>', "the file's column for each zone", parseList)
     .option('--seed <n>', 'for the clouds, loads and noise', parseSeed);
   addReadOptions(addPlantOptions(addWindOptions(command)));
