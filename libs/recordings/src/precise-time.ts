@@ -6,7 +6,7 @@ export function microsecondTime(seconds: number, fraction: number): string {
   return `${whole}.${String(micros - carry * 1e6).padStart(6, '0')}Z`;
 }
 
-/** The same, with only the groups of digits that say something. */
+/** The same, without trailing groups of three zeros. */
 export function shortestTime(seconds: number, fraction: number): string {
   return microsecondTime(seconds, fraction).replace(/(\.000)?000Z$/, 'Z');
 }

@@ -43,14 +43,14 @@ function findColumn(table: Table, role: Role): Column | undefined {
   const taken = Object.values(table.options.columns ?? {}).map((name) =>
     columnNamed(table, name, '--column'),
   );
-  // "Battery (%)" is the charge, which is no reason to refuse the table.
-  const isOtherThing = ({ kind, unit }: Column): boolean =>
+  // "Battery (%)" is the state of charge. It is passed over, not refused for its unit.
+  const isOtherQuantity = ({ kind, unit }: Column): boolean =>
     (role === 'battery_kw' || role === 'pv_kw') &&
     (unit === null ? kind === 'text' : parseUnit(unit)?.quantity !== 'activePower');
   const found = dataColumns(table).filter(
     (column) =>
       !taken.includes(column) &&
-      !isOtherThing(column) &&
+      !isOtherQuantity(column) &&
       (SPELLINGS[role].test(bareName(column.stem)) || bareName(column.name) === bareName(role)),
   );
   if (found.length <= 1) return found[0];

@@ -51,7 +51,7 @@ function asText(frame: DataFrame): string {
 
 export async function decode(file: string, { json, idcode }: DecodeFlags): Promise<void> {
   const { onWarning, onProgress } = terminalReporter();
-  // Frames that scroll past are their own progress, and would tear the bar.
+  // No progress bar while frames are printed to the terminal, since they would break it up.
   const options = { onWarning, onProgress: process.stdout.isTTY ? undefined : onProgress };
   const idcodes = new Set<number>();
   const batches = captureFrames(file, options, (frame) => {

@@ -42,7 +42,7 @@ export async function playTrack(
   signal: AbortSignal,
 ): Promise<number> {
   const { firstMs, lengthMs, gridMs } = lapOf(track, tracks);
-  // Whole seconds keep the frames on the reporting grid, and the angles true to their stamps.
+  // A shift by whole seconds keeps each frame at a valid reporting time, and its angles correct.
   const shiftMs = Math.ceil((startMs - firstMs) / gridMs) * gridMs;
   const firstDueMs =
     performance.now() + (keepTimes ? 0 : firstMs + shiftMs - Date.now()) / Math.max(1, speed);

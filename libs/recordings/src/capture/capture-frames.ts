@@ -2,34 +2,38 @@ import { type DataFrame, StreamDecoder } from '@sunkeel/c37118';
 import { counted, InputError } from '@sunkeel/contracts';
 import { type CaptureFormat, isCapture, openInput } from '../files/file-format.js';
 import type { ReadOptions } from '../read-options.js';
-import { Flows, type FrameHandler, tallyDecoder } from './flows.js';
+import { Flows, type FrameHandler, countDecoder } from './flows.js';
 import { PcapFile } from './pcap.js';
 import { PcapngFile } from './pcapng.js';
-import { Tally } from './tally.js';
+import { CaptureStats } from './capture-stats.js';
 
 interface Unpacker {
   push(chunk: Buffer): void;
   end(): void;
 }
 
-function rawUnpacker(onData: FrameHandler, tally: Tally): Unpacker {
+function rawUnpacker(onData: FrameHandler, stats: CaptureStats): Unpacker {
   const decoder = new StreamDecoder({
     onData: (frame) => onData(frame, ''),
     onFault: (fault, detail) => {
-      if (fault === 'malformed') tally.refusal ??= detail;
+      if (fault === 'malformed') stats.refusal ??= detail;
     },
   });
   return {
     push: (chunk) => decoder.push(chunk),
     end() {
       decoder.flush();
-      tallyDecoder(decoder, tally);
+      countDecoder(decoder, stats);
     },
   };
 }
 
-function packetUnpacker(format: CaptureFormat, onData: FrameHandler, tally: Tally): Unpacker {
-  const flows = new Flows(onData, tally);
+function packetUnpacker(
+  format: CaptureFormat,
+  onData: FrameHandler,
+  stats: CaptureStats,
+): Unpacker {
+  const flows = new Flows(onData, stats);
   const File = format === 'pcap' ? PcapFile : PcapngFile;
   const packets = new File((linkType, packet) => flows.add(linkType, packet));
   return {
@@ -37,8 +41,8 @@ function packetUnpacker(format: CaptureFormat, onData: FrameHandler, tally: Tall
     end() {
       packets.end();
       flows.end();
-      tally.damagedFileBytes = packets.damagedBytes;
-      tally.isCutShort = packets.isCutShort;
+      stats.damagedFileBytes = packets.damagedBytes;
+      stats.isCutShort = packets.isCutShort;
     },
   };
 }
@@ -65,9 +69,9 @@ export async function* captureFrames<T>(
     const item = take(frame, device);
     if (item !== undefined) batch.push(item);
   };
-  const tally = new Tally();
+  const stats = new CaptureStats();
   const unpacker =
-    format === 'raw frames' ? rawUnpacker(onData, tally) : packetUnpacker(format, onData, tally);
+    format === 'raw frames' ? rawUnpacker(onData, stats) : packetUnpacker(format, onData, stats);
   for await (const chunk of input.bytes(options)) {
     unpacker.push(chunk);
     if (batch.length > 0) yield batch;
@@ -75,10 +79,10 @@ export async function* captureFrames<T>(
   }
   unpacker.end();
   if (batch.length > 0) yield batch;
-  tally.refuseIfUseless(file);
-  for (const problem of tally.problems()) options.onWarning?.(problem);
-  if (tally.decoded === 0) {
-    const others = counted(tally.otherFrames, 'command, header or configuration frame');
+  stats.refuseIfUseless(file);
+  for (const problem of stats.problems()) options.onWarning?.(problem);
+  if (stats.decoded === 0) {
+    const others = counted(stats.otherFrames, 'command, header or configuration frame');
     options.onWarning?.(`${file} has ${others} and no data frame.`);
   }
 }

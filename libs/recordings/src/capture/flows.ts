@@ -1,7 +1,7 @@
 import { type DataFrame, type StreamConfig, StreamDecoder } from '@sunkeel/c37118';
 import { type Datagram, IpReader } from './ip.js';
 import { ipPacketOf, isKnownLink } from './link-layer.js';
-import type { Tally } from './tally.js';
+import type { CaptureStats } from './capture-stats.js';
 import { TcpStream } from './tcp-stream.js';
 
 const TCP = 6;
@@ -23,14 +23,14 @@ function frameCount({ frames }: StreamDecoder): number {
   return Object.values(frames).reduce((sum, count) => sum + count, 0);
 }
 
-export function tallyDecoder(decoder: StreamDecoder, tally: Tally): void {
+export function countDecoder(decoder: StreamDecoder, stats: CaptureStats): void {
   const { frames, faults } = decoder;
-  tally.decoded += frames.data - faults.unconfigured - faults.size;
-  tally.otherFrames += frameCount(decoder) - frames.data;
-  tally.damagedFrames += faults.crc;
-  tally.skippedBytes += decoder.skippedBytes;
-  tally.unconfigured += faults.unconfigured;
-  tally.misfits += faults.size;
+  stats.decoded += frames.data - faults.unconfigured - faults.size;
+  stats.otherFrames += frameCount(decoder) - frames.data;
+  stats.damagedFrames += faults.crc;
+  stats.skippedBytes += decoder.skippedBytes;
+  stats.unconfigured += faults.unconfigured;
+  stats.misfits += faults.size;
 }
 
 /** Sorts packets into conversations, on any port, and decodes each by itself. */
@@ -38,18 +38,18 @@ export class Flows {
   private readonly ip = new IpReader();
   /** The one that was quiet longest comes first. */
   private readonly flows = new Map<string, Flow>();
-  /** By sender and IDCODE, for data that comes by another way than its configuration. */
+  /** By sender and IDCODE, for UDP data whose configuration came over TCP. */
   private readonly configurations = new Map<string, StreamConfig>();
   private heldBytes = 0;
 
   constructor(
     private readonly onData: FrameHandler,
-    private readonly tally: Tally,
+    private readonly stats: CaptureStats,
   ) {}
 
   add(linkType: number, packet: Buffer): void {
-    this.tally.packets++;
-    if (!isKnownLink(linkType)) this.tally.unknownLinks.add(linkType);
+    this.stats.packets++;
+    if (!isKnownLink(linkType)) this.stats.unknownLinks.add(linkType);
     const inner = ipPacketOf(linkType, packet);
     const datagram = inner && this.ip.read(inner);
     if (!datagram) return;
@@ -57,7 +57,7 @@ export class Flows {
     if (protocol === UDP && payload.length > 8) {
       const flow = this.flowOf(datagram);
       flow.cutPackets += cutBytes > 0 ? 1 : 0;
-      // Some devices spread one frame over several datagrams, so a datagram's end ends nothing.
+      // Some devices spread one frame over several datagrams, so the decoder keeps a partial frame.
       flow.decoder.push(payload.subarray(8));
       if (cutBytes > 0) flow.decoder.flush();
     } else if (protocol === TCP && payload.length >= 20) {
@@ -118,7 +118,7 @@ export class Flows {
       },
       onData: (frame) => this.onData(frame, device),
       onFault: (fault, detail) => {
-        if (fault === 'malformed') this.tally.refusal ??= detail;
+        if (fault === 'malformed') this.stats.refusal ??= detail;
       },
     });
     return { decoder, cutPackets: 0 };
@@ -128,11 +128,11 @@ export class Flows {
     this.heldBytes -= tcp?.heldBytes ?? 0;
     tcp?.end();
     decoder.flush();
-    // A conversation with no good frame is other traffic, and its bytes are no damage.
+    // A conversation with no good frame is other traffic, so its bytes are not counted as damaged.
     const isOurs = frameCount(decoder) > 0;
-    if (isOurs || this.configurations.size === 0) this.tally.cutPackets += cutPackets;
+    if (isOurs || this.configurations.size === 0) this.stats.cutPackets += cutPackets;
     if (!isOurs) return;
-    tallyDecoder(decoder, this.tally);
-    this.tally.lostTcpBytes += tcp?.lostBytes ?? 0;
+    countDecoder(decoder, this.stats);
+    this.stats.lostTcpBytes += tcp?.lostBytes ?? 0;
   }
 }

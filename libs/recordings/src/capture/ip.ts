@@ -6,7 +6,7 @@ const IPV6_FRAGMENT = 44;
 const IPV6_OPTIONS = [0, 43, 60];
 
 export interface Datagram {
-  /** Addresses, as keys only. */
+  /** The addresses, in a form that is only fit to be a map's key. */
   from: string;
   to: string;
   protocol: number;

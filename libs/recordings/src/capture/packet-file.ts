@@ -3,7 +3,7 @@ export const MAX_RECORD_BYTES = 1 << 20;
 
 export type PacketHandler = (linkType: number, packet: Buffer) => void;
 
-/** Too few bytes to tell yet, or no record at this place. */
+/** In place of a record's length: more bytes are needed, or no valid record starts here. */
 export const NEED_MORE = 0;
 export const DAMAGED = -1;
 
@@ -11,7 +11,7 @@ export const DAMAGED = -1;
 export abstract class PacketFile {
   damagedBytes = 0;
   isCutShort = false;
-  /** False from damage until the next good record, which must then be more convincing. */
+  /** False from damage until the next good record. Records are checked more strictly meanwhile. */
   protected isInStep = true;
   private rest: Buffer = Buffer.alloc(0);
 

@@ -30,7 +30,7 @@ export class PcapFile extends PacketFile {
     const length = RECORD_HEADER_BYTES + this.u32(bytes, at + 8);
     const hasNext = left >= length + RECORD_HEADER_BYTES;
     if (left < length || (!hasNext && !isLast)) return NEED_MORE;
-    // Records have no mark of their own, so after damage the next one must vouch for this one.
+    // Records have no sync mark, so after damage one is accepted only if the next looks valid too.
     const isVouchedFor = !hasNext || this.isHeader(bytes, at + length, !this.isInStep);
     if (!this.isInStep && !isVouchedFor) return DAMAGED;
     this.lastSeconds = isVouchedFor && hasNext ? this.u32(bytes, at + length) : this.lastSeconds;

@@ -6,7 +6,7 @@ const MAX_BEHIND_BYTES = 1 << 24;
 
 export interface ByteSink {
   push(bytes: Buffer): void;
-  /** The next bytes do not follow the last. */
+  /** Called when bytes are missing before the next ones. */
   flush(): void;
 }
 

@@ -62,7 +62,7 @@ export class CadenceMeter {
     bin.steps++;
     bin.seconds += step;
 
-    // The first stamp has only the rows from where the recording began.
+    // The first stamp is not counted, since the recording may have begun partway through it.
     if (this.firstRows > 0) this.countStamp();
     else this.firstRows = this.rowsAtLast;
     this.rowsAtLast = 1;
@@ -72,7 +72,7 @@ export class CadenceMeter {
     this.rowsPerStamp.set(this.rowsAtLast, (this.rowsPerStamp.get(this.rowsAtLast) ?? 0) + 1);
   }
 
-  /** Rows a stamp, leaving out the stamps that a gap has cut short. */
+  /** The number of rows that share a stamp, leaving out the stamps that a gap has cut short. */
   private usualRowsPerStamp(): { mean: number; stamps: number } {
     const counts = [...this.rowsPerStamp].sort((a, b) => b[1] - a[1] || b[0] - a[0]);
     if (counts.length === 0) return { mean: Math.max(this.firstRows, this.rowsAtLast), stamps: 1 };

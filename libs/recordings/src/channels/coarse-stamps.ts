@@ -19,7 +19,7 @@ class RowSpacer {
     const period = 1 / this.rateHz;
     const end = stamp + this.coarseSeconds;
     const follows = stamp - this.lastStamp < 1.5 * this.coarseSeconds;
-    // Rows that start a recording, or end a gap, are the last of their stamp.
+    // At the start and after a gap, the stamp's earlier rows are missing, so these are its last.
     const first = Math.max(stamp, follows ? this.next : end - count * period);
     const step =
       first + (count - 1) * period < end - SAME_TIME_SECONDS ? period : (end - first) / count;

@@ -41,7 +41,7 @@ export interface Inspection {
   format: RecordingFormat | 'table without times';
   durationSeconds: number | null;
   evenlySpaced: boolean | null;
-  /** More than `gaps` lists, in a file with very many. */
+  /** The number of gaps, of which `gaps` lists the first 10,000. */
   gapCount: number;
   /** Columns that are neither time nor channel. */
   otherColumns: string[];

@@ -13,7 +13,7 @@ import { type Observer, type Survey, surveyTimes } from './survey.js';
 export interface Samples {
   /** From the recording's first row. */
   seconds: Float64Array;
-  /** One array a channel asked for, NaN where a value is missing. */
+  /** One array for each channel asked for, NaN where a value is missing. */
   values: Float64Array[];
 }
 
@@ -57,7 +57,7 @@ export class Recording {
     return isDated ? originSeconds * 1000 + this.firstTime * 1000 : null;
   }
 
-  /** Rows a second of the fullest series. Null with a single row. */
+  /** Rows a second of the series with the most rows. Null with a single row. */
   get rateHz(): number | null {
     return this.survey.cadence.rateHz;
   }

@@ -7,9 +7,9 @@ import type { Reading, Source } from './source.js';
 
 /** What a pass over a source's times shows. */
 export interface Survey extends Disorder {
-  /** One a series. */
+  /** One for each series. */
   cadences: Cadence[];
-  /** That of the series with the most rows. */
+  /** The cadence of the series with the most rows. */
   cadence: Cadence;
 }
 

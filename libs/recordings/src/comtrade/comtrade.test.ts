@@ -100,6 +100,12 @@ describe('a COMTRADE record', () => {
     }
   });
 
+  it('is read from a .cff that an editor has saved as UTF-16', async () => {
+    const text = `\ufeff--- file type: CFG ---\n${configOf({})}--- file type: DAT ASCII ---\n${ascii(rowsWith(99_999))}`;
+    const folder = saveAll({ 'r.cff': Buffer.from(text, 'utf16le') });
+    expect(await readWhole(join(folder, 'r.cff'))).toMatchObject(EXPECTED);
+  });
+
   it('follows its time code, and gives primary values when asked', async () => {
     const file = recordOf(
       configOf({ year: '2013', end: ['1', '-5h30,-5h30', '0,0'] }),

@@ -4,6 +4,7 @@ import { filePart, firstBytes, type InputFile } from '../files/input-file.js';
 import { cleanLabel } from '../names.js';
 import { type ReadOptions, withoutProgress } from '../read-options.js';
 import { fileLines } from '../table/records.js';
+import { fileText, markedEncoding } from '../table/text.js';
 import { lineError, quoted } from '../wording.js';
 
 const DATA_FORMATS = ['ASCII', 'BINARY', 'BINARY32', 'FLOAT32'] as const;
@@ -184,10 +185,19 @@ function parseConfig(lines: ConfigLines): RecordConfig {
   };
 }
 
+/** A file that an editor has saved as UTF-16, in UTF-8, so that its markers can be found as bytes. */
+async function withoutWideText(file: InputFile): Promise<InputFile> {
+  if ((markedEncoding(await firstBytes(file)) ?? 'utf-8') === 'utf-8') return file;
+  async function* bytes(options: ReadOptions): AsyncGenerator<Buffer> {
+    for await (const text of fileText(file, options)) yield Buffer.from(text);
+  }
+  return { ...file, bytes };
+}
+
 /** A record's configuration and its samples: the two parts of a .cff, or a .cfg and its .dat. */
 async function findParts(file: InputFile): Promise<{ text: InputFile; data: InputFile }> {
   const head = (await firstBytes(file, MAX_CFF_HEAD_BYTES)).toString('latin1');
-  if (!/file type/i.test(head.slice(0, 80).replaceAll('\0', ''))) {
+  if (!/file type/i.test(head.slice(0, 80))) {
     const data = await file.sibling('dat');
     if (data) return { text: file, data };
     throw new InputError(
@@ -212,7 +222,7 @@ export async function readConfig(
   file: InputFile,
   options: ReadOptions,
 ): Promise<{ config: RecordConfig; data: InputFile }> {
-  const { text, data } = await findParts(file);
+  const { text, data } = await findParts(await withoutWideText(file));
   const lines: string[] = [];
   for await (const batch of fileLines(text, withoutProgress(options))) {
     for (const line of batch) lines.push(line);

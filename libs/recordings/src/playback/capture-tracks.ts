@@ -2,7 +2,7 @@ import type { DataFrame } from '@sunkeel/c37118';
 import { InputError } from '@sunkeel/contracts';
 import { captureFrames } from '../capture/capture-frames.js';
 import type { ReadOptions } from '../read-options.js';
-import { type PlayedFrame, Timeline, type Track } from './track.js';
+import { type PlayedFrame, ReplayTime, type Track } from './track.js';
 
 const MAX_TRACKS = 64;
 
@@ -11,11 +11,11 @@ function keyOf(frame: DataFrame, device: string): string {
 }
 
 function framesOf(file: string, key: string): AsyncIterable<PlayedFrame[]> {
-  const timeline = new Timeline();
+  const replayTime = new ReplayTime();
   return captureFrames(file, {}, (frame, device) => {
     if (keyOf(frame, device) !== key) return undefined;
     const { config, soc, fracsec, timeFlags } = frame;
-    const timeMs = timeline.next(frame.timeMs);
+    const timeMs = replayTime.next(frame.timeMs);
     return { config, stamp: { soc, fracsec, timeFlags }, timeMs, readings: frame.readings() };
   });
 }
@@ -25,7 +25,7 @@ export async function captureTracks(
   file: string,
   options: ReadOptions & { idcode?: number },
 ): Promise<Track[]> {
-  const tracks = new Map<string, Track & { timeline: Timeline }>();
+  const tracks = new Map<string, Track & { replayTime: ReplayTime }>();
   const idcodes = new Set<number>();
   const heads = captureFrames(file, options, (frame, device) => ({
     key: keyOf(frame, device),
@@ -40,10 +40,10 @@ export async function captureTracks(
         config,
         firstMs: timeMs,
         lastMs: timeMs,
-        timeline: new Timeline(),
+        replayTime: new ReplayTime(),
         frames: () => framesOf(file, key),
       };
-      track.lastMs = Math.max(track.lastMs, track.timeline.next(timeMs));
+      track.lastMs = Math.max(track.lastMs, track.replayTime.next(timeMs));
       if (tracks.set(key, track).size > MAX_TRACKS) {
         throw new InputError(
           `${file} has more than ${MAX_TRACKS} streams. Choose one with --idcode.`,

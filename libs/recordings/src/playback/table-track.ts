@@ -15,7 +15,7 @@ import type { ReadOptions } from '../read-options.js';
 import { parseUnit } from '../units.js';
 import { listed, quoted } from '../wording.js';
 import { type Terminal, terminalsOf, wireNames } from './terminals.js';
-import { type PlayedFrame, Timeline, type Track } from './track.js';
+import { type PlayedFrame, ReplayTime, type Track } from './track.js';
 
 const TIME_BASE = 1_000_000;
 const MAX_DATA_RATE = 0x7fff;
@@ -45,11 +45,11 @@ async function scan(
   recording: Recording,
   frequency?: Channel,
 ): Promise<{ lastSeconds: number; isFifty?: boolean }> {
-  const timeline = new Timeline();
+  const replayTime = new ReplayTime();
   let lastSeconds = 0;
   let votes = 0;
   for await (const { seconds, values } of recording.batches(frequency ? [frequency] : [])) {
-    for (const time of seconds) lastSeconds = timeline.next(time * 1000) / 1000;
+    for (const time of seconds) lastSeconds = replayTime.next(time * 1000) / 1000;
     for (const hertz of values[0] ?? []) votes += Number(hertz < 55) - Number(hertz >= 55);
   }
   return { lastSeconds, isFifty: votes === 0 ? undefined : votes > 0 };
@@ -87,7 +87,7 @@ function configOf(
 
 type ValueOf = (channel: Channel | undefined) => number;
 
-/** Turns a terminal's rows into readings. Without a frequency column, the turning angle gives it. */
+/** Turns a terminal's rows into readings. Without a frequency column, the angle's rate of change gives it. */
 function readerFor(
   terminal: Terminal,
   nominalHz: number,
@@ -186,7 +186,7 @@ export async function tableTrack(file: string, options: TrackOptions): Promise<T
   const slotOf = new Map(recording.channels.map((channel, slot) => [channel, slot]));
   async function* frames(): AsyncGenerator<PlayedFrame[]> {
     const readers = terminals.map((terminal) => readerFor(terminal, nominalHz));
-    const timeline = new Timeline();
+    const replayTime = new ReplayTime();
     let lastTick = -1;
     for await (const { seconds, values } of recording.batches()) {
       const batch: PlayedFrame[] = [];
@@ -200,7 +200,7 @@ export async function tableTrack(file: string, options: TrackOptions): Promise<T
         batch.push({
           config,
           stamp: frameTime(recordedMs, TIME_BASE),
-          timeMs: timeline.next(recordedMs),
+          timeMs: replayTime.next(recordedMs),
           readings: readers.map((read) => read(valueOf, (tick * periodMs) / 1000)),
         });
       }

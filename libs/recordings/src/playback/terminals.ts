@@ -2,7 +2,7 @@ import type { SourceChannel } from '../channels/source.js';
 import { distinct } from '../names.js';
 import { wordsOf } from '../units.js';
 
-/** What CFG-2 has for a name. */
+/** The length of a name in a CFG-2 frame. */
 const NAME_BYTES = 16;
 const PART_WORD = /[\s_.:-]*(magnitude|mag|angle|ang)\b|(?<=\b[vi])(ph)?[ma]$/i;
 

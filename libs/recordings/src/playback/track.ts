@@ -13,7 +13,7 @@ export interface PlayedFrame {
 
 /** One C37.118 stream of a recording. */
 export interface Track {
-  /** That of the first frame. */
+  /** The configuration of the first frame. */
   config: StreamConfig;
   firstMs: number;
   lastMs: number;
@@ -25,7 +25,7 @@ export interface Track {
  * Shortens each jump of over a minute to a second or less, by whole seconds, so that a stray stamp
  * or a night between two recordings does not stall a replay.
  */
-export class Timeline {
+export class ReplayTime {
   private shiftMs = 0;
   private lastMs = NaN;
 

@@ -8,15 +8,15 @@ import {
 import { bareName } from '../names.js';
 import type { ReadOptions } from '../read-options.js';
 import { listed, quoted, rounded } from '../wording.js';
-import { type Kind, KINDS, type Naming, namingOf } from './column-names.js';
-import type { Profile } from './profile.js';
+import { type ColumnKind, KINDS, type HeaderMeaning, meaningOfHeader } from './column-names.js';
+import type { ColumnStats } from './column-stats.js';
 
 /** The sensors of the Seyedi paper's three zones, in Natural Resources Canada's two arrays. */
 const REFERENCE_SENSORS = [
   ['var01', 'var09', 'var17'],
   ['afn01', 'afn13', 'afn24'],
 ];
-const PLAINLY_SOLAR: Kind[] = ['global irradiance', 'AC power', 'PV power', 'PV energy'];
+const PLAINLY_SOLAR: ColumnKind[] = ['global irradiance', 'AC power', 'PV power', 'PV energy'];
 const MAX_LISTED = 12;
 /** Fewer values than this say nothing about what a column holds. */
 export const LEAST_JUDGED_ROWS = 5;
@@ -31,14 +31,14 @@ export interface SolarOptions extends ReadOptions {
 }
 
 /** A column that may drive a zone. */
-export interface Candidate extends Naming {
+export interface Candidate extends HeaderMeaning {
   channel: SourceChannel;
   /** Named by the user, or one of the reference sensors. */
   isChosen: boolean;
 }
 
-export interface ProfiledCandidate extends Candidate {
-  profile: Profile;
+export interface MeasuredCandidate extends Candidate {
+  stats: ColumnStats;
 }
 
 /** A list of names is split at commas, so the pieces of a name that has commas are joined again. */
@@ -70,7 +70,7 @@ function withReasons(items: [name: string, reason: string][]): string {
 export function candidatesOf(source: Source, names: string[], options: SolarOptions): Candidate[] {
   const { file, channels } = source;
   const candidate = (channel: SourceChannel, isChosen: boolean): Candidate => ({
-    ...namingOf(channel),
+    ...meaningOfHeader(channel),
     channel,
     isChosen,
   });
@@ -107,12 +107,11 @@ export function candidatesOf(source: Source, names: string[], options: SolarOpti
 }
 
 /** Why a column's values cannot be sunshine or PV power, if so. */
-export function behaviourObjection({ profile, kind }: ProfiledCandidate): string | undefined {
-  if (profile.count === 0) return 'no usable value';
+export function behaviourObjection({ stats, kind }: MeasuredCandidate): string | undefined {
+  if (stats.count === 0) return 'no usable value';
   const mayBeCounter =
-    ['irradiation', 'PV energy', 'other energy'].includes(kind) &&
-    profile.falls * 100 <= profile.rises;
-  if (profile.hasNoNight && !mayBeCounter) return 'never dark, not even at night';
+    ['irradiation', 'PV energy', 'other energy'].includes(kind) && stats.falls * 100 <= stats.rises;
+  if (stats.hasNoNight && !mayBeCounter) return 'never dark, not even at night';
   return undefined;
 }
 
@@ -126,19 +125,19 @@ function areNumbered(candidates: Candidate[]): boolean {
 }
 
 /** Whether columns that say nothing about themselves look like sensors under one sky. */
-function behaveAlike(candidates: ProfiledCandidate[], isArray: boolean): boolean {
-  const peaks = candidates.map(({ profile }) => profile.peak);
+function behaveAlike(candidates: MeasuredCandidate[], isArray: boolean): boolean {
+  const peaks = candidates.map(({ stats }) => stats.peak);
   if (Math.max(...peaks) > (isArray ? 4 : 2) * Math.min(...peaks)) return false;
-  const swings = candidates.map(({ profile }) => (profile.max - profile.min) / profile.peak);
+  const swings = candidates.map(({ stats }) => (stats.max - stats.min) / stats.peak);
   // Air pressure has the size of sunshine, but hardly moves while clouds pass.
   const hasSteadyOne = swings.some((swing) => swing > 0 && swing < 0.03);
   return isArray || !hasSteadyOne || Math.max(...swings) < 0.2;
 }
 
-function unclear(file: string, candidates: ProfiledCandidate[]): InputError {
-  const ranges = candidates.map(({ channel, profile }): [string, string] => [
+function unclear(file: string, candidates: MeasuredCandidate[]): InputError {
+  const ranges = candidates.map(({ channel, stats }): [string, string] => [
     channel.name,
-    `${rounded(profile.min)} to ${rounded(profile.max)}`,
+    `${rounded(stats.min)} to ${rounded(stats.max)}`,
   ]);
   return new InputError(
     `${file}: it is not clear which column holds the irradiance or the PV power. The candidates ` +
@@ -148,11 +147,11 @@ function unclear(file: string, candidates: ProfiledCandidate[]): InputError {
 
 function chooseUnnamed(
   file: string,
-  candidates: ProfiledCandidate[],
+  candidates: MeasuredCandidate[],
   isAll: boolean,
-): ProfiledCandidate[] {
-  if (candidates.every(({ profile }) => profile.count < LEAST_JUDGED_ROWS)) return candidates;
-  const bright = candidates.filter(({ profile }) => profile.peak >= LEAST_DAYLIGHT);
+): MeasuredCandidate[] {
+  if (candidates.every(({ stats }) => stats.count < LEAST_JUDGED_ROWS)) return candidates;
+  const bright = candidates.filter(({ stats }) => stats.peak >= LEAST_DAYLIGHT);
   if (bright.length === 0 && candidates.length > 1 && !areNumbered(candidates))
     throw unclear(file, candidates);
   const left = bright.length > 0 ? bright : candidates;
@@ -164,20 +163,20 @@ function chooseUnnamed(
 /** The candidates whose values bear their headers out, in the file's order. */
 export function chooseColumns(
   file: string,
-  candidates: ProfiledCandidate[],
+  candidates: MeasuredCandidate[],
   options: SolarOptions,
-): ProfiledCandidate[] {
+): MeasuredCandidate[] {
   const [{ isChosen, measures, kind }] = candidates;
   // A header that plainly says irradiance or PV counts for more than the values; those get a warning.
   const isBelieved =
     PLAINLY_SOLAR.includes(kind) ||
     (measures === 'irradiance' && candidates[0].channel.unit !== null);
-  const hasLight = ({ profile }: ProfiledCandidate): boolean => profile.max > 0 || profile.min < 0;
+  const hasLight = ({ stats }: MeasuredCandidate): boolean => stats.max > 0 || stats.min < 0;
   const sound = candidates.filter((one) => behaviourObjection(one) === undefined);
   const lit = sound.some(hasLight) ? sound.filter(hasLight) : sound;
-  const believed = candidates.filter(({ profile }) => isBelieved && profile.count > 0);
-  const empty = candidates.find(({ profile }) => profile.count === 0);
-  if (empty && (isChosen || candidates.every(({ profile }) => profile.count === 0))) {
+  const believed = candidates.filter(({ stats }) => isBelieved && stats.count > 0);
+  const empty = candidates.find(({ stats }) => stats.count === 0);
+  if (empty && (isChosen || candidates.every(({ stats }) => stats.count === 0))) {
     throw new InputError(
       `The sensor ${quoted(empty.channel.name)} has no usable value in ${file}.`,
     );

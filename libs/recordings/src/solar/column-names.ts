@@ -18,10 +18,10 @@ export const KINDS = [
   'DC or one phase',
   'unnamed',
 ] as const;
-export type Kind = (typeof KINDS)[number];
+export type ColumnKind = (typeof KINDS)[number];
 
-export interface Naming {
-  kind: Kind;
+export interface HeaderMeaning {
+  kind: ColumnKind;
   /** Absent for a column that says nothing about itself. */
   measures?: 'irradiance' | 'power';
   /** Why it should not drive a study, such as "a clear-sky model". */
@@ -62,7 +62,8 @@ const ANY_COLUMN: [objection: string, words: RegExp][] = [
   [
     'not measured',
     anyOf(
-      String.raw`forecast\w* predict\w* expected theoretical potential set_point limit target rated nominal`,
+      String.raw`forecast\w* predict\w* expected theoretical potential set_point limit target rated nominal
+    installed capacity(?!_factor)`,
     ),
   ],
   [
@@ -117,14 +118,14 @@ function objectionIn(words: string, ...lists: [string, RegExp][][]): string | un
   return lists.flat().find(([, pattern]) => pattern.test(words))?.[0];
 }
 
-function irradianceKind(words: string, unit: string | null): Kind {
+function irradianceKind(words: string, unit: string | null): ColumnKind {
   if (unit === null ? SUMMED.test(words) : IRRADIATION_UNIT.test(unit)) return 'irradiation';
   if (!HORIZONTAL.test(words) && !TILTED.test(words)) return 'other irradiance';
   if (unit !== null || ABBREVIATED.test(words)) return 'global irradiance';
   return TILTED.test(words) ? 'tilted, by its words' : 'horizontal, by its words';
 }
 
-function powerKind(words: string, unit: string | null): Kind {
+function powerKind(words: string, unit: string | null): ColumnKind {
   if (DC_OR_PHASE.test(words)) return 'DC or one phase';
   if (ENERGY_UNIT.test(unit ?? '') || (unit === null && /\b(energy|yield|[km]?wh)\b/.test(words))) {
     return PV.test(words) || AC.test(words) ? 'PV energy' : 'other energy';
@@ -134,22 +135,22 @@ function powerKind(words: string, unit: string | null): Kind {
 }
 
 /** Judges a column by its header alone. A unit counts for more than a name. */
-export function namingOf(channel: SourceChannel): Naming {
+export function meaningOfHeader(channel: SourceChannel): HeaderMeaning {
   const { unit, quantity } = channel;
   const words = wordsIn(channel);
   const byUnit = parseUnit(unit ?? '')?.quantity;
   const isRelative = unit === null || unit === 'pu' || unit === '%';
-  const irradiance: Naming = {
+  const irradiance: HeaderMeaning = {
     kind: irradianceKind(words, unit),
     measures: 'irradiance',
     objection: objectionIn(words, ANY_COLUMN, IRRADIANCE_COLUMN),
   };
-  const power: Naming = {
+  const power: HeaderMeaning = {
     kind: powerKind(words, unit),
     measures: 'power',
     objection: objectionIn(words, ANY_COLUMN, POWER_COLUMN),
   };
-  const neither = (objection?: string): Naming => ({ kind: 'unnamed', objection });
+  const neither = (objection?: string): HeaderMeaning => ({ kind: 'unnamed', objection });
 
   if (byUnit === 'irradiance' || IRRADIATION_UNIT.test(unit ?? '')) return irradiance;
   if (byUnit === 'activePower' || ENERGY_UNIT.test(unit ?? '')) return power;

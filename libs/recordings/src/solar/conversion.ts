@@ -6,13 +6,14 @@ import {
   behaviourObjection,
   LEAST_DAYLIGHT,
   LEAST_JUDGED_ROWS,
-  type ProfiledCandidate,
+  type MeasuredCandidate,
   type SolarOptions,
 } from './choose-columns.js';
-import { isReset, type Profile } from './profile.js';
+import { isReset, type ColumnStats } from './column-stats.js';
 
 /** Outside this range a value is a logger's code for "no reading", such as -9999. */
 const PLAUSIBLE_WATTS_PER_M2 = { least: -50, most: 2500 };
+const UNLIKELY_WATTS_PER_M2 = 1500;
 const MOST_PER_UNIT = 1.6;
 /** To Wh/m² for irradiation, and to kWh for energy. */
 const ENERGY_SCALES: Record<string, number> = {
@@ -52,12 +53,12 @@ function askForUnit(file: string, name: string, problem: string, units: string):
 }
 
 /** The unit of a column that states none, where the values leave no doubt. */
-function assumedUnit(file: string, column: ProfiledCandidate, options: SolarOptions): string {
-  const { channel, profile, measures, isChosen } = column;
-  const { peak, count } = profile;
+function assumedUnit(file: string, column: MeasuredCandidate, options: SolarOptions): string {
+  const { channel, stats, measures, isChosen } = column;
+  const { peak, count } = stats;
   const ask = (problem: string, units: string): InputError =>
     askForUnit(file, channel.name, problem, units);
-  const peaks = `peaks at ${rounded(Math.max(peak, profile.negativePeak))}`;
+  const peaks = `peaks at ${rounded(Math.max(peak, stats.negativePeak))}`;
   if (measures === 'power' || options.powerOnly) {
     throw ask(
       `looks like PV power or energy, not irradiance. It ${peaks} and names no unit`,
@@ -68,7 +69,7 @@ function assumedUnit(file: string, column: ProfiledCandidate, options: SolarOpti
     throw ask('looks like a sum of sunshine, and names no unit', 'such as Wh/m2, kJ/m2 or MJ/m2');
   if (count < LEAST_JUDGED_ROWS) return 'W/m2';
   const anyUnit = 'W/m2 or kW/m2 for irradiance, or W, kW, MW or pu for PV power';
-  const looksPerUnit = peak > 0.1 && peak <= MOST_PER_UNIT && profile.min > -0.05;
+  const looksPerUnit = peak > 0.1 && peak <= MOST_PER_UNIT && stats.min > -0.05;
   if (measures === 'irradiance' && looksPerUnit) {
     options.onWarning?.(
       `${quoted(channel.name)} ${peaks} and names no unit, so it was read as kW/m2. --unit sets another.`,
@@ -78,7 +79,12 @@ function assumedUnit(file: string, column: ProfiledCandidate, options: SolarOpti
   const isTooHigh = peak > PLAUSIBLE_WATTS_PER_M2.most;
   const isTooLow =
     measures === undefined &&
-    (looksPerUnit || (!isChosen && peak < LEAST_DAYLIGHT && profile.darkShare < 0.1));
+    (looksPerUnit || (!isChosen && peak < LEAST_DAYLIGHT && stats.darkShare < 0.1));
+  if (measures === undefined && peak > UNLIKELY_WATTS_PER_M2 && !isTooHigh) {
+    options.onWarning?.(
+      `${quoted(channel.name)} ${peaks}, which is very high for W/m2. If it is power, give its unit with --unit.`,
+    );
+  }
   if (isTooHigh || isTooLow) {
     throw ask(
       `names no unit and ${peaks}, which is not like sunshine in W/m2`,
@@ -91,7 +97,7 @@ function assumedUnit(file: string, column: ProfiledCandidate, options: SolarOpti
 /** A running total rises, or starts again from zero; it does not fall back as a row's energy does. */
 function isCounter(
   name: string,
-  { rises, falls, min, max, firstSeconds, lastSeconds }: Profile,
+  { rises, falls, min, max, firstSeconds, lastSeconds }: ColumnStats,
 ): boolean {
   if (rises === 0 || falls * 100 > rises) return false;
   return (
@@ -101,12 +107,12 @@ function isCounter(
 
 function energyConversion(
   file: string,
-  { channel, profile }: ProfiledCandidate,
+  { channel, stats }: MeasuredCandidate,
   unit: string,
   cadences: Cadence[],
 ): Pick<Conversion, 'readAs' | 'scale' | 'isCounter'> {
   const what = unit.includes('/') ? 'irradiation' : 'PV energy';
-  if (isCounter(channel.name, profile)) {
+  if (isCounter(channel.name, stats)) {
     return {
       readAs: `a running total of ${what} in ${unit}`,
       scale: ENERGY_SCALES[unit],
@@ -128,7 +134,7 @@ function energyConversion(
 
 function scaleOf(
   file: string,
-  column: ProfiledCandidate,
+  column: MeasuredCandidate,
   unit: string,
   cadences: Cadence[],
 ): Pick<Conversion, 'unit' | 'readAs' | 'scale' | 'isCounter'> {
@@ -155,20 +161,23 @@ function scaleOf(
 /** Works out a column's unit and scale, and refuses values that contradict them. */
 export function conversionOf(
   file: string,
-  column: ProfiledCandidate,
+  column: MeasuredCandidate,
   cadences: Cadence[],
   options: SolarOptions,
 ): Conversion {
-  const { channel, profile } = column;
+  const { channel, stats } = column;
   const name = quoted(channel.name);
   const found = scaleOf(file, column, channel.unit ?? assumedUnit(file, column, options), cadences);
   if (channel.unit === null) found.readAs += ' (assumed)';
   const objection = column.objection ?? behaviourObjection(column);
   if (objection) options.onWarning?.(`${name} seems to be ${objection}. It is used all the same.`);
-  let peak = (found.isCounter ? profile.peakPace : profile.peak) * found.scale;
+  if (!column.isChosen && ['other power', 'other energy'].includes(column.kind)) {
+    options.onWarning?.(`${name} was taken to be the PV's, though its name does not say so.`);
+  }
+  let peak = (found.isCounter ? stats.peakPace : stats.peak) * found.scale;
 
   if (found.unit === 'W/m2') {
-    if (peak > PLAUSIBLE_WATTS_PER_M2.most && profile.count >= LEAST_JUDGED_ROWS) {
+    if (peak > PLAUSIBLE_WATTS_PER_M2.most && stats.count >= LEAST_JUDGED_ROWS) {
       const problem = `would reach ${rounded(peak)} W/m2 as ${found.readAs}, which is more than the sun gives`;
       throw askForUnit(file, channel.name, problem, 'such as W/m2, Wh/m2 or kJ/m2');
     }
@@ -179,15 +188,15 @@ export function conversionOf(
     }
     return { ...found, peak, ...PLAUSIBLE_WATTS_PER_M2 };
   }
-  const negativePeak = profile.negativePeak * found.scale;
-  if (negativePeak > 10 * peak && profile.min < profile.max * 2) {
+  const negativePeak = stats.negativePeak * found.scale;
+  if (negativePeak > 10 * peak && stats.min < stats.max * 2) {
     options.onWarning?.(
       `${name} is negative, as a meter counts generation, so its sign was turned.`,
     );
     [found.scale, peak] = [-found.scale, negativePeak];
   } else if (negativePeak > 0.2 * peak && !column.isChosen) {
     throw new InputError(
-      `${file}: ${name} runs from ${rounded(profile.min)} to ${rounded(profile.max)}, as the power ` +
+      `${file}: ${name} runs from ${rounded(stats.min)} to ${rounded(stats.max)}, as the power ` +
         'of a whole site or of a battery does. A study needs the power of the PV alone.',
     );
   }

@@ -6,11 +6,11 @@ import { listed } from '../wording.js';
 import {
   chooseColumns,
   namesOf,
-  type ProfiledCandidate,
+  type MeasuredCandidate,
   type SolarOptions,
 } from './choose-columns.js';
 import { type Conversion, conversionOf } from './conversion.js';
-import { Profile } from './profile.js';
+import { ColumnStats } from './column-stats.js';
 import type { SolarFile } from './solar-files.js';
 
 const DEFAULT_ZONES = 3;
@@ -29,7 +29,7 @@ export interface SensorPart {
 export interface Sensor {
   name: string;
   parts: SensorPart[];
-  profile: Profile;
+  stats: ColumnStats;
 }
 
 type Period = Pick<SolarFile, 'firstSeconds' | 'lastSeconds'>;
@@ -63,11 +63,11 @@ function headerOf({ candidates }: SolarFile): string {
 
 /** The sensors of files that have the same columns, judged over all the files together. */
 function sensorsOf(files: SolarFile[], most: number, options: SolarOptions): Sensor[] {
-  const own = (file: SolarFile, name: string): ProfiledCandidate =>
-    file.candidates.find(({ channel }) => channel.name === name) as ProfiledCandidate;
+  const own = (file: SolarFile, name: string): MeasuredCandidate =>
+    file.candidates.find(({ channel }) => channel.name === name) as MeasuredCandidate;
   const merged = files[0].candidates.map((one) => ({
     ...one,
-    profile: Profile.merged(files.map((file) => own(file, one.channel.name).profile)),
+    stats: ColumnStats.merged(files.map((file) => own(file, one.channel.name).stats)),
   }));
   const all = chooseColumns(files[0].name, merged, options);
   const chosen = options.sensors?.length ? all : all.slice(0, most);
@@ -81,7 +81,7 @@ function sensorsOf(files: SolarFile[], most: number, options: SolarOptions): Sen
     const cadences = files.map(({ recording }, i) => recording.cadenceOf(channels[i].series));
     const conversion = conversionOf(files[0].name, column, cadences, options);
     const parts = files.map((file, i) => ({ file, channel: channels[i], conversion }));
-    return { name, parts, profile: column.profile };
+    return { name, parts, stats: column.stats };
   });
 }
 
@@ -118,11 +118,11 @@ function inSequence(files: SolarFile[], most: number, options: SolarOptions): Se
         `${describe(first)} and ${describe(others)}. They were joined in that order.`,
       );
     for (const [i, sensor] of first.entries()) {
-      const { parts, profile } = partners[i] as Sensor;
+      const { parts, stats } = partners[i] as Sensor;
       sensor.parts = [...sensor.parts, ...parts].sort(
         (a, b) => a.file.firstSeconds - b.file.firstSeconds,
       );
-      sensor.profile = Profile.merged([sensor.profile, profile]);
+      sensor.stats = ColumnStats.merged([sensor.stats, stats]);
     }
   }
   return first;
@@ -142,7 +142,7 @@ export function findSensors(files: SolarFile[], options: SolarOptions): Sensor[]
     )
     .flatMap((group) => (followEachOther(group) ? [group] : group.map((file) => [file])));
   const sensors = sequences.flatMap((sequence) => inSequence(sequence, 1, options));
-  const apart = sensors.find(({ profile }) => !coincide(profile, sensors[0].profile));
+  const apart = sensors.find(({ stats }) => !coincide(stats, sensors[0].stats));
   if (apart) {
     throw new InputError(
       `Some of the ${counted(files.length, 'file')} cover the same time, but ${sensors[0].parts[0].file.name} and ` +

@@ -144,7 +144,7 @@ export class SolarData {
 
   /** The hour of the UTC day that is midnight by the file's clock, or by the sun if that is far off. */
   private midnightHour(): number {
-    const means = this.found[0].profile.hourMeans.map((mean) => mean || 0);
+    const means = this.found[0].stats.hourMeans.map((mean) => mean || 0);
     const sumOf = (wave: (angle: number) => number): number =>
       means.reduce((sum, mean, hour) => sum + mean * wave(((hour + 0.5) * Math.PI) / 12), 0);
     const bySun = Math.round((Math.atan2(sumOf(Math.sin), sumOf(Math.cos)) * 12) / Math.PI + 12);

@@ -10,10 +10,10 @@ import { listed } from '../wording.js';
 import {
   candidatesOf,
   joinSplitNames,
-  type ProfiledCandidate,
+  type MeasuredCandidate,
   type SolarOptions,
 } from './choose-columns.js';
-import { Profile } from './profile.js';
+import { ColumnStats } from './column-stats.js';
 
 const MAX_FILES = 5000;
 const MAX_FOLDER_DEPTH = 3;
@@ -22,7 +22,7 @@ const MAX_FOLDER_DEPTH = 3;
 export interface SolarFile {
   name: string;
   recording: Recording;
-  candidates: ProfiledCandidate[];
+  candidates: MeasuredCandidate[];
   /** Seconds from 1970. */
   firstSeconds: number;
   lastSeconds: number;
@@ -69,26 +69,26 @@ async function listFiles(paths: string[], options: SolarOptions): Promise<string
   return [...files.values()];
 }
 
-async function profiled(
+async function measureFile(
   source: Source,
   names: string[],
   options: SolarOptions,
 ): Promise<SolarFile> {
   const candidates = candidatesOf(source, names, options).map((one) => ({
     ...one,
-    profile: new Profile(),
+    stats: new ColumnStats(),
   }));
   const recording = await Recording.of(source, options, {
     wanted: candidates.map(({ channel }) => source.channels.indexOf(channel)),
     add(readings) {
       for (const { time, slots, values } of readings) {
         for (let i = 0; i < slots.length; i++) {
-          candidates[slots[i]].profile.add(source.originSeconds + time, values[i]);
+          candidates[slots[i]].stats.add(source.originSeconds + time, values[i]);
         }
       }
     },
   });
-  const { firstSeconds, lastSeconds } = Profile.merged(candidates.map(({ profile }) => profile));
+  const { firstSeconds, lastSeconds } = ColumnStats.merged(candidates.map(({ stats }) => stats));
   // Rows that share a coarse stamp are spread out after it.
   const { coarseSeconds = 0 } = recording.cadenceOf(candidates[0].channel.series);
   return {
@@ -125,7 +125,7 @@ export async function openSolarFiles(paths: string[], options: SolarOptions): Pr
     for (const source of sources) {
       current = files.length;
       const own = sensors.filter((name) => has(source, name) || unknown.includes(name));
-      files.push(await profiled(source, own.length > 0 ? own : sensors, fileOptions));
+      files.push(await measureFile(source, own.length > 0 ? own : sensors, fileOptions));
     }
     return files;
   } finally {

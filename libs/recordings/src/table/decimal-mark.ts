@@ -5,11 +5,11 @@ import { bodyRecords } from './layout.js';
 import { type NumberStyle, possibleMarks } from './numbers.js';
 import type { TableRecord } from './records.js';
 
-/** Looks for a number that only one mark can explain, and remembers those that both can. */
+/** Looks for a number that is valid with only one decimal mark, such as 12,5, and notes ambiguous ones. */
 class MarkEvidence {
   proven: DecimalMark | undefined;
   doubtful: { line: number; cell: string } | undefined;
-  /** "987" beside "1.234" is how grouped whole numbers look. */
+  /** Whole numbers such as "987" occur, which suggests that "1.234" is 1234. */
   looksGrouped = false;
 
   constructor(private readonly columns: number[]) {}

@@ -56,13 +56,13 @@ function filledRight(row: string[]): string[] {
   return row.map((cell) => (last = cell || last));
 }
 
-/** Of the rows that could name the columns: one that names a time, with distinct names if any. */
+/** The row that names the columns. One that names a time is preferred, and then one without repeats. */
 function findNamesRow(rows: string[][], dataColumns: number): string[] | undefined {
   const widest = Math.max(...rows.map(filledCount));
   const wide = rows.filter((row) => filledCount(row) >= Math.max(widest - 1, dataColumns / 2));
   const namesTime = (row: string[]): boolean =>
     row.some((cell) => isTimeName(parseTitle(cell).stem));
-  // "time,V" is half units, and a row of names all the same.
+  // "time,V" is a row of names, although half of its cells look like units.
   const firstTimed = wide.find(
     (row) => namesTime(row) && !row.some((cell) => /^(utc|sec\w*)$/i.test(cell)),
   );

@@ -1,6 +1,6 @@
 import type { DecimalMark } from '../read-options.js';
 
-/** How a table writes numbers. Digit groups are believed only once the mark is certain. */
+/** How a table writes numbers. Thousands separators are accepted only if the mark is certain. */
 export interface NumberStyle {
   mark: DecimalMark;
   isCertain: boolean;

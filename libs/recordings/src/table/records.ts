@@ -55,7 +55,7 @@ function closingQuote(text: string, start: number, quote: string): number {
 
 /**
  * RFC 4180, with spaces allowed around quotes. Undefined while a quoted cell is still open.
- * Most lines have no quote, and for those the engine's own split is all it takes.
+ * Most lines have no quote, and those are simply split.
  */
 export function splitCells(line: string, delimiter: string): string[] | undefined {
   const text = delimiter === SPACES ? line.trim() : line;

@@ -14,7 +14,7 @@ function keyOf(cells: string[], keys: Column[]): string {
   return keys.map(({ index }) => cleanLabel(cells[index])).join(' ');
 }
 
-/** Every series of a long table with its unit, which takes a pass: one may start anywhere. */
+/** Every series of a long table with its unit. This reads the whole file, as one may start anywhere. */
 async function findSeries(
   table: Table,
   keys: Column[],

@@ -7,7 +7,7 @@ export interface WrittenDate {
   hasShortYear: boolean;
 }
 
-export interface Clock {
+export interface TimeOfDay {
   /** Whole seconds since midnight. */
   seconds: number;
   fraction: number;
@@ -94,7 +94,7 @@ export function midnightOf(date: WrittenDate, fileOrder: DateOrder): number | un
 }
 
 /** A time of day. Of an interval, its start. */
-export function parseClock(text: string): Clock | undefined {
+export function parseClock(text: string): TimeOfDay | undefined {
   const match = CLOCK.exec(text) ?? CLOCK.exec(text.replace(INTERVAL_END, ''));
   if (!match) return undefined;
   const [, first, second, third, decimals, thousandths, half, zone] = match;

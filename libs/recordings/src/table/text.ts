@@ -45,7 +45,7 @@ function isUtf8Start(bytes: Buffer): boolean {
   }
 }
 
-/** A file as text. An unmarked file is judged where its first byte beyond ASCII turns up. */
+/** A file as text. Without a byte-order mark, the first bytes beyond ASCII decide the encoding. */
 export async function* fileText(file: InputFile, options: ReadOptions): AsyncGenerator<string> {
   let decode: Decode | undefined;
   let isFirst = true;
@@ -59,7 +59,7 @@ export async function* fileText(file: InputFile, options: ReadOptions): AsyncGen
       if (encoding) decode = await decoderFor(encoding);
     }
     if (!decode && !isAscii(bytes)) {
-      // The last bytes of a piece may be half a character, which says nothing yet.
+      // The last bytes of a piece may be half a character, so the decision waits for the next piece.
       if (chunk === bytes && bytes.length > 1024 && isAscii(bytes.subarray(0, -3))) {
         held = bytes;
         continue;

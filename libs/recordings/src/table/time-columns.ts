@@ -18,12 +18,12 @@ export class NoTimeColumnError extends InputError {
 export interface TimeColumns {
   /** Absent in a table without times, whose rows are `--step` apart. */
   time?: Column;
-  /** Where the date stands apart from the clock. */
+  /** The date, if it has a column of its own. */
   date?: Column;
   parts?: TimeParts;
   /** Every column that holds the time or a part of it, and so is no measurement. */
   columns: Column[];
-  /** Where the fraction of the second stands apart. */
+  /** The fraction of the second, if it has a column of its own. */
   fraction?: { column: Column; perSecond: number };
 }
 
@@ -73,7 +73,9 @@ function findFraction({ columns }: Layout, taken: Column[]): TimeColumns['fracti
 /** Exports often give the time twice: as text, and as a count from 1970. */
 function repeatsTime(layout: Layout, column: Column): boolean {
   return (
-    column.kind === 'number' && isTimeName(column.stem) && UNIX_TIME.test(firstCell(layout, column))
+    column.kind === 'number' &&
+    isTimeName(column.stem) &&
+    UNIX_TIME.test(firstCell(layout, column).replace(/[., ](?=\d{3}\b)/g, ''))
   );
 }
 

@@ -1,12 +1,12 @@
-import { quoted } from '../wording.js';
+import { listed, quoted } from '../wording.js';
 import { type CountedTime, parseCount } from './counted-time.js';
 import { type NumberStyle, parseNumber } from './numbers.js';
-import { type Clock, midnightOf, parseClock, parseDate, splitStamp } from './stamps.js';
+import { type TimeOfDay, midnightOf, parseClock, parseDate, splitStamp } from './stamps.js';
 import { joinParts } from './time-parts.js';
 import type { TimeStyle } from './time-style.js';
 import { offsetRule, parseOffset, type TimeZone, timeZoneNamed } from './time-zone.js';
 
-const MIDNIGHT: Clock = { seconds: 0, fraction: 0, period: 86_400 };
+const MIDNIGHT: TimeOfDay = { seconds: 0, fraction: 0, period: 86_400 };
 const MAX_SECONDS = 253_402_300_800;
 
 /** Reads the times of one pass. Whole seconds and fraction stay apart, to keep nanoseconds. */
@@ -47,6 +47,10 @@ export class TimeReader {
       return this.setUndated(Math.floor(seconds), seconds - Math.floor(seconds));
     }
     const text = parts ? joinParts(cells, parts) : (cells[time.index] ?? '').trim();
+    if (parts && text.includes('NaN')) {
+      const written = this.style.columns.map(({ index }) => (cells[index] ?? '').trim());
+      return `cannot read ${listed(written)} as the parts of a time.`;
+    }
     const dateText = date && !parts ? splitStamp((cells[date.index] ?? '').trim())[0] : undefined;
     const problem = counted
       ? this.readCount(text, counted, dateText)
@@ -102,7 +106,7 @@ export class TimeReader {
     this.offsetSeconds = offsetSeconds;
   }
 
-  private setDated(dateText: string, clock: Clock): string | undefined {
+  private setDated(dateText: string, clock: TimeOfDay): string | undefined {
     if (dateText !== this.dateText) {
       const date = parseDate(dateText);
       this.dateText = dateText;

@@ -1,7 +1,7 @@
 import { counted, InputError } from '@sunkeel/contracts';
 
 /** What a pass over a capture found, and what it could not use. */
-export class Tally {
+export class CaptureStats {
   decoded = 0;
   otherFrames = 0;
   damagedFrames = 0;

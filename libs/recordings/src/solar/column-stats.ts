@@ -44,7 +44,7 @@ class Histogram {
 }
 
 /** How one column's values behave, gathered in one pass and in bounded memory. */
-export class Profile {
+export class ColumnStats {
   /** Rows that have a value. */
   count = 0;
   min = Infinity;
@@ -64,9 +64,9 @@ export class Profile {
   private last = NaN;
   private lastTime = NaN;
 
-  static merged(profiles: Profile[]): Profile {
-    const all = new Profile();
-    for (const one of profiles) {
+  static merged(allStats: ColumnStats[]): ColumnStats {
+    const all = new ColumnStats();
+    for (const one of allStats) {
       for (const key of ['count', 'rises', 'falls'] as const) all[key] += one[key];
       for (const key of ['min', 'firstSeconds'] as const) all[key] = Math.min(all[key], one[key]);
       for (const key of ['max', 'lastSeconds'] as const) all[key] = Math.max(all[key], one[key]);
