@@ -40,7 +40,7 @@ export function addStudyCommands(program: Command): void {
 
   program
     .command('powerflow')
-    .description('solve the unbalanced power flow of a radial feeder in OpenDSS files')
+    .description('solve the unbalanced power flow of a feeder in OpenDSS files')
     .usage('[options] <file>')
     .argument('<file...>', "the feeder's master file")
     .option(
