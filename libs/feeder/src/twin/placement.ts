@@ -19,7 +19,13 @@ const zoneSchema = z.strictObject({
   line: lineSchema,
   pmu: idSchema.optional(),
   der: z
-    .strictObject({ ...derSchema.shape, bus: nameSchema })
+    .strictObject({
+      ...derSchema.shape,
+      bus: nameSchema,
+      // Left out, these come from the feeder or the PV rating, and are not a deployment's 0.
+      batteryKw: z.number().positive(),
+      batteryKwh: z.number().positive(),
+    })
     .omit({ sunspec: true, inverters: true })
     .partial({ id: true, bus: true, pvKw: true, batteryKw: true, batteryKwh: true })
     .prefault({}),

@@ -8,6 +8,15 @@ import { Meter, Twin } from './twin.js';
 const line = (name: string, from: string, to: string, ohms = 1) =>
   `new line.${name} ${from} ${to} r1=${ohms} r0=${ohms} x1=0 x0=0 c1=0 c0=0\n`;
 
+it.each([
+  ['', { batteryKw: 300, batteryKwh: 60 }],
+  ['new storage.s bus1=b kwrated=120 kwhrated=90', { batteryKw: 120, batteryKwh: 90 }],
+])('a zone that gives no battery, on a feeder with %j, has %j', (storage, battery) => {
+  const model = feederOf(STIFF + line('l', 's', 'b') + storage);
+  const site = placeSite(model, { zones: [{ id: 'z', line: 'l', der: { pvKw: 300 } }] });
+  expect(site.zones[0].der).toMatchObject(battery);
+});
+
 describe('on a feeder with loops', () => {
   const model = feederOf(
     [
