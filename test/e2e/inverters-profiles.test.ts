@@ -89,6 +89,16 @@ test("Victron's mode, which is in flash, is written once and put back as it was 
   expect(device.state).toMatchObject({ mode: 2, modeWrites: 2 });
 });
 
+test('a device that refuses every set-point is taken again only once a minute', async () => {
+  const { device, play } = await driven('victron-ess', victron);
+  const { write } = device.units[227];
+  device.units[227].write = () => refuse(3);
+  expect((await play(50)).at(-1)!.fault).toContain('refuses its set-point');
+  expect(device.state).toMatchObject({ mode: 2, modeWrites: 2 });
+  device.units[227].write = write;
+  expect((await play(20)).at(-1)).toMatchObject({ fault: null });
+});
+
 test('a mode that a crash left behind is not mistaken for the one to put back', async () => {
   const { plant, device, second, inverters } = await driven('victron-ess', victron);
   await second();

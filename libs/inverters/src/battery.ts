@@ -5,6 +5,9 @@ import type { EquippedDer } from './inverters-of.js';
 import { checked, UNKNOWN } from './plausible.js';
 import type { CycleTimer } from './speed.js';
 
+/** Taking control and handing it back may write to flash memory, so a profile must not do it each cycle. */
+const RETAKE_MS = 60_000;
+
 /** The battery's side of a DER's equipment. No method rejects: trouble is a fault. */
 export class Battery {
   toldKw: number | null = null;
@@ -13,12 +16,14 @@ export class Battery {
   private outdated = false;
   /** Whether it may hold a set-point of ours. */
   private driven = false;
+  private refusal = { fault: '', untilMs: -Infinity };
 
   constructor(
     readonly device: Device,
     private readonly pvs: Device[],
     private readonly der: EquippedDer,
     private readonly timer: CycleTimer,
+    private readonly steadyMs: () => number,
   ) {}
 
   get unable(): string | null {
@@ -58,6 +63,7 @@ export class Battery {
 
   async set(powerKw: number): Promise<string | null> {
     if (this.unable !== null) return this.unable;
+    if (this.steadyMs() < this.refusal.untilMs) return this.refusal.fault;
     this.driven = this.outdated = true;
     try {
       this.toldKw = await this.device.set(powerKw);
@@ -65,8 +71,9 @@ export class Battery {
       return null;
     } catch (error) {
       this.toldKw = null;
-      if (isLasting(error)) await this.endSetpoint(powerKw);
-      return this.writeFault('its set-point', error);
+      const fault = this.writeFault('its set-point', error);
+      if (isLasting(error)) await this.endSetpoint(powerKw, fault);
+      return fault;
     }
   }
 
@@ -83,7 +90,7 @@ export class Battery {
   }
 
   /** After a refusal the battery still holds the set-point before, which nobody wants any more. */
-  private async endSetpoint(refusedKw: number): Promise<void> {
+  private async endSetpoint(refusedKw: number, fault: string): Promise<void> {
     const { device } = this;
     const succeeds = (attempt: Promise<unknown>): Promise<boolean> =>
       attempt.then(
@@ -92,6 +99,7 @@ export class Battery {
       );
     if (refusedKw !== 0 && (await succeeds(device.set(0)))) return;
     if (!(await succeeds(device.driver.release()))) device.driver.cannotWrite?.();
+    if (device.inverter.profile) this.refusal = { fault, untilMs: this.steadyMs() + RETAKE_MS };
   }
 
   private writeFault(what: string, error: unknown): string {

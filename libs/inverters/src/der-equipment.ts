@@ -31,7 +31,7 @@ export class DerEquipment implements Equipment {
     this.pvs = devices.filter(({ inverter }) => inverter.config.role !== 'battery');
     const device = devices.find(({ inverter }) => inverter.config.role !== 'pv');
     const timer = new CycleTimer(der.cycleSeconds ?? 1, steadyMs, links, (text) => log.warn(text));
-    this.battery = device && new Battery(device, this.pvs, der, timer);
+    this.battery = device && new Battery(device, this.pvs, der, timer, steadyMs);
   }
 
   get unable(): string | null {

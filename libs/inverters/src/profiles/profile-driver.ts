@@ -27,7 +27,8 @@ export class ProfileDriver implements Driver {
   /** The value in the device's registers. Null when it may have been lost. */
   private heldKw: number | null = null;
   private refreshedAtMs = -Infinity;
-  private taken = false;
+  /** When `take` or `keepAlive` was last written. */
+  private inControlAtMs = -Infinity;
   /** From the last reading. */
   private addedWatts: number | null = null;
   private fullScaleWatts: number | null = null;
@@ -93,22 +94,22 @@ export class ProfileDriver implements Driver {
       throw new Error(`${fullScaleWatts ? 'addToSetpointWatts' : 'fullScaleWatts'} is unknown`);
     }
     const nowMs = this.steadyMs();
-    const ageMs = nowMs - this.refreshedAtMs;
     const wantedKw = powerKw + addedWatts / 1000;
     const bandKw = deadBandKw(this.config.deadbandKw, profile.deadbandKw, this.der.pvKw);
     const valueKw = beyondDeadBand(wantedKw, this.heldKw, powerKw === 0 ? 0 : bandKw);
-    const due = !this.taken || ageMs >= this.refreshMs - JITTER_MS;
+    if (nowMs - this.inControlAtMs >= 1000 * this.watchdogSeconds) {
+      await writer.write(profile.take);
+      [this.inControlAtMs, this.refreshedAtMs] = [nowMs, -Infinity];
+    }
+    const due = nowMs - this.refreshedAtMs >= this.refreshMs - JITTER_MS;
     if (due || valueKw !== this.heldKw) {
-      const take = !this.taken || ageMs >= 1000 * this.watchdogSeconds;
-      this.heldKw = null;
-      if (take) await writer.write(profile.take);
       const watts = 1000 * valueKw;
       const power = { watts, percent: (100 * watts) / fullScaleWatts };
+      this.heldKw = null;
       await writer.write(this.writesFor(watts), power);
       // Only now, so that the watchdog is never fed over a value that was refused.
       if (due) await writer.write(profile.keepAlive, power);
-      if (due) this.refreshedAtMs = nowMs;
-      this.taken = true;
+      if (due) this.inControlAtMs = this.refreshedAtMs = nowMs;
       this.heldKw = valueKw;
     }
     return powerKw + (valueKw - wantedKw);
@@ -123,12 +124,12 @@ export class ProfileDriver implements Driver {
   }
 
   forget(): void {
-    this.taken = false;
+    this.inControlAtMs = -Infinity;
     for (const { unitId } of this.termsByModel()) this.units.sunspec(unitId).forget();
   }
 
   private letGo(exactly: boolean): Promise<void> {
-    this.taken = false;
+    this.inControlAtMs = -Infinity;
     return this.writer.release(exactly);
   }
 
