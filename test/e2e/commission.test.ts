@@ -169,13 +169,15 @@ describe('the command', () => {
     const file = join(folder, 'gateway.yaml');
     writeFileSync(
       file,
-      JSON.stringify({ der: { id: 'a', sunspec: { pv: pv.at, battery: battery.at } } }),
+      JSON.stringify({
+        der: { id: 'a', minSoc: 0.3, sunspec: { pv: pv.at, battery: battery.at } },
+      }),
     );
     const { stdout } = await sunkeel(['commission', '--config', file, '--json']);
 
     expect(JSON.parse(stdout)).toMatchObject({
       devices: [{ pv: { value: 0, fault: null } }, { control: 'SunSpec model 704' }],
-      configuration: { der: { id: 'a', pvKw: null, batteryKw: 5, batteryKwh: 13.6 } },
+      configuration: { der: { id: 'a', minSoc: 0.3, pvKw: null, batteryKw: 5, batteryKwh: 13.6 } },
     });
   });
 

@@ -28,13 +28,15 @@ export function blockOf(
     const sign = reversed && { sign: entry.sign === -1 ? (1 as const) : (-1 as const) };
     return { ...(entry.profile === undefined && { role }), ...entry, ...sign };
   });
+  // The block may be pasted over the file's own, so it keeps that one's other keys.
+  const { sunspec: _, inverters: __, ...kept } = der;
   return {
+    ...kept,
     id: der.id ?? 'der1',
     pvKw: der.pvKw ?? (ratings.reduce((sum, acKw) => sum + acKw, 0) || null),
     batteryKw: options.batteryKw ?? der.batteryKw ?? (bothWaysKw < Infinity ? bothWaysKw : null),
     batteryKwh: der.batteryKwh ?? battery?.batteryKwh ?? null,
     rampLimitPercentPerMinute: options.rampLimit ?? der.rampLimitPercentPerMinute,
-    cycleSeconds: der.cycleSeconds,
     response: test?.response ?? der.response,
     inverters,
   };

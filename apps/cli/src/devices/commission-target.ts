@@ -88,7 +88,9 @@ function fromFile(file: string, id: string | undefined): CommissionTarget {
   const inverters = invertersOf(der);
   const entries = der.inverters ?? inverters.map(({ config }) => config);
   // A gateway's own file need not give the ratings.
-  const known = ownLimits ? { id: der.id, cycleSeconds: der.cycleSeconds, ...ownLimits } : der;
+  const known = ownLimits
+    ? { id: der.id, response: der.response, cycleSeconds: der.cycleSeconds, ...ownLimits }
+    : der;
   return { inverters, entries, der: known };
 }
 
