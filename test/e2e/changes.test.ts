@@ -56,12 +56,12 @@ it('deletes old events, commands and audit entries only when asked, by the age o
   for (const second of [1, 2 * DAY]) await insertEvents(centre.source.manager, second);
   await centre.feed([
     ...samplesOf(['a'], [4 * DAY, 4 * DAY + 1], () => 300),
-    ...samplesOf(['a'], [400 * DAY, 400 * DAY + 1], () => null),
+    ...samplesOf(['a'], [40_000 * DAY, 40_000 * DAY + 1], () => null),
   ]);
   await centre.stopAll();
 
   const retention = { eventDays: 3, commandDays: 3, auditDays: 30 };
-  await centre.open({ ...siteOf(['a']), retention }, { clock: clockAt(400 * DAY) });
+  await centre.open({ ...siteOf(['a']), retention }, { clock: clockAt(40_000 * DAY) });
   await centre.start(startEstimator);
   await eventually(async () =>
     expect(await centre.api.all<CommandView>('/commands')).toMatchObject([{ id: 'der-a:2' }]),

@@ -97,7 +97,7 @@ it('reads the same once old samples are packed, and drops those past retention',
   ]);
 
   // A clock that steps far ahead leaves samples there, none of them measured.
-  await store.append([sample('a', 400 * DAY, null), sample('a', 3 * DAY + 9000, 7)]);
+  await store.append([sample('a', 40_000 * DAY, null), sample('a', 3 * DAY + 9000, 7)]);
   await packAll(2);
   const [oldest] = await store.read({ feeder: 'f1', zone: 'a', limit: 1 });
   expect(oldest.timeMs).toBe(at(9000));

@@ -12,11 +12,15 @@ export interface DueBlock {
   startMs: number;
 }
 
-/** Each zone's oldest block of rows, if it is old enough. Age counts from the zone's latest sample. */
+/**
+ * Each zone's oldest block of rows, if it is old enough. Age counts from the zone's latest sample,
+ * leaving out unmeasured ones that a wrong clock put in the future.
+ */
 export async function dueBlocks(source: DataSource): Promise<DueBlock[]> {
   const rows = await source.query<{ key: number; oldest: Date }[]>(
     `SELECT key, oldest FROM zones, LATERAL (
-       SELECT min(time) AS oldest, max(time) AS latest FROM samples WHERE zone_key = key) span
+       SELECT (SELECT min(time) FROM samples WHERE zone_key = key) AS oldest,
+         (SELECT max(time) FROM samples WHERE zone_key = key AND (time <= now() OR p_w IS NOT NULL)) AS latest) span
      WHERE oldest < latest - $1::interval - $2::interval`,
     [KEPT_AS_ROWS, `${BLOCK_MS} ms`],
   );
