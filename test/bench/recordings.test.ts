@@ -10,9 +10,10 @@ import {
   pcap,
   udp,
 } from '../../libs/recordings/src/testing/packets.js';
-import { CLI } from '../support/cli.js';
+import { CLI, scratchFolder } from '../support/cli.js';
 
 const save = fileMaker();
+const out = scratchFolder();
 const BLOCK_ROWS = 50_000;
 const PCAP_HEADER_BYTES = 24;
 const REPORT_USAGE = `data:text/javascript,process.on('exit',()=>console.error(JSON.stringify(process.resourceUsage())))`;
@@ -36,16 +37,28 @@ function capture(blocks: number): string {
   return file;
 }
 
-function peakMegabytes(command: string, file: string): number {
+/** Minute means of a 200 kW plant, with a cloud every 37 minutes. */
+function pvPower(days: number): string {
+  const rows = times(days * 1440, (minute) => {
+    const clear = Math.max(0, 190 * Math.sin(((minute - 360) * Math.PI) / 720));
+    const time = new Date(Date.UTC(2023, 0, 1, 0, minute)).toISOString();
+    return `${time},${(minute % 37 < 5 ? clear / 3 : clear).toFixed(2)}`;
+  });
+  return save(['time,PV (kW)', ...rows]);
+}
+
+function peakMegabytes(command: string, file: string, args = [file]): number {
   const { status, stderr } = spawnSync(
     process.execPath,
-    ['--import', REPORT_USAGE, CLI, command, file, '--json'],
+    ['--import', REPORT_USAGE, CLI, command, ...args, '--json'],
     {
       stdio: ['ignore', 'ignore', 'pipe'],
     },
   );
   expect(status).toBe(0);
-  const { maxRSS, userCPUTime, systemCPUTime } = JSON.parse(String(stderr));
+  const { maxRSS, userCPUTime, systemCPUTime } = JSON.parse(
+    String(stderr).trimEnd().split('\n').at(-1) ?? '',
+  );
   const size = (statSync(file).size / 1e6).toFixed(0);
   const cpu = ((userCPUTime + systemCPUTime) / 1e6).toFixed(1);
   console.log(
@@ -60,4 +73,12 @@ it.each([
 ])('%s needs little more memory for a file 20 times the size', (command, make) => {
   const small = peakMegabytes(command, make(2));
   expect(peakMegabytes(command, make(40)) / small).toBeLessThan(1.5);
+});
+
+it('simulate needs little more memory for a year than for a week', () => {
+  const [week, year] = [7, 365].map((days) => {
+    const file = pvPower(days);
+    return peakMegabytes('simulate', file, ['--pv-power', file, '--out', out]);
+  });
+  expect(year / week).toBeLessThan(1.5);
 });

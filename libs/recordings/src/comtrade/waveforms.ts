@@ -116,7 +116,7 @@ export async function rmsSource(source: Source, options: ReadOptions): Promise<S
   if (rows < 2) {
     throw new InputError(
       `${source.file} is a waveform record of under three cycles, too short for an RMS. ` +
-        '--waveforms samples reads the samples themselves.',
+        '`sunkeel inspect` describes its samples.',
     );
   }
   const rateHz = cycleHzOf(source);

@@ -20,7 +20,7 @@ const ZIP_MAGIC = /^504b(0304|0506)/;
 const XLS_MAGIC = /^d0cf11e0/;
 /** A .cff's first marker, or a .cfg's second line, which counts the channels: "12,8A,4D". */
 const COMTRADE_START =
-  /^[^\r\n]{0,4}-+ *file type *: *cfg|^[^\r\n]*[\r\n]+[ \t]*\d+ *, *\d+ *A *, *\d+ *D[ ,\t]*[\r\n]/i;
+  /^[^\r\n]{0,4}-+ *file type *: *cfg|^[^\r\n]*[\r\n]+([^\r\n]+[\r\n]+)?[ \t]*\d+ *, *\d+ *A *, *\d+ *D[ ,\t]*[\r\n]/i;
 const OTHER_FORMATS: [hex: string, advice: string][] = [
   ['50415231', 'a Parquet file. Export it as CSV'],
   ['89484446', 'an HDF5 file. Export it as CSV'],

@@ -192,7 +192,15 @@ export function chooseColumns(
         'If one of them is misjudged, name it with --sensors.',
     );
   }
-  if (kind === 'unnamed') return chooseUnnamed(file, left, sound.length === candidates.length);
+  if (kind === 'unnamed') {
+    const chosen = chooseUnnamed(file, left, sound.length === candidates.length);
+    if (chosen.length < candidates.length) {
+      options.onWarning?.(
+        `No header says what is sunshine, so the values decided on ${namesOf(chosen)}. Check the choice and the unit; --sensors and --unit set them.`,
+      );
+    }
+    return chosen;
+  }
   if (reasons.length > 0) options.onWarning?.(`Left out of the study: ${withReasons(reasons)}.`);
   if (measures === 'irradiance' || left.length === 1) return left;
   const totals = left.filter(({ channel }) => /total|sum\b|gesamt/i.test(channel.name));

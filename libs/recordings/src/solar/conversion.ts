@@ -151,7 +151,9 @@ function scaleOf(
   if (quantity === 'irradiance') return { ...irradiance, scale };
   if (quantity === 'activePower') return { ...power, scale: scale / 1000 };
   if (share && column.measures === 'irradiance') return { ...irradiance, scale: share * 1000 };
-  if (share) return { ...power, unit: 'pu', scale: share };
+  // A percentage may as well be a humidity.
+  if (share && (unit === 'pu' || column.measures === 'power'))
+    return { ...power, unit: 'pu', scale: share };
   throw new InputError(
     `The sensor ${quoted(column.channel.name)} is in ${quoted(unit)}, which is neither irradiance ` +
       'nor power. If the header names the wrong unit, give the right one with --unit.',
@@ -205,7 +207,7 @@ export function conversionOf(
       file,
       channel.name,
       `would reach ${rounded(peak)} times its rating`,
-      'W, kW, MW or %',
+      'W, kW or MW',
     );
   }
   return { ...found, peak, least: -0.2 * peak, most: 1.001 * peak };

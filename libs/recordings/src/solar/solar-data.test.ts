@@ -106,6 +106,11 @@ describe('the columns of a study', () => {
     expect([names, warnings]).toEqual([['DNI'], expect.stringMatching(/"DNI" seems to be direct/)]);
   });
 
+  it('are not a humidity, even when it is named', async () => {
+    const file = save(table('RH (%)', () => 40));
+    await expect(read(file, { sensors: ['RH'] })).rejects.toThrow(/neither irradiance nor power/);
+  });
+
   it('are the power, when that is asked for', async () => {
     const file = save(table('GHI,Power (kW)', (sun) => [sun, sun / 10]));
     expect((await read(file, { powerOnly: true })).names).toEqual(['Power']);

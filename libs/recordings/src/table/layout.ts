@@ -100,19 +100,24 @@ async function sampleRecords(
   const comments: TableRecord[] = [];
   let cells = 0;
   let comment: TableRecord | undefined;
+  let hasNumbers = false;
   for await (const batch of source.records(withoutProgress(options))) {
     for (const record of batch) {
       if (isFiller(record.cells) || /^sep=/i.test(record.cells[0])) {
-        if (records.length > 0 || !/^\s*#/.test(record.cells[0])) continue;
+        if (hasNumbers || !/^\s*#/.test(record.cells[0])) continue;
         comment = record;
         if (comments.length < MAX_COMMENTS) comments.push(record);
         continue;
       }
-      // numpy and many loggers write the header as the last comment.
-      if (records.length === 0 && comment && record.cells.some((one) => kindOf(one) === 'number')) {
-        const names = comment.cells.with(0, comment.cells[0].replace('#', ''));
+      if (!hasNumbers && record.cells.some((one) => kindOf(one) === 'number')) {
+        hasNumbers = true;
+        // numpy and many loggers write the header as the last comment, or call the first column "#".
+        const names = comment?.cells.with(0, comment.cells[0].replace('#', '')) ?? [];
         if (source.delimiter === SPACES && names[0] === '') names.shift();
-        if (names.length === record.cells.length) records.push({ ...comment, cells: names });
+        const fits = ({ length }: string[]): boolean => length === record.cells.length;
+        if (comment && fits(names) && !records.some((above) => fits(above.cells))) {
+          records.push({ ...comment, cells: names });
+        }
       }
       records.push(record);
       cells += record.cells.length;
@@ -159,7 +164,9 @@ export async function readLayout(source: RecordSource, options: ReadOptions): Pr
     throw new InputError(`${file} looks like JSON, XML or HTML, not a table. Export it as CSV.`);
   }
   const kinds = records.map(({ cells }) => cells.map((cell) => kindOf(cell)));
-  const first = findFirstDataRow(kinds);
+  let first = findFirstDataRow(kinds);
+  // In a table without times, a first row of missing values is a step like any other.
+  while (options.stepSeconds && kinds[first - 1]?.every((kind) => kind === 'empty')) first--;
   if (first < 0) {
     throw new InputError(
       `${file} has no rows of data: no times or numbers follow ` +

@@ -46,6 +46,12 @@ describe('times', () => {
       ['period,G'],
       (h, m) => `2023-06-05T${hhmm(h, m)}:00Z/2023-06-05T13:00:00Z,`,
     ],
+    ['"a" and "p"', ['Date,Time,G'], (h, m) => `2023-06-05,${hhmm(h, m)} ${h < 12 ? 'a' : 'p'},`],
+    [
+      'a first column called "#"',
+      ['"Roof"', '"#","Date Time, GMT-01:00",G'],
+      (h, m) => `${m},2023-06-05 ${hhmm(h - 1, m)},`,
+    ],
     ['an ISO duration', ['period,G'], (h, m) => `2023-06-05T${hhmm(h, m)}Z/PT1M,`],
     [
       'an interval with a dash',
@@ -119,6 +125,11 @@ describe('times', () => {
     await expect(readWhole(file, { columns: { hour: '3' } })).rejects.toThrow(/Name a date too/);
   });
 
+  it('refuse a time of day in an unknown spelling, instead of making a series of each', async () => {
+    const file = save(['Date,Time,G', ...rows((h, m) => `2023-06-05,${h}h${two(m)},`)]);
+    await expect(readWhole(file)).rejects.toThrow(/line 2.*"11h58"/);
+  });
+
   it('refuse a day that the year does not have', async () => {
     const file = save(['Year,DOY,HHMM,G', '2023,365,1200,1', '2023,366,1200,1', '2024,1,1200,1']);
     await expect(readWhole(file)).rejects.toThrow(/line 3.*day 366 of 2023/);
@@ -131,6 +142,7 @@ describe('times', () => {
       seconds: [0, 0.5, 1],
       values: { a: [1, NaN, 3] },
     });
+    expect((await readWhole(save(['NaN', '1', '2']), options)).seconds).toEqual([0, 0.5, 1]);
     await expect(readWhole(save(['time,a', '2023-06-05,1']), options)).rejects.toThrow(
       /--step is for/,
     );

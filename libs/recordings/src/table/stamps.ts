@@ -35,7 +35,7 @@ const MONTHS = [
 ];
 const WEEKDAY = /^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+/i;
 const CLOCK =
-  /^(\d{1,2}):(\d\d)(?::(\d\d))?(?:[.,](\d+)|:(\d{3}))?\s*(?:([ap])\.?m\.?)?\s*(z|(?:utc|gmt)?\s*[+-]\d\d?(?::?\d\d)?|[a-z]{3,5})?$/i;
+  /^(\d{1,2}):(\d\d)(?::(\d\d))?(?:[.,](\d+)|:(\d{3}))?\s*(?:([ap])(?:\.?m\.?|$))?\s*(z|(?:utc|gmt)?\s*[+-]\d\d?(?::?\d\d)?|[a-z]{3,5})?$/i;
 const COMPACT_STAMP =
   /^(\d{8}|\d{4}-\d\d-\d\d)[T_ :-](\d\d)[.-]?(\d\d)(?:[.-]?(\d\d(?:[.,]\d+)?))?(Z|[+-]\d\d:?\d\d|[+-]\d\d)?$/i;
 const DIGITS_STAMP =

@@ -1,8 +1,9 @@
 import { InputError } from '@sunkeel/contracts';
 import { wordsOf } from '../units.js';
+import { findTimeParts } from './find-time-parts.js';
 import { isTimeName } from './header.js';
 import { type Column, columnList, columnNamed, isTemporal, type Layout } from './layout.js';
-import { findTimeParts, type TimeParts } from './time-parts.js';
+import type { TimeParts } from './time-parts.js';
 
 /** A table without times: `inspect` still describes it. */
 export class NoTimeColumnError extends InputError {
@@ -53,6 +54,13 @@ function guessTime(layout: Layout): Column | undefined {
     // "SOC" is the second of the century in a PMU's export, and the charge in a battery's.
     ...timed.filter((column) => wordsOf(column.stem) !== 'soc' || +firstCell(layout, column) > 1e8),
     ...numbers.filter(isEpoch),
+    // A time of day in an unknown spelling is refused, and not passed over for the date beside it.
+    ...columns.filter(
+      (column) =>
+        column.kind === 'text' &&
+        isTimeName(column.stem) &&
+        /^\d\d?\D\d\d/.test(firstCell(layout, column)),
+    ),
     ...columns.filter(({ kind }) => kind === 'date'),
   ];
   return (
