@@ -38,11 +38,18 @@ groups:
           summary: Control of feeder {{ $labels.feeder }} has fallen behind its samples.
 
       - alert: SunkeelDeviceAlarm
-        expr: max by (kind) (sunkeel_alarms_active) > 0
+        expr: max by (kind) (sunkeel_alarms_active{kind!="ramp-limit"}) > 0
         for: 1m
         labels: { severity: warning }
         annotations:
           summary: '{{ $value }} active of the kind {{ $labels.kind }}. The console names the devices.'
+
+      - alert: SunkeelRampLimitBroken
+        # On the alarm, since the counters also rise in shadow and while old samples are judged.
+        expr: max(sunkeel_alarms_active{kind="ramp-limit"}) > 0
+        labels: { severity: warning }
+        annotations:
+          summary: '{{ $value }} ramp limits were broken in the last five minutes. The console gives the causes.'
 
       - alert: SunkeelSamplesMissing
         expr: >-

@@ -53,8 +53,10 @@ describe('summaries', () => {
     expect(await over(0, 300)).toEqual({
       limitKw: 20,
       judgedSeconds: 300 - 60 - 10 - 10,
-      withBattery: { violationSeconds: 0, largestRampKw: 20 },
-      withoutBattery: { violationSeconds: 60, largestRampKw: 50 },
+      unjudgedSeconds: 60 + 10 + 10,
+      disputedSeconds: 0,
+      withBattery: { violationSeconds: 0, largestRampKw: 20, compliance: 1 },
+      withoutBattery: { violationSeconds: 60, largestRampKw: 50, compliance: 0.727272 },
     });
     expect((await over(150, 170)).withoutBattery.violationSeconds).toBe(10);
     expect(await over(400, 500)).toMatchObject({

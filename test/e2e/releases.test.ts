@@ -3,7 +3,14 @@ import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { describe, expect, it } from 'vitest';
 import { parse } from 'yaml';
-import { type CommandView, type FeederView, parseSite, placesOf } from '@sunkeel/contracts';
+import {
+  type CommandView,
+  type FeederView,
+  parseSite,
+  placesOf,
+  type ReportView,
+  type ZoneSampleMessage,
+} from '@sunkeel/contracts';
 import { ScaledClock } from '@sunkeel/platform';
 import { SampleRepository } from '@sunkeel/record';
 import { startController } from '../../apps/controller/src/index.js';
@@ -14,6 +21,7 @@ import { Centre } from '../support/centre.js';
 import { ROOT, scratchFolder } from '../support/cli.js';
 import { brokenPromises } from '../support/compatibility.js';
 import { decidedThrough } from '../support/demo.js';
+import { eventually } from '../support/eventually.js';
 
 const RELEASES = join(ROOT, 'test/fixtures/releases');
 
@@ -71,6 +79,31 @@ describe.each(readdirSync(RELEASES))('what release %s stored and promised', (rel
     expect(await api.all('/windows')).toContainEqual(
       expect.objectContaining({ der: 'der1', mode: 'stop' }),
     );
+  });
+
+  it('gives a report of its samples, before and after the estimator has added them up', async () => {
+    const api = await restore();
+    const [{ id }] = await api.all<FeederView>('/feeders');
+    const report = () =>
+      api.ok<ReportView>('GET', `/feeders/${id}/report?from=2000-01-01&to=${at}`);
+    const { zones, totals } = await report();
+    const samples = await api.all<ZoneSampleMessage>(`/feeders/${id}/zones/z1/power?limit=1000`);
+    const stepHours = (Date.parse(samples[0].time) - Date.parse(samples[1].time)) / 3_600_000;
+    const movedKwh = samples.reduce(
+      (sum, { batteryKw }) => sum + Math.abs(batteryKw ?? 0) * stepHours,
+      0,
+    );
+
+    expect(movedKwh).toBeGreaterThan(1);
+    expect(zones[0].throughputKwh).toBeCloseTo(movedKwh, 2);
+    expect(totals.withoutBattery!.violationSeconds).toBeGreaterThan(0);
+    await centre.start(startEstimator);
+    await eventually(async () =>
+      expect(
+        await centre.source.query('SELECT FROM judged_spans WHERE through_at > start_at'),
+      ).not.toEqual([]),
+    );
+    expect((await report()).totals.throughputKwh).toBeCloseTo(totals.throughputKwh!, 2);
   });
 
   it("reads its gateway's state file", async () => {

@@ -5,11 +5,13 @@ import { DiagnosticsModule } from './diagnostics/diagnostics.module.js';
 import { ExportsModule } from './exports/exports.module.js';
 import { HistoryModule } from './history/history.module.js';
 import { LiveModule } from './live/live.module.js';
+import { ReportsModule } from './reports/reports.module.js';
 import { StatusModule } from './status/status.module.js';
 
 @Module({
   imports: [
     HistoryModule,
+    ReportsModule,
     DiagnosticsModule,
     ExportsModule,
     LiveModule,

@@ -8,6 +8,7 @@ import {
   EventRepository,
   IntervalRepository,
   SampleRepository,
+  ViolationRepository,
 } from '@sunkeel/record';
 
 const CHECK_MS = 10_000;
@@ -26,6 +27,7 @@ export class RetentionService implements OnApplicationBootstrap {
     private readonly samples: SampleRepository,
     private readonly events: EventRepository,
     private readonly intervals: IntervalRepository,
+    private readonly violations: ViolationRepository,
     private readonly commands: CommandRepository,
     private readonly audit: AuditRepository,
     private readonly routines: Routines,
@@ -50,6 +52,7 @@ export class RetentionService implements OnApplicationBootstrap {
     for (const [repository, days] of [
       [this.events, eventDays],
       [this.intervals, eventDays],
+      [this.violations, eventDays],
       [this.audit, auditDays],
       [this.commands, commandDays],
     ] as const) {

@@ -1,5 +1,5 @@
 import { Injectable, type OnApplicationBootstrap, type OnModuleDestroy } from '@nestjs/common';
-import type { StreamConfig } from '@sunkeel/c37118';
+import type { DataFrame, StreamConfig } from '@sunkeel/c37118';
 import { Concentrator, type PmuInput } from '@sunkeel/concentration';
 import { Bus, Health, Log, Metrics, ServiceContext } from '@sunkeel/platform';
 import { PmuLink, UdpPorts } from '@sunkeel/pmu-links';
@@ -22,6 +22,8 @@ export interface Device {
   input: PmuInput;
   link: PmuLink;
   pacer: ReadPacer;
+  /** The stream's newest, which the next overwrites. */
+  frame?: DataFrame;
 }
 
 /** Feeds the concentrator from the PMUs' sockets and the broker, and the writers from it. */
@@ -105,12 +107,16 @@ export class IntakeService implements OnApplicationBootstrap, OnModuleDestroy {
         input.configure(config);
         this.storedConfigs.save(pmu, config, kind);
       },
-      onData: (frame) => input.take(frame, link.rested),
+      onData: (frame) => {
+        device.frame = frame;
+        input.take(frame, link.rested);
+      },
       rests: () => pacer.rests(performance.now()),
       onDown: (cause) => this.log.warn('no link to a PMU', { pmu: pmu.id, cause }),
     });
     const pacer: ReadPacer = new ReadPacer(input, link);
-    return { input, link, pacer };
+    const device: Device = { input, link, pacer };
+    return device;
   }
 
   private subscribe(): void {

@@ -1,7 +1,7 @@
 import { setImmediate as yieldToEventLoop } from 'node:timers/promises';
 import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
-import { framesPerSecond } from '@sunkeel/c37118';
-import { isoTime, type PmuHealth } from '@sunkeel/contracts';
+import { type DataFrame, framesPerSecond } from '@sunkeel/c37118';
+import { isoTime, type PmuHealth, type PmuSignals } from '@sunkeel/contracts';
 import { Bus, Clock, Log, Metrics, Routines } from '@sunkeel/platform';
 import { type Device, IntakeService } from './intake.service.js';
 
@@ -19,6 +19,24 @@ const COUNTERS = {
   screened: ['pmu_screened_frames_total', 'Frames refused by screening'],
   errors: ['pmu_errors_total', 'Undecodable input and lost links'],
 } as const;
+
+function signalsOf(frame: DataFrame): PmuSignals {
+  const known = (value: number): number | null =>
+    Number.isFinite(value) ? Number(value.toPrecision(7)) : null;
+  return {
+    time: isoTime(Math.round(frame.timeMs)),
+    stations: frame.config.stations.map((station, s) => ({
+      name: station.name,
+      frequencyHz: known(frame.frequencyHz(s)),
+      phasors: station.phasors.map(({ name, kind }, p) => ({
+        name,
+        kind,
+        magnitude: known(frame.magnitude(s, p)),
+        angleDeg: known((frame.angleRad(s, p) * 180) / Math.PI),
+      })),
+    })),
+  };
+}
 
 /** Publishes each PMU's health, and keeps the metrics of all together, off the path of a frame. */
 @Injectable()
@@ -81,6 +99,7 @@ export class PmuHealthService implements OnApplicationBootstrap {
       frames: { ...input.frames },
       screened: { ...input.screened },
       errors: { ...link.errors },
+      signals: link.state === 'streaming' && device.frame ? signalsOf(device.frame) : undefined,
     };
   }
 

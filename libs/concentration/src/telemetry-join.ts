@@ -1,4 +1,9 @@
-import { floorTo, type TelemetryMessage, type ZoneSample } from '@sunkeel/contracts';
+import {
+  type DerStatus,
+  floorTo,
+  type TelemetryMessage,
+  type ZoneSample,
+} from '@sunkeel/contracts';
 import type { ArrivalDeadline } from './arrival-deadline.js';
 import type { ZonePower } from './zone-sum.js';
 
@@ -8,13 +13,15 @@ const HOLD_MS = 5000;
 const TELEMETRY_WAIT_MS = 40;
 const SPARE_SECONDS = 60;
 
-export type DerState = Pick<TelemetryMessage, 'batteryKw' | 'pvKw' | 'soc' | 'windowSeconds'>;
+type Readings = Pick<TelemetryMessage, 'batteryKw' | 'pvKw' | 'soc' | 'windowSeconds'>;
+export type DerState = Readings & Partial<Pick<TelemetryMessage, 'state' | 'fault' | 'limitedBy'>>;
+type Entry = Readings & { timeMs: number; status: DerStatus | undefined };
 export type JoinedPower = Omit<ZoneSample, 'feeder' | 'zone'>;
 
 /** Puts on each of a zone's samples what its DER was doing then, and keeps the samples in order. */
 export class TelemetryJoin {
   /** In order of time. */
-  private readonly history: (DerState & { timeMs: number })[] = [];
+  private readonly history: Entry[] = [];
   private readonly waiting: { power: ZonePower; sinceMs: number }[] = [];
   private readonly capacity: number;
   private readonly waitMs: number;
@@ -30,12 +37,20 @@ export class TelemetryJoin {
     this.waitMs = Math.min(waitMs, TELEMETRY_WAIT_MS * clockScale);
   }
 
-  report(stampMs: number, { batteryKw, pvKw, soc, windowSeconds }: DerState): void {
+  report(stampMs: number, state: DerState): void {
+    const { batteryKw, pvKw, soc, windowSeconds } = state;
     const { history } = this;
     const timeMs = floorTo(stampMs, SECOND_MS);
     const before = history.findLastIndex((entry) => entry.timeMs <= timeMs);
     if (history[before]?.timeMs === timeMs) return;
-    history.splice(before + 1, 0, { timeMs, batteryKw, pvKw, soc, windowSeconds });
+    history.splice(before + 1, 0, {
+      timeMs,
+      batteryKw,
+      pvKw,
+      soc,
+      windowSeconds,
+      status: statusOf(state),
+    });
     if (history.length > this.capacity) history.shift();
     this.heardAtMs = this.deadline.listenedMs;
     this.release();
@@ -74,14 +89,16 @@ export class TelemetryJoin {
     const { history } = this;
     const firstMs = floorTo(power.timeMs, SECOND_MS);
     while (history.length > 1 && history[1].timeMs <= firstMs) history.shift();
-    const states: (DerState | undefined)[] = [];
+    const states: (Entry | undefined)[] = [];
+    let held = 0;
     for (let atMs = firstMs, n = 0; atMs <= this.lastSecondOf(power.timeMs); atMs += SECOND_MS) {
       while (n + 1 < history.length && history[n + 1].timeMs <= atMs) n++;
       const ageMs = atMs - (history[n]?.timeMs ?? Infinity);
       states.push(ageMs >= 0 && ageMs <= HOLD_MS ? history[n] : undefined);
+      if (ageMs > 0 && ageMs <= HOLD_MS) held++;
     }
     // Key by key, which is many times faster than a spread.
-    return {
+    const joined: JoinedPower = {
       timeMs: power.timeMs,
       quality: power.quality,
       pKw: power.pKw,
@@ -91,7 +108,17 @@ export class TelemetryJoin {
       soc: states.at(-1)?.soc ?? null,
       windowSeconds: states.at(-1)?.windowSeconds ?? null,
     };
+    const status = 2 * held >= states.length ? 'held' : states.at(-1)?.status;
+    if (status) joined.derStatus = status;
+    return joined;
   }
+}
+
+function statusOf({ state, fault, limitedBy }: DerState): DerStatus | undefined {
+  if (state === 'stopped') return 'stopped';
+  if (fault) return 'fault';
+  if (limitedBy === 'device-power') return 'power-limit';
+  return limitedBy === 'device-soc' ? 'charge-limit' : undefined;
 }
 
 function meanOf(values: (number | null | undefined)[]): number | null {

@@ -31,6 +31,8 @@ export * from './rest/history.js';
 export * from './rest/live.js';
 export * from './rest/paging.js';
 export * from './rest/plots.js';
+export * from './rest/report.js';
 export * from './rest/status.js';
+export * from './rest/violations.js';
 export * from './topics.js';
 export * from './wording.js';

@@ -60,6 +60,7 @@ export const alarmKindSchema = z.enum([
   ...PMU_ALARM_KINDS,
   'battery-incident',
   'unstable-mode',
+  'ramp-limit',
 ]);
 export type AlarmKind = z.infer<typeof alarmKindSchema>;
 

@@ -7,7 +7,7 @@ import {
   toMs,
   type ZoneEvent,
 } from '@sunkeel/contracts';
-import { neighbourReason, ownEventsReason } from './reasons.js';
+import { neighbourReason, ownEventsReason, releaseReason } from './reasons.js';
 import { accumulateSimilarity } from './similarity-history.js';
 import type { ControlState, Decision, ZoneControl } from './state.js';
 import { windowCap } from './window-cap.js';
@@ -79,7 +79,7 @@ function widen(
   const active = new Set(causes.map((event) => event.zone)); // (23)
   const history = [...active].reduce((sum, other) => sum + zone.similarity[other], 0);
   const seconds = zone.windowSeconds + Math.ceil(history) * adaptiveStepSeconds; // (25)
-  return { seconds, reason: neighbourReason(causes, history), causes };
+  return { seconds, reason: neighbourReason(causes), causes };
 }
 
 function release(zone: ZoneControl, nowMs: number, control: ControlSettings): Request | null {
@@ -92,7 +92,7 @@ function release(zone: ZoneControl, nowMs: number, control: ControlSettings): Re
   const worthKeeping = half - control.initialWindowSeconds >= control.adaptiveStepSeconds / 2;
   return {
     seconds: worthKeeping ? half : control.initialWindowSeconds,
-    reason: { code: 'release', text: `No DER event or warning for ${control.releaseSeconds} s` },
+    reason: releaseReason(control.releaseSeconds),
     causes: [],
   };
 }

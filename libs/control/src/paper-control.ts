@@ -46,7 +46,7 @@ export function decideAsPublished(
     const { similarity } = state.zones[id];
     const history = active.reduce((sum, other) => sum + similarity[other], 0);
     const causes = driving.filter((event) => similarity[event.zone] > 0);
-    widen(id, Math.ceil(history), neighbourReason(causes, history), causes); // (25)
+    widen(id, Math.ceil(history), neighbourReason(causes), causes); // (25)
   }
   // Equation 25 sums over earlier intervals only, so this one joins the history last.
   accumulateSimilarity(state, interval.similarity, 1);

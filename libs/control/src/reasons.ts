@@ -1,19 +1,27 @@
 import type { DecisionReason, ZoneEvent } from '@sunkeel/contracts';
 
+const LIST = new Intl.ListFormat('en');
+
 export function ownEventsReason(events: readonly ZoneEvent[]): DecisionReason {
-  const [{ sizeKw, direction }] = events;
-  if (events.length === 1 && sizeKw !== null && direction !== null) {
-    const verb = direction === 'down' ? 'fell' : 'rose';
-    return { code: 'events', text: `Solar power ${verb} by ${Math.round(sizeKw)} kW in this zone` };
+  const [{ sizeKw, direction, endMs }] = events;
+  if (events.length > 1 || sizeKw === null || direction === null) {
+    const times = events.length === 1 ? '' : ` ${events.length} times`;
+    return { code: 'events', text: `Solar power changed sharply${times} in this zone` };
   }
-  const count = events.length === 1 ? 'One DER event' : `${events.length} DER events`;
-  return { code: 'events', text: `${count} in this zone` };
+  const verb = direction === 'down' ? 'fell' : 'rose';
+  const size = `${Math.round(sizeKw)} kW${endMs === null ? ' so far' : ''}`;
+  return { code: 'events', text: `Solar power ${verb} by ${size} in this zone` };
 }
 
-export function neighbourReason(events: readonly ZoneEvent[], history: number): DecisionReason {
-  const zones = [...new Set(events.map((event) => event.zone))].join(', ');
+export function neighbourReason(events: readonly ZoneEvent[]): DecisionReason {
+  const zones = LIST.format(new Set(events.map((event) => event.zone)));
   return {
     code: 'neighbours',
-    text: `DER events in ${zones}, whose past similarity with this zone sums to ${history.toFixed(2)}`,
+    text: `Solar power changed sharply in ${zones}, whose clouds have reached this zone before`,
   };
+}
+
+export function releaseReason(quietSeconds: number): DecisionReason {
+  const time = quietSeconds % 60 === 0 ? `${quietSeconds / 60} min` : `${quietSeconds} s`;
+  return { code: 'release', text: `Solar power has been steady for ${time}` };
 }

@@ -5,6 +5,8 @@ import { AuditRepository } from './audit/audit.repository.js';
 import { ChangeRepository } from './changes/change.repository.js';
 import { CheckpointRepository } from './checkpoints/checkpoint.repository.js';
 import { CommandRepository } from './commands/command.repository.js';
+import { QuarterHourRepository } from './compliance/quarter-hour.repository.js';
+import { StretchRepository } from './compliance/stretch.repository.js';
 import { ControlCycleRepository } from './control/control-cycle.repository.js';
 import { EstimateRepository } from './control/estimate.repository.js';
 import { databaseProvider } from './database.js';
@@ -18,6 +20,7 @@ import { OrderRepository } from './orders/order.repository.js';
 import { PhasorBlockRepository } from './phasors/phasor-block.repository.js';
 import { SampleRepository } from './samples/sample.repository.js';
 import { TokenRepository } from './tokens/token.repository.js';
+import { ViolationRepository } from './violations/violation.repository.js';
 
 const REPOSITORIES = [
   AlarmNoticeRepository,
@@ -36,8 +39,11 @@ const REPOSITORIES = [
   IntervalRepository,
   OrderRepository,
   PhasorBlockRepository,
+  QuarterHourRepository,
   SampleRepository,
+  StretchRepository,
   TokenRepository,
+  ViolationRepository,
 ];
 
 /** Connects to Postgres and migrates it. The connection is not exported: only repositories are. */

@@ -3,6 +3,7 @@ import { AuditRow } from './audit/audit.entity.js';
 import { CheckpointRow } from './checkpoints/checkpoint.entity.js';
 import { CommandRow } from './commands/command.entity.js';
 import { DerRow } from './ders/der.entity.js';
+import { JudgedSpanRow } from './compliance/judged-span.entity.js';
 import { EventRow } from './events/event.entity.js';
 import { ControlInputRow, FeederStateRow } from './feeder-states/feeder-state.entity.js';
 import { FindingRow, WatchRow } from './findings/finding.entity.js';
@@ -10,6 +11,7 @@ import { GridAlarmRow } from './grid-alarms/grid-alarm.entity.js';
 import { IntervalRow } from './intervals/interval.entity.js';
 import { Analytics1797724800004 } from './migrations/analytics.js';
 import { Announcements1797724800003 } from './migrations/announcements.js';
+import { Compliance1797811300000 } from './migrations/compliance.js';
 import { Control1797724800002 } from './migrations/control.js';
 import { Corrections1797724800005 } from './migrations/corrections.js';
 import { History1797724800001 } from './migrations/history.js';
@@ -19,6 +21,7 @@ import { Severity1797811200100 } from './migrations/severity.js';
 import { Stops1797811200001 } from './migrations/stops.js';
 import { OrderRow } from './orders/order.entity.js';
 import { TokenRow } from './tokens/token.entity.js';
+import { ViolationRow } from './violations/violation.entity.js';
 
 export const ENTITIES = [
   AlarmRow,
@@ -32,8 +35,10 @@ export const ENTITIES = [
   FindingRow,
   GridAlarmRow,
   IntervalRow,
+  JudgedSpanRow,
   OrderRow,
   TokenRow,
+  ViolationRow,
   WatchRow,
 ];
 
@@ -48,4 +53,5 @@ export const MIGRATIONS = [
   Retention1797811200000,
   Stops1797811200001,
   Severity1797811200100,
+  Compliance1797811300000,
 ];

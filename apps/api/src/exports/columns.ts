@@ -1,20 +1,25 @@
-import type {
-  CsvCell,
-  AlarmView,
-  AuditView,
-  Classification,
-  CommandView,
-  EventView,
-  FindingEntry,
+import {
+  type AlarmView,
+  type AuditView,
+  type Classification,
+  type CommandView,
+  type CsvCell,
+  csvLine,
+  type EventView,
+  type FindingEntry,
+  type ViolationView,
+  type ZoneSampleMessage,
 } from '@sunkeel/contracts';
 
 /** Each column's heading, and how an item gives its value. */
 export type Columns<Item> = Record<string, (item: Item) => CsvCell>;
 
-type PlainKey<Item> = { [Key in keyof Item]: Item[Key] extends CsvCell ? Key : never }[keyof Item];
+type PlainKey<Item> = {
+  [Key in keyof Item]-?: Item[Key] extends CsvCell ? Key : never;
+}[keyof Item];
 
 /** Columns that are fields as they stand, headed by the field's name in snake case. */
-function fields<Item>(...keys: (PlainKey<Item> & string)[]): Columns<Item> {
+export function fields<Item>(...keys: (PlainKey<Item> & string)[]): Columns<Item> {
   return Object.fromEntries(
     keys.map((key) => [
       key.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`),
@@ -22,6 +27,46 @@ function fields<Item>(...keys: (PlainKey<Item> & string)[]): Columns<Item> {
     ]),
   );
 }
+
+export function csvHeaders(name: string): Record<string, string> {
+  return {
+    'content-type': 'text/csv; charset=utf-8',
+    'content-disposition': `attachment; filename="${name}.csv"`,
+  };
+}
+
+export function csvHeading<Item>(columns: Columns<Item>): string {
+  return csvLine(Object.keys(columns), '\r\n');
+}
+
+export function csvRows<Item>(columns: Columns<Item>, items: readonly Item[]): string {
+  const cells = Object.values(columns);
+  return items
+    .map((item) =>
+      csvLine(
+        cells.map((cell) => withoutNoise(cell(item))),
+        '\r\n',
+      ),
+    )
+    .join('');
+}
+
+/** 87.28 for 87.27999999999999. Nothing is measured to twelve digits. */
+function withoutNoise<Value>(value: Value): Value | number {
+  return typeof value === 'number' && !Number.isInteger(value)
+    ? Number(value.toPrecision(12))
+    : value;
+}
+
+export const SAMPLE_COLUMNS: Columns<ZoneSampleMessage> = {
+  ...fields<ZoneSampleMessage>('time', 'feeder', 'zone', 'quality', 'pKw', 'qKvar', 'pvKw'),
+  ...fields<ZoneSampleMessage>('batteryKw', 'soc', 'windowSeconds', 'derStatus'),
+};
+
+export const VIOLATION_COLUMNS: Columns<ViolationView> = {
+  ...fields<ViolationView>('id', 'feeder', 'zone', 'start', 'end', 'seconds'),
+  ...fields<ViolationView>('worstRampKw', 'limitKw', 'direction', 'cause'),
+};
 
 export const EVENT_COLUMNS: Columns<EventView> = {
   ...fields<EventView>('id', 'feeder', 'zone', 'policy', 'time', 'start', 'peak', 'end'),
@@ -59,6 +104,6 @@ export const FINDING_COLUMNS: Columns<FindingEntry> = {
   corrected_class: ({ correction }) => correction?.class ?? null,
   corrected_by: ({ correction }) => correction?.by ?? null,
   corrected_at: ({ correction }) => correction?.at ?? null,
-  details: ({ details }) => JSON.stringify(details),
+  details: ({ details }) => JSON.stringify(details, (_, value: unknown) => withoutNoise(value)),
   severity: ({ severity }) => severity,
 };

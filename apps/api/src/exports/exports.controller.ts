@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Controller, Get, Query, Res } from '@nestjs/common';
+import { Controller, Get, Param, Query, Res } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
 import {
@@ -14,7 +14,10 @@ import {
   type FindingQuery,
   findingQuerySchema,
   type Page,
-  csvLine,
+  type PageQuery,
+  powerQuerySchema,
+  type ViolationQuery,
+  violationQuerySchema,
 } from '@sunkeel/contracts';
 import {
   AlarmRepository,
@@ -22,18 +25,26 @@ import {
   CommandRepository,
   EventRepository,
   FindingRepository,
+  ViolationRepository,
 } from '@sunkeel/record';
 import { Needs } from '../access/role.guard.js';
+import { PowerHistoryService } from '../history/power-history.service.js';
 import { API_ROOT, DescribeText } from '../http/openapi.js';
 import { streamTo } from '../http/streaming.js';
 import { LongReadsService } from '../http/long-reads.service.js';
+import { SiteService } from '../site/site.service.js';
 import {
   ALARM_COLUMNS,
   AUDIT_COLUMNS,
   COMMAND_COLUMNS,
   EVENT_COLUMNS,
   FINDING_COLUMNS,
+  SAMPLE_COLUMNS,
+  VIOLATION_COLUMNS,
   type Columns,
+  csvHeaders,
+  csvHeading,
+  csvRows,
 } from './columns.js';
 
 /** Few enough that turning a page into text delays nothing else in the process. */
@@ -57,6 +68,9 @@ export class ExportsController {
     private readonly auditTrail: AuditRepository,
     private readonly alarmHistory: AlarmRepository,
     private readonly findingHistory: FindingRepository,
+    private readonly violationHistory: ViolationRepository,
+    private readonly powers: PowerHistoryService,
+    private readonly site: SiteService,
     private readonly longReads: LongReadsService,
   ) {}
 
@@ -115,37 +129,51 @@ export class ExportsController {
     );
   }
 
+  @Get('violations.csv')
+  @DescribeText('Every violation that matches', 'text/csv')
+  violations(
+    @Query({ schema: violationQuerySchema.omit(PAGING) }) filter: Filter<ViolationQuery>,
+    @Res() reply: FastifyReply,
+  ): Promise<void> {
+    return this.send(reply, 'violations', VIOLATION_COLUMNS, (paging) =>
+      this.violationHistory.page({ ...filter, ...paging }),
+    );
+  }
+
+  @Get('feeders/:feeder/zones/:zone/power.csv')
+  @DescribeText("A zone's samples", 'text/csv')
+  samples(
+    @Param('feeder') feeder: string,
+    @Param('zone') zone: string,
+    @Query({ schema: powerQuerySchema.omit(PAGING) }) filter: Filter<PageQuery>,
+    @Res() reply: FastifyReply,
+  ): Promise<void> {
+    const place = this.site.zone(feeder, zone);
+    return this.send(reply, `${place.feeder.id}-${place.zone.id}-power`, SAMPLE_COLUMNS, (paging) =>
+      this.powers.page(place, { ...filter, ...paging }),
+    );
+  }
+
   private send<Item>(
     reply: FastifyReply,
     name: string,
     columns: Columns<Item>,
     read: (paging: Paging) => Promise<Page<Item>>,
   ): Promise<void> {
-    const headers = {
-      'content-type': 'text/csv; charset=utf-8',
-      'content-disposition': `attachment; filename="${name}.csv"`,
-    };
-    return streamTo(reply, headers, () => this.chunks(columns, read));
+    return streamTo(reply, csvHeaders(name), () => this.chunks(columns, read));
   }
 
   private async *chunks<Item>(
     columns: Columns<Item>,
     read: (paging: Paging) => Promise<Page<Item>>,
   ): AsyncGenerator<string> {
-    const cells = Object.values(columns);
     let cursor: string | undefined;
     do {
       const startMs = performance.now();
       const { items, next } = await this.longReads.run(() => read({ limit: ROWS_AT_ONCE, cursor }));
-      const heading = cursor === undefined ? csvLine(Object.keys(columns), '\r\n') : '';
-      const lines = items.map((item) =>
-        csvLine(
-          cells.map((cell) => cell(item)),
-          '\r\n',
-        ),
-      );
+      const text = (cursor === undefined ? csvHeading(columns) : '') + csvRows(columns, items);
       const restMs = Math.min(REST_FACTOR * (performance.now() - startMs), LONGEST_REST_MS);
-      yield heading + lines.join('');
+      yield text;
       cursor = next ?? undefined;
       if (cursor !== undefined) await sleep(restMs);
     } while (cursor !== undefined);

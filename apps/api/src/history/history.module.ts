@@ -7,11 +7,12 @@ import { GridAlarmsController } from './grid-alarms.controller.js';
 import { HistoryController } from './history.controller.js';
 import { PlotsController } from './plots.controller.js';
 import { PowerHistoryService } from './power-history.service.js';
-import { SampleSummariesService } from './sample-summaries.service.js';
+import { TracesService } from './traces.service.js';
 
 @Module({
   imports: [RecordModule, SiteModule, HttpModule],
   controllers: [HistoryController, PlotsController, GridAlarmsController],
-  providers: [EventHistoryService, PowerHistoryService, SampleSummariesService],
+  providers: [EventHistoryService, PowerHistoryService, TracesService],
+  exports: [PowerHistoryService],
 })
 export class HistoryModule {}

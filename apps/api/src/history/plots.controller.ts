@@ -1,15 +1,11 @@
 import { Controller, Get, Param, Query } from '@nestjs/common';
 import { ApiTags } from '@nestjs/swagger';
 import {
-  type ComplianceView,
-  complianceViewSchema,
   type MatrixQuery,
   matrixQuerySchema,
   type MatrixView,
   matrixViewSchema,
   MAX_MATRIX_ZONES,
-  type PeriodQuery,
-  periodQuerySchema,
   type TraceQuery,
   traceQuerySchema,
   type TraceView,
@@ -20,14 +16,14 @@ import { Needs } from '../access/role.guard.js';
 import { API_ROOT, Describe } from '../http/openapi.js';
 import { LongReadsService } from '../http/long-reads.service.js';
 import { SiteService } from '../site/site.service.js';
-import { SampleSummariesService } from './sample-summaries.service.js';
+import { TracesService } from './traces.service.js';
 
 @ApiTags('History')
 @Needs('viewer')
 @Controller(`${API_ROOT}/feeders/:feeder`)
 export class PlotsController {
   constructor(
-    private readonly summaries: SampleSummariesService,
+    private readonly traces: TracesService,
     private readonly intervals: IntervalRepository,
     private readonly site: SiteService,
     private readonly longReads: LongReadsService,
@@ -41,18 +37,17 @@ export class PlotsController {
     @Query({ schema: traceQuerySchema }) query: TraceQuery,
   ): Promise<TraceView> {
     const place = this.site.zone(feeder, zone);
-    return this.longReads.run(() => this.summaries.trace(place, query));
+    return this.longReads.run(() => this.traces.trace(place.feeder, place.zone, query));
   }
 
-  @Get('zones/:zone/compliance')
-  @Describe("How well a zone's DER kept its ramp limit", complianceViewSchema)
-  compliance(
-    @Param('feeder') feeder: string,
-    @Param('zone') zone: string,
-    @Query({ schema: periodQuerySchema }) period: PeriodQuery,
-  ): Promise<ComplianceView> {
-    const place = this.site.zone(feeder, zone);
-    return this.longReads.run(() => this.summaries.compliance(place, period));
+  @Get('trace')
+  @Describe("The same for the sum of a feeder's zones", traceViewSchema)
+  sumTrace(
+    @Param('feeder') id: string,
+    @Query({ schema: traceQuerySchema }) query: TraceQuery,
+  ): Promise<TraceView> {
+    const feeder = this.site.feeder(id);
+    return this.longReads.run(() => this.traces.trace(feeder, null, query));
   }
 
   @Get('similarity')

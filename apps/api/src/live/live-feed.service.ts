@@ -10,6 +10,7 @@ import {
   CommandRepository,
   EventRepository,
   FindingRepository,
+  ViolationRepository,
 } from '@sunkeel/record';
 
 const POLL_MS = 200;
@@ -44,8 +45,9 @@ export class LiveFeedService implements OnApplicationBootstrap {
     command: CommandRepository,
     audit: AuditRepository,
     finding: FindingRepository,
+    violation: ViolationRepository,
   ) {
-    this.sources = { event, alarm, command, audit, finding };
+    this.sources = { event, alarm, command, audit, finding, violation };
   }
 
   onApplicationBootstrap(): void {

@@ -23,6 +23,7 @@ export function up(flags: StackFlags & { config: string }): Promise<void> {
     const log = Log.create(env.SUNKEEL_LOG_LEVEL ?? 'info');
     const url = await startCentre({ site, env, clock: clockFrom(env), log }, lifetime);
     console.log(`Sunkeel is running at ${url}`);
+    console.log(`  Console ${url}/`);
     console.log(`  API     ${url}/api/v1/docs`);
     console.log(
       `  Token   in ${given.SUNKEEL_ADMIN_TOKEN ? 'SUNKEEL_ADMIN_TOKEN' : join(flags.dataDir, TOKEN_FILE)}`,

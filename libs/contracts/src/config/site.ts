@@ -61,7 +61,7 @@ export const siteSchema = z.strictObject({
         .describe("How long samples are kept, counted back from their zone's latest measured one"),
       eventDays: daysSchema
         .optional()
-        .describe('How long events and intervals are kept; for ever unless given'),
+        .describe('How long events, intervals and violations are kept; for ever unless given'),
       commandDays: daysSchema.optional().describe('The same for commands'),
       auditDays: daysSchema.optional().describe('The same for the audit trail'),
     })

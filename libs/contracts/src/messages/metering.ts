@@ -42,6 +42,27 @@ export const pmuErrorCountsSchema = z.object({
 });
 export type PmuErrorCounts = z.infer<typeof pmuErrorCountsSchema>;
 
+const signalSchema = z.number().nullable();
+
+export const pmuSignalsSchema = z.object({
+  time: instantSchema,
+  stations: z.array(
+    z.object({
+      name: z.string(),
+      frequencyHz: signalSchema,
+      phasors: z.array(
+        z.object({
+          name: z.string(),
+          kind: z.enum(['voltage', 'current']),
+          magnitude: signalSchema.describe('RMS volts or amperes, as the PMU sent them'),
+          angleDeg: signalSchema,
+        }),
+      ),
+    }),
+  ),
+});
+export type PmuSignals = z.infer<typeof pmuSignalsSchema>;
+
 export const pmuHealthSchema = z.object({
   pmu: idSchema,
   connection: z.enum(['connecting', 'streaming', 'silent', 'disconnected']),
@@ -54,5 +75,6 @@ export const pmuHealthSchema = z.object({
   frames: pmuFrameCountsSchema.describe('Since the service started'),
   screened: pmuScreenCountsSchema.describe('Frames refused by screening, once for each line'),
   errors: pmuErrorCountsSchema,
+  signals: pmuSignalsSchema.optional().describe('Its latest frame, unscreened, while it streams'),
 });
 export type PmuHealth = z.infer<typeof pmuHealthSchema>;

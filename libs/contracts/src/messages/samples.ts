@@ -13,6 +13,13 @@ export const powerSchema = z.number().min(-MAX_POWER_KW).max(MAX_POWER_KW);
 export const sampleQualitySchema = z.enum(['good', 'bridged', 'missing', 'late']);
 export type SampleQuality = z.infer<typeof sampleQualitySchema>;
 
+/**
+ * `held`: no telemetry came in time, and the values repeat an earlier second's. The others are what
+ * the gateway said kept the battery from its work. The position in this list is what is stored.
+ */
+export const DER_STATUSES = ['held', 'stopped', 'fault', 'power-limit', 'charge-limit'] as const;
+export type DerStatus = (typeof DER_STATUSES)[number];
+
 export const zoneSampleSchema = z.object({
   time: instantSchema.describe('The start of the reporting period that the sample averages'),
   quality: sampleQualitySchema,
@@ -22,6 +29,12 @@ export const zoneSampleSchema = z.object({
   pvKw: powerSchema.nullable().describe('From telemetry'),
   soc: z.number().min(0).max(1).nullable().describe('From telemetry'),
   windowSeconds: z.int().nullable().describe('From telemetry'),
+  derStatus: z
+    .enum(DER_STATUSES)
+    .optional()
+    .describe(
+      "`held`: the telemetry is an earlier second's. Otherwise what bound the battery, if anything",
+    ),
 });
 
 export const zoneSampleMessageSchema = zoneSampleSchema.extend({

@@ -17,6 +17,11 @@ export const eventQuerySchema = z.strictObject({
   cause: eventCauseSchema.optional(),
   minScore: scoreQuerySchema,
   maxScore: scoreQuerySchema,
+  minSizeKw: z.coerce
+    .number<number>()
+    .min(0)
+    .optional()
+    .describe('Leaves out those of unknown size'),
   ...pageQueryShape,
 });
 export type EventQuery = z.infer<typeof eventQuerySchema>;

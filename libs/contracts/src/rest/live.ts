@@ -3,6 +3,7 @@ import type { FindingEntry } from '../analytics/findings.js';
 import { instantSchema } from '../primitives.js';
 import type { AlarmView, AuditView, CommandView } from './control.js';
 import type { EventView } from './history.js';
+import type { ViolationView } from './violations.js';
 
 /** What each kind of message in the live feed carries. */
 export interface LiveItems {
@@ -11,6 +12,7 @@ export interface LiveItems {
   alarm: AlarmView;
   audit: AuditView;
   finding: FindingEntry;
+  violation: ViolationView;
 }
 export type LiveKind = keyof LiveItems;
 

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { idSchema, instantSchema } from '../primitives.js';
+import { queryTimeSchema } from './paging.js';
 
 const MAX_PERIOD_DAYS = 31;
 const DAY_MS = 86_400_000;
@@ -7,8 +8,8 @@ export const MAX_MATRIX_ZONES = 50;
 
 export const periodQuerySchema = z
   .strictObject({
-    from: instantSchema.describe('Included'),
-    to: instantSchema.describe(`Not included; at most ${MAX_PERIOD_DAYS} days later`),
+    from: queryTimeSchema.describe('Included'),
+    to: queryTimeSchema.describe(`Not included; at most ${MAX_PERIOD_DAYS} days later`),
   })
   .refine(
     ({ from, to }) => {
@@ -40,19 +41,27 @@ export const traceViewSchema = z.object({
       batteryKw: envelopeSchema,
       soc: envelopeSchema,
       windowSeconds: envelopeSchema,
+      rampKw: envelopeSchema.describe('The output less that of a minute earlier'),
     })
     .describe('The least and greatest value in each step; null where none is known'),
 });
 export type TraceView = z.infer<typeof traceViewSchema>;
 
-const rampRecordSchema = z.object({
+export const rampRecordSchema = z.object({
   violationSeconds: z.number().describe('Over the limit by more than 0.1 %'),
   largestRampKw: z.number().nullable(),
+  compliance: z.number().nullable().describe('The share of the judged time within the limit'),
 });
+
+export type RampRecord = z.infer<typeof rampRecordSchema>;
 
 export const complianceViewSchema = z.object({
   limitKw: z.number().describe('The most that the output may differ from a minute earlier'),
-  judgedSeconds: z.number().describe('With telemetry both then and a minute earlier'),
+  judgedSeconds: z
+    .number()
+    .describe('Measured both then and a minute earlier, or over the limit by the PMU'),
+  unjudgedSeconds: z.number().describe("The rest, from the feeder's first sample to the present"),
+  disputedSeconds: z.number().describe('Within the limit by telemetry, and far over it by the PMU'),
   withBattery: rampRecordSchema,
   withoutBattery: rampRecordSchema,
 });

@@ -11,6 +11,7 @@ import {
 } from '@sunkeel/contracts';
 import { deleteBatch } from '../delete-batch.js';
 import { matching, pageOf } from '../paging.js';
+import { countByPeriod, type PeriodCount } from '../period-counts.js';
 import { EventRow, eventView } from './event.entity.js';
 
 const REVISED = [
@@ -78,12 +79,17 @@ export class EventRepository {
     return this.source.manager.findBy(EventRow, { feeder, time });
   }
 
+  countByPeriod(feeder: string, edgesMs: readonly number[]): Promise<PeriodCount[]> {
+    return countByPeriod(this.source, { table: 'events', time: 'time' }, feeder, edgesMs);
+  }
+
   page(query: EventQuery): Promise<Page<EventView>> {
-    const { feeder, zone, cause, minScore, maxScore, ...page } = query;
+    const { feeder, zone, cause, minScore, maxScore, minSizeKw, ...page } = query;
     const events = this.source.createQueryBuilder(EventRow, 'event');
     matching(events, { feeder, zone, cause });
     if (minScore !== undefined) events.andWhere('event.score >= :minScore', { minScore });
     if (maxScore !== undefined) events.andWhere('event.score <= :maxScore', { maxScore });
+    if (minSizeKw !== undefined) events.andWhere('event.sizeKw >= :minSizeKw', { minSizeKw });
     return pageOf(events, { time: 'time', tie: 'id' }, page, eventView);
   }
 

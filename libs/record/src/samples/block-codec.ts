@@ -15,7 +15,7 @@ export type IntegerRow = (number | null)[];
  * first. Slow signals then leave the upper planes empty.
  */
 export function packRows(rows: readonly IntegerRow[]): Buffer {
-  const columns = rows[0].length;
+  const columns = rows.reduce((most, row) => Math.max(most, row.length), 0);
   const planes = Buffer.alloc(rows.length * columns * BYTES_PER_VALUE);
   for (let column = 0; column < columns; column++) {
     let previous = 0;

@@ -1,4 +1,4 @@
-import type { SampleQuality, ZoneSample } from '@sunkeel/contracts';
+import { DER_STATUSES, type SampleQuality, type ZoneSample } from '@sunkeel/contracts';
 import type { IntegerRow } from './block-codec.js';
 
 /** The position in this list is what is stored. */
@@ -18,6 +18,8 @@ export const VALUE_COLUMNS = [
   'pv_w',
   'window_seconds',
   'soc_permyriad',
+  // Blocks of release 0.1 end before it.
+  'der_status',
 ];
 
 /** Selects a row of `samples` as a StoredSample. */
@@ -43,12 +45,13 @@ export function valuesOf(sample: ZoneSample): IntegerRow {
     ...powers.map((power) => scaled(power, WATTS_PER_KW)),
     sample.windowSeconds,
     scaled(sample.soc, SOC_STEPS),
+    sample.derStatus ? DER_STATUSES.indexOf(sample.derStatus) : null,
   ];
 }
 
 export function sampleOf({ feeder, zone }: Place, timeMs: number, values: IntegerRow): ZoneSample {
-  const [quality, p, q, battery, pv, windowSeconds, soc] = values;
-  return {
+  const [quality, p, q, battery, pv, windowSeconds, soc, status] = values;
+  const sample: ZoneSample = {
     feeder,
     zone,
     timeMs: Math.round(timeMs),
@@ -60,4 +63,6 @@ export function sampleOf({ feeder, zone }: Place, timeMs: number, values: Intege
     soc: unscaled(soc, SOC_STEPS),
     windowSeconds,
   };
+  if (typeof status === 'number') sample.derStatus = DER_STATUSES[status];
+  return sample;
 }

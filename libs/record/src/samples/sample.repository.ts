@@ -140,6 +140,22 @@ export class SampleRepository {
     }
   }
 
+  /** All the zones' samples in order of time, a block's time at once. No page is empty. */
+  async *scanFeeder(
+    feeder: string,
+    fromMs: number,
+    toMs: number,
+    zone?: string,
+  ): AsyncGenerator<ZoneSample[]> {
+    for (let startMs = fromMs; startMs < toMs;) {
+      const endMs = Math.min(floorTo(startMs, BLOCK_MS) + BLOCK_MS, toMs);
+      const page = await this.read({ feeder, zone, fromMs: startMs, toMs: endMs });
+      if (page.length > 0) yield page;
+      startMs =
+        page.length > 0 || endMs === toMs ? endMs : ((await this.firstMs(feeder, endMs)) ?? toMs);
+    }
+  }
+
   /** The time of each feeder's latest sample, by the feeder's id. That one is never packed. */
   async latestTimes(): Promise<Map<string, Date | null>> {
     const rows = await this.source.query<{ feeder: string; time: Date | null }[]>(
@@ -156,6 +172,31 @@ export class SampleRepository {
        FROM zones`,
     );
     return time?.getTime() ?? null;
+  }
+
+  /** The time of the feeder's latest sample that has power or telemetry, among those not yet packed. */
+  async latestKnownMs(feeder: string): Promise<number | null> {
+    const [{ time }] = await this.source.query<{ time: Date | null }[]>(
+      `SELECT max((SELECT max(time) FROM samples
+         WHERE zone_key = key AND (p_w IS NOT NULL OR pv_w IS NOT NULL))) AS time
+       FROM zones WHERE feeder = $1`,
+      [feeder],
+    );
+    return time?.getTime() ?? null;
+  }
+
+  /** The time of the feeder's first sample from `fromMs` on. */
+  async firstMs(feeder: string, fromMs = -Infinity): Promise<number | null> {
+    const [{ time }] = await this.source.query<{ time: Date | null }[]>(
+      `SELECT min((SELECT min(time) FROM samples WHERE zone_key = key AND time >= $2)) AS time
+       FROM zones WHERE feeder = $1`,
+      [feeder, timestamp(fromMs)],
+    );
+    const rowMs = time?.getTime() ?? Infinity;
+    const span = { feeder, zone: null, fromMs, toMs: rowMs, limit: 1, newestFirst: false };
+    const packed = await this.readBlocks(span);
+    const firstMs = packed.reduce((least, { timeMs }) => Math.min(least, timeMs), rowMs);
+    return Number.isFinite(firstMs) ? firstMs : null;
   }
 
   /** The blocks whose samples are old enough to be packed. */

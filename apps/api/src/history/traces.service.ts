@@ -1,0 +1,89 @@
+import { Injectable } from '@nestjs/common';
+import { type PlottedSample, sumPlotter, zonePlotter } from '@sunkeel/compliance';
+import {
+  type FeederConfig,
+  floorTo,
+  isoTime,
+  toMs,
+  type TraceQuery,
+  type TraceView,
+  type ZoneConfig,
+} from '@sunkeel/contracts';
+import { SampleRepository } from '@sunkeel/record';
+
+/** A ramp needs the minute before it, and a few samples more. */
+const LOOK_BACK_MS = 90_000;
+
+/** Unknown if either part is. */
+function sumKw(a: number | null, b: number | null): number | null {
+  return a === null || b === null ? null : a + b;
+}
+
+const SERIES: Record<keyof TraceView['series'], (sample: PlottedSample) => number | null> = {
+  pKw: ({ pKw }) => pKw,
+  pWithoutBatteryKw: ({ pKw, batteryKw }) => sumKw(pKw, batteryKw),
+  outputKw: ({ pvKw, batteryKw }) => sumKw(pvKw, batteryKw),
+  pvKw: ({ pvKw }) => pvKw,
+  batteryKw: ({ batteryKw }) => batteryKw,
+  soc: ({ soc }) => soc,
+  windowSeconds: ({ windowSeconds }) => windowSeconds,
+  rampKw: ({ rampKw }) => rampKw,
+};
+
+/** To the samples' own resolution, which adding them blurs. */
+function rounded(values: (number | null)[]): (number | null)[] {
+  return values.map((value) => value && Math.round(value * 10_000) / 10_000);
+}
+
+/** Samples over a period, reduced for a plot as they are read. */
+@Injectable()
+export class TracesService {
+  constructor(private readonly samples: SampleRepository) {}
+
+  /**
+   * Of a zone, or of the feeder's sum. Each step keeps its least and greatest value, so no peak is
+   * lost however long the period.
+   */
+  async trace(
+    feeder: FeederConfig,
+    zone: ZoneConfig | null,
+    { from, to, points }: TraceQuery,
+  ): Promise<TraceView> {
+    const [fromMs, endMs] = [Date.parse(from), Date.parse(to)];
+    const sampleMs = toMs(feeder.detection.reportingSeconds);
+    // Steps lie on UTC multiples, so that a moving plot keeps its shape. That can cost one more.
+    const stepMs = sampleMs * Math.ceil((endMs - fromMs) / (points - 1) / sampleMs);
+    const startMs = floorTo(fromMs, stepMs);
+    const blank = (): (number | null)[] =>
+      Array.from({ length: Math.ceil((endMs - startMs) / stepMs) }, () => null);
+    const series = Object.entries(SERIES).map(([name, valueOf]) => ({
+      name,
+      valueOf,
+      min: blank(),
+      max: blank(),
+    }));
+    const plot = zone ? zonePlotter(feeder, zone) : sumPlotter(feeder);
+    const pages = zone
+      ? this.samples.scan({ feeder: feeder.id, zone: zone.id }, fromMs - LOOK_BACK_MS, endMs)
+      : this.samples.scanFeeder(feeder.id, fromMs - LOOK_BACK_MS, endMs);
+    for await (const page of pages) {
+      const plotted = plot(page).filter(({ timeMs }) => timeMs >= fromMs);
+      for (const { valueOf, min, max } of series) {
+        for (const sample of plotted) {
+          const value = valueOf(sample);
+          if (value === null) continue;
+          const step = Math.floor((sample.timeMs - startMs) / stepMs);
+          min[step] = Math.min(min[step] ?? value, value);
+          max[step] = Math.max(max[step] ?? value, value);
+        }
+      }
+    }
+    return {
+      start: isoTime(startMs),
+      stepSeconds: stepMs / 1000,
+      series: Object.fromEntries(
+        series.map(({ name, min, max }) => [name, { min: rounded(min), max: rounded(max) }]),
+      ) as TraceView['series'],
+    };
+  }
+}
