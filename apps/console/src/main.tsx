@@ -9,6 +9,8 @@ import './styles/shell.css';
 import './styles/parts.css';
 import './styles/views.css';
 import './styles/diagnostics.css';
+import './styles/phone.css';
+import './styles/print.css';
 
 takeTokenFromAddress();
 addEventListener('hashchange', takeTokenFromAddress);

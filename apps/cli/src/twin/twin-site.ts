@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { type DerConfig, InputError } from '@sunkeel/contracts';
 import {
@@ -18,6 +19,13 @@ import { warn } from '../printing.js';
 import { loadFeeder } from './dss-files.js';
 
 const IEEE_123_SITE = join(PACKAGE_ROOT, 'infra/sites/twin/ieee123.yaml');
+const MANUAL = join(PACKAGE_ROOT, 'docs/twin.md');
+
+/** Hints and docs name the examples as `infra/…`, which must work from any folder. */
+function hereOrPackaged(file: string): string {
+  const packaged = join(PACKAGE_ROOT, file);
+  return file.startsWith('infra/') && !existsSync(file) && existsSync(packaged) ? packaged : file;
+}
 const IEEE_123_HEADS = [
   ['72', '76'],
   ['97', '197'],
@@ -29,10 +37,10 @@ export function twinSiteOf({ feeder, site }: TwinFlags, given: Partial<DerConfig
   const model = feeder === undefined ? builtInFeeder() : loadFeeder(feeder);
   const file = site ?? (hasPaperZones(model) ? IEEE_123_SITE : undefined);
   if (file !== undefined) {
-    return loadYaml(file, (document) => {
+    return loadYaml(hereOrPackaged(file), (document) => {
       if (document instanceof Object && 'feeders' in document) {
         throw new InputError(
-          "it is a deployment's site file. --site takes one that puts zones on lines (docs/twin.md)",
+          `it is a deployment's site file. --site takes one that puts zones on lines (${MANUAL})`,
         );
       }
       return placeSite(model, document, file, given);
@@ -59,12 +67,14 @@ function siteIsNeeded(feeder: string, { circuit }: FeederModel): InputError {
       `${feeder} has no PV system behind a line, so its zones and DERs need --site FILE, such as:`,
       '  zones:',
       `    - { id: z1, line: ${JSON.stringify(line)}, der: { pvKw: 200 } }`,
-      'A zone is all that its line feeds. docs/twin.md has every key.',
+      `A zone is all that its line feeds. ${MANUAL} has every key.`,
     ].join('\n'),
   );
 }
 
 export function loadScenario(file: string, site: TwinSite, seed?: number): TwinScenario {
-  const scenario = loadYaml(file, (document) => parseScenario(site, document, file));
+  const scenario = loadYaml(hereOrPackaged(file), (document) =>
+    parseScenario(site, document, file),
+  );
   return { ...scenario, seed: seed ?? scenario.seed };
 }

@@ -64,13 +64,15 @@ export function Meter({ share }: { share: number }): ReactNode {
 interface StatProps {
   label: string;
   note?: ReactNode;
+  /** It takes a whole row of a zone's card. */
+  wide?: boolean;
   children: ReactNode;
 }
 
 /** Belongs in a `dl`. */
-export function Stat({ label, note, children }: StatProps): ReactNode {
+export function Stat({ label, note, wide, children }: StatProps): ReactNode {
   return (
-    <div className="stat">
+    <div className={wide ? 'stat wide' : 'stat'}>
       <dt>{label}</dt>
       <dd className="value">{children}</dd>
       {note && <dd className="note">{note}</dd>}

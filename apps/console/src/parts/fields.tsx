@@ -120,13 +120,20 @@ export function useSearch(): (...names: string[]) => boolean {
     names.some((name) => terms.some((term) => name.toLowerCase().includes(term)));
 }
 
-export function Export({ file, filter }: { file: string; filter: UrlParameters }): ReactNode {
+interface ExportProps {
+  /** Its path in the api. */
+  file: string;
+  filter: UrlParameters;
+  label?: string;
+}
+
+export function Export({ file, filter, label = 'Export CSV' }: ExportProps): ReactNode {
   const { mutate, isPending, error } = useMutation({ mutationFn: () => download(file, filter) });
   return (
     <>
       {error && <Failure>The export failed. {error.message}</Failure>}
       <button disabled={isPending} onClick={() => mutate()}>
-        {isPending ? 'Exporting…' : 'Export CSV'}
+        {isPending ? 'Exporting…' : label}
       </button>
     </>
   );

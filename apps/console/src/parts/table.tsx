@@ -39,7 +39,7 @@ export function Table<Row>({ columns, rows, keyOf, empty }: TableProps<Row>): Re
           {rows.map((row) => (
             <tr key={keyOf(row)}>
               {columns.map(({ title, kind, cell }) => (
-                <td key={title} className={kind}>
+                <td key={title} className={kind} data-title={title}>
                   {cell(row)}
                 </td>
               ))}

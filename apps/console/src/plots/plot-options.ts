@@ -1,9 +1,11 @@
 import uPlot from 'uplot';
 import type { Calendar } from '../time/calendar.js';
-import { formatNumber } from '../parts/format.js';
+import { formatNumber, formatSignificant } from '../parts/format.js';
 
 const AXIS_WIDTH = 58;
+const LABEL_PIXELS = 12;
 const HEADROOM = 1.08;
+const LIMIT_ROOM = 1.3;
 const DAY_SECONDS = 86_400;
 export const FONT = '11px system-ui, "Segoe UI", Roboto, "Liberation Sans", sans-serif';
 
@@ -34,6 +36,8 @@ export interface PlotStyle {
   timeAxis?: boolean;
   /** The value axis then runs from 0 to at least this. */
   leastMax?: number;
+  /** Drawn above and below 0. The value axis then has 0 in its middle. */
+  limit?: number;
 }
 
 export function colourOf(name: string): string {
@@ -51,7 +55,7 @@ export function plainAxis(): uPlot.Axis {
 }
 
 export function optionsOf(
-  { lines, height, timeAxis = true, leastMax }: PlotStyle,
+  { lines, height, timeAxis = true, leastMax, limit }: PlotStyle,
   calendar: Calendar,
 ): Omit<uPlot.Options, 'width'> {
   const axis = plainAxis();
@@ -66,6 +70,12 @@ export function optionsOf(
       if (step >= DAY_SECONDS || (step >= 3600 && time === '00:00:00')) return date.slice(5);
       return step < 60 ? time : time.slice(0, 5);
     });
+  // Where a large ramp squeezes the two together, one label stands for both.
+  const limitLabels: uPlot.Axis.Values = (plot, [low, high]) => {
+    const text = formatSignificant(high, 3, lines[0].unit);
+    const apart = plot.valToPos(low, 'y') - plot.valToPos(high, 'y') > LABEL_PIXELS;
+    return apart ? [`−${text}`, text] : ['', `±${text}`];
+  };
   const hasPercentage = lines.some((line) => line.percentage);
   const valueAxis = { ...axis, size: AXIS_WIDTH, space: 22 };
   return {
@@ -75,16 +85,23 @@ export function optionsOf(
     tzDate: (seconds) => uPlot.tzDate(new Date(seconds * 1000), calendar.zone),
     scales: {
       y: {
-        range: (_, min, max) =>
-          leastMax === undefined
+        range: (_, min, max) => {
+          if (limit !== undefined) {
+            const reach = HEADROOM * Math.max(LIMIT_ROOM * limit, -min, max);
+            return [-reach, reach];
+          }
+          return leastMax === undefined
             ? uPlot.rangeNum(min ?? 0, max ?? 1, 0.1, true)
-            : [Math.min(0, min), HEADROOM * Math.max(leastMax, max)],
+            : [HEADROOM * Math.min(0, min), HEADROOM * Math.max(leastMax, max)];
+        },
       },
       percentage: { range: [0, 100] },
     },
     axes: [
       { ...axis, size: timeAxis ? 24 : 8, space: 70, values: timeLabels },
-      { ...valueAxis, values: labels(lines[0].unit) },
+      limit === undefined
+        ? { ...valueAxis, values: labels(lines[0].unit) }
+        : { ...valueAxis, splits: [-limit, limit], values: limitLabels },
       {
         ...valueAxis,
         show: hasPercentage,
@@ -108,6 +125,23 @@ export function optionsOf(
       })),
     ],
   };
+}
+
+export function drawLimit(plot: uPlot, limit: number | undefined): void {
+  if (limit === undefined) return;
+  const { ctx, bbox } = plot;
+  ctx.save();
+  ctx.strokeStyle = colourOf('bad');
+  ctx.lineWidth = uPlot.pxRatio;
+  ctx.setLineDash([4 * uPlot.pxRatio, 3 * uPlot.pxRatio]);
+  ctx.beginPath();
+  for (const value of [-limit, limit]) {
+    const y = plot.valToPos(value, 'y', true);
+    ctx.moveTo(bbox.left, y);
+    ctx.lineTo(bbox.left + bbox.width, y);
+  }
+  ctx.stroke();
+  ctx.restore();
 }
 
 /** Spans that overlap are filled once, so a crowd of events is no darker than one. */

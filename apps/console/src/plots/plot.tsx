@@ -6,7 +6,7 @@ import { useStore } from '../state/store.js';
 import { theme } from '../state/theme.js';
 import type { Bounds } from '../time/period.js';
 import { Time, useCalendar } from '../time/time.js';
-import { drawShades, type PlotStyle, optionsOf, type Shade } from './plot-options.js';
+import { drawLimit, drawShades, type PlotStyle, optionsOf, type Shade } from './plot-options.js';
 
 /** A shorter drag is a click. */
 const DRAG_PIXELS = 6;
@@ -21,18 +21,19 @@ interface PlotProps extends PlotStyle {
   shades?: Shade[];
   /** What the shading stands for. */
   shadeLabel?: string;
+  shadeColour?: string;
   onZoom?(bounds: Bounds): void;
 }
 
 /** Lines over time. All plots on a page share a cursor, and each legend reads its values. */
 export function Plot(props: PlotProps): ReactNode {
-  const { title, times, lines, bounds, shadeLabel } = props;
+  const { title, times, lines, bounds, limit, shadeLabel, shadeColour = 'shade' } = props;
   const host = useRef<HTMLDivElement>(null);
   const plot = useRef<uPlot>(null);
   const latest = useRef(props);
   const [index, setIndex] = useState<number | null>(null);
   const calendar = useCalendar();
-  const styleKey = `${useStore(theme)} ${title} ${lines.map(({ label }) => label).join()}`;
+  const styleKey = `${useStore(theme)} ${title} ${limit} ${props.height} ${props.timeAxis} ${lines.map(({ label }) => label).join()}`;
   useEffect(() => {
     latest.current = props;
   });
@@ -71,9 +72,15 @@ export function Plot(props: PlotProps): ReactNode {
             )}
           </span>
         ))}
+        {limit !== undefined && (
+          <span>
+            <i className="limit" />
+            Limit
+          </span>
+        )}
         {shadeLabel && (
           <span>
-            <i className="shade" />
+            <i className="shade" style={{ background: `var(--${shadeColour})` }} />
             {shadeLabel}
           </span>
         )}
@@ -121,6 +128,7 @@ function createPlot(
       },
       hooks: {
         drawClear: [(each) => drawShades(each, latest.current.shades ?? [])],
+        draw: [(each) => drawLimit(each, latest.current.limit)],
         setCursor: [
           ({ cursor, over }) => {
             onCursor(cursor.idx ?? null);

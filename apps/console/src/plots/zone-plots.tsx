@@ -1,12 +1,15 @@
 import type { ReactNode } from 'react';
-import type { EventView, TraceView } from '@sunkeel/contracts';
+import type { EventView, TraceView, ViolationView } from '@sunkeel/contracts';
 import { Empty } from '../parts/basics.js';
 import { Segments } from '../parts/fields.js';
 import { updateAddress, eventAddress, useAddress } from '../state/address.js';
 import type { Bounds } from '../time/period.js';
+import { violationAddress } from '../views/violations/violation-words.js';
 import type { Line, Shade } from './plot-options.js';
 import { Plot } from './plot.js';
 import { timesOf, valuesOf } from './points.js';
+
+const RAMP_HEIGHT = 56;
 
 export function shadeOf({ id, start, end, cause }: EventView, nowMs: number): Shade {
   return {
@@ -14,6 +17,16 @@ export function shadeOf({ id, start, end, cause }: EventView, nowMs: number): Sh
     toMs: end === null ? nowMs : Date.parse(end),
     colour: cause === 'der' ? 'shade' : 'shade-other',
     address: eventAddress(id),
+  };
+}
+
+export function violationShade(violation: ViolationView, nowMs: number): Shade {
+  const { start, end } = violation;
+  return {
+    fromMs: Date.parse(start),
+    toMs: end === null ? nowMs : Date.parse(end),
+    colour: 'shade-bad',
+    address: violationAddress(violation),
   };
 }
 
@@ -29,18 +42,27 @@ export function PowerChoice(): ReactNode {
 }
 
 interface ZonePlotsProps {
-  zone: string;
+  /** What is plotted, such as "zone z1". */
+  name: string;
   trace: TraceView;
   bounds: Bounds;
   shades: Shade[];
-  shadeLabel: string;
+  shadeLabel?: string;
+  /** With it, the ramp is plotted against this limit. */
+  limitKw?: number;
+  violations: Shade[];
+  /** Whether to plot a window and a charge. */
+  battery: boolean;
   height: number;
   onZoom?(bounds: Bounds): void;
 }
 
-/** A zone's power with and without its battery, above its window and charge. */
+/** A zone's power with and without its battery, above its ramp, and its window and charge. */
 export function ZonePlots({
-  zone,
+  name,
+  limitKw,
+  violations,
+  battery,
   trace,
   height,
   shadeLabel,
@@ -63,7 +85,7 @@ export function ZonePlots({
       width: 1.25,
     },
     {
-      label: hasTelemetry ? 'With battery' : 'Zone power (no telemetry)',
+      label: 'With battery',
       colour: 'accent',
       values: valuesOf(solar ? series.outputKw : series.pKw),
       unit: 'kW',
@@ -71,7 +93,7 @@ export function ZonePlots({
       filled: solar,
     },
   ];
-  const battery: Line[] = [
+  const state: Line[] = [
     {
       label: 'Window',
       colour: 'window',
@@ -88,25 +110,56 @@ export function ZonePlots({
       percentage: true,
     },
   ];
+  const ramp: Line = {
+    label: 'Change in a minute',
+    colour: 'accent',
+    values: valuesOf(series.rampKw),
+    unit: 'kW',
+    digits: 1,
+  };
+  const [showsRamp, showsState] = [
+    limitKw !== undefined && (hasTelemetry || !battery),
+    battery && hasTelemetry,
+  ];
+  // Without a battery the two lines are one.
+  const alone =
+    !hasTelemetry ||
+    (!battery && ![...series.batteryKw.min, ...series.batteryKw.max].some(Boolean));
   return (
     <div>
       <Plot
         {...shared}
-        title={`${solar ? 'Solar output' : 'Power'} of zone ${zone}`}
+        title={`${solar ? 'Solar output' : 'Power'} of ${name}`}
         times={times}
-        lines={hasTelemetry ? power : power.slice(1)}
+        lines={
+          alone ? [{ ...power[1], label: solar ? 'Output' : 'Zone power, by the PMU' }] : power
+        }
         shadeLabel={shadeLabel}
-        height={hasTelemetry ? height : height + 80}
-        timeAxis={!hasTelemetry}
+        height={showsRamp ? height : height + RAMP_HEIGHT}
+        timeAxis={!showsRamp && !showsState}
         leastMax={solar ? 10 : undefined}
       />
-      {hasTelemetry && (
+      {showsRamp && (
         <Plot
           {...shared}
-          title={`Window and charge of zone ${zone}`}
+          title={`Ramp of ${name} against its limit`}
           times={times}
-          lines={battery}
-          height={66}
+          lines={[ramp]}
+          limit={limitKw}
+          shades={violations}
+          shadeLabel={violations.length > 0 ? 'Violations' : undefined}
+          shadeColour="shade-bad"
+          height={showsState ? RAMP_HEIGHT : RAMP_HEIGHT + 30}
+          timeAxis={!showsState}
+        />
+      )}
+      {showsState && (
+        <Plot
+          {...shared}
+          title={`Window and charge of ${name}`}
+          times={times}
+          lines={state}
+          height={62}
           leastMax={30}
         />
       )}

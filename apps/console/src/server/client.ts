@@ -51,6 +51,7 @@ export async function send(
 export async function download(file: string, parameters: UrlParameters): Promise<void> {
   const response = await request(withQuery(`/${file}`, parameters));
   const href = URL.createObjectURL(await response.blob());
-  Object.assign(document.createElement('a'), { href, download: file }).click();
+  const name = /filename="(.+)"/.exec(response.headers.get('content-disposition') ?? '')?.[1];
+  Object.assign(document.createElement('a'), { href, download: name ?? file }).click();
   setTimeout(() => URL.revokeObjectURL(href), TIMEOUT_MS);
 }

@@ -53,6 +53,18 @@ export async function loadSite(): Promise<Site> {
   };
 }
 
+/** In the api. A null zone is the feeder's sum. */
+export function placePath(feeder: string, zone: string | null): string {
+  return `/feeders/${feeder}${zone === null ? '' : `/zones/${zone}`}`;
+}
+
+/** The most that a zone's output may move in a minute, if it has a limit of its own. */
+export function limitKwOf({ limitKw }: Feeder, { der }: Zone): number | undefined {
+  return der && limitKw === undefined
+    ? (der.pvKw * der.rampLimitPercentPerMinute) / 100
+    : undefined;
+}
+
 export function useSite(): Site {
   return useContext(SiteContext)!;
 }

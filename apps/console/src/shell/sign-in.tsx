@@ -22,7 +22,10 @@ export function SignIn(): ReactNode {
         {why && <Failure>{why}</Failure>}
         <button className="primary">Sign in</button>
         <p className="muted">
-          Ask an admin for a token, or open the link that <code>sunkeel demo</code> prints.
+          The first admin token is <code>SUNKEEL_ADMIN_TOKEN</code> in the <code>.env</code> beside
+          the site file. Without one, it is in the file <code>admin-token</code> in the data folder.{' '}
+          <code>sunkeel up</code> prints which, and <code>sunkeel demo</code> prints a link that
+          signs you in. An admin can make you a token of your own.
         </p>
       </form>
     </main>

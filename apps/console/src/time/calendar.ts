@@ -41,6 +41,10 @@ export class Calendar {
     return Temporal.PlainDateTime.from(wallTime).toZonedDateTime(this.zone).epochMilliseconds;
   }
 
+  startOfMonth(timeMs: number): number {
+    return this.instantOf(`${this.read(timeMs).date.slice(0, -2)}01`);
+  }
+
   startOfDay(timeMs: number): number {
     return this.instantOf(this.read(timeMs).date);
   }

@@ -2,6 +2,7 @@ import type { ReactNode } from 'react';
 import { Segments, TimeField } from '../parts/fields.js';
 import { clock } from '../server/live.js';
 import { updateAddress, useAddress } from '../state/address.js';
+import type { Calendar } from './calendar.js';
 import { iso, Time, useCalendar } from './time.js';
 
 const MINUTE_MS = 60_000;
@@ -12,12 +13,16 @@ const SPANS = {
   '6h': '6 h',
   '24h': '24 h',
   today: 'Today',
+  yesterday: 'Yesterday',
   '7d': '7 d',
+  month: 'This month',
+  'last-month': 'Last month',
 };
+const PLOT_SPANS: Span[] = ['10m', '1h', '6h', '24h', 'today', 'yesterday', '7d'];
 /** A moving plot is loaded again when it has moved by about this share of its width. */
 const REFRESH_SHARE = 1 / 600;
 
-type Span = keyof typeof SPANS;
+export type Span = keyof typeof SPANS;
 
 export interface Bounds {
   fromMs: number;
@@ -41,7 +46,23 @@ export function zoomTo(bounds: Bounds): void {
   updateAddress({ span: null, ...queryOf(bounds) });
 }
 
-/** The period in the URL: `from` and `to`, or a `span` that ends now. */
+function boundsOf(span: Span, nowMs: number, calendar: Calendar): Bounds {
+  const [dayMs, monthMs] = [calendar.startOfDay(nowMs - 1), calendar.startOfMonth(nowMs - 1)];
+  switch (span) {
+    case 'today':
+      return { fromMs: dayMs, toMs: nowMs };
+    case 'yesterday':
+      return { fromMs: calendar.startOfDay(dayMs - 1), toMs: dayMs };
+    case 'month':
+      return { fromMs: monthMs, toMs: nowMs };
+    case 'last-month':
+      return { fromMs: calendar.startOfMonth(monthMs - 1), toMs: monthMs };
+    default:
+      return { fromMs: nowMs - SPAN_MINUTES[span] * MINUTE_MS, toMs: nowMs };
+  }
+}
+
+/** The period in the URL: `from` and `to`, or a `span` that follows the present. */
 export function usePeriod(defaultSpan: Span): Period {
   const { query } = useAddress();
   const calendar = useCalendar();
@@ -51,12 +72,8 @@ export function usePeriod(defaultSpan: Span): Period {
     return { key: `${query.from} ${query.to}`, span: null, bounds: () => fixed, refreshMs };
   }
   const span = Object.hasOwn(SPANS, query.span ?? '') ? (query.span as Span) : defaultSpan;
-  const bounds = (): Bounds => {
-    const toMs = Math.floor(clock.value.nowMs / 1000) * 1000;
-    const fromMs =
-      span === 'today' ? calendar.startOfDay(toMs - 1) : toMs - SPAN_MINUTES[span] * MINUTE_MS;
-    return { fromMs, toMs };
-  };
+  const bounds = (): Bounds =>
+    boundsOf(span, Math.floor(clock.value.nowMs / 1000) * 1000, calendar);
   const { fromMs, toMs } = bounds();
   const movedMs = ((toMs - fromMs) * REFRESH_SHARE) / clock.value.speed;
   // In whole seconds, because each change of it starts the query's timer again.
@@ -64,13 +81,22 @@ export function usePeriod(defaultSpan: Span): Period {
   return { key: `${span} ${calendar.zone}`, span, bounds, refreshMs };
 }
 
-export function PeriodPicker({ period }: { period: Period }): ReactNode {
+export function PeriodPicker({
+  period,
+  spans = PLOT_SPANS,
+}: {
+  period: Period;
+  spans?: Span[];
+}): ReactNode {
   const bounds = period.bounds();
   return (
     <>
       <Segments
         label="Period"
-        options={{ ...SPANS, fixed: 'Custom' }}
+        options={{
+          ...Object.fromEntries(spans.map((span) => [span, SPANS[span]])),
+          fixed: 'Custom',
+        }}
         value={period.span ?? 'fixed'}
         onChange={(span) =>
           span === 'fixed' ? zoomTo(bounds) : updateAddress({ span, from: null, to: null })

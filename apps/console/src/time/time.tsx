@@ -1,4 +1,5 @@
 import { type ReactNode, useMemo } from 'react';
+import { clock } from '../server/live.js';
 import { persistedStore, useStore } from '../state/store.js';
 import { Calendar } from './calendar.js';
 
@@ -22,7 +23,7 @@ export function iso(timeMs: number): string {
 
 interface TimeProps {
   at: string | number;
-  /** Without the date. */
+  /** Without the date, if that is today's. */
   brief?: boolean;
   /** To the millisecond. */
   precise?: boolean;
@@ -31,10 +32,12 @@ interface TimeProps {
 /** An instant, always with its zone. */
 export function Time({ at, brief, precise }: TimeProps): ReactNode {
   const instant = new Date(at).toISOString();
-  const { date, time, zoneName } = useCalendar().read(at);
+  const calendar = useCalendar();
+  const { date, time, zoneName } = calendar.read(at);
+  const dated = !brief || date !== calendar.read(clock.value.nowMs).date;
   return (
     <time dateTime={instant}>
-      {!brief && <span className="muted">{date} </span>}
+      {dated && <span className="muted">{date} </span>}
       {time}
       {precise && instant.slice(-5, -1)} <small>{zoneName}</small>
     </time>

@@ -9,8 +9,9 @@ import { useSite } from '../../server/site.js';
 import { updateAddress, useAddress, withQuery } from '../../state/address.js';
 import { Time } from '../../time/time.js';
 
-/** These alarms come from findings, whose cause has no end to detect. */
+/** For alarms whose cause has no plain end. */
 const CLEARS: Partial<Record<AlarmView['kind'], string>> = {
+  'ramp-limit': 'after five minutes within the limit',
   'battery-incident': 'once it is acknowledged',
   'unstable-mode': 'once it is acknowledged and no such oscillation is going on',
 };
@@ -54,6 +55,9 @@ export function Alarms(): ReactNode {
           {text}{' '}
           {kind === 'battery-incident' && (
             <Link to={withQuery('/diagnostics', { feeder, method: 'incidents' })}>Findings</Link>
+          )}
+          {kind === 'ramp-limit' && (
+            <Link to={withQuery('/violations', { feeder })}>Violations</Link>
           )}
           {kind === 'unstable-mode' && (
             <Link to={withQuery('/diagnostics', { feeder, minSeverity: 'critical' })}>

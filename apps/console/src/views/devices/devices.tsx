@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react';
 import type { PmuHealth, WindowView } from '@sunkeel/contracts';
 import { GatewayBadge, gatewayProblem } from '../../parts/badges.js';
-import { Badge, Card, Heading, Loaded, Meter } from '../../parts/basics.js';
+import { Badge, Card, Heading, Link, Loaded, Meter } from '../../parts/basics.js';
 import { Search, useSearch } from '../../parts/fields.js';
 import { formatNumber, formatPercent, UNKNOWN, sentenceCase } from '../../parts/format.js';
 import { type Column, Paged, Table } from '../../parts/table.js';
@@ -17,7 +17,7 @@ const DEVICES_A_PAGE = 10;
 function Total({ of }: { of: Record<string, number> }): ReactNode {
   const parts = Object.entries(of).filter(([, number]) => number > 0);
   return (
-    <span title={parts.map((part) => part.join(' ')).join(', ')}>
+    <span className="above-link" title={parts.map((part) => part.join(' ')).join(', ')}>
       {formatNumber(parts.reduce((sum, [, number]) => sum + number, 0))}
     </span>
   );
@@ -28,7 +28,14 @@ function isHealthy({ connection, problem }: PmuHealth): boolean {
 }
 
 const PMU_COLUMNS: Column<PmuHealth>[] = [
-  { title: 'PMU', cell: ({ pmu }) => <b>{pmu}</b> },
+  {
+    title: 'PMU',
+    cell: ({ pmu }) => (
+      <Link to={`/devices/${pmu}`} className="row-link">
+        <b>{pmu}</b>
+      </Link>
+    ),
+  },
   {
     title: 'Link',
     cell: (pmu) => (

@@ -1,16 +1,19 @@
 import type { ReactNode } from 'react';
-import type { FindingEntry, WatchView } from '@sunkeel/contracts';
-import { Badge, Card, Heading, Link } from '../../parts/basics.js';
+import type { FindingEntry, Page, WatchView } from '@sunkeel/contracts';
+import { Badge, Card, Heading, Link, Loaded } from '../../parts/basics.js';
 import { anyOr, Choice, Export, TimeField } from '../../parts/fields.js';
-import { type Column, History, Paged, Table } from '../../parts/table.js';
+import { formatNumber } from '../../parts/format.js';
+import { type Column, Paged, Table } from '../../parts/table.js';
 import { useSite } from '../../server/site.js';
-import { useItems } from '../../server/queries.js';
+import { useItems, useResource } from '../../server/queries.js';
 import { findingAddress, useAddress } from '../../state/address.js';
 import { Time } from '../../time/time.js';
+import { byImportance, type Disturbance, disturbancesOf } from './disturbances.js';
 import { CLASSES, kindText, lengthText, METHODS, withNonBreakingUnits } from './finding-words.js';
 import { SeverityBadge } from './severity-badge.js';
 
 const WATCHES_REFRESH_MS = 2000;
+const MAX_FINDINGS = 1000;
 
 const SEVERITY_CHOICES: [string, string][] = [
   ['', 'All but negligible'],
@@ -19,38 +22,59 @@ const SEVERITY_CHOICES: [string, string][] = [
   ['critical', 'Critical'],
 ];
 
-const FINDING_COLUMNS: Column<FindingEntry>[] = [
-  { title: 'Start', cell: ({ start }) => <Time at={start} /> },
+const ORDERS: [string, string][] = [
+  ['', 'Most important'],
+  ['newest', 'Newest'],
+];
+
+const COLUMNS: Column<Disturbance>[] = [
+  { title: 'Start', cell: ({ lead }) => <Time at={lead.start} /> },
   {
     title: 'Kind',
-    cell: ({ id, kind, details }) => (
-      <Link className="row-link" to={findingAddress(id)}>
-        {kindText({ kind, details })}
+    cell: ({ lead }) => (
+      <Link className="row-link" to={findingAddress(lead.id)}>
+        {kindText(lead)}
       </Link>
     ),
   },
-  { title: 'Severity', cell: ({ severity }) => <SeverityBadge severity={severity} /> },
-  { title: 'Channel', cell: ({ channel }) => <b>{channel}</b> },
+  { title: 'Severity', cell: ({ lead }) => <SeverityBadge severity={lead.severity} /> },
+  { title: 'Channel', cell: ({ lead }) => <b>{lead.channel}</b> },
   {
     title: 'What was found',
     kind: 'prose',
-    cell: ({ summary, correction }) => (
-      <>
-        {withNonBreakingUnits(summary)}{' '}
-        {correction && (
-          <Badge tone="info">
-            {CLASSES[correction.class]}, says {correction.by}
-          </Badge>
-        )}
-      </>
-    ),
+    cell: ({ lead, others }) => {
+      const correction = [lead, ...others].find((each) => each.correction)?.correction;
+      return (
+        <>
+          {withNonBreakingUnits(lead.summary)}{' '}
+          {correction && (
+            <Badge tone="info">
+              {CLASSES[correction.class]}, says {correction.by}
+            </Badge>
+          )}
+          {others.length > 0 && (
+            <div className="also">
+              Also seen as{' '}
+              {others.map((other, n) => (
+                <span key={other.id}>
+                  {n > 0 && ', '}
+                  <Link className="above-link" to={findingAddress(other.id)} title={other.summary}>
+                    {kindText(other).toLowerCase()} on {other.channel}
+                  </Link>
+                </span>
+              ))}
+            </div>
+          )}
+        </>
+      );
+    },
   },
   {
     title: 'Duration',
     kind: 'number',
-    cell: (finding) => (finding.end ? lengthText(finding) : <Badge tone="warn">Lasting</Badge>),
+    cell: ({ lead, lasting }) => (lasting ? <Badge tone="warn">Lasting</Badge> : lengthText(lead)),
   },
-  { title: 'Watch', cell: ({ watch }) => <span className="muted">{watch}</span> },
+  { title: 'Watch', cell: ({ lead }) => <span className="muted">{lead.watch}</span> },
 ];
 
 const WATCH_COLUMNS: Column<WatchView>[] = [
@@ -76,11 +100,17 @@ const UNWATCHED = (
 
 export function Diagnostics(): ReactNode {
   const { feeders } = useSite();
-  const { feeder, watch, method, kind, channel, minSeverity, state, from, to } = useAddress().query;
+  const { feeder, watch, method, kind, channel, minSeverity, state, from, to, sort } =
+    useAddress().query;
   const chosen = { feeder, watch, method, kind, channel, minSeverity, state, from, to };
   const filtered = Object.values(chosen).some(Boolean);
   const filter = { ...chosen, minSeverity: minSeverity ?? 'info' };
   const { data: watches } = useItems<WatchView>('/watches', {}, { everyMs: WATCHES_REFRESH_MS });
+  const findings = useResource<Page<FindingEntry>>(
+    '/findings',
+    { ...filter, limit: MAX_FINDINGS },
+    { reloadOn: ['finding'] },
+  );
   const empty = filtered ? 'No finding matches these filters.' : 'No findings yet.';
   return (
     <>
@@ -106,23 +136,42 @@ export function Diagnostics(): ReactNode {
             name="state"
             options={Object.entries({ '': 'Any', lasting: 'Lasting', ended: 'Ended' })}
           />
+          <Choice label="Sort by" name="sort" options={ORDERS} />
           <div className="period-ends">
             <TimeField label="From" name="from" />
             <TimeField label="To" name="to" />
           </div>
           {filtered && <Link to="/diagnostics">Clear</Link>}
         </div>
-        <History
-          path="/findings"
-          filter={filter}
-          reloadOn="finding"
-          columns={FINDING_COLUMNS}
-          empty={watches?.length === 0 ? UNWATCHED : empty}
-        />
+        <Loaded query={findings}>
+          {({ items, next }) => {
+            const all = disturbancesOf(items);
+            return (
+              <>
+                {next && (
+                  <p className="notice">
+                    These are the latest {formatNumber(MAX_FINDINGS)} findings that match. Set a
+                    period to see earlier ones.
+                  </p>
+                )}
+                <Paged all={sort === 'newest' ? all : all.sort(byImportance)}>
+                  {(rows) => (
+                    <Table
+                      columns={COLUMNS}
+                      rows={rows}
+                      keyOf={({ lead }) => lead.id}
+                      empty={watches?.length === 0 ? UNWATCHED : empty}
+                    />
+                  )}
+                </Paged>
+              </>
+            );
+          }}
+        </Loaded>
       </section>
       {watches && watches.length > 0 && (
         <Card title="Watches">
-          <Paged all={watches}>
+          <Paged all={watches} name="watches">
             {(rows) => (
               <Table columns={WATCH_COLUMNS} rows={rows} keyOf={({ id }) => id} empty="" />
             )}

@@ -6,9 +6,14 @@ import type { Column } from '../../parts/table.js';
 import { eventAddress } from '../../state/address.js';
 import { Time } from '../../time/time.js';
 
-export function eventText({ cause, sizeKw, direction }: EventView): string {
+/** An open event is still growing. */
+function soFar(end: string | null): string {
+  return end === null ? ' so far' : '';
+}
+
+export function eventText({ cause, sizeKw, direction, end }: EventView): string {
   if (cause !== 'der' || sizeKw === null || direction === null) return CAUSES[cause];
-  return `Solar ${direction === 'down' ? 'fell' : 'rose'} ${formatNumber(sizeKw, 0, 'kW')}`;
+  return `Solar ${direction === 'down' ? 'fell' : 'rose'} ${formatNumber(sizeKw, 0, 'kW')}${soFar(end)}`;
 }
 
 export function secondsBetween(from: string, to: string): number {
@@ -30,10 +35,10 @@ export const EVENT_COLUMNS = {
   size: {
     title: 'Change',
     kind: 'number',
-    cell: ({ sizeKw, direction }) =>
+    cell: ({ sizeKw, direction, end }) =>
       sizeKw === null
         ? UNKNOWN
-        : `${formatNumber(sizeKw, 0, 'kW')} ${direction ? { up: '↑', down: '↓' }[direction] : ''}`,
+        : `${formatNumber(sizeKw, 0, 'kW')} ${direction ? { up: '↑', down: '↓' }[direction] : ''}${soFar(end)}`,
   },
   duration: {
     title: 'Duration',

@@ -9,9 +9,11 @@ import { PowerChoice, shadeOf, ZonePlots } from '../../plots/zone-plots.js';
 import { get } from '../../server/client.js';
 import { clock } from '../../server/live.js';
 import { useResource } from '../../server/queries.js';
+import { limitKwOf, useSite } from '../../server/site.js';
 import { withQuery } from '../../state/address.js';
 import { type Bounds, queryOf } from '../../time/period.js';
 import { Time } from '../../time/time.js';
+import { violationShades } from '../overview/zone-history.js';
 import { CausedCommands, SimilarEvents } from './consequences.js';
 import { eventText, secondsBetween } from './event-columns.js';
 
@@ -82,12 +84,18 @@ function Facts({ event }: { event: EventDetail }): ReactNode {
 
 function Power({ event }: { event: EventDetail }): ReactNode {
   const path = `/feeders/${event.feeder}/zones/${event.zone}/trace`;
+  const feeder = useSite().feeders.find(({ id }) => id === event.feeder);
+  const zone = feeder?.zones.find(({ id }) => id === event.zone);
   const isRecent = (): boolean => boundsOf(event).toMs + MARGIN_MS > clock.value.nowMs;
   const query = useQuery({
     queryKey: ['event trace', event.id],
     queryFn: async () => {
       const bounds = boundsOf(event);
-      return { bounds, trace: await get<TraceView>(path, queryOf(bounds)) };
+      const [trace, violations] = await Promise.all([
+        get<TraceView>(path, queryOf(bounds)),
+        violationShades(event.feeder, event.zone, bounds),
+      ]);
+      return { bounds, trace, violations };
     },
     refetchInterval: () => isRecent() && REFRESH_MS,
   });
@@ -98,10 +106,12 @@ function Power({ event }: { event: EventDetail }): ReactNode {
         {(data) => (
           <ZonePlots
             {...data}
-            zone={event.zone}
+            name={`zone ${event.zone}`}
+            limitKw={feeder && zone && limitKwOf(feeder, zone)}
+            battery={zone?.der?.batteryKw !== 0}
             shades={shades}
             shadeLabel="This event"
-            height={200}
+            height={170}
           />
         )}
       </Loaded>

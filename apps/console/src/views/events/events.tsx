@@ -9,11 +9,15 @@ import { useAddress } from '../../state/address.js';
 import { EVENT_COLUMNS } from './event-columns.js';
 
 const SCORES = ['0.5', '0.7', '0.9', '0.95'];
+const SIZES = [1, 2, 5, 10, 20, 50, 100, 200, 500, 1000].map((kw): [string, string] => [
+  String(kw),
+  `${kw} kW`,
+]);
 
 export function Events(): ReactNode {
   const { feeders } = useSite();
-  const { feeder, zone, cause, minScore, from, to } = useAddress().query;
-  const filter = { feeder, zone, cause, minScore, from, to };
+  const { feeder, zone, cause, minScore, minSizeKw, from, to } = useAddress().query;
+  const filter = { feeder, zone, cause, minScore, minSizeKw, from, to };
   const filtered = Object.values(filter).some(Boolean);
   const zones = feeders.filter(({ id }) => !feeder || id === feeder).flatMap((each) => each.zones);
   return (
@@ -33,6 +37,7 @@ export function Events(): ReactNode {
           />
           <Choice label="Zone" name="zone" options={anyOr(zones.map(({ id }) => id))} />
           <Choice label="Cause" name="cause" options={[['', 'Any'], ...Object.entries(CAUSES)]} />
+          <Choice label="Least size" name="minSizeKw" options={[['', 'Any'], ...SIZES]} />
           <Choice label="Least score" name="minScore" options={anyOr(SCORES)} />
           <div className="period-ends">
             <TimeField label="From" name="from" />

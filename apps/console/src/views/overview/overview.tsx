@@ -11,6 +11,7 @@ import { useStore } from '../../state/store.js';
 import { type Period, PeriodPicker, usePeriod } from '../../time/period.js';
 import { Activity } from './activity.js';
 import { Attention } from './attention.js';
+import { SumCard } from './sum-card.js';
 import { ZoneCard } from './zone-card.js';
 import { useHistories } from './zone-history.js';
 
@@ -47,6 +48,9 @@ export function Overview(): ReactNode {
       )}
       <div className="overview">
         <div className="stack">
+          {feeder.limitKw !== undefined && (
+            <SumCard {...{ feeder, period }} states={windows.data ?? []} />
+          )}
           {zones.length === 0 && <Empty>No zone matches.</Empty>}
           <Paged all={zones} size={ZONES_A_PAGE}>
             {(shown) => <ZoneCards {...{ feeder, period, states }} zones={shown} />}
