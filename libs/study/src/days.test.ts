@@ -55,6 +55,23 @@ describe('a study of several days', () => {
     expect(daily.smallestBatteryKwh).toBeCloseTo(10.7 / 0.45, 0);
   });
 
+  it('warns where a size that serves each day alone fails once the charge is carried over', () => {
+    // Each fall of 100 kW takes 8.3 kWh under a 10-minute mean. A half-full 24 kWh gives 10.8.
+    const day = (levels: number[], index: number) =>
+      scenarioOf([Array.from({ length: 900 }, (_, k) => levels[k < 100 ? 0 : 1])], {
+        policy: 'fixed',
+        fixedWindowSeconds: 600,
+        startMs: START_MS + index * 900_000,
+      });
+    const small = (scenario: Scenario) => ({
+      ...scenario,
+      zones: scenario.zones.map((zone) => ({ ...zone, der: { ...zone.der, batteryKwh: 24 } })),
+    });
+    const { daily } = over([day([1000, 500], 0), day([500, 0], 1)].map(small), true);
+    expect(daily.smallestBatteryKwh).toBeLessThan(24);
+    expect(daily.summary.warnings).toEqual([expect.stringContaining('starts each day half full')]);
+  });
+
   it('has no size if one day has none', () => {
     const days = [0, 600].map((depth, day) =>
       scenarioOf([cloud(depth)], { policy: 'none', startMs: START_MS + day * DAY_MS }),

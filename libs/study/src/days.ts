@@ -79,7 +79,20 @@ export class DailyStudy {
     const decidingDays = this.days.map((day) =>
       hasSize ? day : { ...day, smallestBatteryKwh: undefined },
     );
-    return { ...summary, days: this.dayCount, decidingDays };
+    const warnings = [...(summary.warnings ?? []), ...this.driftWarnings(summary)];
+    return { ...summary, warnings, days: this.dayCount, decidingDays };
+  }
+
+  /** Each day is sized from half full. This tells where the run itself shows that to be too kind. */
+  private driftWarnings({ policy, total, zones }: Summary): string[] {
+    const kwh = this.smallestBatteryKwh ?? Infinity;
+    const isLargeEnough = Object.values(zones).every(({ der }) => der.batteryKwh >= kwh);
+    const over = { ...this.over, unavoidable: total.violationSeconds };
+    if (!this.last || !isLargeEnough || keepsLimit(this.last.scenario, over)) return [];
+    return [
+      `Under ${policy}, ${kwh} kWh is enough only if the battery starts each day half full. With ` +
+        'its charge carried from day to day, the battery as given breaks the limit.',
+    ];
   }
 
   /** Undefined for a day that needs no more than the listed ones do. */

@@ -88,5 +88,5 @@ export function leadingOutcome(outcomes: readonly Outcome[]): Outcome {
 }
 
 export function decidingDaysTitle({ policy, days }: Summary): string {
-  return `The days that decide the battery's size under ${policy}, of ${formatNumber(days ?? 1)}`;
+  return `The days that decide the battery's size under ${policy} (${formatNumber(days ?? 1)} studied)`;
 }

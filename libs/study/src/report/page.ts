@@ -58,7 +58,10 @@ export function comparisonReport(
     conclusion: comparisonConclusion(outcomes, separate),
     broken: outcomes.every((outcome) => outcome.total.violationSeconds > 0),
     table: policyTable(outcomes, separate),
-    summary: leadingOutcome(outcomes),
+    summary: {
+      ...leadingOutcome(outcomes),
+      warnings: [...new Set(outcomes.flatMap(({ warnings = [] }) => warnings))],
+    },
   });
 }
 
