@@ -1,5 +1,6 @@
 import { InputError } from '@sunkeel/contracts';
-import { EVENT_CLASSES, type Example } from '@sunkeel/diagnostics';
+import type { Example } from '@sunkeel/diagnostics';
+import { FindingRepository } from '@sunkeel/record';
 import { withRecord } from '../site/site-record.js';
 
 const MOST_LABELS = 20_000;
@@ -15,14 +16,11 @@ export function readLabels(
   dataDir: string,
 ): Promise<Pair & { examples: Example[] }> {
   return withRecord(dataDir, async (source) => {
-    const rows = await source.query<(Example & Pair)[]>(
-      `SELECT corrected_class AS label, details->'features' AS features,
-         details->>'upper' AS upper, details->>'lower' AS lower
-       FROM findings WHERE method = 'events' AND watch = $1 AND corrected_class = ANY($2)
-         AND jsonb_typeof(details->'features') = 'array'
-       ORDER BY start_at DESC LIMIT ${MOST_LABELS}`,
-      [watch, EVENT_CLASSES],
-    );
+    const corrected = await new FindingRepository(source).correctedEvents(watch, MOST_LABELS);
+    const rows = corrected.map(({ correctedClass, details }) => {
+      const { features, upper, lower } = details as Pair & Pick<Example, 'features'>;
+      return { label: correctedClass!, features, upper, lower };
+    });
     if (rows.length === 0) {
       throw new InputError(
         `Nobody has classed an event that two PMUs of the watch "${watch}" saw.`,

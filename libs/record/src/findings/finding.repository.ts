@@ -161,6 +161,17 @@ export class FindingRepository {
     });
   }
 
+  /** The watch's events that have features and an operator's class, newest first. */
+  correctedEvents(watch: string, limit: number): Promise<FindingRow[]> {
+    return this.source
+      .createQueryBuilder(FindingRow, 'f')
+      .where({ method: 'events', watch, correctedClass: Not(IsNull()) })
+      .andWhere(`jsonb_typeof(f.details->'features') = 'array'`)
+      .orderBy('f.startAt', 'DESC')
+      .limit(limit)
+      .getMany();
+  }
+
   /** The method's findings that start in the span, oldest first. */
   startingBetween(method: MethodName, fromMs: number, toMs: number): Promise<FindingRow[]> {
     return this.source.manager.find(FindingRow, {
