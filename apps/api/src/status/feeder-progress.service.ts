@@ -1,5 +1,11 @@
 import { Injectable } from '@nestjs/common';
-import { type FeederConfig, feederLimitKw, type FeederView, isoTime } from '@sunkeel/contracts';
+import {
+  type FeederConfig,
+  feederLimitKw,
+  type FeederView,
+  hasDer,
+  isoTime,
+} from '@sunkeel/contracts';
 import { FeederStateRepository, SampleRepository } from '@sunkeel/record';
 import { SiteService } from '../site/site.service.js';
 
@@ -25,6 +31,7 @@ export class FeederProgressService {
     latest: Date | null | undefined,
     decidedThrough: Date | null | undefined,
   ): FeederView {
+    const others = feeder.zones.filter(({ der }) => !der);
     return {
       id: feeder.id,
       policy: feeder.policy,
@@ -33,9 +40,9 @@ export class FeederProgressService {
       intervalSeconds: feeder.detection.intervalSeconds,
       latestSampleAt: latest ? isoTime(latest) : null,
       decidedThrough: decidedThrough ? isoTime(decidedThrough) : null,
-      zones: feeder.zones.map(({ id, der }) => ({
+      zones: feeder.zones.filter(hasDer).map(({ id, der }) => ({
         id,
-        der: der && {
+        der: {
           id: der.id,
           pvKw: der.pvKw,
           batteryKw: der.batteryKw,
@@ -43,6 +50,7 @@ export class FeederProgressService {
           rampLimitPercentPerMinute: der.rampLimitPercentPerMinute,
         },
       })),
+      zonesWithoutDer: others.length > 0 ? others.map(({ id, pvKw }) => ({ id, pvKw })) : undefined,
     };
   }
 }

@@ -19,8 +19,11 @@ const STALE_PERIODS = 3;
 /** A feeder of more zones than this is polled less often. */
 const MANY_ZONES = 50;
 
-export type Feeder = FeederView & { stale: boolean };
-export type Zone = Feeder['zones'][number];
+export interface Zone {
+  id: string;
+  der?: FeederView['zones'][number]['der'];
+}
+export type Feeder = Omit<FeederView, 'zones'> & { zones: Zone[]; stale: boolean };
 
 /** What every view needs to know. */
 export interface Site {
@@ -47,7 +50,11 @@ export async function loadSite(): Promise<Site> {
       STALE_WALL_MS * time.speed + STALE_PERIODS * reportingSeconds * 1000;
   return {
     caller,
-    feeders: feeders.map((feeder) => ({ ...feeder, stale: isStale(feeder) })),
+    feeders: feeders.map((feeder) => ({
+      ...feeder,
+      zones: [...feeder.zones, ...(feeder.zonesWithoutDer ?? [])],
+      stale: isStale(feeder),
+    })),
     health,
     activeAlarms,
   };

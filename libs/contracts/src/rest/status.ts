@@ -28,17 +28,18 @@ export const feederViewSchema = z.object({
   zones: z.array(
     z.object({
       id: idSchema,
-      der: z
-        .object({
-          id: idSchema,
-          pvKw: z.number(),
-          batteryKw: z.number(),
-          batteryKwh: z.number(),
-          rampLimitPercentPerMinute: z.number(),
-        })
-        .optional()
-        .describe('Absent for a zone with no DER'),
+      der: z.object({
+        id: idSchema,
+        pvKw: z.number(),
+        batteryKw: z.number(),
+        batteryKwh: z.number(),
+        rampLimitPercentPerMinute: z.number(),
+      }),
     }),
   ),
+  zonesWithoutDer: z
+    .array(z.object({ id: idSchema, pvKw: z.number().optional() }))
+    .optional()
+    .describe('Given where there are any. `zones` lists those that have a DER'),
 });
 export type FeederView = z.infer<typeof feederViewSchema>;
