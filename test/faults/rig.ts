@@ -67,8 +67,17 @@ export async function startRig(folder: string) {
     stack.overrides[name] = { env: { ...stack.overrides[name]?.env, ...clocks[name].env } };
   }
 
-  await stack.startServers();
-  await stack.startServices();
+  const stop = async () => {
+    await stack.stop();
+    for (const link of [...pmuLinks, ...gatewayLinks, ...Object.values(storeLinks)]) link.close();
+  };
+  try {
+    await stack.startServers();
+    await stack.startServices();
+  } catch (error) {
+    await stop();
+    throw error;
+  }
   return {
     stack,
     pmuLinks,
@@ -88,10 +97,7 @@ export async function startRig(folder: string) {
     },
     feeder: parseSite(document).feeders[0],
     clock: new ScaledClock(SPEED, START_MS, originMs),
-    async stop() {
-      await stack.stop();
-      for (const link of [...pmuLinks, ...gatewayLinks, ...Object.values(storeLinks)]) link.close();
-    },
+    stop,
   };
 }
 
