@@ -126,6 +126,11 @@ it('exports what a filter matches, with text from users and devices kept from ru
     'id,feeder,zone,policy,time,start,peak,end,detected_at,score,size_kw,direction,cause',
     `e1,f1,a,paper,${'2024-07-17T14:00:01Z,'.repeat(5)}0.95,,,der`,
   ]);
+  await centre.source.query(`UPDATE events SET size_kw = 87.27999999999999 WHERE id = 'e7'`);
+  await centre.source.query(`UPDATE events SET size_kw = 49 WHERE id = 'e8'`);
+  expect(await csv('/events.csv?minSizeKw=50&from=2024-07-17')).toMatch(
+    /cause\r\ne7,.*,87\.28,,der\r\n$/,
+  );
   expect(await csv('/alarms.csv')).toContain(`,"'@SUM(1,2)",`);
   expect(await csv('/audit.csv?actor=admin')).toContain(`,"'=HYPERLINK(""x"")",`);
   expect(await csv('/commands.csv')).toMatch(/^id,feeder,zone,der,issued_at,.*,detail\r\n$/);

@@ -128,7 +128,7 @@ describe('simulate and compare', () => {
       'zone,start,peak,end,detected_at,score\n' +
         'z1,2024-06-01T12:10:00Z,2024-06-01T12:10:00Z,2024-06-01T12:10:01Z,2024-06-01T12:10:01Z,1\n',
     );
-    expect(read('one', 'decisions.csv')).toContain('z1,11,11,,events,"Solar power fell by 60 kW');
+    expect(read('one', 'decisions.csv')).toContain('z1,11,11,,events,"Solar power began to fall');
     expect(stdout).toBe(read('one', 'summary.json'));
     expect(JSON.parse(stdout).zones).toMatchObject({
       z1: { violationSeconds: 0, windowChanges: 2, der: { batteryKwh: 20 } },

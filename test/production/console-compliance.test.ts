@@ -137,7 +137,7 @@ it("fits every view on a phone, where a DER's own Stop is in reach", async () =>
       history.pushState(null, '', to);
       dispatchEvent(new PopStateEvent('popstate'));
     }, path);
-    await page.getByRole('main').getByText(text).first().waitFor();
+    await page.getByRole('main').getByText(text).filter({ visible: true }).first().waitFor();
     await eventually(async () => {
       const outside = await page.evaluate(() =>
         [

@@ -42,7 +42,9 @@ it("opens from the demo's link on live zones, and sees an event arrive and opens
     return address!;
   });
   await page.locator(`a[href="${arrived}"]`).first().press('Enter');
-  await page.getByRole('heading', { name: /^Solar (fell|rose) \d+\skW in z\d$/ }).waitFor();
+  await page
+    .getByRole('heading', { name: /^Solar (fell|rose) \d+\skW( so far)? in z\d$/ })
+    .waitFor();
   expect(page.url()).toBe(api.url + arrived);
 });
 
@@ -62,6 +64,15 @@ it("shows an event's traces, its like in other zones and its command, from a sha
   await similar.getByRole('row', { name: /^z2 \d+\ss later .* 0\.\d\d$/ }).waitFor();
   await page.getByRole('link', { name: 'Feeder', exact: true }).click();
   await page.getByTitle(/^z1 and z2: 0\.\d\d over/).waitFor();
+});
+
+it("opens a PMU's row to its three phases, a third of a turn apart", async () => {
+  const page = await visit(at('/devices'));
+  await page.getByRole('link', { name: 'pmu1' }).click();
+  await page.getByRole('row', { name: /^VB 2,[345]\d\d(\.\d)?\sV −1(19|20)\.\d°$/ }).waitFor();
+  await page.getByText(/^(59\.9|60\.0)\d\d\sHz$/).waitFor();
+
+  expect(await page.getByRole('img', { name: 'Phasor diagram' }).locator('text').count()).toBe(6);
 });
 
 it('filters events, keeps the filter in the address, and exports what it matches', async () => {

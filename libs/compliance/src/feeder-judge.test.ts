@@ -92,6 +92,15 @@ it('disputes a battery that reports power which the PMU does not see', () => {
   expect(totals.disputedSeconds + totals.withBattery!.violationSeconds).toBe(60);
 });
 
+it('does not call a gateway offline for one late message', () => {
+  const samples = zoneA((second) => ({
+    pvKw: second < 100 ? 150 : 100,
+    told: second === 98 ? { derStatus: 'held' } : {},
+  }));
+
+  expect(judge(samples).found).toMatchObject([{ start: 100, cause: 'late' }]);
+});
+
 it.each<[string, Partial<Truth>, PastInstruction[]?]>([
   ['late', { pvKw: 100 }],
   ['empty', { pvKw: 100, soc: 0.05 }],

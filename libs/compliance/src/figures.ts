@@ -33,18 +33,29 @@ function rounded<Value extends number | null>(value: Value, digits = 3): Value {
   return (value && Number(value.toFixed(digits)) + 0) as Value;
 }
 
-export function rampFigures(tally: Tally): Record<'withBattery' | 'withoutBattery', RampRecord> {
-  const ramps = (seconds: number | null, largestKw: number | null): RampRecord => ({
+function rampRecord(
+  judgedSeconds: number | null,
+  overSeconds: number | null,
+  largestKw: number | null,
+): RampRecord {
+  const violationSeconds = overSeconds ?? 0;
+  return {
     // Rounded down, so that only a perfect record gives 1.
     compliance:
-      tally.judgedSeconds &&
-      Math.floor(1e6 * (1 - (seconds ?? 0) / tally.judgedSeconds) + 1e-6) / 1e6,
-    violationSeconds: rounded(seconds ?? 0),
+      judgedSeconds && Math.floor(1e6 * (1 - violationSeconds / judgedSeconds) + 1e-6) / 1e6,
+    violationSeconds: rounded(violationSeconds),
     largestRampKw: rounded(largestKw),
-  });
+  };
+}
+
+export function rampFigures(tally: Tally): Record<'withBattery' | 'withoutBattery', RampRecord> {
   return {
-    withBattery: ramps(tally.violationSeconds, tally.largestRampKw),
-    withoutBattery: ramps(tally.pvViolationSeconds, tally.largestPvRampKw),
+    withBattery: rampRecord(tally.judgedSeconds, tally.violationSeconds, tally.largestRampKw),
+    withoutBattery: rampRecord(
+      tally.pvJudgedSeconds,
+      tally.pvViolationSeconds,
+      tally.largestPvRampKw,
+    ),
   };
 }
 

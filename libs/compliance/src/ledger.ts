@@ -109,10 +109,13 @@ export class Ledger {
   private causeIn(n: number, falling: boolean): ViolationCause | null {
     const zone = this.feeder.zones[n];
     if (!hasBattery(zone)) return null;
+    const { recent } = this.zones[n];
+    const measured = recent.filter((moment) => moment.measured);
+    // One late message does not make a gateway offline.
+    const moments =
+      measured.length > 0 && measured.length === recent.length - 1 ? measured : recent;
     return likeliest(
-      this.zones[n].recent.map(({ sample, ...state }) =>
-        causeOf(zone.der, sample, { ...state, falling }),
-      ),
+      moments.map(({ sample, ...state }) => causeOf(zone.der, sample, { ...state, falling })),
     );
   }
 

@@ -87,7 +87,8 @@ export class RampMeter {
     if (now.outputKw === null || then.outputKw === null) {
       if (pmuKw === null) return null;
       const trusted =
-        this.silenceMs(sample) <= WITNESS_MS && !this.looksLikeLoad(then.sample, sample, pmuKw);
+        this.silenceMs(sample) <= WITNESS_MS &&
+        !this.looksLikeLoad(then.sample, sample, Math.max(Math.abs(pmuKw), limitKw));
       const doubtKw = trusted ? MARGINS.minute * limitKw : Infinity;
       return { outputKw: pmuKw, pvKw: null, source: 'pmu', doubtKw, disputed: false };
     }

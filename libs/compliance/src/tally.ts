@@ -10,6 +10,7 @@ export const TALLY_FIGURES = {
   judgedSeconds: 'sum',
   disputedSeconds: 'sum',
   violationSeconds: 'sum',
+  pvJudgedSeconds: 'sum',
   pvViolationSeconds: 'sum',
   largestRampKw: 'max',
   largestPvRampKw: 'max',
@@ -62,6 +63,7 @@ export function tallyRamp(tally: Tally, ramp: Ramp, limitKw: number, seconds: nu
   if (broken) add(tally, 'violationSeconds', seconds);
   else if (ramp.disputed) add(tally, 'disputedSeconds', seconds);
   if (ramp.pvKw === null) return;
+  add(tally, 'pvJudgedSeconds', seconds);
   add(tally, 'largestPvRampKw', Math.abs(ramp.pvKw));
   if (Math.abs(ramp.pvKw) > LIMIT_TOLERANCE * limitKw) add(tally, 'pvViolationSeconds', seconds);
 }

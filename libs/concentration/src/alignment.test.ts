@@ -171,6 +171,9 @@ describe('telemetry', () => {
     site.pass(60);
 
     expect(batteries(site)).toEqual([null, 11, 22, 22, 22, 22, 22, 22, null]);
+    expect(site.samples.map(({ derStatus }) => derStatus ?? '-').join(' ')).toBe(
+      '- - - held held held held held -',
+    );
   });
 
   it('is waited for when it races the frames', () => {

@@ -89,7 +89,7 @@ describe('adaptive', () => {
       {
         windowSeconds: 11,
         limitedBy: null,
-        reason: { text: 'Solar power fell by 42 kW so far in this zone' },
+        reason: { text: 'Solar power began to fall in this zone' },
       },
     ]);
     expect(c.at(20, [event('a', 5, { endMs: 9000 })])).toEqual([]);

@@ -8,9 +8,10 @@ export function ownEventsReason(events: readonly ZoneEvent[]): DecisionReason {
     const times = events.length === 1 ? '' : ` ${events.length} times`;
     return { code: 'events', text: `Solar power changed sharply${times} in this zone` };
   }
-  const verb = direction === 'down' ? 'fell' : 'rose';
-  const size = `${Math.round(sizeKw)} kW${endMs === null ? ' so far' : ''}`;
-  return { code: 'events', text: `Solar power ${verb} by ${size} in this zone` };
+  const [past, present] = direction === 'down' ? ['fell', 'fall'] : ['rose', 'rise'];
+  // An open event is still growing, and a reason is stored for good.
+  const what = endMs === null ? `began to ${present}` : `${past} by ${Math.round(sizeKw)} kW`;
+  return { code: 'events', text: `Solar power ${what} in this zone` };
 }
 
 export function neighbourReason(events: readonly ZoneEvent[]): DecisionReason {

@@ -35,6 +35,7 @@ export class Compliance1797811300000 implements MigrationInterface {
         judged_seconds double precision,
         disputed_seconds double precision,
         violation_seconds double precision,
+        pv_judged_seconds double precision,
         pv_violation_seconds double precision,
         largest_ramp_kw double precision,
         largest_pv_ramp_kw double precision,

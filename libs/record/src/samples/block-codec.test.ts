@@ -21,3 +21,10 @@ it('reads layout 1 as it is described', () => {
     [199],
   ]);
 });
+
+it("keeps a newer column when a block also has an older release's shorter rows", () => {
+  expect(unpackRows(packRows([[1], [2, 3]]))).toEqual([
+    [1, null],
+    [2, 3],
+  ]);
+});
