@@ -1,8 +1,11 @@
 import { expect } from 'vitest';
 import type { ZoneSampleMessage } from '@sunkeel/contracts';
 
+/** No battery hides a cloud's first second, so moves are taken over this many. */
+const SECONDS = 10;
+
 function travel(values: number[]): number {
-  return values.slice(1).reduce((sum, value, n) => sum + (value - values[n]) ** 2, 0);
+  return values.slice(SECONDS).reduce((sum, value, n) => sum + (value - values[n]) ** 2, 0);
 }
 
 /** Where a window is in force, the power that the PMU sees moves far less than the PV does. */
