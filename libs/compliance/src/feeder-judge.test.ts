@@ -171,6 +171,20 @@ describe('in shadow', () => {
   });
 });
 
+it("leaves a DER zone's load out of the sum while its telemetry is briefly away", () => {
+  const { found, totals } = judge(
+    zoneA((second) => ({
+      pvKw: 150,
+      ...(second >= 102 && { loadKw: 360, qKvar: 90 }),
+      told: second >= 100 && second < 130 ? NO_TELEMETRY : {},
+    })),
+    { limitAt: 'feeder' },
+  );
+
+  expect(found).toEqual([]);
+  expect(totals.withoutBattery!.violationSeconds).toBe(0);
+});
+
 it('judges a limit on the sum, in which a zone without telemetry counts by its PMU', () => {
   const { found, zones, totals } = judge(
     [

@@ -26,10 +26,10 @@ export interface Ramp {
   /** The same without the battery. Null when it is unknown. */
   pvKw: number | null;
   /**
-   * `telemetry` was measured at both times. `bridged`: the PMU filled a short gap in it. `pmu`: the
-   * change of the zone's power, load included.
+   * `telemetry` was measured at both times. `bridged`: the PMU stood in for it at one or both.
+   * `zone`: the change of the zone's power, load included, where no telemetry has come for long.
    */
-  source: 'telemetry' | 'bridged' | 'pmu';
+  source: 'telemetry' | 'bridged' | 'zone';
   /** How much of `outputKw` may be load. Infinite where the PMU cannot speak for the DER. */
   doubtKw: number;
   /** The PMU saw a far larger ramp than telemetry did, and it did not look like load. */
@@ -86,11 +86,10 @@ export class RampMeter {
     const pmuKw = this.pmuRampKw(then.sample, sample);
     if (now.outputKw === null || then.outputKw === null) {
       if (pmuKw === null) return null;
-      const trusted =
-        this.silenceMs(sample) <= WITNESS_MS &&
-        !this.looksLikeLoad(then.sample, sample, Math.max(Math.abs(pmuKw), limitKw));
-      const doubtKw = trusted ? MARGINS.minute * limitKw : Infinity;
-      return { outputKw: pmuKw, pvKw: null, source: 'pmu', doubtKw, disputed: false };
+      const source = this.silenceMs(sample) <= WITNESS_MS ? 'bridged' : 'zone';
+      const isLoad = this.looksLikeLoad(then.sample, sample, Math.max(Math.abs(pmuKw), limitKw));
+      const doubtKw = source === 'zone' || isLoad ? Infinity : MARGINS.minute * limitKw;
+      return { outputKw: pmuKw, pvKw: null, source, doubtKw, disputed: false };
     }
     const outputKw = now.outputKw - then.outputKw;
     if (!now.measured || !then.measured) {
@@ -165,8 +164,8 @@ export class RampMeter {
 }
 
 /**
- * The ramp of a feeder's sum. A zone without telemetry counts as its PMU sees it, as it does for
- * the dispatcher. Null unless every zone is known.
+ * The ramp of a feeder's sum. A zone that has long had no telemetry counts as its PMU sees it, as
+ * it does for the dispatcher. Null unless every zone is known.
  */
 export function sumOfRamps(ramps: readonly (Ramp | null)[]): Ramp | null {
   const sum: Ramp = { outputKw: 0, pvKw: 0, source: 'telemetry', doubtKw: 0, disputed: false };

@@ -2,7 +2,7 @@ import type { FindingEntry, MethodName, Severity } from '@sunkeel/contracts';
 
 /** Methods place the same onset up to about this far apart. */
 const SAME_ONSET_MS = 2000;
-/** What lasts is found in windows, so its start is known less well. */
+/** An oscillation that is also fitted as a ring-down: the two starts are known less well. */
 const SAME_LASTING_ONSET_MS = 15_000;
 
 const SEVERITY_RANKS: Record<Severity, number> = {
@@ -33,7 +33,8 @@ function rankOf({ severity }: FindingEntry): number {
 
 /** Two findings of one kind from one watch are two things, however near. */
 function belongs(finding: FindingEntry, group: FindingEntry[]): boolean {
-  const slow = [finding, ...group].some(({ method }) => method === 'oscillation');
+  const methods = [finding.method, group[0].method];
+  const slow = methods.includes('oscillation') && methods.includes('ringdown');
   const apartMs = Date.parse(finding.start) - Date.parse(group[0].start);
   return (
     finding.feeder === group[0].feeder &&
