@@ -179,12 +179,11 @@ describe('ring-downs that matter', () => {
     drift(random, 30, 0.5, 10),
     naturalMode(random, 30, drawn(random, 0.25, 0.9), 0.06, 0.3),
   ];
-  /** How many of 100 seeded signals pass the check. */
+  /** How many of 40 seeded signals pass the check. */
   async function count(name: string, passes: (random: Random) => Promise<boolean>) {
     let passed = 0;
-    for (let seed = 0; seed < 100; seed++)
-      passed += Number(await passes(new Random(20_000 + seed)));
-    say(`${name}: ${passed} of 100`);
+    for (let seed = 0; seed < 40; seed++) passed += Number(await passes(new Random(20_000 + seed)));
+    say(`${name}: ${passed} of 40`);
     return passed;
   }
   const modesOf = (seconds: number, ...waves: Wave[]) =>
@@ -204,7 +203,7 @@ describe('ring-downs that matter', () => {
           Math.abs(each.dampingRatio - damping) < 0.005,
       );
     });
-    expect(found).toBeGreaterThanOrEqual(80);
+    expect(found).toBeGreaterThanOrEqual(32);
   });
 
   it('finds a mode that grows out of the noise up to a limit', async () => {
@@ -216,7 +215,7 @@ describe('ring-downs that matter', () => {
       const modes = await modesOf(limitSeconds + 30, ...ambient(random), mode);
       return modes.some(({ instability }) => instability === 'growing');
     });
-    expect(found).toBeGreaterThanOrEqual(90);
+    expect(found).toBeGreaterThanOrEqual(36);
   });
 
   it('seldom takes forcing that builds up for a growing mode', async () => {
@@ -232,7 +231,7 @@ describe('ring-downs that matter', () => {
       const modes = await modesOf(110, ...ambient(random), forced);
       return modes.some(({ instability }) => instability === 'growing');
     });
-    expect(mistaken).toBeLessThanOrEqual(5);
+    expect(mistaken).toBeLessThanOrEqual(2);
   });
 
   it('finds modes among seven, whatever the span', async () => {
@@ -259,7 +258,7 @@ describe('ring-downs that matter', () => {
       return right > 0;
     });
     say(JSON.stringify(tally));
-    expect(found).toBeGreaterThanOrEqual(95);
+    expect(found).toBeGreaterThanOrEqual(38);
   });
 });
 

@@ -1,11 +1,16 @@
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { gunzipSync } from 'node:zlib';
 import { expect, it } from 'vitest';
-import { sunkeel } from '../support/cli.js';
+import { scratchFolder, sunkeel } from '../support/cli.js';
 import { fieldFile } from '../support/field-data.js';
+
+const scratch = scratchFolder();
 
 async function findingsIn(file: string, method: string, ...flags: string[]) {
   const { stdout } = await sunkeel([
     'analyze',
-    fieldFile('pmu', file),
+    file.startsWith(scratch) ? file : fieldFile('pmu', file),
     '--method',
     method,
     '--json',
@@ -59,4 +64,41 @@ it("finds the mode of Mostar's step test", async () => {
   expect(mode.frequencyHz).toBeCloseTo(1.95, 1);
   expect(mode.dampingRatio).toBeGreaterThan(0.1);
   expect(mode.dampingRatio).toBeLessThan(0.15);
+});
+
+it("folds ISO New England's faint lines away, and traces the oscillation to a line", async () => {
+  const findings = await findingsIn('isone-case3.csv', 'oscillation');
+
+  const notable = findings.filter(({ severity }) => severity !== 'negligible');
+  expect(notable).toMatchObject([{ frequencyHz: expect.closeTo(1.14, 1.5) }]);
+  expect(Math.abs(notable[0].energyFlow[0].share)).toBe(1);
+});
+
+it.for([
+  ['case1', [[0.82, '1431-']]],
+  [
+    'case10',
+    [
+      [0.614, '6335-'],
+      [1.218, '3906-'],
+    ],
+  ],
+] as const)("names the sources in the IEEE-NASPI contest's %s", async ([name, sources]) => {
+  const file = join(scratch, `${name}.csv`);
+  writeFileSync(file, gunzipSync(readFileSync(fieldFile('pmu', 'contest', `${name}.csv.gz`))));
+
+  const findings = await findingsIn(file, 'oscillation');
+
+  expect(findings).toHaveLength(sources.length);
+  for (const [hz, bus] of sources) {
+    const [{ energyFlow, summary }] = near(findings, hz, 0.005);
+    expect(energyFlow[0]).toEqual({ terminal: expect.stringMatching(`^${bus}`), share: 1 });
+    expect(summary).toContain(`at or behind ${bus}`);
+  }
+});
+
+it("sees ISO New England's oscillation grow before it levels off", async () => {
+  expect(await findingsIn('isone-case3.csv', 'ringdown')).toMatchObject([
+    { frequencyHz: expect.closeTo(1.14, 1.5), instability: 'growing' },
+  ]);
 });

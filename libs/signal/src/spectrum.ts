@@ -69,7 +69,9 @@ export function periodogram(
   return power;
 }
 
-/** The magnitude of the analytic signal, by the Hilbert transform. The values should have no trend. */
+/**
+ * The magnitude of the analytic signal, by the Hilbert transform. The values should have no trend.
+ */
 export function envelope(values: Float64Array): Float64Array {
   // Padded, or the end would wrap round to the start.
   const size = powerOfTwo(1.5 * values.length);

@@ -1,5 +1,6 @@
 import {
   channelPath,
+  type IncidentDetails,
   hasBattery,
   type Site,
   type TerminalConfig,
@@ -25,7 +26,7 @@ export interface Explanation {
 
 export function suspectsOf(site: Site, { feeder, details }: FindingRow): Suspects {
   const zones = site.feeders.flatMap((each) => each.zones.filter(hasBattery));
-  const ders = (details as { channels: { channel: string }[] }).channels.flatMap(({ channel }) => {
+  const ders = (details as IncidentDetails).channels.flatMap(({ channel }) => {
     const terminal = site.analytics.terminals.find(
       ({ id }) => id === channelPath(channel).terminal,
     );

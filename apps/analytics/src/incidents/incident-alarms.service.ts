@@ -1,5 +1,5 @@
 import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
-import { type AlarmKind, channelPath, type IncidentDetails } from '@sunkeel/contracts';
+import { type AlarmKind, channelPath, isFoundBy } from '@sunkeel/contracts';
 import { Bus, Log, Routines, ServiceContext } from '@sunkeel/platform';
 import {
   AlarmRepository,
@@ -91,7 +91,8 @@ export class IncidentAlarmsService implements OnApplicationBootstrap {
   }
 }
 
-function isUnexplainedAt(subject: string, { details }: FindingRow): boolean {
-  const { expected, der, place } = details as Partial<IncidentDetails>;
+function isUnexplainedAt(subject: string, finding: FindingRow): boolean {
+  if (!isFoundBy(finding, 'incidents')) return false;
+  const { expected, der, place } = finding.details;
   return expected === false && (der ?? place) === subject;
 }

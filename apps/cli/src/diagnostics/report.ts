@@ -33,8 +33,8 @@ const MORE_COLOURS = ['#dc6803', '#067647', '#7a5af8', '#667085'];
 const OWN_STYLE = `
 th, td { text-align: left; } td:last-child { white-space: normal; }
 section { margin-top: 28px; border-top: 1px solid #eaecf0; } section h2 { margin-top: 16px; }
-.negligible { margin: 16px 0; } .warning { color: #b54708; } .critical { color: #b42318; }
-.warning, .critical { font-weight: 600; }
+.negligible { margin: 16px 0; } .severity-warning { color: #b54708; } .severity-critical { color: #b42318; }
+.severity-warning, .severity-critical { font-weight: 600; }
 `;
 
 export async function writeReport(
@@ -110,7 +110,7 @@ function tableOf(findings: Finding[], linked: number): string {
     const { severity } = finding;
     const cells = cellsOf(finding)
       .map(escaped)
-      .with(COLUMNS.indexOf('Severity'), `<span class="${severity}">${severity}</span>`);
+      .with(COLUMNS.indexOf('Severity'), `<span class="severity-${severity}">${severity}</span>`);
     return n < linked ? cells.with(-1, `<a href="#finding-${n}">${cells.at(-1)}</a>`) : cells;
   });
   return rows.length > 0 ? rowsHtml(COLUMNS, rows) : '';

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { InputError, type MethodName, type SiteInput, type WatchConfig } from '@sunkeel/contracts';
-import { Stage } from '@sunkeel/diagnostics';
+import { PmuPair } from '@sunkeel/diagnostics';
 import { channelsOf, type LiveTwin, twinPmus } from '../../../simulator/src/index.js';
 
 /** More would hold the demo back, as all of it shares one machine. */
@@ -53,10 +53,10 @@ function pairOf({ site }: LiveTwin, terminals: { id: string }[]): object {
   );
   if (upper === undefined || lower === undefined) return {};
   try {
-    const stage = new Stage(site, upper, lower);
-    return { upper: stage.upper, lower: stage.lower };
+    const pair = new PmuPair(site, upper, lower);
+    return { upper: pair.upper, lower: pair.lower };
   } catch (error) {
-    // The one is not on the way to the other.
+    // The upper PMU is not on the way to the lower.
     if (error instanceof InputError) return {};
     throw error;
   }

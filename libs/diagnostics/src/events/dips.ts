@@ -22,7 +22,9 @@ export interface Dip {
   endSeconds: number | null;
 }
 
-/** Where any phase of a voltage lies `threshold` under the level that it had before `fromSeconds`. */
+/**
+ * Where any phase of a voltage lies `threshold` under the level that it had before `fromSeconds`.
+ */
 export function dipsIn(
   stream: Stream,
   fromSeconds: number,

@@ -8,7 +8,9 @@ import { residualScore } from './residual.js';
 /** Edges this near to each other, in whatever streams, are one episode. */
 export const MERGE_SECONDS = 1;
 export const LONGEST_SECONDS = 10;
-/** How much is seen after an edge before it is judged, and after an episode before it is reported. */
+/**
+ * How much is seen after an edge before it is judged, and after an episode before it is reported.
+ */
 export const AFTER_SECONDS = 1.5;
 /** The detectors are asked about the samples this near to an edge. */
 const TEST_SPAN_SECONDS = 0.15;

@@ -37,7 +37,9 @@ interface Observation extends Span {
   details: Partial<EventDetails>;
 }
 
-/** One for each dip, or else one for the episode. `cutSeconds` is where the signals end, if they do. */
+/**
+ * One for each dip, or else one for the episode. `cutSeconds` is where the signals end, if they do.
+ */
 export function findingsOf(
   episode: Episode,
   pmus: readonly Pmu[],
@@ -103,7 +105,9 @@ function changeOf(episode: Episode): Observation {
   return { kind: 'event', severity, signal, startSeconds, endSeconds, words, details };
 }
 
-/** By the stream's largest jump. An angle's stream is in amperes, and is judged as its current is. */
+/**
+ * By the stream's largest jump. An angle's stream is in amperes, and is judged as its current is.
+ */
 function jumpSeverity({ stream, jumps }: Edges, { startSeconds, endSeconds }: Span): Severity {
   const [from, to] = [indexAt(stream, startSeconds), indexAt(stream, endSeconds)];
   const largest = Math.max(0, maximum(presentValues(jumps, from - 1, to + 2).map(Math.abs)));

@@ -28,7 +28,7 @@ export interface Location {
 export function locate(stops: readonly PathBus[], upper: Frame[], lower: Frame[]): Location {
   const weights = weightsOf(upper.map(({ power }, n) => subtract(power, lower[n].power)));
   const phases = Math.min(upper[0].v.length, lower[0].v.length);
-  // The upper voltage is the reference, so that an off-nominal frequency does not rotate the phasors.
+  // The upper voltage is the reference, so an off-nominal frequency does not rotate the phasors.
   const turns = upper
     .map(({ v }) => positiveSequence(v))
     .map((v) => scale(conjugate(v), 1 / magnitude(v)));

@@ -14,7 +14,10 @@ import type { PathBus } from './model.js';
 
 const FITTING_ROUNDS = 4;
 
-/** A bus of the path and its branch, for three phases or for their positive sequence, in VA and ohms. */
+/**
+ * A bus of the path and its branch, for three phases or for their positive sequence, in VA and
+ * ohms.
+ */
 interface Segment {
   baseVolts: number;
   power: Complex[];
@@ -45,7 +48,9 @@ export class PathModel {
     }
   }
 
-  /** Each bus's voltages and the flow at the lower end, as they would be with no event on the path. */
+  /**
+   * Each bus's voltages and the flow at the lower end, as they would be with no event on the path.
+   */
   forward({ v, i }: Flow): { voltages: Complex[][]; end: Flow } {
     const voltages = this.segments.map((segment) => {
       const here = v;

@@ -201,19 +201,21 @@ function signalsOf({ id, phases, voltages, currents }: PmuSeries, rateHz: number
 }
 
 /** Steps through signals that start at 0, as the service would. */
-export function eventsIn(signals: readonly Signal[], settings: EventSettings): Finding[] {
+export function eventsIn(signals: readonly Signal[], settings: EventSettings): Finding<'events'>[] {
   const endSeconds = signals[0].values.length / signals[0].rateHz;
   const signalsIn = (from: number, to: number): Signal[] =>
     signals.map((signal) => between(signal, from, to));
   const run = { method: events, settings, signalsIn };
   const most = advance(run, { throughSeconds: 0, idle: true, state: null }, endSeconds);
-  return [...most.told, ...finish(run, most.cursor, endSeconds).told].map(({ finding }) => finding);
+  return [...most.told, ...finish(run, most.cursor, endSeconds).told]
+    .map(({ finding }) => finding)
+    .filter((finding) => finding.method === 'events');
 }
 
-export function findingOf(
+export function findingOf<Found extends Pick<Finding, 'startSeconds'>>(
   { seconds }: TruthEvent,
-  findings: readonly Finding[],
-): Finding | undefined {
+  findings: readonly Found[],
+): Found | undefined {
   return findings.find(
     ({ startSeconds }) => Math.abs(startSeconds - seconds) <= SAME_EVENT_SECONDS,
   );

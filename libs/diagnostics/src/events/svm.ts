@@ -16,7 +16,9 @@ export function decisionOf({ weights, bias }: Hyperplane, x: readonly number[]):
   return sum;
 }
 
-/** Shahsavari 2019, equation 7, by coordinate descent on its dual. `penalty` is λ; labels are ±1. */
+/**
+ * Shahsavari 2019, equation 7, by coordinate descent on its dual. `penalty` is λ; labels are ±1.
+ */
 export function fitSvm(inputs: number[][], labels: number[], penalty: number): Hyperplane {
   const plane: Hyperplane = { weights: inputs[0].map(() => 0), bias: 0 };
   const alphas = new Float64Array(inputs.length);

@@ -25,7 +25,7 @@ export function simulatedSplit(pair: PmuPair, run: Omit<SimulationRun, 'half'>):
       const { signals, truthEvents } = pair.play(scenario);
       const findings = eventsIn(signals, settings);
       return truthEvents.flatMap((each) => {
-        const features = findingOf(each, findings)?.details.features as number[] | undefined;
+        const features = findingOf(each, findings)?.details.features;
         return features ? { features, label: each.label } : [];
       });
     });

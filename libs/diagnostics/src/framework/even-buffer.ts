@@ -5,8 +5,9 @@ import { between, indexAt } from './signals.js';
 const JITTER = 0.75;
 
 /**
- * Puts one channel's rows at evenly spaced times, and keeps the recent ones. Rows that are evenly spaced
- * keep their values: interpolating on stamps rounded to a millisecond would add a tone of its own.
+ * Puts one channel's rows at evenly spaced times, and keeps the recent ones. Rows that are evenly
+ * spaced keep their values: interpolating on stamps rounded to a millisecond would add a tone of
+ * its own.
  */
 export class EvenBuffer {
   private values = new Float64Array(1024).fill(NaN);

@@ -71,7 +71,9 @@ function phaseChannelsAt({ id }: TerminalConfig): ChannelInfo[] {
   }));
 }
 
-/** At the newest block's rate. A block that is lost, has another rate or lacks the channel is a gap. */
+/**
+ * At the newest block's rate. A block that is lost, has another rate or lacks the channel is a gap.
+ */
 function signalOf(channel: ChannelInfo, blocks: PhasorBlock[], from: number, to: number): Signal {
   const name = channelPath(channel.name).channel;
   const row = [...TERMINAL_CHANNELS, ...PHASE_CHANNELS].findIndex((each) => each.name === name);

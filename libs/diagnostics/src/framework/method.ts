@@ -6,7 +6,9 @@ export const LONGEST_MARKED_SECONDS = 120;
 export interface ChannelInfo {
   name: string;
   unit: string | null;
-  /** As recordings name them: `voltage`, `current`, `angle`, `frequency`, `activePower` and so on. */
+  /**
+   * As recordings name them: `voltage`, `current`, `angle`, `frequency`, `activePower` and so on.
+   */
   quantity: string;
   /** Live only: the terminal that measures it. */
   terminal?: string;
@@ -33,7 +35,9 @@ export interface Pace {
 }
 
 export interface Step {
-  /** One for each channel, in the same order at every step. They may be short or empty. Read only. */
+  /**
+   * One for each channel, in the same order at every step. They may be short or empty. Read only.
+   */
   signals: readonly Signal[];
   /** The channels that `Method.supporting` asked for. */
   supporting?: readonly Signal[];

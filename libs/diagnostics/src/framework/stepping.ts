@@ -22,7 +22,9 @@ export interface Run {
   signalsIn(fromSeconds: number, toSeconds: number): Signal[];
 }
 
-/** Takes every step that ends by `untilSeconds`. The service and `analyze` both come through here. */
+/**
+ * Takes every step that ends by `untilSeconds`. The service and `analyze` both come through here.
+ */
 export function advance(run: Run, cursor: Cursor, untilSeconds: number): Progress {
   const { strideSeconds } = run.method.pace(run.settings);
   const progress: Progress = { cursor, told: [] };

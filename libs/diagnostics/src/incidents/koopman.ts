@@ -58,7 +58,9 @@ export function estimateOperator(
   return operator;
 }
 
-/** The norm of the least subgradient of Aguiar's equation 9. Up to β, equation 10 keeps K as it is. */
+/**
+ * The norm of the least subgradient of Aguiar's equation 9. Up to β, equation 10 keeps K as it is.
+ */
 function leastSlope(lasso: Lasso, targets: Rows, operator: Operator, alpha: number): number {
   let sum = 0;
   for (const [j, column] of operator.entries()) {

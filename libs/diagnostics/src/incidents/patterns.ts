@@ -20,7 +20,9 @@ export function patternOf(operator: Operator): Pattern {
   return { size: length ** 2, ones: ones.sort((a, b) => a - b) };
 }
 
-/** One less the correlation of the two binary matrices: 0 if they are alike, about 1 if unrelated. */
+/**
+ * One less the correlation of the two binary matrices: 0 if they are alike, about 1 if unrelated.
+ */
 export function patternDistance({ size, ones: a }: Pattern, { ones: b }: Pattern): number {
   let shared = 0;
   for (let i = 0, j = 0; i < a.length && j < b.length;) {

@@ -1,12 +1,17 @@
 import { mean, median } from '@sunkeel/signal';
 import { type Place, RATE_HZ, relativeAngles } from './places.js';
 
-/** In samples. A jump is the mean from 1.5 to 2.5 s after an instant, less that of the second before. */
+/**
+ * In samples. A jump is the mean from 1.5 to 2.5 s after an instant, less that of the second
+ * before.
+ */
 const BEFORE = RATE_HZ;
 const [RISEN, AFTER] = [1.5 * RATE_HZ, 2.5 * RATE_HZ];
 /** A Volt/VAR response is over by then. */
 const SETTLED = 5 * RATE_HZ;
-/** How far to each side other jumps must be small. A cloud's edge builds up, and a step does not. */
+/**
+ * How far to each side other jumps must be small. A cloud's edge builds up, and a step does not.
+ */
 const CALM = 10 * RATE_HZ;
 const OVER_NEIGHBOURS = 3;
 const OVER_MEDIAN = 10;

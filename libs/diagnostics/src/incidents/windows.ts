@@ -7,7 +7,9 @@ import { partOf, type Place, RATE_HZ, relativeAngles } from './places.js';
 
 export type Settings = MethodSettings<'incidents'>;
 
-/** Three PMUs, as in Aguiar and others. A site with fewer repeats them, so one threshold suits all. */
+/**
+ * Three PMUs, as in Aguiar and others. A site with fewer repeats them, so one threshold suits all.
+ */
 export const PATTERN_PLACES = 3;
 /** How far the centres lie from the first window's state. */
 const SPREAD = 3;

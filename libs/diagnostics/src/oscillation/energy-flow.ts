@@ -62,7 +62,7 @@ export function energyFlowIn(
   const plot = plotOf({
     title: "Energy flow: a curve rises where the source is on the PMU's side of the line",
     xAxis: axis('Time from the start', 's'),
-    yAxis: axis('Energy sent along the line, largest = 1', null),
+    yAxis: axis('Energy, largest = 1', null),
     xOf: (n) =>
       span.startSeconds - startSeconds + (width / 2 + (n - 0.5) * stepSamples) / span.rateHz,
     lines,

@@ -19,7 +19,9 @@ export function scaledThreshold(orders: readonly number[], band: Band, falseAlar
   return (-2 / orders.length) * Math.log((orders[orders.length - 1] / bins) * falseAlarm);
 }
 
-/** Each fundamental whose harmonics all pass, for each combination. `scaled` is their equation 5. */
+/**
+ * Each fundamental whose harmonics all pass, for each combination. `scaled` is their equation 5.
+ */
 export function detectHarmonics(
   scaled: Float64Array,
   band: Band,

@@ -1,5 +1,5 @@
 /**
- * A running median cannot updateTrack the narrow peak of a natural mode. But a noise-driven mode with
+ * A running median cannot follow the narrow peak of a natural mode. But a noise-driven mode with
  * damping ζ has a peak of half-width ζ·f, so the power beside the peak limits its height. A line
  * counts as forced only when it is too strong for any mode that fits the history.
  */

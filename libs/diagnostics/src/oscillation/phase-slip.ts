@@ -18,8 +18,9 @@ interface WindowLine {
 }
 
 /**
- * Whether a line near a multiple of the fundamental has a source of its own. A harmonic stays locked
- * to its fundamental's phase, even as that wanders. A second source slips steadily against it.
+ * Whether a line near a multiple of the fundamental has a source of its own. A harmonic stays
+ * locked to its fundamental's phase, even as that wanders. A second source slips steadily against
+ * it.
  */
 export function slipsAgainst(
   upper: WindowLine,

@@ -1,6 +1,6 @@
 /**
- * Forcing at a natural mode's frequency sits on that mode's peak, so the spectrum alone gives little
- * evidence of it. But it holds steady, far above what the mode reached before.
+ * Forcing at a natural mode's frequency sits on that mode's peak, so the spectrum alone gives
+ * little evidence of it. But it holds steady, far above what the mode reached before.
  */
 import type { Signal } from '../framework/method.js';
 import { between, endOf } from '../framework/signals.js';

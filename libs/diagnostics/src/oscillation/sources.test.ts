@@ -17,7 +17,8 @@ const OMEGA = 2 * Math.PI * 0.7;
 describe('the energy flow', () => {
   /**
    * A machine whose angle swings by 0.01 rad. Its power has a part in phase with the angle, which
-   * carries no energy, and a part in phase with its speed, which carries `share` of the largest flow.
+   * carries no energy, and a part in phase with its speed, which carries `share` of the largest
+   * flow.
    */
   function machine(name: string, share: number, stiffness: number, form: string) {
     const random = new Random(stiffness);

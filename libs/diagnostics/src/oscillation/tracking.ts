@@ -107,7 +107,9 @@ export function updateTrack(
   return outline() === outlineBefore ? [] : [findingOf(track, track.key, false)];
 }
 
-/** Notes when the amplitude changes at a steady rate, as that of a mode does and forcing does not. */
+/**
+ * Notes when the amplitude changes at a steady rate, as that of a mode does and forcing does not.
+ */
 function updateMode(track: Track, { window, line }: LineMatch, settings: Settings): void {
   const from = Math.max(track.startSeconds, track.endSeconds - 2 * settings.windowSeconds);
   const { values, rateHz } = between(window.history, from, track.endSeconds);

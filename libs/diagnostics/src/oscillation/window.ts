@@ -37,7 +37,8 @@ export function windowOf(channel: Signal, endSeconds: number, settings: Settings
 
 /**
  * The ambient power under a line that no natural mode explains, or null where one may. As in
- * Agrawal 2019, equation 18, each of M harmonics needs an Mth of the evidence that a lone line does.
+ * Agrawal 2019, equation 18, each of M harmonics needs an Mth of the evidence that a lone line
+ * does.
  */
 export function forcedLevel(
   { history, signal }: Window,

@@ -75,7 +75,9 @@ function pruned(channels: Float64Array[], start: Pole[], least: number): PoleFit
   return null;
 }
 
-/** Of all the pencil's orders, the one with the least description length, by Schwarz's criterion. */
+/**
+ * Of all the pencil's orders, the one with the least description length, by Schwarz's criterion.
+ */
 function likeliestFit(channels: Float64Array[], coarser: number, highestOrder: number): PoleFit {
   const samples = channels.length * channels[0].length;
   const candidates = [...new Set([1, Math.max(1, coarser)])].flatMap((block) => {

@@ -1,4 +1,6 @@
-/** A mode can lose its damping with no disturbance to mark the moment, so each step looks for one. */
+/**
+ * A mode can lose its damping with no disturbance to mark the moment, so each step looks for one.
+ */
 import { detrended, periodogram, powerOfTwo, taper } from '@sunkeel/signal';
 import type { Signal } from '../framework/method.js';
 import { between, endOf, sampledLike } from '../framework/signals.js';
@@ -53,7 +55,9 @@ export function lastingModes(
   return [];
 }
 
-/** How far the strongest oscillation falls through the values, or 0 if it does not do so steadily. */
+/**
+ * How far the strongest oscillation falls through the values, or 0 if it does not do so steadily.
+ */
 function nepersOfMainPeak(values: Float64Array): number {
   const { length } = values;
   const size = powerOfTwo(2 * length);

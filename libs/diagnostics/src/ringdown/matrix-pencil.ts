@@ -2,7 +2,9 @@ import { EigenvalueDecomposition, Matrix } from 'ml-matrix';
 
 const MOST_LAGS = 48;
 
-/** A term e^(−decay·n)·cos(angle·n + φ) of a signal, by the sample. At angle 0 it is an exponential. */
+/**
+ * A term e^(−decay·n)·cos(angle·n + φ) of a signal, by the sample. At angle 0 it is an exponential.
+ */
 export interface Pole {
   decay: number;
   angleRad: number;

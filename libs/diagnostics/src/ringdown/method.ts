@@ -2,7 +2,7 @@ import type { MethodSettings } from '@sunkeel/contracts';
 import { LONGEST_MARKED_SECONDS, type Method } from '../framework/method.js';
 import { endOf, measurements, unbroken } from '../framework/signals.js';
 import { BRIDGE_SECONDS, type Search, searchPace, searchStep } from '../transients/disturbances.js';
-import { SAME_SECONDS } from '../transients/onsets.js';
+import { onsetsIn, SAME_SECONDS } from '../transients/onsets.js';
 import { findingsOf, type Ringdown } from './findings.js';
 import { lastingModes } from './lasting-modes.js';
 import type { Mode } from './modes.js';
@@ -29,10 +29,10 @@ export const ringdown: Method<MethodSettings<'ringdown'>, State, 'ringdown'> = {
     const inMarkedSpan =
       isMarked === true &&
       seconds <= LONGEST_MARKED_SECONDS &&
-      'has no effect where the span of --from and --to has a mode, as that span is fitted whole';
+      'has no effect if the ring-down fills the span of --from and --to, which is then fitted whole';
     const tooLong =
       fitSeconds > seconds + 1 && `has no effect beyond the ${Math.round(seconds)} s of signal`;
-    return { threshold: inMarkedSpan, fitSeconds: inMarkedSpan || tooLong };
+    return { fitSeconds: inMarkedSpan || tooLong };
   },
 
   step(step, last, settings) {
@@ -65,7 +65,11 @@ export const ringdown: Method<MethodSettings<'ringdown'>, State, 'ringdown'> = {
 
   marked(signals, settings) {
     const runs = signals.flatMap((signal) => unbroken(signal, BRIDGE_SECONDS).slice(0, 1));
-    if (runs.length === 0) return [];
+    // A span that begins before the disturbance is left to the search, which finds where it starts.
+    const startsEarly = runs.filter((run) =>
+      onsetsIn(run, settings.threshold).some(({ index }) => index < run.values.length / 2),
+    );
+    if (2 * startsEarly.length >= runs.length) return [];
     const group = runs.map((run) => {
       return {
         run,

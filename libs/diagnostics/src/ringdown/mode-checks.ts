@@ -24,7 +24,9 @@ const MOST_MISFIT = { light: 0.2, heavy: 0.04, veryHeavy: 0.004 };
 const LEAST_OWN_SHARE = { light: 0.02, veryHeavy: 0.2 };
 /** The standard error of the damping ratio may be this much, or this share of the ratio. */
 const MOST_DAMPING_ERROR = { absolute: 0.01, share: 0.3 };
-/** A mode is this many times what else is at its frequency, before it starts and once it has died. */
+/**
+ * A mode is this many times what else is at its frequency, before it starts and once it has died.
+ */
 const OVER_AMBIENT = 3;
 /** Terms that fall this far in the span are other modes, and no part of the ambient signal. */
 const GONE_NEPERS = 2.5;

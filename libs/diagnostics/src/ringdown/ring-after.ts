@@ -13,7 +13,9 @@ const EDGE_FACTOR = 4;
 const CALM_SECONDS = 0.5;
 const LEAST_CALM_SAMPLES = 12;
 const BEFORE_SECONDS = 20;
-/** A later span skips a first swing that is not linear. A shorter one suits a fast mode under drift. */
+/**
+ * A later span skips a first swing that is not linear. A shorter one suits a fast mode under drift.
+ */
 const SPANS = [
   { delaySeconds: 0, share: 1 },
   { delaySeconds: 0.5, share: 1 },

@@ -71,6 +71,15 @@ it('fits the marked span, also with no noise', async () => {
   expectMode(findings[0], 1.2, 0.12);
 });
 
+it('starts at the disturbance where the marked span begins before it', async () => {
+  const values = sampled(30, 30, white(new Random(8), 0.1), ring(0.6, 0.06, 20, 9, 1));
+
+  const findings = await analyzed('ringdown', 30, [values], { fromSeconds: 6 });
+
+  expect(findings).toMatchObject([{ startSeconds: expect.closeTo(9, 0) }]);
+  expectMode(findings[0], 0.6, 0.06);
+});
+
 it.for([{}, { fromSeconds: 20, toSeconds: 35 }])(
   'finds no mode in noise, a step or a steady tone: %o',
   async (span) => {

@@ -16,7 +16,9 @@ export interface Prominence {
   explained: number;
   /** The residual's mean power near its frequency. */
   noise: number;
-  /** `explained` over what noise that keeps driving such a mode would give. Noise gives about 0.5. */
+  /**
+   * `explained` over what noise that keeps driving such a mode would give. Noise gives about 0.5.
+   */
   significance: number;
 }
 

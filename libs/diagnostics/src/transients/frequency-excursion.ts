@@ -5,14 +5,21 @@ import type { Signal } from '../framework/method.js';
 import { between, endOf } from '../framework/signals.js';
 import { unitFactor } from '../framework/terminals.js';
 
-/** An event is followed for this long. Governors have acted by then, and secondary control has not. */
+/**
+ * An event is followed for this long. Governors have acted by then, and secondary control has not.
+ */
 export const SETTLE_SECONDS = 60;
-/** The frequency must move this far within so many seconds, and stay past half of that for so many. */
+/**
+ * The frequency must move this far within so many seconds, and stay past half of that for so many.
+ */
 export const DEPARTURE = { leastHz: 0.03, seconds: 15, heldSeconds: 3 };
 export const AMBIENT_SECONDS = 30;
 const LEVEL_SECONDS = 3;
 const SETTLED_SECONDS = 10;
-/** A signal that ends sooner must last this long, and at its end move by under this share of its swing. */
+/**
+ * A signal that ends sooner must last this long, and at its end move by under this share of its
+ * swing.
+ */
 const SETTLED_EARLY = { seconds: 25, share: 0.1 };
 /** Medians over this long remove the spike that a jump of phase puts into a PMU's frequency. */
 const SMOOTH_SECONDS = 0.3;

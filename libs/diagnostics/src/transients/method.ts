@@ -23,7 +23,9 @@ interface State extends Search {
   frequencyEvent?: FrequencyEvent;
 }
 
-/** Steps, impulses and damped transients, after Negi, Kishor, Uhlen and Negi; and frequency events. */
+/**
+ * Steps, impulses and damped transients, after Negi, Kishor, Uhlen and Negi; and frequency events.
+ */
 export const transients: Method<MethodSettings<'transients'>, State, 'transients'> = {
   choose: measurements,
 

@@ -9,7 +9,9 @@ const FRAME_FACTOR = 4;
 const LEAST_FRAMES = 6;
 /** Edges this close together are one disturbance. */
 export const SAME_SECONDS = 1;
-/** The energy must rise by this factor; by its square soon after a disturbance at least as large. */
+/**
+ * The energy must rise by this factor; by its square soon after a disturbance at least as large.
+ */
 const RISE = 10;
 const JUST_BEFORE_SECONDS = 2;
 const WAKE_SECONDS = 10;
@@ -60,7 +62,9 @@ export function onsetsIn({ values, rateHz }: Signal, threshold: number): Onset[]
   return onsets.sort((a, b) => a.index - b.index);
 }
 
-/** A frame this soon after an onset would be compared with the quiet before it, and find it again. */
+/**
+ * A frame this soon after an onset would be compared with the quiet before it, and find it again.
+ */
 function isAfter(onsets: readonly Onset[], from: number, frame: number): boolean {
   return onsets.some(({ index }) => index <= from && index > from - SHADOW_FRAMES * frame);
 }
