@@ -163,7 +163,6 @@ it("stores the twin's findings once, the same from two replicas and a kill as fr
     details: {
       frequencyHz: expect.closeTo(1.3),
       harmonics: [1, 3],
-      energyFlow: [{ terminal: 'head' }],
     },
   });
   expect(secondsOf(findings[0].end)).toBeCloseTo(120, -1);
@@ -234,7 +233,7 @@ it('raises one alarm for a growing mode, and clears it when it is acknowledged',
     { details: { instability: 'growing', dampingRatio: expect.closeTo(-0.008, 3) } },
   ]);
   const raised = await alarms('active');
-  expect(raised).toMatchObject([{ subject: 'head', text: expect.stringContaining('0.8 Hz') }]);
+  expect(raised).toMatchObject([{ subject: 'f1', text: expect.stringMatching(/head.*0.8 Hz/) }]);
 
   await centre.api.ok('PUT', `/alarms/${raised[0].id}/acknowledgement`, {});
   await eventually(async () => expect(await alarms('cleared')).toHaveLength(1));

@@ -9,7 +9,7 @@ const KIND: AlarmKind = 'unstable-mode';
 const CHECK_MS = 1000;
 const CLEAR_AFTER_MS = 3_600_000;
 
-/** One alarm for each terminal at which a mode grows or is barely damped. */
+/** One alarm for each feeder on which a mode grows or is barely damped, whichever watches see it. */
 @Injectable()
 export class ModeAlarmsService implements OnApplicationBootstrap {
   constructor(
@@ -27,9 +27,8 @@ export class ModeAlarmsService implements OnApplicationBootstrap {
   async raise(revisions: readonly Revision[], transaction: Transaction): Promise<void> {
     for (const { feeder, finding } of revisions) {
       if (!isUnstable(finding)) continue;
-      const subject = channelPath(finding.channel).terminal;
-      const text = `At ${subject}: ${finding.summary}`;
-      await this.alarms.raise({ kind: KIND, feeder, subject, text }, transaction);
+      const text = `At ${channelPath(finding.channel).terminal}: ${finding.summary}`;
+      await this.alarms.raise({ kind: KIND, feeder, subject: feeder, text }, transaction);
     }
   }
 
@@ -44,7 +43,7 @@ export class ModeAlarmsService implements OnApplicationBootstrap {
       const recent = (await this.findings.criticalSince(since))
         .filter(isUnstable)
         .filter(({ endAt }) => endAt === null || !alarm.acknowledgedAt);
-      if (recent.some(({ channel }) => channelPath(channel).terminal === alarm.subject)) continue;
+      if (recent.some(({ feeder }) => feeder === alarm.feeder)) continue;
       await this.alarms.clear(alarm.id);
     }
   }

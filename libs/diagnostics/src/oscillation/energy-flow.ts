@@ -3,7 +3,16 @@
  * along a line that carries the oscillation's energy away from the source.
  */
 import type { EnergyFlow, Plot } from '@sunkeel/contracts';
-import { type Complex, conjugate, detrended, mean, multiply, scale, taper } from '@sunkeel/signal';
+import {
+  type Complex,
+  conjugate,
+  detrended,
+  mean,
+  median,
+  multiply,
+  scale,
+  taper,
+} from '@sunkeel/signal';
 import type { Signal } from '../framework/method.js';
 import { axis, plotOf } from '../framework/plots.js';
 import { basebandOf } from './baseband.js';
@@ -13,8 +22,9 @@ import { type TerminalFlow, terminalFlows } from './terminal-flows.js';
 const WINDOW_SHARE = 1 / 3;
 const STEPS = 16;
 const LEAST_CYCLES = 3;
-/** The largest flow must keep its direction in this share of the steps, or it is only noise. */
-const LEAST_STEADY = 0.8;
+/** The largest flow must be this many times its noise, which is measured so many bins away. */
+const OVER_NOISE = 4;
+const NOISE_BINS = [-4, -3, 3, 4];
 /** A flow of this share is named in the summary; one of `source` is taken for the source's. */
 const SHARES = { named: 0.2, source: 0.8 };
 const MOST_NAMED = 3;
@@ -22,7 +32,7 @@ const MOST_PLOTTED = 5;
 
 /**
  * Each terminal's share, the largest first, and their plot. Null if no terminal has the channels,
- * or no energy flows steadily. `span` is any signal from the oscillation's start to its end.
+ * or the flow is lost in the noise. `span` is any signal from the oscillation's start to its end.
  */
 export function energyFlowIn(
   signals: readonly Signal[],
@@ -39,13 +49,14 @@ export function energyFlowIn(
   );
   const flows = terminalFlows(signals, span)
     .map((flow) => {
-      const rates = starts.map((from) => energyRate(flow, from, width, cycles));
-      return { terminal: flow.terminal, rates, rate: mean(rates) };
+      const rates = starts.map((from) => energyRate(flow, from, width, [cycles, cycles]));
+      return { terminal: flow.terminal, flow, rates, rate: mean(rates) };
     })
     .sort((a, b) => Math.abs(b.rate) - Math.abs(a.rate));
   const [largest] = flows;
-  const steady = largest?.rates.filter((rate) => rate * largest.rate > 0).length;
-  if (!(steady >= LEAST_STEADY * starts.length)) return null;
+  if (!largest) return null;
+  const noise = noiseOf(largest.flow, starts, width, cycles);
+  if (!(Math.abs(largest.rate) > OVER_NOISE * noise)) return null;
 
   const unit = Math.abs(largest.rate);
   const shares = flows.map(({ terminal, rate }) => ({
@@ -70,18 +81,42 @@ export function energyFlowIn(
   return { shares, plot };
 }
 
-/** Proportional to dW/dt. For sinusoids, the mean of x·dy/dt is ω/2 times Im(X·conj Y). */
-function energyRate(flow: TerminalFlow, from: number, width: number, cycles: number): number {
+/**
+ * Proportional to dW/dt. For sinusoids, the mean of x·dy/dt is ω/2 times Im(X·conj Y). The powers
+ * are taken at one frequency and the angle and voltage at another, which differ only to gauge noise.
+ */
+function energyRate(
+  flow: TerminalFlow,
+  from: number,
+  width: number,
+  [powerCycles, voltageCycles]: number[],
+): number {
   const weights = taper(width, 1);
-  const phasorOf = (values: Float64Array): Complex => {
+  const phasorOf = (values: Float64Array, cycles: number): Complex => {
     const tapered = detrended(values.subarray(from, from + width));
     for (let n = 0; n < width; n++) tapered[n] *= weights[n];
     const { real, imaginary } = basebandOf(tapered, cycles, 1);
     return scale([real[0], imaginary[0]], 1 / width);
   };
   const cross = (x: Float64Array, y: Float64Array): number =>
-    multiply(phasorOf(x), conjugate(phasorOf(y)))[1];
+    multiply(phasorOf(x, powerCycles), conjugate(phasorOf(y, voltageCycles)))[1];
   return cross(flow.p, flow.angleRad) + cross(flow.q, flow.logVoltage);
+}
+
+/** The typical error of one window's rate: the oscillation against the noise beside it. */
+function noiseOf(flow: TerminalFlow, starts: Float64Array, width: number, cycles: number): number {
+  const beside = NOISE_BINS.map((bins) => cycles + bins / width).filter(
+    (each) => each * width > LEAST_CYCLES / 2,
+  );
+  const errors = beside.flatMap((other) =>
+    Array.from(starts, (from) =>
+      Math.hypot(
+        energyRate(flow, from, width, [cycles, other]),
+        energyRate(flow, from, width, [other, cycles]),
+      ),
+    ),
+  );
+  return median(Float64Array.from(errors));
 }
 
 /** Where to look for the source, in one sentence. */

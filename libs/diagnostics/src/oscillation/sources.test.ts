@@ -88,6 +88,15 @@ describe('the energy flow', () => {
     expect(found.summary).toContain('further along that line');
   });
 
+  it.for([4, 5, 6, 7, 8, 9])(
+    'is left out where only noise gives it a direction: %d',
+    async (stiffness) => {
+      const [found] = await analysis(machine('G', 0, stiffness, 'powers and angles'));
+
+      expect(found).not.toHaveProperty('energyFlow');
+    },
+  );
+
   it('is left out where a terminal lacks a channel', async () => {
     const [found] = await analysis(machine('G', 1, 4, 'powers and angles').slice(0, 3));
 
