@@ -30,10 +30,11 @@ it.for([
   const tally = () => ({ hits: 0, misses: 0, false: 0 });
   const detection = { deviation: tally(), residual: tally(), either: tally() };
   const places = () => ({ events: 0, right: 0, neighbour: 0, large: 0, largeRight: 0 });
-  const location = { phases: places(), live: places() };
+  const location = { phases: places(), live: places(), sequence: places() };
   const confusion = {
     phases: [0, 1, 2].map(() => [0, 0, 0]),
     live: [0, 1, 2].map(() => [0, 0, 0]),
+    sequence: [0, 1, 2].map(() => [0, 0, 0]),
   };
   const rings = {
     events: 0,
@@ -66,9 +67,11 @@ it.for([
     }
 
     const live = eventsIn(asLive(signals), settingsOf({}, model));
+    const sequence = eventsIn(asLive(signals, { withPhases: false }), settingsOf({}, model));
     for (const [form, findings] of [
       ['phases', phases],
       ['live', live],
+      ['sequence', sequence],
     ] as const) {
       for (const truthEvent of truthEvents) {
         const { label, truth } = truthEvent;
@@ -130,6 +133,8 @@ it.for([
   expect.soft(accuracy(confusion.phases)).toBeGreaterThanOrEqual(0.979);
   // Both miss this aim on IEEE 123: see docs/diagnostics/events.md.
   for (const [form, { right, events }] of Object.entries(location)) {
+    // The positive sequence alone is what blocks of release 0.1 give, and has no aim.
+    if (form === 'sequence') continue;
     expect.soft(right / events, `right section, from ${form}`).toBeGreaterThanOrEqual(0.95);
   }
   expect.soft(location.phases.largeRight / location.phases.large).toBeGreaterThanOrEqual(0.95);
