@@ -123,8 +123,8 @@ beforeAll(async () => {
   console.table(trials.toSorted((a, b) => b.holdMs - a.holdMs));
 });
 afterAll(async () => {
-  await mqtt.stop();
-  await rig.stop();
+  await mqtt?.stop();
+  await rig?.stop();
 });
 
 it('never lets a stop lapse, under two faults at once', () => {
