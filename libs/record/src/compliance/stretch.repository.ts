@@ -24,7 +24,7 @@ export class StretchRepository {
     private readonly orders: OrderRepository,
   ) {}
 
-  /** One block of samples at a time, passing over times that have none. */
+  /** A page of samples at a time, passing over times that have none. */
   async *scan(feeder: FeederConfig, fromMs: number, toMs: number): AsyncGenerator<Stretch> {
     const zone = feeder.zones.length === 1 ? feeder.zones[0].id : undefined;
     let orders: OrdersFrom[] | undefined;

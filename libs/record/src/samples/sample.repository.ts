@@ -17,6 +17,8 @@ import {
 } from './sample-rows.js';
 
 const SCAN_PAGE = 6000;
+/** About the most samples of a feeder that one query brings, well within its time limit. */
+const FEEDER_PAGE = 30_000;
 
 export interface SampleRange {
   feeder: string;
@@ -140,15 +142,18 @@ export class SampleRepository {
     }
   }
 
-  /** All the zones' samples in order of time, a block's time at once. No page is empty. */
+  /** All the zones' samples in order of time, a block or a part of one at once. No page is empty. */
   async *scanFeeder(
     feeder: string,
     fromMs: number,
     toMs: number,
     zone?: string,
   ): AsyncGenerator<ZoneSample[]> {
+    const { zones, detection } = this.context.site.feeders.find(({ id }) => id === feeder)!;
+    const perSecond = (zone ? 1 : zones.length) / detection.reportingSeconds;
+    const pageMs = 1000 * Math.ceil(FEEDER_PAGE / perSecond);
     for (let startMs = fromMs; startMs < toMs;) {
-      const endMs = Math.min(floorTo(startMs, BLOCK_MS) + BLOCK_MS, toMs);
+      const endMs = Math.min(floorTo(startMs, BLOCK_MS) + BLOCK_MS, startMs + pageMs, toMs);
       const page = await this.read({ feeder, zone, fromMs: startMs, toMs: endMs });
       if (page.length > 0) yield page;
       startMs =
