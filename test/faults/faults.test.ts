@@ -150,6 +150,8 @@ it('has the events, intervals and decisions of an undisturbed run, each once', a
     ({ reason, decidedAt }) =>
       !['manual', 'automatic', 'resumed'].includes(reason.code) && Date.parse(decidedAt) <= endMs,
   );
+  // The list goes by `issuedAt`, which a step of the centre's clock puts out of order.
+  decisions.sort((a, b) => Date.parse(a.decidedAt) - Date.parse(b.decidedAt));
   expect(
     decisions.map(({ zone, decidedAt, windowSeconds }) => [zone, decidedAt, windowSeconds]),
   ).toEqual(
