@@ -110,7 +110,7 @@ async function open() {
 /** Gives a function that stores a span of the scenario as the pdc would, and waits for its findings. */
 function twin(scenario: TwinScenarioInput) {
   const { signals, happenings } = stage.play(scenario);
-  const live = asLive(signals);
+  const live = asLive(signals, { withPhases: false });
   async function analyse(from: number, to: number) {
     const blocks = Array.from({ length: to - from }, (_, n) => from + n).flatMap((second) =>
       ['head', 'zone'].map((terminal, k) => {

@@ -35,6 +35,7 @@ it('plays a measured day through the whole loop, and still has it after a restar
     ),
   );
   const seen = await rampsSeenByPmus(first.api, 'demo-2014-07-17', '2014-07-17T16:30:00Z');
+  console.log(JSON.stringify(seen));
   expect(seen.pvSecondsOver).toBeGreaterThan(1000);
   // A busy machine costs the gateways some cycles, which an idle one does not.
   expect(seen.secondsOver).toBeLessThan(seen.pvSecondsOver / 20);

@@ -132,6 +132,13 @@ describe('one limit on the sum of three zones', () => {
     expect(largestMove(sum, 60)).toBeLessThanOrEqual(LIMIT_KW);
   });
 
+  it('keeps the limit while it recharges a battery whose targets come and go', () => {
+    const sunKw = steady(180, 300);
+    const scripts = [{ sunKw }, { sunKw, metered: true }, { sunKw, metered: true }];
+    expect(largestMove(play(scripts).sum, 60)).toBeGreaterThan(LIMIT_KW / 2);
+    expect(largestMove(play(scripts, (k) => k % 8 < 6).sum, 60)).toBeLessThanOrEqual(LIMIT_KW);
+  });
+
   it.each([5, 40, 200])(
     'makes no step when the targets stop for %i s in a ramp, or return',
     (seconds) => {

@@ -127,12 +127,14 @@ export class RampGuard {
   }
 
   /**
-   * Starts with no history. A battery that is already at work is in the middle of a ramp, whose
-   * allowance for this minute may be spent, so the output goes no further that way for a minute.
+   * Starts with no history. A battery that is already at work may have spent this minute's
+   * allowance, in either direction, so the output holds for a minute.
    */
   start(outputKw: number, batteryKw: number): void {
-    const inRamp = Math.abs(batteryKw) > this.allowanceKw / FASTEST_SECONDS;
-    this.plannedKw.fill(outputKw + (inRamp ? Math.sign(batteryKw) * this.allowanceKw : 0));
+    const spentKw = Math.abs(batteryKw) > this.allowanceKw / FASTEST_SECONDS ? this.allowanceKw : 0;
+    for (let k = 0; k < this.plannedKw.length; k++) {
+      this.plannedKw[k] = outputKw + (k % 2 === 0 ? spentKw : -spentKw);
+    }
     this.measuredKw.fill(outputKw);
     for (let age = 0; age <= this.delayCycles; age++) this.plannedKw[this.slot(-age)] = outputKw;
   }
