@@ -11,9 +11,12 @@ let demo: Running;
 let url: string;
 
 beforeAll(async () => {
-  demo = Running.sunkeel(['demo', '--data-dir', folder, '--port', '0', '--mqtt-port', '0'], {
-    env: { SUNKEEL_ADMIN_TOKEN: ADMIN_TOKEN, SUNKEEL_LOG_LEVEL: 'info' },
-  });
+  demo = Running.sunkeel(
+    ['demo', '--data-dir', folder, '--port', '0', '--mqtt-port', '0', '--limit-at', 'feeder'],
+    {
+      env: { SUNKEEL_ADMIN_TOKEN: ADMIN_TOKEN, SUNKEEL_LOG_LEVEL: 'info' },
+    },
+  );
   url = await demo.prints(/running at (\S+)/);
   await demo.prints(/("msg":"command answered")/);
 });
@@ -52,7 +55,7 @@ it.each(['infra/prometheus/alerts.yml', 'infra/grafana/sunkeel.json', 'docs/moni
   async (file) => {
     const served = [...(await scrape()).matchAll(/^# TYPE (\w+)/gm)].map(([, name]) => name);
     // The pdc makes these with a PMU's first fault, and the demo's PMUs have none.
-    const onFault = [...read('apps/pdc/src/pmu-health-reporter.ts').matchAll(/'(pmu_\w+_total)'/g)];
+    const onFault = [...read('apps/pdc/src/pmu-health.service.ts').matchAll(/'(pmu_\w+_total)'/g)];
     const known = [...served, ...onFault.map(([, name]) => `sunkeel_${name}`)];
     const named = read(file).match(/\b(sunkeel|process)_[a-z_]+/g)!;
 
