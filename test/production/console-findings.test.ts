@@ -63,7 +63,7 @@ describe('on a site without watches', () => {
     await insertFinding(centre.source.manager, 'a', 1, { summary: '<b>Step</b>' });
     await page.getByText('<b>Step</b>').waitFor();
     const faint = { kind: 'step', severity: 'negligible', summary: 'A faint step' } as const;
-    await insertFinding(centre.source.manager, 'b', 2, faint);
+    await insertFinding(centre.source.manager, 'b', 20, faint);
     await page.getByLabel('Severity').selectOption('negligible');
     await page.getByText('A faint step').waitFor();
     await page.getByLabel('Severity').selectOption('');
