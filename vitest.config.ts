@@ -21,7 +21,10 @@ export default defineConfig({
   resolve: { tsconfigPaths: true },
   test: {
     tags: [
-      { name: 'slow', description: 'A unit test that takes seconds. Only `npm test` runs it.' },
+      {
+        name: 'slow',
+        description: '`test:unit` leaves it out, and so does the gate in the field suite.',
+      },
     ],
     coverage: {
       include: ['{apps,libs}/*/src/**/*.{ts,tsx}'],

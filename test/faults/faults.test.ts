@@ -18,7 +18,7 @@ import { eventually } from '../support/eventually.js';
 import { type Fault, faultsOf } from './faults.js';
 import { type Rig, startRig } from './rig.js';
 
-/** Each round has one fault of every kind, in a seeded order. CI runs one. */
+/** Each round has one fault of every kind, in a seeded order. */
 const ROUNDS = Number(process.env.SUNKEEL_FAULT_ROUNDS ?? 7);
 const SEED = Number(process.env.SUNKEEL_FAULT_SEED ?? 1);
 const RESUME_LIMIT_MS = 10_000;

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { ServerName } from '../support/compose/servers.js';
 import { setDiskFull } from '../support/full-disk.js';
 import type { FaultyLink } from '../support/link.js';
@@ -28,9 +29,11 @@ export function faultsOf(rig: Rig, zone: number): Fault[] {
     mend: () => set(false),
   });
   const step = (machine: string, services: string[], stepMs: number) =>
-    toggle(`${machine} clock steps ${stepMs > 0 ? 'ahead' : 'back'}`, 'clocks', (on) =>
-      services.forEach((service) => clocks[service].step(on ? stepMs : 0)),
-    );
+    toggle(`${machine} clock steps ${stepMs > 0 ? 'ahead' : 'back'}`, 'clocks', (on) => {
+      for (const service of services) clocks[service].step(on ? stepMs : 0);
+      // Each process reads its offset every 50 ms. An order given before that has the wrong time.
+      return sleep(300);
+    });
   const kill = (service: string): Fault => ({
     name: `kill -9 ${service.replace(/-der\d/, '')}`,
     parts: [service],

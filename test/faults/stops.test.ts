@@ -8,7 +8,7 @@ import { listen } from '../support/mqtt.js';
 import { disruptionsOf, type Fault, faultsOf } from './faults.js';
 import { type Rig, startRig } from './rig.js';
 
-/** A round pairs up all the faults in a seeded order. CI's one round is cut short. */
+/** A round pairs up all the faults in a seeded order. A single round is cut short, as a quick check. */
 const ROUNDS = Number(process.env.SUNKEEL_FAULT_ROUNDS ?? 7);
 const SEED = Number(process.env.SUNKEEL_FAULT_SEED ?? 1);
 const MOST_TRIALS = ROUNDS === 1 ? 2 : Infinity;

@@ -100,7 +100,7 @@ describe('adaptive on the field plant', () => {
   });
 });
 
-describe('adaptive on the ideal plant', () => {
+describe('adaptive on the ideal plant', { tags: 'slow' }, () => {
   it('meets every target on the two cloudy days, and its summary agrees with the scorer', async () => {
     const days = await Promise.all([scored(JULY), scored(FEBRUARY)]);
     for (const day of days) {
@@ -129,24 +129,28 @@ describe('adaptive on the ideal plant', () => {
   });
 });
 
-it('adaptive holds on other sensors and seeds, on harsher days and with time reversed', async () => {
-  const variants: [string[], (values: Float64Array) => Float64Array][] = [
-    [['VAR02', 'VAR03', 'VAR04'], (values) => values],
-    [['VAR14', 'VAR15', 'VAR16'], (values) => values],
-    [['VAR05', 'VAR06', 'VAR07'], (values) => values.toReversed()],
-    [['VAR08', 'VAR10', 'VAR11'], (values) => values.map((watts) => 1.5 * (watts - 150))],
-    [['VAR12', 'VAR13', 'VAR17'], (values) => values.filter((_, k) => k % 3 === 0)],
-  ];
-  for (const [seed, [sensors, change]] of variants.entries()) {
-    const late = { seed, telemetryAgeSeconds: 1, commandDelaySeconds: 10 };
-    const { total } = summarise(
-      runStudy(scenarioOf((await weather(JULY, sensors)).map(change), late)),
-    );
-    expect(total).toMatchObject({ violationSeconds: 0, falseEvents: 0, rampsFound: total.ramps });
-    expect(total.energySpanKwh).toBeLessThanOrEqual(16);
-    expect(total.delayP90Seconds).toBeLessThanOrEqual(2);
-  }
-});
+it(
+  'adaptive holds on other sensors and seeds, on harsher days and with time reversed',
+  { tags: 'slow' },
+  async () => {
+    const variants: [string[], (values: Float64Array) => Float64Array][] = [
+      [['VAR02', 'VAR03', 'VAR04'], (values) => values],
+      [['VAR14', 'VAR15', 'VAR16'], (values) => values],
+      [['VAR05', 'VAR06', 'VAR07'], (values) => values.toReversed()],
+      [['VAR08', 'VAR10', 'VAR11'], (values) => values.map((watts) => 1.5 * (watts - 150))],
+      [['VAR12', 'VAR13', 'VAR17'], (values) => values.filter((_, k) => k % 3 === 0)],
+    ];
+    for (const [seed, [sensors, change]] of variants.entries()) {
+      const late = { seed, telemetryAgeSeconds: 1, commandDelaySeconds: 10 };
+      const { total } = summarise(
+        runStudy(scenarioOf((await weather(JULY, sensors)).map(change), late)),
+      );
+      expect(total).toMatchObject({ violationSeconds: 0, falseEvents: 0, rampsFound: total.ramps });
+      expect(total.energySpanKwh).toBeLessThanOrEqual(16);
+      expect(total.delayP90Seconds).toBeLessThanOrEqual(2);
+    }
+  },
+);
 
 it.each([
   { telemetryAgeSeconds: 1, labelled: 0.99, found: 1 },

@@ -33,7 +33,7 @@ async function json(outcome: ReturnType<typeof sunkeel>) {
   return JSON.parse(stdout);
 }
 
-describe('simulate', () => {
+describe('simulate', { tags: 'slow' }, () => {
   it.each<[string, string, ...string[]]>([
     ['weather-no-units.csv', 'Global Horizontal'],
     ['toa5-no-units.dat', 'POAIrrad1_Avg'],
