@@ -72,6 +72,24 @@ export function FeederChoice(): ReactNode {
   return <Choice label="Feeder" name="feeder" options={options} clears={{ find: null }} />;
 }
 
+/** Two filters of a list. The zones on offer are those of the chosen feeder. */
+export function FeederAndZoneFilters(): ReactNode {
+  const { feeders } = useSite();
+  const { feeder } = useAddress().query;
+  const zones = feeders.filter(({ id }) => !feeder || id === feeder).flatMap((each) => each.zones);
+  return (
+    <>
+      <Choice
+        label="Feeder"
+        name="feeder"
+        options={anyOr(feeders.map(({ id }) => id))}
+        clears={{ zone: null }}
+      />
+      <Choice label="Zone" name="zone" options={anyOr(zones.map(({ id }) => id))} />
+    </>
+  );
+}
+
 export function TimeField({ label, name }: FieldProps): ReactNode {
   const calendar = useCalendar();
   const timeMs = Date.parse(useAddress().query[name] ?? '');

@@ -2,9 +2,8 @@ import type { ReactNode } from 'react';
 import type { EventView } from '@sunkeel/contracts';
 import { CAUSES } from '../../parts/badges.js';
 import { Heading, Link } from '../../parts/basics.js';
-import { anyOr, Choice, Export, TimeField } from '../../parts/fields.js';
+import { anyOr, Choice, Export, FeederAndZoneFilters, TimeField } from '../../parts/fields.js';
 import { History } from '../../parts/table.js';
-import { useSite } from '../../server/site.js';
 import { useAddress } from '../../state/address.js';
 import { EVENT_COLUMNS } from './event-columns.js';
 
@@ -15,11 +14,9 @@ const SIZES = [1, 2, 5, 10, 20, 50, 100, 200, 500, 1000].map((kw): [string, stri
 ]);
 
 export function Events(): ReactNode {
-  const { feeders } = useSite();
   const { feeder, zone, cause, minScore, minSizeKw, from, to } = useAddress().query;
   const filter = { feeder, zone, cause, minScore, minSizeKw, from, to };
   const filtered = Object.values(filter).some(Boolean);
-  const zones = feeders.filter(({ id }) => !feeder || id === feeder).flatMap((each) => each.zones);
   return (
     <>
       <Heading title="Events">
@@ -29,13 +26,7 @@ export function Events(): ReactNode {
       </Heading>
       <section className="card" aria-label="Events">
         <div className="filters">
-          <Choice
-            label="Feeder"
-            name="feeder"
-            options={anyOr(feeders.map(({ id }) => id))}
-            clears={{ zone: null }}
-          />
-          <Choice label="Zone" name="zone" options={anyOr(zones.map(({ id }) => id))} />
+          <FeederAndZoneFilters />
           <Choice label="Cause" name="cause" options={[['', 'Any'], ...Object.entries(CAUSES)]} />
           <Choice label="Least size" name="minSizeKw" options={[['', 'Any'], ...SIZES]} />
           <Choice label="Least score" name="minScore" options={anyOr(SCORES)} />

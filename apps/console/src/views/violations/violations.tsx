@@ -1,10 +1,9 @@
 import type { ReactNode } from 'react';
 import type { ViolationView } from '@sunkeel/contracts';
 import { Badge, Heading, Link } from '../../parts/basics.js';
-import { anyOr, Choice, Export, TimeField } from '../../parts/fields.js';
+import { Choice, Export, FeederAndZoneFilters, TimeField } from '../../parts/fields.js';
 import { formatDuration, formatNumber } from '../../parts/format.js';
 import { type Column, History } from '../../parts/table.js';
-import { useSite } from '../../server/site.js';
 import { useAddress } from '../../state/address.js';
 import { Time } from '../../time/time.js';
 import { VIOLATION_CAUSES, violationAddress } from './violation-words.js';
@@ -41,11 +40,9 @@ const COLUMNS: Column<ViolationView>[] = [
 ];
 
 export function Violations(): ReactNode {
-  const { feeders } = useSite();
   const { feeder, zone, cause, from, to } = useAddress().query;
   const filter = { feeder, zone, cause, from, to };
   const filtered = Object.values(filter).some(Boolean);
-  const zones = feeders.filter(({ id }) => !feeder || id === feeder).flatMap((each) => each.zones);
   return (
     <>
       <Heading title="Violations">
@@ -56,13 +53,7 @@ export function Violations(): ReactNode {
       </Heading>
       <section className="card" aria-label="Violations">
         <div className="filters">
-          <Choice
-            label="Feeder"
-            name="feeder"
-            options={anyOr(feeders.map(({ id }) => id))}
-            clears={{ zone: null }}
-          />
-          <Choice label="Zone" name="zone" options={anyOr(zones.map(({ id }) => id))} />
+          <FeederAndZoneFilters />
           <Choice
             label="Cause"
             name="cause"
