@@ -5,12 +5,9 @@ import {
   floorTo,
   hasBattery,
   isoTime,
-  pvRatingKw,
   type TargetMessage,
   type TelemetryMessage,
   toMs,
-  TYPICAL_RESPONSE,
-  withResponse,
   type ZoneConfig,
 } from '@sunkeel/contracts';
 import { FeederSmoother, type ZoneView } from '@sunkeel/smoothing';
@@ -82,7 +79,8 @@ export class FeederDispatch {
     // After a pause the plans are stale, and a new smoother starts from the measured outputs.
     if (!(Math.abs(secondMs - this.roundSecondMs) <= FRESH_MS)) this.smoother = null;
     this.roundSecondMs = secondMs;
-    this.smoother ??= this.newSmoother();
+    const limitKw = feederLimitKw(this.feeder);
+    this.smoother ??= new FeederSmoother(this.feeder.zones, limitKw, NETWORK_SECONDS);
 
     const views = this.zones.map((zone) => this.viewOf(zone, nowMs));
     const { dispatcher } = this;
@@ -95,19 +93,11 @@ export class FeederDispatch {
     const status = {
       dispatcher,
       time: isoTime(secondMs),
-      limitKw: feederLimitKw(this.feeder),
+      limitKw,
       targets: targets.size,
       unseenZones: views.filter(({ telemetry, zoneKw }) => !telemetry && zoneKw === null).length,
     };
     return { targets, status };
-  }
-
-  private newSmoother(): FeederSmoother {
-    const zones = this.feeder.zones.map((zone) => ({
-      pvKw: pvRatingKw(zone),
-      der: hasBattery(zone) ? withResponse(zone.der, TYPICAL_RESPONSE) : undefined,
-    }));
-    return new FeederSmoother(zones, feederLimitKw(this.feeder), NETWORK_SECONDS);
   }
 
   private viewOf(zone: Zone, nowMs: number): ZoneView {

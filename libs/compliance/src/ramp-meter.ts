@@ -2,6 +2,7 @@ import {
   type FeederConfig,
   rampLimitKw,
   rampRatingOf,
+  TELEMETRY_HOLD_MS,
   toMs,
   type ZoneConfig,
   type ZoneSample,
@@ -12,8 +13,6 @@ const MINUTE_MS = 60_000;
 const STEADY_LOAD_MS = 10_000;
 /** After this long without telemetry, the PMU alone no longer speaks for a DER. */
 const WITNESS_MS = 300_000;
-/** The longest that the pdc repeats a reading. */
-const HOLD_MS = 5000;
 const LOAD_SAMPLES = 5;
 /** In ramp limits: how far load may have moved over a short gap in telemetry, and over a minute. */
 const MARGINS = { gap: 0.1, minute: 0.25 };
@@ -143,7 +142,8 @@ export class RampMeter {
       this.changed = previous && sample;
       return false;
     }
-    if (!changed || !sample.pvKw || sample.timeMs - changed.timeMs > HOLD_MS) return false;
+    if (!changed || !sample.pvKw || sample.timeMs - changed.timeMs > TELEMETRY_HOLD_MS)
+      return false;
     const movedKw = this.pmuRampKw(changed, sample) ?? 0;
     return (
       Math.abs(movedKw) > MARGINS.gap * this.settings.limitKw &&

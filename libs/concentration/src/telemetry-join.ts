@@ -1,6 +1,7 @@
 import {
   type DerStatus,
   floorTo,
+  TELEMETRY_HOLD_MS,
   type TelemetryMessage,
   type ZoneSample,
 } from '@sunkeel/contracts';
@@ -8,7 +9,6 @@ import type { ArrivalDeadline } from './arrival-deadline.js';
 import type { ZonePower } from './zone-sum.js';
 
 const SECOND_MS = 1000;
-const HOLD_MS = 5000;
 /** How long a sample waits for its telemetry. It is part of the delay from a ramp to its command. */
 const TELEMETRY_WAIT_MS = 40;
 const SPARE_SECONDS = 60;
@@ -80,7 +80,7 @@ export class TelemetryJoin {
   private awaitsTelemetry({ timeMs }: ZonePower, sinceMs: number): boolean {
     const { listenedMs } = this.deadline;
     const behindMs = this.lastSecondOf(timeMs) - (this.history.at(-1)?.timeMs ?? -Infinity);
-    const live = behindMs <= HOLD_MS || listenedMs - this.heardAtMs < this.waitMs;
+    const live = behindMs <= TELEMETRY_HOLD_MS || listenedMs - this.heardAtMs < this.waitMs;
     return behindMs > 0 && live && listenedMs - sinceMs < this.waitMs;
   }
 
@@ -94,8 +94,8 @@ export class TelemetryJoin {
     for (let atMs = firstMs, n = 0; atMs <= this.lastSecondOf(power.timeMs); atMs += SECOND_MS) {
       while (n + 1 < history.length && history[n + 1].timeMs <= atMs) n++;
       const ageMs = atMs - (history[n]?.timeMs ?? Infinity);
-      states.push(ageMs >= 0 && ageMs <= HOLD_MS ? history[n] : undefined);
-      if (ageMs > 0 && ageMs <= HOLD_MS) held++;
+      states.push(ageMs >= 0 && ageMs <= TELEMETRY_HOLD_MS ? history[n] : undefined);
+      if (ageMs > 0 && ageMs <= TELEMETRY_HOLD_MS) held++;
     }
     // Key by key, which is many times faster than a spread.
     const joined: JoinedPower = {

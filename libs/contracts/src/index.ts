@@ -1,5 +1,6 @@
 export * from './analytics/index.js';
 export * from './broker-access.js';
+export * from './clamp.js';
 export * from './config/der.js';
 export * from './config/environment.js';
 export * from './config/gateway-file.js';

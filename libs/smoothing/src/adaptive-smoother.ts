@@ -1,4 +1,10 @@
-import { type DerConfig, INSTANT_RESPONSE, rampLimitKw, withResponse } from '@sunkeel/contracts';
+import {
+  clamp,
+  type DerConfig,
+  INSTANT_RESPONSE,
+  rampLimitKw,
+  withResponse,
+} from '@sunkeel/contracts';
 import { withinLimits } from './battery-limits.js';
 import { BatteryModel } from './battery-model.js';
 import { ChargeReserve } from './charge-reserve.js';
@@ -6,7 +12,6 @@ import { GlidingAverage } from './gliding-average.js';
 import { PvForecast } from './pv-forecast.js';
 import { RampGuard } from './ramp-guard.js';
 import {
-  clamp,
   isKnown,
   type OutputTarget,
   type Setpoint,

@@ -1,7 +1,6 @@
-import type { BatteryResponse } from '@sunkeel/contracts';
+import { type BatteryResponse, clamp } from '@sunkeel/contracts';
 import { FadingRatio } from './fading-ratio.js';
 import { ReadingNoise } from './reading-noise.js';
-import { clamp } from './smoother.js';
 
 /** A set-point overshoots a change at most this many times, however slow the battery. */
 const LARGEST_LEAD = 3;

@@ -1,5 +1,5 @@
-import { type DerConfig, rampLimitKw } from '@sunkeel/contracts';
-import { clamp, type DeviceLimits } from './smoother.js';
+import { clamp, type DerConfig, rampLimitKw } from '@sunkeel/contracts';
+import { type DeviceLimits, SOC_ROUNDING } from './smoother.js';
 
 const MINUTES_PER_HOUR = 60;
 const SECONDS_PER_HOUR = 3600;
@@ -11,8 +11,6 @@ const SUN_SECONDS = 3600;
 const DIFFUSE_SHARE = 0.1;
 /** The output moves at this share of the ramp limit when the guard's margin is least. */
 const LIMIT_SHARE = 0.99;
-/** Many batteries give their charge in whole percent. */
-const SOC_ROUNDING = 0.005;
 
 /**
  * Keeps the charge where the worst next ramp needs it. The output may go no higher than the stored

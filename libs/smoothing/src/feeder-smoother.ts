@@ -1,7 +1,15 @@
+import {
+  clamp,
+  hasBattery,
+  pvRatingKw,
+  TYPICAL_RESPONSE,
+  withResponse,
+  type ZoneConfig,
+} from '@sunkeel/contracts';
 import { ChargeReserve } from './charge-reserve.js';
 import { FeederZone, type FeederZoneConfig, type ZoneView } from './feeder-zone.js';
 import { RampGuard } from './ramp-guard.js';
-import { clamp, type OutputTarget } from './smoother.js';
+import type { OutputTarget } from './smoother.js';
 import { shareWork } from './work-shares.js';
 
 /** Several zones seldom miss the same way at once, so their sum needs less margin than one does. */
@@ -32,8 +40,20 @@ export class FeederSmoother {
   private makingUpSeconds = 0;
   private previousForecastKw: number | null = null;
 
-  /** `networkSeconds` pass from a reading to the gateway's cycle that uses the target made of it. */
-  constructor(zones: readonly FeederZoneConfig[], limitKw: number, networkSeconds: number) {
+  /**
+   * `networkSeconds` pass from a reading to the gateway's cycle that uses the target made of it.
+   * A battery answers as `assumed` says, where its own `response` does not.
+   */
+  constructor(
+    configs: readonly Pick<ZoneConfig, 'der' | 'pvKw'>[],
+    limitKw: number,
+    networkSeconds: number,
+    assumed = TYPICAL_RESPONSE,
+  ) {
+    const zones = configs.map((zone): FeederZoneConfig => ({
+      pvKw: pvRatingKw(zone),
+      der: hasBattery(zone) ? withResponse(zone.der, assumed) : undefined,
+    }));
     const delayOf = ({ der }: FeederZoneConfig): number =>
       Math.round(der?.response.delaySeconds ?? 0);
     const slowest = zones.reduce((most, zone) => Math.max(most, delayOf(zone)), 0);

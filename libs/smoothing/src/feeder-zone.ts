@@ -1,7 +1,7 @@
-import { type BatteryResponse, type DerConfig, rampLimitKw } from '@sunkeel/contracts';
+import { type BatteryResponse, clamp, type DerConfig, rampLimitKw } from '@sunkeel/contracts';
 import { PvForecast } from './pv-forecast.js';
 import { RampGuard } from './ramp-guard.js';
-import { clamp, type OutputTarget } from './smoother.js';
+import { type OutputTarget, SOC_ROUNDING } from './smoother.js';
 import type { Offer } from './work-shares.js';
 
 /** A battery that has just joined takes its full share of the work after this long. */
@@ -10,8 +10,6 @@ const JOINING_SECONDS = 60;
 const CHARGE_EXPONENT = 3;
 /** A battery's offer tapers off over this many seconds of its last energy. */
 const TAPER_SECONDS = 30;
-/** Many batteries give their charge in whole percent. */
-const SOC_ROUNDING = 0.005;
 
 export interface FeederZoneConfig {
   pvKw: number;

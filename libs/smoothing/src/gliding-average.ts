@@ -1,6 +1,5 @@
-import { type DerConfig, MAX_WINDOW_SECONDS, rampLimitKw } from '@sunkeel/contracts';
+import { clamp, type DerConfig, MAX_WINDOW_SECONDS, rampLimitKw } from '@sunkeel/contracts';
 import { PvHistory } from './pv-history.js';
-import { clamp } from './smoother.js';
 
 /**
  * The moving average of Seyedi 2019, equation 22, plus an offset that takes up a jump and then runs

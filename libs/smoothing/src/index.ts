@@ -7,6 +7,7 @@ export type {
   Smoother,
   SmootherInput,
 } from './smoother.js';
+export { SOC_ROUNDING } from './smoother.js';
 export { RateLimiter } from './rate-limiter.js';
 export { FeederSmoother } from './feeder-smoother.js';
-export type { FeederZoneConfig, ZoneView } from './feeder-zone.js';
+export type { ZoneView } from './feeder-zone.js';

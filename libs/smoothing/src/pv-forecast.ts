@@ -1,6 +1,6 @@
+import { clamp } from '@sunkeel/contracts';
 import { FadingRatio } from './fading-ratio.js';
 import { credence, ReadingNoise } from './reading-noise.js';
-import { clamp } from './smoother.js';
 
 /** The share of PV's slope that is left a second later, until the plant has shown its own. */
 const USUAL_DAMPING = 0.85;

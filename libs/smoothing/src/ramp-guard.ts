@@ -1,5 +1,5 @@
+import { clamp } from '@sunkeel/contracts';
 import { credence } from './reading-noise.js';
-import { clamp } from './smoother.js';
 
 const MINUTE = 60;
 /** A minute's allowance may be used in this many seconds, and no faster. */
@@ -39,6 +39,9 @@ export class RampGuard {
   private readonly allowanceKw: number;
   private readonly stepKw: number;
   private readonly ownStepKw: number;
+  /** The share of a miss that is still remembered a cycle later. */
+  private readonly edgeFading: number;
+  private readonly weatherFading: number;
   private edgeMissKw = 0;
   private weatherMissKw = 0;
   private marginKw = 0;
@@ -46,7 +49,7 @@ export class RampGuard {
   constructor(
     limitKw: number,
     private readonly delayCycles: number,
-    private readonly cycleSeconds: number,
+    cycleSeconds: number,
     /** Scales the part of the margin that follows the misses. */
     private readonly caution = 1,
   ) {
@@ -57,6 +60,8 @@ export class RampGuard {
     this.stepKw = (this.allowanceKw * cycleSeconds) / FASTEST_SECONDS;
     this.ownStepKw =
       delayCycles === 0 ? this.stepKw : (this.allowanceKw * cycleSeconds) / OWN_MOVE_SECONDS;
+    this.edgeFading = Math.exp(-cycleSeconds / EDGE_MARGIN.seconds);
+    this.weatherFading = Math.exp(-cycleSeconds / WEATHER_MARGIN.seconds);
   }
 
   get latestKw(): number {
@@ -72,9 +77,8 @@ export class RampGuard {
 
     // No margin could cover a miss beyond the limit, and it need not be remembered as more.
     const sizeKw = Math.min(Math.abs(missKw), this.allowanceKw);
-    const fading = (seconds: number): number => Math.exp(-this.cycleSeconds / seconds);
-    this.edgeMissKw = Math.max(this.edgeMissKw * fading(EDGE_MARGIN.seconds), sizeKw);
-    this.weatherMissKw = Math.max(this.weatherMissKw * fading(WEATHER_MARGIN.seconds), sizeKw);
+    this.edgeMissKw = Math.max(this.edgeMissKw * this.edgeFading, sizeKw);
+    this.weatherMissKw = Math.max(this.weatherMissKw * this.weatherFading, sizeKw);
     const forMissesKw =
       EDGE_MARGIN.times * this.edgeMissKw + WEATHER_MARGIN.times * this.weatherMissKw;
     this.marginKw = Math.min(

@@ -1,3 +1,6 @@
+/** Many batteries give their charge in whole percent, so a reading may be this far off. */
+export const SOC_ROUNDING = 0.005;
+
 /** What the battery itself allows. Null where it does not say. */
 export interface DeviceLimits {
   chargeKw: number | null;
@@ -60,8 +63,4 @@ export interface Smoother {
 
 export function isKnown(value: number | null | undefined): value is number {
   return Number.isFinite(value);
-}
-
-export function clamp(value: number, low: number, high: number): number {
-  return Math.min(Math.max(value, low), high);
 }

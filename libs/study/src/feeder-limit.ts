@@ -1,4 +1,4 @@
-import { feederLimitKw, withResponse } from '@sunkeel/contracts';
+import { feederLimitKw } from '@sunkeel/contracts';
 import { IDEAL_PLANT } from '@sunkeel/feeder';
 import { FeederSmoother, type OutputTarget } from '@sunkeel/smoothing';
 import type { Scenario } from './scenario.js';
@@ -13,11 +13,9 @@ export class StudyDispatcher {
   constructor({ zones, plant = IDEAL_PLANT, commandDelaySeconds }: Scenario) {
     // A target that answers one second's readings cannot be used before the next.
     const networkSeconds = Math.max(commandDelaySeconds, 1);
-    const configs = zones.map(({ der, without }) => ({
-      pvKw: der.pvKw,
-      der: without ? undefined : withResponse(der, plant.battery),
-    }));
-    this.smoother = new FeederSmoother(configs, feederLimitKw({ zones }), networkSeconds);
+    const configs = zones.map(({ der, without }) => (without ? { pvKw: der.pvKw } : { der }));
+    const limitKw = feederLimitKw({ zones });
+    this.smoother = new FeederSmoother(configs, limitKw, networkSeconds, plant.battery);
     this.sent = Array.from({ length: networkSeconds - 1 }, () => []);
   }
 

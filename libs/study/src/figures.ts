@@ -1,4 +1,4 @@
-import { feederLimitKw, rampLimitKw } from '@sunkeel/contracts';
+import { rampLimitKw } from '@sunkeel/contracts';
 import { drainKw, IDEAL_PLANT } from '@sunkeel/feeder';
 import type { Study } from './closed-loop.js';
 import { judgeEvents } from './ramps.js';
@@ -49,12 +49,10 @@ export function violates({ zone, derKw }: ZoneSeries, k: number): boolean {
 }
 
 /** The same for the sum of the zones, against the feeder's limit. */
-export function sumViolates(series: readonly ZoneSeries[], k: number): boolean {
+export function sumViolates(series: readonly ZoneSeries[], k: number, limitKw: number): boolean {
   if (k < MINUTE) return false;
   const rampKw = series.reduce((sum, { derKw }) => sum + derKw[k] - derKw[k - MINUTE], 0);
-  return (
-    Math.abs(rampKw) > (1 + TOLERANCE) * feederLimitKw({ zones: series.map(({ zone }) => zone) })
-  );
+  return Math.abs(rampKw) > (1 + TOLERANCE) * limitKw;
 }
 
 /** The figures of a zone, which can be added up over days and over zones. */

@@ -1,4 +1,5 @@
-import { INSTANT_RESPONSE } from '@sunkeel/contracts';
+import { feederLimitKw, INSTANT_RESPONSE } from '@sunkeel/contracts';
+import { SOC_ROUNDING } from '@sunkeel/smoothing';
 import { runStudy } from './closed-loop.js';
 import { type Scenario, takesCommands } from './scenario.js';
 import { sumViolates, violates } from './figures.js';
@@ -12,8 +13,6 @@ const STEP_HOURS = 1 / 400;
 const TOLERATED_SHARE = 0.01;
 /** Of the same: a late battery's misses vary by this much from one size to the next. */
 const SCATTER_SHARE = 0.001;
-/** A battery this near to the end of its range reads as being there. */
-const SOC_ROUNDING = 0.005;
 const MINUTE = 60;
 
 /** Seconds over the ramp limit, added up over the zones. */
@@ -90,11 +89,12 @@ export function sizeBattery(scenario: Scenario, aboveKwh = 0): SecondsOver & { k
 
 /** Counts no further than one past `most`. A second over for want of charge counts as infinite. */
 function secondsOver(scenario: Scenario, most: number): number {
+  const limitKw = feederLimitKw(scenario);
   let count = 0;
   const goOn = (series: ZoneSeries[], k: number): boolean => {
     if (scenario.limitAt !== 'feeder') {
       for (const zone of series) if (violates(zone, k)) count += ranOut(zone, k) ? Infinity : 1;
-    } else if (sumViolates(series, k)) {
+    } else if (sumViolates(series, k, limitKw)) {
       count += series.some((zone) => ranOut(zone, k)) ? Infinity : 1;
     }
     return count <= most && count < Infinity;
@@ -114,7 +114,7 @@ function secondsOver(scenario: Scenario, most: number): number {
   return count;
 }
 
-/** Whether the battery was empty or full in the minute up to second `k`. */
+/** Whether the battery read as empty or full in the minute up to second `k`. */
 function ranOut({ zone: { der }, soc }: ZoneSeries, k: number): boolean {
   return soc
     .subarray(k - MINUTE, k + 1)

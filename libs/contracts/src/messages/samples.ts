@@ -13,6 +13,9 @@ export const powerSchema = z.number().min(-MAX_POWER_KW).max(MAX_POWER_KW);
 export const sampleQualitySchema = z.enum(['good', 'bridged', 'missing', 'late']);
 export type SampleQuality = z.infer<typeof sampleQualitySchema>;
 
+/** The longest that samples repeat a gateway's last telemetry. After that its values are null. */
+export const TELEMETRY_HOLD_MS = 5000;
+
 /**
  * `held`: no telemetry came in time, and the values repeat an earlier second's. The others are what
  * the gateway said kept the battery from its work. The position in this list is what is stored.

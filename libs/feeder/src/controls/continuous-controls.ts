@@ -1,8 +1,9 @@
+import { clamp } from '@sunkeel/contracts';
 import { magnitude } from '@sunkeel/signal';
 import type { PowerDraw } from '../flow/elements.js';
 import type { PowerFlow } from '../flow/power-flow.js';
 import { extrapolate } from '../interpolate.js';
-import { clamp, inverterOutput, type Output, remainderOf } from './inverter-output.js';
+import { inverterOutput, type Output, remainderOf } from './inverter-output.js';
 import { type GeneratorControl, type InverterControl, valueOfPhase } from './settings.js';
 
 /** A control whose output follows the voltage with no delay and no steps. */

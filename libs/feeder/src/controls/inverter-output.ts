@@ -1,3 +1,4 @@
+import { clamp } from '@sunkeel/contracts';
 import type { InverterRating } from './settings.js';
 
 export interface Output {
@@ -30,10 +31,6 @@ export function inverterOutput(rating: InverterRating, kw: number, askedKvar?: n
 /** The kW that a rating leaves beside so many kvar, or the other way round. */
 export function remainderOf(kva: number, used: number): number {
   return Math.sqrt(Math.max(kva ** 2 - used ** 2, 0));
-}
-
-export function clamp(value: number, least: number, most: number): number {
-  return Math.min(Math.max(value, least), most);
 }
 
 /** The share of its var limits that an inverter may use at this real power. */

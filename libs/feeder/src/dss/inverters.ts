@@ -1,4 +1,5 @@
-import { clamp, inverterOutput } from '../controls/inverter-output.js';
+import { clamp } from '@sunkeel/contracts';
+import { inverterOutput } from '../controls/inverter-output.js';
 import type { InverterRating } from '../controls/settings.js';
 import type { Shunt, Terminal } from '../flow/circuit.js';
 import { CONSTANT_IMPEDANCE, constantPower, INVERTER } from '../flow/voltage-law.js';

@@ -1,4 +1,4 @@
-import { clamp } from '../controls/inverter-output.js';
+import { clamp } from '@sunkeel/contracts';
 import type { Regulator, ReverseSettings } from '../controls/settings.js';
 import { tapAt } from '../flow/circuit.js';
 import type { Elements } from './elements.js';
