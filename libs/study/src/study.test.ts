@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { runStudy, type Scenario, smallestBatteryKwh, studyReport, summarise } from './index.js';
+import { plotsOf } from './report/browser/study-plots.js';
 import { plotDataOf } from './report/plot-data.js';
 import { brokenCloud, scenarioOf, START_MS } from './testing/scenario.js';
 
@@ -122,4 +123,25 @@ it("a report's zone buttons name the zones that they plot, also when ids are num
     ['76', '76'],
     ['21', '21'],
   ]);
+});
+
+it('a report plots events and windows for each zone, and none for their sum', () => {
+  const data = plotDataOf([runStudy(scenarioOf([cliff, cliff], { limitAt: 'feeder' }))]);
+  const plotsFor = (id: string) => {
+    const zone = data.zones.findIndex((each) => each.id === id);
+    return plotsOf(data, zone, data.policies).map(({ title }) => title.split(' ')[0]);
+  };
+
+  expect(plotsFor('all zones')).toEqual(['PV', 'State']);
+  expect(plotsFor('z1')).toEqual(['PV', 'Events:', 'Window,', 'State', 'Similarity']);
+});
+
+it.each([
+  ['der', 'seconds, energy moved and counts add up'],
+  ['feeder', 'are those of the summed output'],
+] as const)("with the limit at the %s, a report's footnote says: %s", (limitAt, words) => {
+  const study = runStudy(scenarioOf([cliff, cliff], { limitAt }));
+  const sources = { fileName: '', uplot: { script: '', style: '' } };
+
+  expect(studyReport(study, summarise(study), sources)).toContain(words);
 });

@@ -37,7 +37,7 @@ export interface Summary {
   seconds: number;
   /** Seconds without irradiance, added up over the zones. */
   unknownSeconds: number;
-  /** Given where the limit is on the sum of the zones. `total` then has the moves of that sum. */
+  /** Given where the limit is on the sum of the zones. `total` then has that sum's seconds and moves. */
   limitKw?: number;
   plant: PlantSettings;
   seed: number;

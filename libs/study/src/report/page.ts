@@ -34,6 +34,7 @@ interface Results {
   conclusion: string;
   broken: boolean;
   table: FigureTable;
+  footnote: string;
   summary: Summary;
 }
 
@@ -43,6 +44,7 @@ export function studyReport(study: Study, summary: Summary, sources: ReportSourc
     conclusion: studyConclusion(summary),
     broken: summary.total.violationSeconds > 0,
     table: zoneTable(summary),
+    footnote: totalsNote(summary),
     summary,
   });
 }
@@ -58,11 +60,25 @@ export function comparisonReport(
     conclusion: comparisonConclusion(outcomes, separate),
     broken: outcomes.every((outcome) => outcome.total.violationSeconds > 0),
     table: policyTable(outcomes, separate),
+    footnote: totalsNote(outcomes[0], separate),
     summary: {
       ...leadingOutcome(outcomes),
       warnings: [...new Set(outcomes.flatMap(({ warnings = [] }) => warnings))],
     },
   });
+}
+
+/** How the table's figures for all zones come from those of each. */
+function totalsNote({ limitKw }: Summary, separate?: Outcome): string {
+  if (!limitKw) {
+    return 'Over all zones, seconds, energy moved and counts add up. Extremes, spans and rates are those of the worst zone.';
+  }
+  const oneLimit =
+    'Over all zones, seconds over the limit, largest moves and travel are those of the summed output. ' +
+    'Energy moved and counts add up. Other extremes, spans and rates are those of the worst zone.';
+  return separate
+    ? `${oneLimit} With separate limits, each zone is judged alone: seconds and travel add up, and the largest moves are the worst zone's.`
+    : oneLimit;
 }
 
 function tableHtml({ columns, rows }: FigureTable): string {
@@ -151,7 +167,7 @@ function decidingDaysHtml(summary: Summary): string {
 }
 
 function page(studies: readonly Study[], sources: ReportSources, results: Results): string {
-  const { title, conclusion, broken, table, summary } = results;
+  const { title, conclusion, broken, table, footnote, summary } = results;
   const policies = studies.map((study) => study.scenario.policy);
   // In the plots' order. The summary's keys put ids that are numbers first.
   const data = plotDataOf(studies);
@@ -164,7 +180,7 @@ ${paragraphs('quiet', sensorLines(summary))}
 <p class="conclusion${broken ? ' broken' : ''}">${escaped(conclusion)}</p>
 ${paragraphs('warning', warnings)}
 ${tableHtml(table)}
-<p class="quiet"><small>Over all zones, seconds, energy moved and counts add up. Extremes, spans and rates are those of the worst zone.</small></p>
+<p class="quiet"><small>${escaped(footnote)}</small></p>
 ${decidingDaysHtml(summary)}
 <h2>Over time</h2>
 <p class="quiet">${plotted}Drag across a plot to zoom all of them. Double-click to zoom out.</p>

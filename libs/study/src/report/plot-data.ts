@@ -25,7 +25,8 @@ export interface PlotData {
   localStart: number;
   seconds: number;
   stride: number;
-  zones: { id: string; pv: Packed }[];
+  /** The sum of the zones has no events or window of its own. */
+  zones: { id: string; pv: Packed; isSum: boolean }[];
   policies: {
     name: string;
     colour: string;
@@ -86,7 +87,11 @@ export function plotDataOf(given: readonly Study[]): PlotData {
     localStart: scenario.startMs / 1000 + 60 * scenario.utcOffsetMinutes,
     seconds,
     stride,
-    zones: series.map(({ zone, pvKw }) => ({ id: zone.id, pv: pack(pvKw, powerScale, stride) })),
+    zones: series.map(({ zone, pvKw }, n) => ({
+      id: zone.id,
+      pv: pack(pvKw, powerScale, stride),
+      isSum: n === 0 && scenario.limitAt === 'feeder',
+    })),
     policies: studies.map(({ scenario, series, grid, events, intervals }) => ({
       name: scenario.policy,
       colour: POLICY_COLOURS[scenario.policy],

@@ -80,22 +80,24 @@ export function plotsOf(data: PlotData, zone: number, policies: Policy[]): Repor
     plot('PV power and smoothed output, kW', 300, [pv, ...linesOf('der')]),
   ];
   if (voltage) plots.push(plot('Voltage at the DER, % of its base', 170, linesOf('voltage', 100)));
-  plots.push(
-    {
-      ...plot(
-        `${eventsTitle}${under}${events.length === 0 ? ' (none)' : ''}`,
-        150,
-        [bars],
-        (_, low, high) => [Math.min(low ?? 0, 0) * 1.05, Math.max(high ?? 1, 1) * 1.05],
-      ),
-      x: events.map(([peak]) => data.localStart + peak),
-    },
-    plot('Window, s', 130, linesOf('window'), (_, _low, high) => [
-      0,
-      Math.max(high ?? 0, 10) * 1.1,
-    ]),
-    plot('State of charge, %', 150, linesOf('soc', 100), [0, 100]),
-  );
+  if (!data.zones[zone].isSum) {
+    plots.push(
+      {
+        ...plot(
+          `${eventsTitle}${under}${events.length === 0 ? ' (none)' : ''}`,
+          150,
+          [bars],
+          (_, low, high) => [Math.min(low ?? 0, 0) * 1.05, Math.max(high ?? 1, 1) * 1.05],
+        ),
+        x: events.map(([peak]) => data.localStart + peak),
+      },
+      plot('Window, s', 130, linesOf('window'), (_, _low, high) => [
+        0,
+        Math.max(high ?? 0, 10) * 1.1,
+      ]),
+    );
+  }
+  plots.push(plot('State of charge, %', 150, linesOf('soc', 100), [0, 100]));
   if (pairs.length > 0) {
     plots.push({
       ...plot(`Similarity of events with the other zones${under}`, 130, pairs, [0, 1]),
