@@ -12,10 +12,10 @@ import { GlidingAverage } from './gliding-average.js';
 import { PvForecast } from './pv-forecast.js';
 import { RampGuard } from './ramp-guard.js';
 import {
+  type GatewaySmoother,
   isKnown,
   type OutputTarget,
   type Setpoint,
-  type Smoother,
   type SmootherInput,
 } from './smoother.js';
 
@@ -28,7 +28,7 @@ interface Plan {
  * The moving average, then the charge reserve, the ramp guard and the battery's limits. Later steps
  * win. All of them plan for the cycle in which the set-point will act.
  */
-export class AdaptiveSmoother implements Smoother {
+export class AdaptiveSmoother implements GatewaySmoother {
   private readonly forecast: PvForecast;
   private readonly battery: BatteryModel;
   private readonly average: GlidingAverage;
@@ -86,6 +86,13 @@ export class AdaptiveSmoother implements Smoother {
     const forecastKw = this.readPv(pvKw, batteryKw ?? 0);
     this.average.skip(forecastKw);
     this.guard.recordForced(forecastKw + (batteryKw ?? 0));
+  }
+
+  overrule(batteryKw: number | null): void {
+    const { latestKw: forecastKw } = this.forecast;
+    this.driving = false;
+    this.average.pause();
+    if (forecastKw !== null) this.guard.replaceLatest(forecastKw + (batteryKw ?? 0));
   }
 
   private planOnTarget(forecastKw: number, { lowKw, highKw }: OutputTarget): Plan {

@@ -1,9 +1,9 @@
 import type { DerConfig, Policy } from '@sunkeel/contracts';
 import { AdaptiveSmoother } from './adaptive-smoother.js';
 import { PaperSmoother } from './paper-smoother.js';
-import type { Smoother } from './smoother.js';
+import type { GatewaySmoother } from './smoother.js';
 
 /** The battery is taken to answer at once, unless `der.response` says otherwise. */
-export function createSmoother(policy: Policy, der: DerConfig): Smoother {
+export function createSmoother(policy: Policy, der: DerConfig): GatewaySmoother {
   return policy === 'paper' ? new PaperSmoother(der) : new AdaptiveSmoother(der);
 }

@@ -37,6 +37,11 @@ export class GlidingAverage {
 
   skip(pvKw: number | null): void {
     this.history.push(pvKw);
+    this.pause();
+  }
+
+  /** The battery did not follow this cycle's average. */
+  pause(): void {
     this.window = null;
   }
 }

@@ -1,6 +1,7 @@
 export { createSmoother } from './create-smoother.js';
 export type {
   DeviceLimits,
+  GatewaySmoother,
   OutputTarget,
   Setpoint,
   SetpointLimit,

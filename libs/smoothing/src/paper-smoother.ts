@@ -1,10 +1,10 @@
 import type { DerConfig } from '@sunkeel/contracts';
 import { withinLimits } from './battery-limits.js';
 import { GlidingAverage } from './gliding-average.js';
-import { isKnown, type Setpoint, type Smoother, type SmootherInput } from './smoother.js';
+import { type GatewaySmoother, isKnown, type Setpoint, type SmootherInput } from './smoother.js';
 
 /** Seyedi 2019, equation 22, as published, within the battery's limits. */
-export class PaperSmoother implements Smoother {
+export class PaperSmoother implements GatewaySmoother {
   private readonly average: GlidingAverage;
 
   constructor(private readonly der: DerConfig) {
@@ -25,5 +25,9 @@ export class PaperSmoother implements Smoother {
 
   observe(pvKw: number | null): void {
     this.average.skip(isKnown(pvKw) ? pvKw : null);
+  }
+
+  overrule(): void {
+    this.average.pause();
   }
 }

@@ -19,7 +19,8 @@ export class PvForecast {
   readonly noise: ReadingNoise;
   /** How far the last forecast lay from the one before. */
   changeKw = 0;
-  private forecastKw: number | null = null;
+  /** The last forecast. Null after a gap in the readings. */
+  latestKw: number | null = null;
   private readonly damping: FadingRatio;
   private levelKw: number | null = null;
   /** A cycle. */
@@ -40,7 +41,7 @@ export class PvForecast {
 
   /** Call it once a cycle. A power that is not PV's alone is not `bounded` by 0 and the rating. */
   next(readingKw: number, aheadCycles = this.delayCycles, bounded = true): number {
-    if (this.delayCycles === 0) return readingKw;
+    if (this.delayCycles === 0) return (this.latestKw = readingKw);
     this.noise.add(readingKw);
     const damping = clamp(this.damping.value, 0, HIGHEST_DAMPING ** this.cycleSeconds);
     const expectedKw = (this.levelKw ?? readingKw) + damping * this.slopeKw;
@@ -57,13 +58,13 @@ export class PvForecast {
     const forecastKw = bounded
       ? clamp(this.levelKw + aheadKw, leastKw, mostKw)
       : this.levelKw + aheadKw;
-    this.changeKw = forecastKw - (this.forecastKw ?? forecastKw);
-    return (this.forecastKw = forecastKw);
+    this.changeKw = forecastKw - (this.latestKw ?? forecastKw);
+    return (this.latestKw = forecastKw);
   }
 
   /** After a gap in the readings. */
   restart(): void {
-    this.levelKw = this.forecastKw = null;
+    this.levelKw = this.latestKw = null;
     this.slopeKw = 0;
   }
 }

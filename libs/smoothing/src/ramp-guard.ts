@@ -130,6 +130,12 @@ export class RampGuard {
     this.record(outputKw);
   }
 
+  /** The same, in place of the output that this cycle has already recorded. */
+  replaceLatest(outputKw: number): void {
+    this.head = this.slot(-1);
+    this.recordForced(outputKw);
+  }
+
   /**
    * Starts with no history. A battery that is already at work may have spent this minute's
    * allowance, in either direction, so the output holds for a minute.

@@ -61,6 +61,15 @@ export interface Smoother {
   observe(pvKw: number | null, batteryKw?: number | null): void;
 }
 
+/** A smoother for a real battery, which does not always get the set-point that was planned. */
+export interface GatewaySmoother extends Smoother {
+  /**
+   * Call it after `step` or `observe`, if the battery gives this power in place of what was planned.
+   * It corrects that cycle and adds none. Smoothing then resumes without a jump, as after `observe`.
+   */
+  overrule(batteryKw: number | null): void;
+}
+
 export function isKnown(value: number | null | undefined): value is number {
   return Number.isFinite(value);
 }

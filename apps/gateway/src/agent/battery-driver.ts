@@ -7,9 +7,9 @@ import {
 import { type BatteryStatus, REVERSION_SECONDS } from '@sunkeel/inverters';
 import {
   createSmoother,
+  type GatewaySmoother,
   type OutputTarget,
   type Setpoint,
-  type Smoother,
 } from '@sunkeel/smoothing';
 
 /** A lost reading or two must not take the battery out of a ramp. */
@@ -31,7 +31,7 @@ export interface Readings {
 
 /** From the operating state and one cycle's readings to a set-point. */
 export class BatteryDriver {
-  private smoother: Smoother;
+  private smoother: GatewaySmoother;
   private readonly cycleSeconds: number;
   private lastPvKw: number | null = null;
   private pvAgeSeconds = 0;
@@ -87,7 +87,7 @@ export class BatteryDriver {
     // A ramp-out is over when the output meets PV. It must not go on to guard the next cloud.
     const over = rampOut === 'now' || (rampOut && setpoint.batteryKw * this.writtenKw <= 0);
     if (!over) return setpoint;
-    this.smoother.observe(pvKw, 0);
+    this.smoother.overrule(0);
     return { batteryKw: 0, limitedBy: null };
   }
 
@@ -98,8 +98,8 @@ export class BatteryDriver {
   }
 
   /** Call it when it has not. Once its timer has run out, smoothing starts again from its power. */
-  notWritten({ pvKw, batteryKw }: Readings): void {
-    if (this.reverted()) this.smoother.observe(pvKw, batteryKw);
+  notWritten({ batteryKw }: Readings): void {
+    if (this.reverted()) this.smoother.overrule(batteryKw);
   }
 
   /** The smoother counts calls, so it is given each missed cycle, with interpolated PV. */
