@@ -5,11 +5,15 @@ import { METHOD_NAMES, METHOD_SETTINGS, type MethodName, type MethodSettings } f
 
 /** A place where a PMU measures a voltage, and perhaps a current. */
 export const terminalSchema = lineSchema.omit({ nominalVolts: true, maxKva: true }).extend({
-  id: idSchema,
-  current: lineSchema.shape.current.default([]),
+  id: idSchema.describe('Its name in channels and topics'),
+  current: lineSchema.shape.current
+    .default([])
+    .describe('Phasor names, in the same order as the voltages. A terminal may have none'),
   feeder: idSchema
     .optional()
-    .describe("Whose pdc reads it: the feeder that uses its PMU, or else the site's first"),
+    .describe(
+      'The feeder whose pdc reads it and where its findings belong. Unless given, the one that uses its PMU, or else the first',
+    ),
 });
 export type TerminalConfig = z.infer<typeof terminalSchema>;
 
@@ -32,14 +36,18 @@ interface WatchInput {
 
 const [firstWatch, ...otherWatches] = METHOD_NAMES.map((method) =>
   z.strictObject({
-    id: idSchema,
-    method: z.literal(method),
+    id: idSchema.describe('Its name in findings and metrics'),
+    method: z.literal(method).describe('The diagnostic method'),
     channels: z
       .array(z.string())
       .min(1)
       .max(64)
-      .describe('`terminal/channel`, or a terminal for those of its channels that suit the method'),
-    settings: (METHOD_SETTINGS[method] as z.ZodType).prefault({}),
+      .describe(
+        "Each is `terminal/channel`, or a terminal alone for the method's default channels. A terminal has `frequency`, `voltage` and `voltageAngle`, and with a current also `current`, `currentAngle`, `p` and `q`",
+      ),
+    settings: (METHOD_SETTINGS[method] as z.ZodType)
+      .prefault({})
+      .describe("The method's settings, which `sunkeel analyze --set` takes too"),
   }),
 );
 
@@ -48,10 +56,23 @@ const watchSchema = z.discriminatedUnion('method', [firstWatch, ...otherWatches]
 }) as unknown as z.ZodType<WatchConfig, WatchInput>;
 
 export const analyticsSchema = z.strictObject({
-  terminals: z.array(terminalSchema).default([]),
-  watches: z.array(watchSchema).default([]),
+  terminals: z
+    .array(terminalSchema)
+    .default([])
+    .describe('Places where a PMU measures. They need not bound a zone'),
+  watches: z
+    .array(watchSchema)
+    .default([])
+    .describe(
+      'Each is one method at work on some channels. With none, `up` does not start the analytics service',
+    ),
   // The minimum covers the longest lookback of any method.
-  blockHours: z.number().min(1.5).max(168).default(2).describe('How long phasor blocks are kept'),
+  blockHours: z
+    .number()
+    .min(1.5)
+    .max(168)
+    .default(2)
+    .describe('How long the phasors that the watches read are kept at their full rate'),
   findingDays: z.int().min(1).default(365).describe('How long a finding is kept after its end'),
 });
 export type AnalyticsConfig = z.infer<typeof analyticsSchema>;

@@ -5,59 +5,116 @@ import { windowSecondsSchema } from './policy.js';
 
 const fractionSchema = z.number().min(0).max(1);
 
-const responseSchema = z.strictObject({
-  delaySeconds: z
-    .number()
-    .min(0)
-    .max(20)
-    .describe('From writing a set-point to the first reading that shows it'),
-  lagSeconds: z.number().min(0).max(20).describe('The time constant with which the power follows'),
-  gain: z.number().min(0.5).max(1.5).describe('The power given for each kW asked'),
-});
 /** How a battery answers a set-point. */
-export type BatteryResponse = z.infer<typeof responseSchema>;
+export interface BatteryResponse {
+  delaySeconds: number;
+  lagSeconds: number;
+  gain: number;
+}
 
 /** What a gateway assumes where `der.response` does not say. */
 export const TYPICAL_RESPONSE: BatteryResponse = { delaySeconds: 1, lagSeconds: 0.5, gain: 1 };
 export const INSTANT_RESPONSE: BatteryResponse = { delaySeconds: 0, lagSeconds: 0, gain: 1 };
 
+const responseSchema = z.strictObject({
+  delaySeconds: z
+    .number()
+    .min(0)
+    .max(20)
+    .meta({
+      default: TYPICAL_RESPONSE.delaySeconds,
+      description:
+        "The time from writing a set-point to the first reading that shows it: the device's dead time plus a cycle",
+    }),
+  lagSeconds: z
+    .number()
+    .min(0)
+    .max(20)
+    .meta({
+      default: TYPICAL_RESPONSE.lagSeconds,
+      description: 'The time constant with which the power then follows',
+    }),
+  gain: z
+    .number()
+    .min(0.5)
+    .max(1.5)
+    .meta({ default: TYPICAL_RESPONSE.gain, description: 'The power given for each kW asked' }),
+});
+
 export const derSchema = z
   .strictObject({
-    id: idSchema.describe("Unique in the site; also its gateway's broker user"),
-    pvKw: z.number().positive().describe('PV rating'),
+    id: idSchema.describe(
+      "Unique in the site. It is also the name of its gateway's broker account",
+    ),
+    pvKw: z.number().positive().describe('The rating of the PV plant'),
     batteryKw: z
       .number()
       .min(0)
       .default(0)
-      .describe('Battery power limit, in both directions; 0 for PV alone'),
-    batteryKwh: z.number().min(0).default(0),
-    minSoc: fractionSchema.default(0.05),
-    maxSoc: fractionSchema.default(0.95),
-    efficiency: fractionSchema.positive().default(1).describe('η of Seyedi 2019, equation 21'),
-    rampLimitPercentPerMinute: z.number().positive().default(10).describe('Of the PV rating'),
+      .describe(
+        "The battery's greatest power, in both directions. Give it with `batteryKwh`, or neither for PV alone",
+      ),
+    batteryKwh: z
+      .number()
+      .min(0)
+      .default(0)
+      .describe('The energy that the battery holds when full'),
+    minSoc: fractionSchema
+      .default(0.05)
+      .describe('The battery is not discharged below this share of its energy'),
+    maxSoc: fractionSchema
+      .default(0.95)
+      .describe('The battery is not charged above this share of its energy'),
+    efficiency: fractionSchema
+      .positive()
+      .default(1)
+      .describe(
+        'The output is this times the sum of PV and battery power: η of Seyedi 2019, equation 21',
+      ),
+    rampLimitPercentPerMinute: z
+      .number()
+      .positive()
+      .default(10)
+      .describe('The most that the output may move within a minute, in percent of `pvKw`'),
     ownRampLimitPercentPerMinute: z
       .number()
       .positive()
       .optional()
-      .describe("A looser limit that it keeps while it serves its feeder's; none unless given"),
+      .describe(
+        "With `limitAt: feeder`, a looser limit that the DER keeps beside the feeder's. None unless given",
+      ),
     fallbackWindowSeconds: windowSecondsSchema
       .default(120)
       .describe('The window that the gateway takes when its lease lapses'),
-    response: responseSchema.partial().optional().describe('How the battery answers a set-point'),
+    response: responseSchema
+      .partial()
+      .optional()
+      .describe('How the battery answers a set-point. `sunkeel commission --move` measures it'),
     cycleSeconds: z
       .literal([1, 0.5, 0.25, 0.2, 0.1], 'must be 1, 0.5, 0.25, 0.2 or 0.1')
       .optional()
-      .describe('How often the gateway reads and writes; once a second unless given'),
+      .meta({
+        default: 1,
+        description:
+          'How often the gateway reads and writes. A shorter cycle takes as much off the delay, so lower `response.delaySeconds` with it',
+      }),
     sunspec: z
-      .strictObject({ pv: modbusDeviceSchema, battery: modbusDeviceSchema.optional() })
+      .strictObject({
+        pv: modbusDeviceSchema.describe('The PV inverter, or a meter on the PV'),
+        battery: modbusDeviceSchema.optional().describe("The battery's inverter"),
+      })
       .optional()
-      .describe("Where Sunkeel's own gateway finds the inverters"),
+      .describe(
+        "Where Sunkeel's own gateway finds a SunSpec PV inverter and battery. If both name the same unit, it is a hybrid",
+      ),
     inverters: z
       .array(inverterSchema)
       .min(1)
       .max(32)
       .optional()
-      .describe('In place of sunspec: any number of devices, of which one has the battery'),
+      .describe(
+        'In place of `sunspec`: devices of any kind, of which at most one has a battery. Their PV powers are added up',
+      ),
   })
   .refine((der) => !(der.sunspec && der.inverters), {
     path: ['inverters'],

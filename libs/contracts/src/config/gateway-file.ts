@@ -10,12 +10,28 @@ import { type Site, siteSchema } from './site.js';
 /** A gateway that has only these waits for the centre's, and writes nothing but a stop until then. */
 const UNKNOWN_RATINGS = { pvKw: MAX_POWER_KW / 2, batteryKw: MAX_POWER_KW / 2, batteryKwh: 1 };
 
-const { policy: _, limitAt: __, ...limitsShape } = limitsSchema.partial().shape;
+const limits = limitsSchema.partial().shape;
+const IF_STRICTER = "It holds where it is stricter than the centre's value";
+const REPLACED = "The centre's value replaces it";
+const limitsShape = {
+  pvKw: limits.pvKw.describe(REPLACED),
+  batteryKw: limits.batteryKw.describe(IF_STRICTER),
+  batteryKwh: limits.batteryKwh.describe(REPLACED),
+  minSoc: limits.minSoc.describe(IF_STRICTER),
+  maxSoc: limits.maxSoc.describe(IF_STRICTER),
+  efficiency: limits.efficiency.describe(REPLACED),
+  rampLimitPercentPerMinute: limits.rampLimitPercentPerMinute.describe(IF_STRICTER),
+  fallbackWindowSeconds: limits.fallbackWindowSeconds.describe(REPLACED),
+};
 
-const gatewayFileSchema = z.strictObject({
+export const gatewayFileSchema = z.strictObject({
   version: siteSchema.shape.version,
-  topicPrefix: siteSchema.shape.topicPrefix,
-  der: z.strictObject({ ...derSchema.shape, ...limitsShape }),
+  topicPrefix: siteSchema.shape.topicPrefix.describe("The site file's `topicPrefix`"),
+  der: z
+    .strictObject({ ...derSchema.shape, ...limitsShape })
+    .describe(
+      'The DER that this gateway serves. It needs only its `id` and its inverters, since ratings and limits come from the centre with each command',
+    ),
 });
 
 export interface GatewayConfig {

@@ -10,10 +10,18 @@ export const standingModeSchema = z.enum(['automatic', 'shadow']);
 export type StandingMode = z.infer<typeof standingModeSchema>;
 
 export const zoneSchema = z.strictObject({
-  id: idSchema.describe('Unique in its feeder'),
+  id: idSchema.describe(
+    'Unique in its feeder. History is kept by id, so a renamed zone starts a new one',
+  ),
   ...zoneMeteringShape,
-  der: derSchema.optional(),
-  pvKw: z.number().positive().optional().describe('In a zone with no DER: the rating of its PV'),
+  der: derSchema.optional().describe("The zone's PV plant, with or without a battery"),
+  pvKw: z
+    .number()
+    .positive()
+    .optional()
+    .describe(
+      "The rating of the PV in a zone with no DER. Without it, the zone adds nothing to a feeder's limit, and its events are sized as for 200 kW",
+    ),
 });
 export type ZoneConfig = z.infer<typeof zoneSchema>;
 export type DerZone = ZoneConfig & { der: DerConfig };
@@ -22,38 +30,59 @@ export const limitAtSchema = z.enum(['der', 'feeder']);
 export type LimitAt = z.infer<typeof limitAtSchema>;
 
 export const feederSchema = z.strictObject({
-  id: idSchema,
-  policy: policySchema.default('adaptive'),
-  mode: standingModeSchema.default('shadow').describe('Holds until an operator sets another'),
+  id: idSchema.describe(
+    'Unique in the site. History is kept by id, so a renamed feeder starts a new one',
+  ),
+  policy: policySchema
+    .default('adaptive')
+    .describe(
+      'How events are found and windows chosen. `adaptive` is for running a battery, and `paper` reproduces the published method',
+    ),
+  mode: standingModeSchema
+    .default('shadow')
+    .describe(
+      'In `shadow`, decisions are recorded and nothing is sent to a battery. It holds until an operator sets another',
+    ),
   limitAt: limitAtSchema
     .optional()
-    .describe('Whether each DER keeps the ramp limit (the default), or their sum'),
+    .meta({
+      default: 'der',
+      description:
+        'Whether each DER keeps the ramp limit, or the sum of the zones does. `feeder` needs the policy `adaptive`',
+    }),
   rampLimitKwPerMinute: z
     .number()
     .positive()
     .optional()
-    .describe("For the sum; the zones' limits added up unless given"),
-  detection: detectionSchema.prefault({}),
-  control: controlSchema.prefault({}),
-  zones: z.array(zoneSchema).min(1),
+    .describe(
+      "With `limitAt: feeder`, the limit on the sum. Unless given, it is the DERs' limits plus 10 % of each zone's own `pvKw`",
+    ),
+  detection: detectionSchema
+    .prefault({})
+    .describe('How events are found. Equations are those of Seyedi, Karimi and Grijalva (2019)'),
+  control: controlSchema.prefault({}).describe("How events move each zone's window"),
+  zones: z.array(zoneSchema).min(1).describe('The parts of the feeder whose power is measured'),
 });
 export type FeederConfig = z.infer<typeof feederSchema>;
 
 const daysSchema = z.int().min(1).max(36_500);
 
 export const siteSchema = z.strictObject({
-  version: z.literal(1).default(1),
+  version: z.literal(1).default(1).describe("The version of this file's format"),
   topicPrefix: z
     .string()
     .regex(/^[\w.-]+(\/[\w.-]+)*$/, 'must be MQTT topic levels without wildcards, as in sunkeel/v1')
-    .default('sunkeel/v1'),
+    .default('sunkeel/v1')
+    .describe(
+      'The start of every MQTT topic, with no wildcards. With Mosquitto, change `infra/mosquitto/acl` to match',
+    ),
   leaseSeconds: z
     .int()
     .min(6)
     .max(86_400)
     .default(120)
     .describe('How long a command holds without a renewal'),
-  concentration: concentrationSchema.prefault({}),
+  concentration: concentrationSchema.prefault({}).describe('How PMU frames become samples'),
   retention: z
     .strictObject({
       sampleDays: daysSchema
@@ -61,14 +90,30 @@ export const siteSchema = z.strictObject({
         .describe("How long samples are kept, counted back from their zone's latest measured one"),
       eventDays: daysSchema
         .optional()
-        .describe('How long events, intervals and violations are kept; for ever unless given'),
-      commandDays: daysSchema.optional().describe('The same for commands'),
-      auditDays: daysSchema.optional().describe('The same for the audit trail'),
+        .describe(
+          "How long events, intervals and violations are kept, counted back from the site's latest measured sample. For ever unless given",
+        ),
+      commandDays: daysSchema
+        .optional()
+        .describe(
+          "How long commands are kept, counted like `eventDays`. Each DER's last command stays. For ever unless given",
+        ),
+      auditDays: daysSchema
+        .optional()
+        .describe(
+          'How long the audit trail is kept, counted like `eventDays`. For ever unless given',
+        ),
     })
-    .prefault({}),
-  pmus: z.array(pmuSchema).default([]),
-  feeders: z.array(feederSchema).min(1),
-  analytics: analyticsSchema.prefault({}),
+    .prefault({})
+    .describe('How long history is kept. Alarms are never dropped'),
+  pmus: z
+    .array(pmuSchema)
+    .default([])
+    .describe(
+      'The C37.118 streams, each from a PMU or from a concentrator that carries many. Only those that a zone or a watched terminal uses are opened',
+    ),
+  feeders: z.array(feederSchema).min(1).describe('Groups of zones that share their weather'),
+  analytics: analyticsSchema.prefault({}).describe('What the diagnostics watch'),
 });
 export type Site = z.infer<typeof siteSchema>;
 export type SiteInput = z.input<typeof siteSchema>;

@@ -10,8 +10,20 @@ const combinationSchema = z
 
 export const oscillationSettingsSchema = z
   .strictObject({
-    windowSeconds: z.int().min(10).max(900).default(60),
-    strideSeconds: z.int().min(1).max(300).default(5).describe('The time between two windows'),
+    windowSeconds: z
+      .int()
+      .min(10)
+      .max(900)
+      .default(60)
+      .describe(
+        'The span of signal that is analysed at a time. A longer one finds fainter and slower oscillations, later',
+      ),
+    strideSeconds: z
+      .int()
+      .min(1)
+      .max(300)
+      .default(5)
+      .describe('The time between two windows. At most `windowSeconds`'),
     historySeconds: z
       .int()
       .min(10)
@@ -23,14 +35,27 @@ export const oscillationSettingsSchema = z
       .min(1e-12)
       .max(0.1)
       .default(1e-5)
-      .describe('For one combination, channel and window'),
+      .describe(
+        "The chance of a false finding for one combination, channel and window. The combinations' chances add up",
+      ),
     combinations: z
       .array(combinationSchema)
       .min(1)
       .max(32)
-      .default([[1], [1, 2], [1, 3], [1, 4], [1, 5], [1, 2, 3], [1, 2, 4], [1, 3, 5]]),
-    minHz: z.number().positive().default(0.07),
-    maxHz: z.number().positive().optional().describe('Just under half the rate unless given'),
+      .default([[1], [1, 2], [1, 3], [1, 4], [1, 5], [1, 2, 3], [1, 2, 4], [1, 3, 5]])
+      .describe('The sets of harmonics that are tested together. Each starts at 1 and rises'),
+    minHz: z
+      .number()
+      .positive()
+      .default(0.07)
+      .describe(
+        'The lowest frequency that is searched. An oscillation also needs four cycles in the window, so 0.02 Hz takes 200 s',
+      ),
+    maxHz: z
+      .number()
+      .positive()
+      .optional()
+      .describe('The highest frequency that is searched. 0.48 of the frame rate unless given'),
     naturalDampingRatio: z
       .number()
       .min(0.001)
