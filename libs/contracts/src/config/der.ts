@@ -17,23 +17,15 @@ export const TYPICAL_RESPONSE: BatteryResponse = { delaySeconds: 1, lagSeconds: 
 export const INSTANT_RESPONSE: BatteryResponse = { delaySeconds: 0, lagSeconds: 0, gain: 1 };
 
 const responseSchema = z.strictObject({
-  delaySeconds: z
-    .number()
-    .min(0)
-    .max(20)
-    .meta({
-      default: TYPICAL_RESPONSE.delaySeconds,
-      description:
-        "The time from writing a set-point to the first reading that shows it: the device's dead time plus a cycle",
-    }),
-  lagSeconds: z
-    .number()
-    .min(0)
-    .max(20)
-    .meta({
-      default: TYPICAL_RESPONSE.lagSeconds,
-      description: 'The time constant with which the power then follows',
-    }),
+  delaySeconds: z.number().min(0).max(20).meta({
+    default: TYPICAL_RESPONSE.delaySeconds,
+    description:
+      "The time from writing a set-point to the first reading that shows it: the device's dead time plus a cycle",
+  }),
+  lagSeconds: z.number().min(0).max(20).meta({
+    default: TYPICAL_RESPONSE.lagSeconds,
+    description: 'The time constant with which the power then follows',
+  }),
   gain: z
     .number()
     .min(0.5)

@@ -41,13 +41,11 @@ export const environmentSchema = z
       .string()
       .default('127.0.0.1')
       .describe('The address on which the API, the health port and the simulator listen'),
-    SUNKEEL_HTTP_PORT: portSchema
-      .optional()
-      .meta({
-        default: 8080,
-        description:
-          "The API's port. Unless it is given, the next free one is taken when 8080 is in use",
-      }),
+    SUNKEEL_HTTP_PORT: portSchema.optional().meta({
+      default: 8080,
+      description:
+        "The API's port. Unless it is given, the next free one is taken when 8080 is in use",
+    }),
     SUNKEEL_HTTP_REQUESTS_PER_MINUTE: z.coerce
       .number<string>()
       .int()
@@ -81,13 +79,10 @@ export const environmentSchema = z
       .describe(
         "With `serve`: the folder for a gateway's state and for PMUs' stored configurations. It must survive a reboot. `up` uses its data folder",
       ),
-    SUNKEEL_LOG_LEVEL: z
-      .enum(['debug', 'info', 'warn', 'error', 'silent'])
-      .optional()
-      .meta({
-        default: 'info',
-        description: 'The least level that is logged. The default in `demo` is `warn`',
-      }),
+    SUNKEEL_LOG_LEVEL: z.enum(['debug', 'info', 'warn', 'error', 'silent']).optional().meta({
+      default: 'info',
+      description: 'The least level that is logged. The default in `demo` is `warn`',
+    }),
     SUNKEEL_CLOCK_SPEED: z.coerce
       .number<string>()
       .positive()

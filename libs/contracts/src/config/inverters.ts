@@ -8,17 +8,19 @@ const unitIdSchema = z.int().min(0).max(255);
 
 /** How to talk to a device. A profile may give these too. */
 export const linkSettingsSchema = z.strictObject({
-  port: portSchema.optional().describe("The TCP port. Unless given, the profile's, or else 502"),
+  port: portSchema
+    .optional()
+    .describe("The TCP port. A device's value overrides its profile's. With neither, it is 502"),
   unitId: unitIdSchema
     .optional()
-    .describe("The Modbus unit. Unless given, the profile's, or else 1"),
+    .describe("The Modbus unit. A device's value overrides its profile's. With neither, it is 1"),
   timeoutSeconds: z
     .number()
     .min(0.1)
     .max(30)
     .optional()
     .describe(
-      "How long to wait for each answer, while the cycle waits too. Unless given, the profile's, or else 2",
+      "How long to wait for each answer, while the cycle waits too. A device's value overrides its profile's. With neither, it is 2",
     ),
   connectDelaySeconds: z
     .number()
@@ -26,14 +28,16 @@ export const linkSettingsSchema = z.strictObject({
     .max(10)
     .optional()
     .describe(
-      "The pause between connecting and the first request. Unless given, the profile's, or else 0",
+      "The pause between connecting and the first request. A device's value overrides its profile's. With neither, it is 0",
     ),
   gapMs: z
     .number()
     .min(0)
     .max(2000)
     .optional()
-    .describe("The least pause between requests. Unless given, the profile's, or else 0"),
+    .describe(
+      "The least pause between requests. A device's value overrides its profile's. With neither, it is 0",
+    ),
 });
 
 const serialSchema = z.strictObject({
@@ -62,13 +66,11 @@ const deviceShape = {
   sign: signSchema
     .optional()
     .meta({ default: 1, description: '-1 for a battery that charges when told to discharge' }),
-  powerSign: signSchema
-    .optional()
-    .meta({
-      default: 1,
-      description:
-        "-1 where the measured power is reversed: the battery's, or the PV's on a device with no battery",
-    }),
+  powerSign: signSchema.optional().meta({
+    default: 1,
+    description:
+      "-1 where the measured power is reversed: the battery's, or the PV's on a device with no battery",
+  }),
   watchdogSeconds: z
     .int()
     .min(4)
@@ -77,14 +79,11 @@ const deviceShape = {
     .describe(
       "How long the battery holds a set-point that is not renewed. On SunSpec the gateway sets it, to 10 unless given. With a profile it states the device's own setting, and is the profile's unless given",
     ),
-  allowNoWatchdog: z
-    .boolean()
-    .optional()
-    .meta({
-      default: false,
-      description:
-        "Drive a profile's device or model 124 without a watchdog. After a crash, the battery then goes on until it is full or empty",
-    }),
+  allowNoWatchdog: z.boolean().optional().meta({
+    default: false,
+    description:
+      "Drive a profile's device or model 124 without a watchdog. After a crash, the battery then goes on until it is full or empty",
+  }),
   deadbandKw: z
     .number()
     .min(0)
@@ -92,14 +91,11 @@ const deviceShape = {
     .describe(
       "A smaller change is not written, which spares flash memory. 0 kW is always written exactly. Unless given, it is 0 on model 704, 0.05 on model 124, or the profile's, and at most 0.5 % of `pvKw`",
     ),
-  handBack: z
-    .boolean()
-    .optional()
-    .meta({
-      default: true,
-      description:
-        'When driving ends, hand the battery back to its own control. `false` leaves it at 0 kW',
-    }),
+  handBack: z.boolean().optional().meta({
+    default: true,
+    description:
+      'When driving ends, hand the battery back to its own control. `false` leaves it at 0 kW',
+  }),
   control: z
     .literal([704, 124], 'must be 704 or 124')
     .optional()
@@ -122,13 +118,10 @@ const deviceShape = {
     .describe(
       'For SunSpec: what the modules of model 160 are, counted from 1, where their names do not tell',
     ),
-  ignoreLocalControl: z
-    .boolean()
-    .optional()
-    .meta({
-      default: false,
-      description: 'For SunSpec: drive a device whose `LocRemCtl` always says local',
-    }),
+  ignoreLocalControl: z.boolean().optional().meta({
+    default: false,
+    description: 'For SunSpec: drive a device whose `LocRemCtl` always says local',
+  }),
 };
 const SUNSPEC_KEYS = ['control', 'powerFrom', 'modules', 'ignoreLocalControl'] as const;
 

@@ -66,14 +66,11 @@ export const pmuSchema = z.strictObject({
     .boolean()
     .default(true)
     .describe('Refuse frames that report a bad clock. With `false`, their timestamps are trusted'),
-  frequency: z
-    .enum(['absolute', 'deviation', 'ignore'])
-    .optional()
-    .meta({
-      default: 'absolute',
-      description:
-        'What a floating-point FREQ holds: Hz (`absolute`) or Hz from nominal (`deviation`). `ignore` is for a FREQ of no use, in any format',
-    }),
+  frequency: z.enum(['absolute', 'deviation', 'ignore']).optional().meta({
+    default: 'absolute',
+    description:
+      'What a floating-point FREQ holds: Hz (`absolute`) or Hz from nominal (`deviation`). `ignore` is for a FREQ of no use, in any format',
+  }),
 });
 export type PmuConfig = z.infer<typeof pmuSchema>;
 
@@ -136,14 +133,10 @@ export const lineSchema = z.strictObject({
     .describe(
       'The primary voltage, line to neutral. A frame under half or over 1.5 times this is refused. Set it, so that a blown fuse is not read as a ramp',
     ),
-  maxKva: z
-    .number()
-    .positive()
-    .optional()
-    .meta({
-      default: MAX_POWER_KW,
-      description: 'A frame with more apparent power than this is refused',
-    }),
+  maxKva: z.number().positive().optional().meta({
+    default: MAX_POWER_KW,
+    description: 'A frame with more apparent power than this is refused',
+  }),
 });
 export type LineConfig = z.infer<typeof lineSchema>;
 

@@ -43,13 +43,11 @@ export const feederSchema = z.strictObject({
     .describe(
       'In `shadow`, decisions are recorded and nothing is sent to a battery. It holds until an operator sets another',
     ),
-  limitAt: limitAtSchema
-    .optional()
-    .meta({
-      default: 'der',
-      description:
-        'Whether each DER keeps the ramp limit, or the sum of the zones does. `feeder` needs the policy `adaptive`',
-    }),
+  limitAt: limitAtSchema.optional().meta({
+    default: 'der',
+    description:
+      'Whether each DER keeps the ramp limit, or the sum of the zones does. `feeder` needs the policy `adaptive`',
+  }),
   rampLimitKwPerMinute: z
     .number()
     .positive()
