@@ -34,6 +34,19 @@ describe('init', () => {
     });
     expect(secretsIn(one)).toEqual(secrets);
   });
+
+  it('says where the password of an account that it made is, until that is replaced', async () => {
+    const place = folderWith('accounts');
+    const add = (...flags: string[]) => sunkeel(['account', 'add', 'der1', ...flags], place);
+
+    expect((await sunkeel(['init'], place)).stdout).toContain('der1, der2, der3');
+    expect(await add()).toMatchObject({
+      status: 2,
+      stderr: expect.stringMatching(/DER1_MQTT_PASSWORD in \.env.*cuts off/),
+    });
+    await add('--replace');
+    expect((await add()).stderr).toMatch(/"der1" exists\. --replace/);
+  });
 });
 
 const WRONG = `

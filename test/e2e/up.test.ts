@@ -97,6 +97,6 @@ it('over TLS keeps each account to its topics, and reaches a gateway that has on
   await trusting.prints(/connected to the broker/);
   await wary.prints(/self.signed certificate/);
   await sunkeel(['account', 'remove', 'der1'], { cwd });
-  await trusting.prints(/Not authorized/);
+  await trusting.prints(/Not authorized. Check the account/);
   expect(trusting.output + wary.output).not.toContain(passwords.der1);
 });

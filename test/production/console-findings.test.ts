@@ -68,7 +68,7 @@ describe('on a site without watches', () => {
     await page.getByText('A faint step').waitFor();
     await page.getByLabel('Severity').selectOption('');
     await page.getByText('A faint step').waitFor({ state: 'detached' });
-    await page.getByRole('link', { name: 'Feeder event' }).click();
+    await page.getByRole('link', { name: 'Feeder disturbance' }).click();
     await page.getByText('Trained on simulation').waitFor();
     const details = await page.getByRole('region', { name: 'Details' }).innerText();
     expect(details).toMatch(/Lasting change\s−50\sV\sDamping\s3\.1\s%/);

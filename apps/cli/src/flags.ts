@@ -11,7 +11,7 @@ export interface TwinFlags {
 export function addTwinOptions(command: Command): Command {
   return command
     .option('--feeder <file.dss>', 'an OpenDSS model (default: the built-in feeder)')
-    .option('--site <file>', 'where the zones, DERs and PMUs are on that feeder');
+    .option('--site <file>', 'a placement file: where the zones, DERs and PMUs are on that feeder');
 }
 
 export function parsePort(text: string): number {

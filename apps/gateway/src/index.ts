@@ -1,4 +1,4 @@
-import { type DerPlace, InputError, type Limits, placesOf } from '@sunkeel/contracts';
+import { ConfigError, type DerPlace, InputError, type Limits, placesOf } from '@sunkeel/contracts';
 import { type RunningService, type ServiceContext, startService } from '@sunkeel/platform';
 import { GatewayModule } from './gateway.module.js';
 import { GatewayService } from './gateway.service.js';
@@ -15,9 +15,13 @@ export async function startGateway(
   context: ServiceContext,
   ownLimits?: Partial<Limits>,
 ): Promise<RunningGateway> {
-  const service = await startService(
-    GatewayModule.forRoot(context, placeServed(context), ownLimits),
-  );
+  const place = placeServed(context);
+  if (context.env.SUNKEEL_MQTT_URL === undefined) {
+    const example = `mqtt://${place.zone.der.id}:PASSWORD@HOST:1883`;
+    const message = `is not set. Give the centre's broker and this DER's account, as in ${example}`;
+    throw new ConfigError('The environment', [{ path: ['SUNKEEL_MQTT_URL'], message }]);
+  }
+  const service = await startService(GatewayModule.forRoot(context, place, ownLimits));
   return { close: () => service.close(), rampOut: () => service.get(GatewayService).rampOut() };
 }
 

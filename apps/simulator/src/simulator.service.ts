@@ -12,7 +12,7 @@ import { BatteryInverter } from './devices/battery-inverter.js';
 import { ModbusServer, type ModbusUnit } from './devices/modbus-server.js';
 import { PvInverter } from './devices/pv-inverter.js';
 import type { Plant } from './plant/plant.js';
-import type { Wiring } from './wiring.js';
+import { playedInverters, type Wiring } from './wiring.js';
 
 export const SETUP = Symbol('Setup');
 
@@ -89,14 +89,15 @@ export class SimulatorService implements OnApplicationBootstrap, OnModuleDestroy
     const { ders, plant, listenHost } = this.setup;
     const ports = new Map<number, Map<number, ModbusUnit>>();
     for (const [n, der] of ders.entries()) {
-      if (!der.sunspec) continue;
+      const played = playedInverters(der);
+      if (played.length < (der.inverters?.length ?? 0)) {
+        this.log.warn('only one SunSpec "pv" and one "battery" inverter are played', {
+          der: der.id,
+        });
+      }
       const pv = new PvInverter(der, () => plant.read(this.secondMs, n, 0).pvKw);
-      for (const [device, unit] of [
-        [der.sunspec.pv, pv],
-        [der.sunspec.battery, this.batteries[n]],
-      ] as const) {
-        if (!device) continue;
-        const { port, unitId } = device;
+      for (const { role, port, unitId } of played) {
+        const unit = role === 'pv' ? pv : this.batteries[n];
         ports.set(port, (ports.get(port) ?? new Map<number, ModbusUnit>()).set(unitId, unit));
       }
     }

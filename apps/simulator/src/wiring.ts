@@ -30,10 +30,26 @@ const REFERENCE: Metering = {
 };
 
 const NO_PV_KW = 0.001;
+const MODBUS_PORT = 502;
 
 /** A zone with no DER is played as its PV, if it has any, with no battery and no inverters. */
 export function playedDer({ id, der, pvKw = NO_PV_KW }: ZoneConfig): DerConfig {
   return der ?? derSchema.parse({ id, pvKw });
+}
+
+export interface PlayedInverter {
+  role: 'pv' | 'battery';
+  port: number;
+  unitId: number;
+}
+
+/** The simulator has one SunSpec PV inverter and one SunSpec battery for each DER. */
+export function playedInverters({ sunspec, inverters = [] }: DerConfig): PlayedInverter[] {
+  return (['pv', 'battery'] as const).flatMap((role) => {
+    const device =
+      sunspec?.[role] ?? inverters.find((each) => each.role === role && each.host && !each.profile);
+    return device ? { role, port: device.port ?? MODBUS_PORT, unitId: device.unitId ?? 1 } : [];
+  });
 }
 
 /** The zones of all feeders in order, or why the simulator cannot play this site. */
@@ -59,7 +75,7 @@ export function wiringOf(site: Site, metering = REFERENCE): Wiring {
         site.pmus.find((each) => each.id === lines[0].pmu) ?? refuse('its PMU is unknown');
       if (pmu.transport !== 'tcp') refuse(`its PMU needs the transport tcp, not ${pmu.transport}`);
       claim(`the PMU port ${pmu.port}`);
-      for (const { port, unitId } of Object.values(der.sunspec ?? {})) {
+      for (const { port, unitId } of playedInverters(der)) {
         claim(`unit ${unitId} on the Modbus port ${port}`);
       }
       spare.delete(pmu);

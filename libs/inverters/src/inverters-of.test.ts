@@ -33,7 +33,7 @@ test.each([
   expect(() => invertersOf(derWith({ inverters }))).toThrow(message);
 });
 
-// The pairs are those of the studies in docs/inverters.md: under 10 s over the limit, or over 50.
+// The pairs are those of the studies that speed.ts lists: under 10 s over the limit, or over 50.
 test.each([
   [10, 1, 0.5, false],
   [10, 1, 4, false],

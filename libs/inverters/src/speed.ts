@@ -1,9 +1,16 @@
 import { type DerConfig, TYPICAL_RESPONSE } from '@sunkeel/contracts';
 
 /**
- * From studies of a very variable day, which docs/inverters.md lists: the limit holds while it is
- * at least this many percent a minute for each second of delay. A lag counts once it is too long
- * for the gateway to make up for by leading the set-point.
+ * The limit holds while it is at least this many percent a minute for each second of delay. A lag
+ * counts once it is too long for the gateway to make up for by leading the set-point.
+ *
+ * The rule is drawn from `sunkeel simulate` on the July day of docs/studies.md, with the sensors
+ * VAR01, VAR09 and VAR17 as three zones of 200 kW:
+ *
+ *     --ramp-limit       5   10  10   10   10   20   20   30   30
+ *     --battery-delay    1    1   1    1    2    2    3    3    5
+ *     --battery-lag    0.5  0.5   4    6  0.5  0.5  0.5  0.5  0.5
+ *     seconds over     138    1   7  126  162    4   66    2  118
  */
 const PERCENT_PER_SECOND_OF_DELAY = 10;
 const HARMLESS_LAG_SECONDS = 4;

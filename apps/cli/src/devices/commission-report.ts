@@ -82,7 +82,9 @@ export function describeBlock(der: DerBlock): string {
     const key = /^ {2}(\w+): null$/.exec(line)?.[1] as keyof typeof TO_FILL_IN | undefined;
     return key ? `  # ${key}: ${TO_FILL_IN[key]}, which the device does not give` : line;
   });
-  return linesOf(["# For a zone of the site file, or as the gateway's own file:", ...filled]);
+  const heading = ["# For a zone of the site file, or as the gateway's own file:"];
+  if (der.response) heading.push('# (Give "response" in both. The centre does not pass it on.)');
+  return linesOf([...heading, ...filled]);
 }
 
 function isPlainPair({ value }: { value: unknown }): boolean {

@@ -1,5 +1,5 @@
 import { Argument, type Command, InvalidArgumentError, Option } from 'commander';
-import { policySchema } from '@sunkeel/contracts';
+import { parseEnvironment, policySchema } from '@sunkeel/contracts';
 import {
   addTwinOptions,
   DEFAULT_DATA_DIR,
@@ -38,7 +38,7 @@ export function addRunningCommands(program: Command): void {
 
   const up = program
     .command('up')
-    .description('run every central service in one process, against real PMUs')
+    .description('run the centre: every service but the gateways, in one process')
     .addOption(
       new Option('--config <file>', 'the site file').env('SUNKEEL_CONFIG').default('site.yaml'),
     )
@@ -49,7 +49,10 @@ export function addRunningCommands(program: Command): void {
     .command('serve')
     .description('run one service, with URLs and secrets from the environment')
     .addArgument(new Argument('<service>').choices(SERVICE_NAMES))
-    .option('--config <file>', 'the site file (default: SUNKEEL_CONFIG, or site.yaml)')
+    .option(
+      '--config <file>',
+      "the site file, or a gateway's own file (default: SUNKEEL_CONFIG, or site.yaml)",
+    )
     .option('--host <address>', 'where to listen (default: SUNKEEL_HTTP_HOST, or loopback)')
     .option('--feeders <A,B>', 'pdc, detector and dispatcher: serve only these feeders', parseList)
     .option('--der <id>', 'gateway: the DER to serve (default: SUNKEEL_DER)', parseId)
@@ -71,7 +74,7 @@ export function addRunningCommands(program: Command): void {
       .addOption(
         new Option('--state-dir <folder>', "the gateway's state folder")
           .env('SUNKEEL_STATE_DIR')
-          .default(DEFAULT_DATA_DIR),
+          .default(parseEnvironment({}).SUNKEEL_STATE_DIR),
       )
       .addOption(
         new Option('--der <id>', 'only this DER, where gateways share the folder').env(
@@ -103,7 +106,7 @@ function addStackOptions(command: Command, dataDir: string): void {
 function addWeatherOptions(command: Command): void {
   addTwinOptions(command.optionsGroup('The simulated feeder:')).option(
     '--scenario <file>',
-    'disturbances to play on it, from the start of the run',
+    'a scenario whose steps to play on it, from the start of the run',
   );
   command
     .optionsGroup('The simulated weather:')

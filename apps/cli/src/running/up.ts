@@ -1,8 +1,9 @@
 import { dirname, join } from 'node:path';
+import type { Environment } from '@sunkeel/contracts';
 import { clockFrom, Log } from '@sunkeel/platform';
 import { BrokerAccounts } from '@sunkeel/embedded';
 import { loadSite } from '../site/site-file.js';
-import { ACCOUNTS_FILE, environmentIn } from '../site/site-folder.js';
+import { ACCOUNTS_FILE, environmentIn, SECRETS_FILE } from '../site/site-folder.js';
 import { type StackFlags, startCentre, startStack, TOKEN_FILE } from './embedded-stack.js';
 import { runUntilStopped } from './lifetime.js';
 
@@ -25,9 +26,13 @@ export function up(flags: StackFlags & { config: string }): Promise<void> {
     console.log(`Sunkeel is running at ${url}`);
     console.log(`  Console ${url}/`);
     console.log(`  API     ${url}/api/v1/docs`);
-    console.log(
-      `  Token   in ${given.SUNKEEL_ADMIN_TOKEN ? 'SUNKEEL_ADMIN_TOKEN' : join(flags.dataDir, TOKEN_FILE)}`,
-    );
+    console.log(`  Token   in ${tokenPlace(given, folder, flags.dataDir)}`);
     if (brokerUrl) console.log(`  Broker  ${brokerUrl}`);
   });
+}
+
+function tokenPlace(given: Environment, folder: string, dataDir: string): string {
+  if (!given.SUNKEEL_ADMIN_TOKEN) return join(dataDir, TOKEN_FILE);
+  const source = process.env.SUNKEEL_ADMIN_TOKEN ? 'the environment' : join(folder, SECRETS_FILE);
+  return `SUNKEEL_ADMIN_TOKEN, in ${source}`;
 }

@@ -6,7 +6,7 @@ export function addSiteCommands(program: Command): void {
   program.commandsGroup('Setting up a site:');
   program
     .command('init')
-    .description('write a starter site file and fresh secrets')
+    .description('write a starter site file, fresh secrets and the first broker accounts')
     .argument('[folder]', 'where to write them', '.')
     .option('--demo', "describe the simulated site of compose's demo profile")
     .action(async (folder, options) => (await import('./init.js')).init(folder, options));
@@ -55,7 +55,7 @@ function addAccountCommands(account: Command): void {
     .command('add')
     .description('make an account and print its password')
     .argument('<name>', 'the id of a DER or a meter, "scada" or "watch"', parseId)
-    .option('--replace', 'give an existing account a new password')
+    .option('--replace', 'give an existing account a new password, which cuts off its user')
     .action(async (name, options) => (await import('./accounts.js')).addAccount(name, options));
   account
     .command('list')

@@ -5,15 +5,7 @@ import { CENTRE_ACCOUNT, InputError } from '@sunkeel/contracts';
 import { PACKAGE_ROOT } from '@sunkeel/platform';
 import { BrokerAccounts, newSecret } from '@sunkeel/embedded';
 import { openShippedFiles, warnOfClosedFiles } from './container-access.js';
-import { ACCOUNTS_FILE, SECRETS_FILE, SITE_FILE } from './site-folder.js';
-
-/** The broker accounts that compose logs in with, and the variable that holds each password. */
-const ACCOUNTS = {
-  [CENTRE_ACCOUNT]: 'MQTT_PASSWORD',
-  der1: 'DER1_MQTT_PASSWORD',
-  der2: 'DER2_MQTT_PASSWORD',
-  der3: 'DER3_MQTT_PASSWORD',
-};
+import { ACCOUNTS_FILE, INITIAL_ACCOUNTS, SECRETS_FILE, SITE_FILE } from './site-folder.js';
 
 /** Writes whichever of the site file and the secrets is missing. It never replaces one. */
 export async function init(folder: string, { demo }: { demo?: boolean }): Promise<void> {
@@ -47,14 +39,15 @@ async function writeSecrets(file: string, accounts: BrokerAccounts, demo?: boole
     (name) => `${name}=${newSecret()}`,
   );
   const taken = accounts.names();
-  for (const [account, variable] of Object.entries(ACCOUNTS)) {
-    // A gateway in the field may hold the password of an account that exists.
-    if (account === CENTRE_ACCOUNT || !taken.includes(account))
-      lines.push(`${variable}=${await accounts.set(account)}`);
-  }
+  // A gateway in the field may hold the password of an account that exists.
+  const made = [...INITIAL_ACCOUNTS].filter(
+    ([account]) => account === CENTRE_ACCOUNT || !taken.includes(account),
+  );
+  for (const [account, variable] of made) lines.push(`${variable}=${await accounts.set(account)}`);
   // A rehearsal must not replace the image of a deployment on the same machine.
   if (demo) lines.push('IMAGE_TAG=demo');
   await writeFile(file, `${lines.join('\n')}\n`, { flag: 'wx', mode: 0o600 });
   console.log(`Wrote ${file}: fresh secrets. Keep it private.`);
-  console.log(`Wrote ${accounts.file}: hashes of the broker's passwords.`);
+  const names = made.map(([account]) => account).join(', ');
+  console.log(`Wrote ${accounts.file}: the accounts ${names}. Their passwords are in ${file}.`);
 }

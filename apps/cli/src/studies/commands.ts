@@ -53,7 +53,9 @@ export function addStudyCommands(program: Command): void {
 
   const scenario = program
     .command('scenario')
-    .description("play disturbances on a feeder's twin, and write PMU frames and the ground truth")
+    .description(
+      "play a scenario's steps on a feeder's twin, and write PMU frames and the ground truth",
+    )
     .argument('<file>', 'the scenario, in YAML')
     .requiredOption('--out <folder>', 'where the results go')
     .option('--seed <n>', "in place of the scenario's", parseSeed)

@@ -47,7 +47,7 @@ function addSetting(text: string, earlier: SiteFlags['set'] = []): SiteFlags['se
   );
 }
 
-/** The flags that change the DERs. They apply to every zone, over a twin's site file. */
+/** The flags that change the DERs. They apply to every zone, over a twin's placement file. */
 export function addSiteOptions(command: Command): Command {
   const options = [
     new Option(

@@ -40,7 +40,7 @@ export function twinSiteOf({ feeder, site }: TwinFlags, given: Partial<DerConfig
     return loadYaml(hereOrPackaged(file), (document) => {
       if (document instanceof Object && 'feeders' in document) {
         throw new InputError(
-          `it is a deployment's site file. --site takes one that puts zones on lines (${MANUAL})`,
+          `it is a site file. --site takes a placement file, which puts zones on lines (${MANUAL})`,
         );
       }
       return placeSite(model, document, file, given);
@@ -64,7 +64,7 @@ function siteIsNeeded(feeder: string, { circuit }: FeederModel): InputError {
   const line = circuit.branches.find(({ kind }) => kind === 'line')?.name ?? 'NAME';
   return new InputError(
     [
-      `${feeder} has no PV system behind a line, so its zones and DERs need --site FILE, such as:`,
+      `${feeder} has no PV system behind a line, so its zones and DERs need --site FILE, a placement file such as:`,
       '  zones:',
       `    - { id: z1, line: ${JSON.stringify(line)}, der: { pvKw: 200 } }`,
       `A zone is all that its line feeds. ${MANUAL} has every key.`,

@@ -37,6 +37,14 @@ const CAUSES = {
 };
 const MAX_UNSENT_BYTES = 16 * 1024 * 1024;
 
+/** The codes with which a broker refuses a user name or a password, in MQTT 3.1.1. */
+const REFUSED_LOGIN: unknown[] = [4, 5];
+
+function causeOf(error: Error & { code?: unknown }): string {
+  if (!REFUSED_LOGIN.includes(error.code)) return messageOf(error);
+  return `${error.message}. Check the account and its password in SUNKEEL_MQTT_URL`;
+}
+
 export const LAST_WILL = Symbol('LastWill');
 
 /** The broker marks this DER's gateway offline when the connection dies. */
@@ -109,7 +117,7 @@ export class Bus implements OnApplicationBootstrap, OnApplicationShutdown {
       this.forgetUnsent();
       if (!this.client.disconnecting) this.explainClose();
     });
-    this.client.on('error', (error) => this.fail(messageOf(error)));
+    this.client.on('error', (error) => this.fail(causeOf(error)));
     this.client.on('message', (topic, bytes, { retain }) => {
       this.decoded = undefined;
       for (const subscription of this.subscriptions) subscription.receive(topic, bytes, retain);

@@ -34,7 +34,7 @@ export function packRows(rows: readonly IntegerRow[]): Buffer {
 
 export function unpackRows(block: Buffer): IntegerRow[] {
   const [layout, columns] = block;
-  if (layout !== LAYOUT) throw new Error(`A later release wrote samples in layout ${layout}.`);
+  if (layout !== LAYOUT) throw new Error(`A later version wrote samples in layout ${layout}.`);
   const planes = inflateRawSync(block.subarray(HEADER_BYTES));
   const count = planes.length / columns / BYTES_PER_VALUE;
   const rows = Array.from({ length: count }, (): IntegerRow => []);

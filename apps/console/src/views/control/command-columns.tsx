@@ -62,7 +62,7 @@ export const COMMAND_COLUMNS: Column<CommandView>[] = [
 function detailText({ command, detail }: AuditView): ReactNode {
   if (command) return commandText(command);
   if (typeof detail.finding === 'string')
-    return <Link to={findingAddress(detail.finding)}>Event, class {detail.class}</Link>;
+    return <Link to={findingAddress(detail.finding)}>Disturbance, class {detail.class}</Link>;
   const { windowSeconds, durationSeconds } = detail;
   if (typeof durationSeconds === 'number')
     return `${windowSeconds} s for ${formatDuration(durationSeconds)}`;

@@ -8,10 +8,10 @@ import { CLASSES } from './finding-words.js';
 
 function correctAction({ id, details, correction }: FindingEntry): Action {
   return {
-    title: 'Where did this event come from?',
+    title: 'Where did this disturbance come from?',
     consequence: details.features
       ? 'Your class stands beside the model’s, and the next model can be trained on it.'
-      : 'Your class is kept. No model can learn from it, as the event was not measured by a pair of PMUs.',
+      : 'Your class is kept. No model can learn from it, as the disturbance was not measured by a pair of PMUs.',
     confirm: 'Save class',
     method: 'PUT',
     path: `/findings/${id}/correction`,
@@ -46,7 +46,7 @@ function withdrawAction({ id }: FindingEntry): Action {
   };
 }
 
-/** Where an event came from, by the model and by an operator. */
+/** Where a disturbance came from, by the model and by an operator. */
 export function EventClass({ finding }: { finding: FindingEntry }): ReactNode {
   const [action, setAction] = useState<Action | null>(null);
   const isViewer = useSite().caller.role === 'viewer';

@@ -8,7 +8,7 @@ export const METHODS: Record<MethodName, string> = {
   oscillation: 'Forced oscillations',
   ringdown: 'Ring-downs',
   transients: 'Transients',
-  events: 'Feeder events',
+  events: 'Feeder disturbances',
   incidents: 'Battery incidents',
 };
 
@@ -22,8 +22,8 @@ const KINDS: Record<string, string> = {
   oscillation: 'Forced oscillation',
   ringdown: 'Ring-down',
   damped: 'Damped transient',
-  frequency: 'Frequency event',
-  event: 'Feeder event',
+  frequency: 'Frequency disturbance',
+  event: 'Feeder disturbance',
   sag: 'Voltage sag',
   incident: 'Battery incident',
 };
