@@ -74,6 +74,11 @@ export class PmuInput implements Source {
     return this.timeline?.times ?? null;
   }
 
+  /** @deprecated Use `times`. */
+  get grid(): ReportingTimes | null {
+    return this.times;
+  }
+
   get holdMs(): number {
     return this.times?.stepMs ?? 0;
   }

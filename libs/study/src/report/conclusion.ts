@@ -55,6 +55,11 @@ function policiesConclusion(outcomes: readonly Outcome[]): string {
   );
 }
 
+/** @deprecated Use `studyConclusion`. */
+export const studyVerdict = studyConclusion;
+/** @deprecated Use `comparisonConclusion`. */
+export const comparisonVerdict = comparisonConclusion;
+
 /** The plant's assumptions, in a sentence or two. */
 export function plantDescription({ plant, zones, limitKw }: Summary): string {
   const lags = new Set(Object.values(zones).map((zone) => formatNumber(zone.pvLagSeconds, 1)));
