@@ -4,6 +4,7 @@ import { expect, it } from 'vitest';
 import { scratchFolder } from '../support/cli.js';
 import type { Deployment } from '../support/compose/deployment.js';
 import { storeEvents } from './load/many-events.js';
+import { oldSamples } from './load/old-samples.js';
 import { type Load, runLoad } from './load/run-load.js';
 
 const MAX_SERVICE_MB = 300;
@@ -105,6 +106,20 @@ it('turns the telemetry of 500 zones into targets within 100 ms', async () => {
   expect(run.latencyMs.p99).toBeLessThan(MAX_LATENCY_P99_MS);
 });
 
+it('does as well while samples are packed', async () => {
+  const run = await measure({
+    pmus: 500,
+    perStream: 1,
+    seconds: LONG_RUN_SECONDS,
+    dispatched: true,
+    ...oldSamples(),
+  });
+
+  expectCarried(run);
+  expect(run.blocksPacked).toBeGreaterThanOrEqual(500);
+  expect(run.latencyMs.p99).toBeLessThan(MAX_LATENCY_P99_MS);
+});
+
 it('costs no more for each PMU at 500 than at 50', async () => {
   const perPmu = [];
   for (const pmus of [50, 200, 500])
@@ -113,19 +128,9 @@ it('costs no more for each PMU at 500 than at 50', async () => {
   expect(Math.max(...perPmu.slice(1))).toBeLessThan(perPmu[0] * 1.1);
 });
 
-it('carries 2,000 PMUs in streams of 50', async () => {
-  const run = await measure({ pmus: 2000, perStream: 50, seconds: 60 });
+it.each([2000, 3000, 4000, 5000])('carries %i PMUs in streams of 50', async (pmus) => {
+  const run = await measure({ pmus, perStream: 50, seconds: 45 });
 
-  expectCarried(run);
-});
-
-it('is saturated at some load above that', async () => {
-  let pmus = 3000;
-  for (; pmus <= 10_000; pmus += 1000) {
-    const run = await measure({ pmus, perStream: 50, seconds: 30 });
-    if (run.samplesNotGood > 0 || run.latencyMs.p50 > 1000) break;
-  }
-  console.log(`Samples are lost, or commands take over a second, at ${pmus} PMUs`);
-
-  expect(pmus).toBeLessThanOrEqual(10_000);
+  expect(run).toMatchObject({ framesLost: 0, samplesNotGood: 0 });
+  if (pmus === 2000) expectCarried(run);
 });

@@ -23,7 +23,7 @@ export interface Load {
   /** Further keys of the site file. */
   site?: Partial<SiteInput>;
   /** Called once the services run, before the first frame. */
-  prepare?(database: pg.Client): Promise<void>;
+  prepare?(database: pg.Client, site: SiteInput): Promise<void>;
   /** Runs beside the load, until the signal. */
   alongside?(stack: Deployment, signal: AbortSignal): Promise<void>;
 }
@@ -77,14 +77,15 @@ export async function runLoad(folder: string, load: Load) {
     for (const name of stack.own.filter((each) => !stack.services[each].profiles))
       await stack.start(name);
     await database.connect();
-    await load.prepare?.(database);
+    await load.prepare?.(database, site);
     field.child.kill('SIGUSR2');
     const startSecond = Number(await field.prints(/playing from (\d+)/));
     const { stolenIn, ...costs } = await watch(stack, field, load, startSecond);
     const tally = JSON.parse(await field.prints(/tally (.*)\n/));
     const streams = await stack.api.all<PmuHealth>('/pmus');
     const { rows } = await database.query(
-      `SELECT count(*)::int AS good FROM samples WHERE quality = 0`,
+      `SELECT count(*)::int AS good FROM samples WHERE quality = 0 AND time >= to_timestamp($1)`,
+      [startSecond],
     );
     const { rows: reasons } = await database.query(
       `SELECT reason->>'code' AS code, count(*)::int FROM commands GROUP BY 1`,
@@ -97,6 +98,9 @@ export async function runLoad(folder: string, load: Load) {
         tally.frames - streams.reduce((sum, { frames }) => sum + frames.received - frames.late, 0),
       samplesNotGood: load.pmus * load.seconds - rows[0].good,
       commandsByReason: Object.fromEntries(reasons.map(({ code, count }) => [code, count])),
+      blocksPacked: Number(
+        (await database.query('SELECT count(*) FROM sample_blocks')).rows[0].count,
+      ),
       unpromptedCommands: tally.unprompted,
       latencyMs: spreadOf(tally.commands),
       latencyMsWithNothingStolen: spreadOf(unstolen),
