@@ -48,7 +48,7 @@ export class DetectorService implements OnApplicationBootstrap {
   onApplicationBootstrap(): void {
     for (const feeder of this.context.site.feeders) {
       const routine = this.routines.start('detection', ROUTINE_MS, async () => {
-        entry.work ??= await this.resume(feeder, routine);
+        entry.work ??= await this.resume(feeder);
         if (await entry.work?.run.advance()) routine.wake();
       });
       const entry: FeederWork = { routine, work: null };
@@ -57,6 +57,7 @@ export class DetectorService implements OnApplicationBootstrap {
         this.offer(entry, samples);
       });
     }
+    this.routines.start('confirming reports', ROUTINE_MS, () => this.confirmReports());
     this.health.check('results', () => {
       const stalled = [...this.feeders].find(([, entry]) => entry.work?.outbox.stalled);
       return stalled ? `the reports of feeder ${stalled[0]} are not being stored` : null;
@@ -68,17 +69,25 @@ export class DetectorService implements OnApplicationBootstrap {
     entry.routine.wake();
   }
 
-  private async resume(feeder: FeederConfig, detection: Routine): Promise<FeederWork['work']> {
-    const storedThroughMs =
-      (await this.states.storedThroughMs(feeder.id)) ?? (await this.begin(feeder));
+  /** One query for all feeders, as they make most of their reports at the same instants. */
+  private async confirmReports(): Promise<void> {
+    const waiting = [...this.feeders].filter(([, { work }]) => work && !work.outbox.empty);
+    if (waiting.length === 0) return;
+    const stored = await this.states.storedThrough(waiting.map(([id]) => id));
+    for (const [id, { work, routine }] of waiting) {
+      const wasFull = work!.outbox.full;
+      work!.outbox.confirm(stored.get(id) ?? -Infinity);
+      if (wasFull) routine.wake();
+    }
+  }
+
+  private async resume(feeder: FeederConfig): Promise<FeederWork['work']> {
+    const stored = await this.states.storedThrough([feeder.id]);
+    const storedThroughMs = stored.get(feeder.id) ?? (await this.begin(feeder));
     if (storedThroughMs === null) return null;
     const checkpoint = await this.checkpoints.load(feeder, storedThroughMs);
-    const outbox = new ReportOutbox(feeder.id, storedThroughMs, this.queues, this.states);
-    const delivery = this.routines.start('delivery', ROUTINE_MS, async () => {
-      const wasFull = outbox.full;
-      await outbox.deliver();
-      if (wasFull) detection.wake();
-    });
+    const outbox = new ReportOutbox(feeder.id, storedThroughMs, this.queues);
+    const delivery = this.routines.start('delivery', ROUTINE_MS, () => outbox.deliver());
     const { site, clock } = this.context;
     const timing = {
       periodMs: toMs(feeder.detection.reportingSeconds),

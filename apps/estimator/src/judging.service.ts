@@ -13,8 +13,10 @@ import {
 
 const LOOK_MS = 4000;
 const LEAST_LOOK_MS = 1000;
-/** Between feeders and between blocks, so that reports for the controller never wait for long. */
-const PAUSE_MS = 10;
+/** Between a feeder's quarter hours, so that reports for the controller never wait for long. */
+const CATCHING_UP_PAUSE_MS = 10;
+/** After a feeder that is up to date. A look takes six queries, so a large site gets fewer looks. */
+const PAUSE_MS = 60;
 const LONGEST_RUN_MS = 5000;
 
 /** A judge's progress through one span of one feeder. It has had the samples before `nextMs`. */
@@ -61,12 +63,13 @@ export class JudgingService implements OnApplicationBootstrap {
       const key = `${feeder.id} ${part}`;
       if (this.progress.get(key) === null) continue;
       try {
-        if (await this.judgeNext(feeder, part, key)) waiting.push(feeder);
+        const behind = await this.judgeNext(feeder, part, key);
+        if (behind) waiting.push(feeder);
+        await sleep(behind ? CATCHING_UP_PAUSE_MS : PAUSE_MS);
       } catch (error) {
         this.progress.delete(key);
         throw error;
       }
-      await sleep(PAUSE_MS);
     }
     return waiting.length > 0;
   }

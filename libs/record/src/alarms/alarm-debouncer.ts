@@ -1,5 +1,6 @@
 import type { AlarmKind } from '@sunkeel/contracts';
 import type { Log } from '@sunkeel/platform';
+import type { AlarmRow } from './alarm.entity.js';
 import type { AlarmRepository } from './alarm.repository.js';
 
 /** How long a trouble must be gone before its alarm is cleared. */
@@ -30,12 +31,19 @@ export class AlarmDebouncer {
 
   /** The alarms of a device that is left out stay as they are. */
   async apply(devices: readonly DeviceStatus[]): Promise<void> {
-    const active = await this.alarms.active(this.kinds);
-    for (const { feeder, subject, troubles } of devices) {
-      const own = active.filter((alarm) => alarm.subject === subject && alarm.feeder === feeder);
+    const active = new Map<string, AlarmRow[]>();
+    for (const alarm of await this.alarms.active(this.kinds))
+      active.set(keyOf(alarm), [...(active.get(keyOf(alarm)) ?? []), alarm]);
+    for (const device of devices) {
+      const { feeder, subject, troubles } = device;
+      const own = active.get(keyOf(device)) ?? [];
+      if (own.length === 0 && troubles.length === 0) {
+        this.differsSinceMs.delete(keyOf(device));
+        continue;
+      }
       const gone = own.filter(({ kind }) => !troubles.some((trouble) => trouble.kind === kind));
       const fresh = troubles.filter(({ kind }) => !own.some((alarm) => alarm.kind === kind));
-      const lastedMs = this.track(`${feeder} ${subject}`, [...gone, ...fresh]);
+      const lastedMs = this.track(keyOf(device), [...gone, ...fresh]);
       for (const { id, kind } of gone) {
         if (lastedMs(kind) < CLEAR_AFTER_MS) continue;
         await this.alarms.clear(id);
@@ -56,4 +64,8 @@ export class AlarmDebouncer {
     this.differsSinceMs.set(device, since);
     return (kind) => nowMs - since.get(kind)!;
   }
+}
+
+function keyOf({ feeder, subject }: Pick<DeviceStatus, 'feeder' | 'subject'>): string {
+  return `${feeder} ${subject}`;
 }

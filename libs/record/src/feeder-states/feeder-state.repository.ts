@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { DataSource, type EntityManager, IsNull } from 'typeorm';
 import type { Estimate } from '@sunkeel/contracts';
 import { prepared } from '../prepared.js';
-import { ControlInputRow, FeederStateRow } from './feeder-state.entity.js';
+import { FeederStateRow } from './feeder-state.entity.js';
 
 export type DecidedState = Omit<FeederStateRow, 'ordersChanged'>;
 
@@ -49,19 +49,13 @@ export class FeederStateRepository {
     estimate: Estimate,
   ): Promise<void> {
     const { throughMs, interval } = estimate;
-    const row: ControlInputRow = {
-      feeder,
-      afterAt: new Date(afterMs),
-      throughAt: new Date(throughMs),
-      estimate: { ...estimate, interval: interval && { ...interval, traces: [] } },
-    };
-    await manager
-      .createQueryBuilder()
-      .insert()
-      .into(ControlInputRow)
-      .values(row)
-      .orIgnore()
-      .execute();
+    const input = { ...estimate, interval: interval && { ...interval, traces: [] } };
+    await prepared(
+      manager,
+      `INSERT INTO control_inputs (feeder, after_at, through_at, estimate) VALUES ($1, $2, $3, $4)
+       ON CONFLICT DO NOTHING`,
+      [feeder, new Date(afterMs), new Date(throughMs), JSON.stringify(input)],
+    );
   }
 
   /**
@@ -85,18 +79,19 @@ export class FeederStateRepository {
     return advanced.length > 0;
   }
 
-  /** The end of the feeder's unbroken chain of stored estimates; null before the chain begins. */
-  async storedThroughMs(feeder: string): Promise<number | null> {
-    const [{ time }] = await prepared<{ time: Date | null }>(
+  /** The end of each feeder's unbroken chain of stored estimates, in ms, once the chain has begun. */
+  async storedThrough(feeders: readonly string[]): Promise<Map<string, number>> {
+    const rows = await prepared<{ feeder: string; time: Date }>(
       this.source,
-      `WITH RECURSIVE chain (time) AS (
-         SELECT decided_through FROM feeder_states WHERE feeder = $1
+      `WITH RECURSIVE chain (feeder, time) AS (
+         SELECT feeder, decided_through FROM feeder_states
+         WHERE feeder = ANY ($1) AND decided_through IS NOT NULL
          UNION
-         SELECT through_at FROM chain JOIN control_inputs
-           ON feeder = $1 AND after_at <= time AND through_at > time)
-       SELECT max(time) AS time FROM chain`,
-      [feeder],
+         SELECT feeder, through_at FROM chain JOIN control_inputs USING (feeder)
+         WHERE after_at <= time AND through_at > time)
+       SELECT feeder, max(time) AS time FROM chain GROUP BY feeder`,
+      [feeders],
     );
-    return time?.getTime() ?? null;
+    return new Map(rows.map(({ feeder, time }) => [feeder, time.getTime()]));
   }
 }
