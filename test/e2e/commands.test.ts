@@ -81,6 +81,8 @@ describe('a command', () => {
     const decided = cloud();
     await eventually(async () => {
       expect(await centre.source.query('SELECT FROM pg_locks WHERE NOT granted')).not.toEqual([]);
+      // The cycle that waits may be one that the gateway's report set off, before the cloud was stored.
+      expect(await centre.source.query('SELECT FROM control_inputs')).not.toEqual([]);
     });
     await order.commitTransaction();
     await order.release();
@@ -263,6 +265,18 @@ describe("the operator's hand", () => {
     expect(a.orders()).toEqual([200, 'stop']);
     await centre.api.ok('DELETE', '/feeders/f1/manual');
     await eventually(() => expect(b.orders()).toEqual([200, 'stop', 200, 5]));
+  });
+
+  it('has a stop on its way before the answer, so that the centre may then go down', async () => {
+    await centre.open(siteOf(ZONES, { mode: 'automatic' }));
+    const gateway = await gatewayOf('der-a');
+    await eventually(async () =>
+      expect((await centre.api.all<WindowView>('/windows'))[0].gateway.telemetry).not.toBeNull(),
+    );
+    await centre.api.ok('PUT', '/ders/der-a/stop');
+    await centre.stopAll();
+
+    await eventually(() => expect(gateway.orders()).toContain('stop'), 5000);
   });
 
   it('leaves a trail of who asked what and why, and when the gateway confirmed', async () => {

@@ -204,6 +204,8 @@ it.runIf(ROUNDS > 1)('resumes control within 10 s of each mending', () => {
   const slowest = new Map<string, number>();
   for (const { fault, resumeMs } of blows)
     slowest.set(fault.name, Math.max(slowest.get(fault.name) ?? 0, Math.round(resumeMs)));
+  const times = blows.map(({ resumeMs }) => Math.round(resumeMs)).sort((a, b) => a - b);
+  console.log(`Median ${times[times.length >> 1]} ms, from ${times[0]} to ${times.at(-1)}`);
   console.table([...slowest].sort().map(([fault, slowestMs]) => ({ fault, slowestMs })));
   expect(Math.max(...slowest.values())).toBeLessThan(RESUME_LIMIT_MS);
 });

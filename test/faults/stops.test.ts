@@ -120,7 +120,10 @@ beforeAll(async () => {
       });
     }
   }
-  console.table(trials.toSorted((a, b) => b.holdMs - a.holdMs));
+  const sorted = trials.toSorted((a, b) => b.holdMs - a.holdMs);
+  const [median, least] = [sorted[sorted.length >> 1].holdMs, sorted.at(-1)!.holdMs];
+  console.log(`${trials.length} trials: median ${median} ms, least ${least} ms. The slowest:`);
+  console.table(sorted.slice(0, 10));
 });
 afterAll(async () => {
   await mqtt?.stop();

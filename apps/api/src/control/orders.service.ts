@@ -49,11 +49,14 @@ export class OrdersService implements OnModuleDestroy {
     return { items: await this.standing(target), next: null, notice: null };
   }
 
-  /** A stop is never refused. `recorded` is false while it waits for the database. */
+  /**
+   * A stop is never refused. `recorded` is false while it waits for the database. The answer comes
+   * after the stop has left for the gateways, so that a restart of the centre cannot hold it up.
+   */
   async stop(target: Target, by: Attribution): Promise<{ recorded: boolean; answer: OrderAnswer }> {
     const stop: AcceptedStop = { ...by, ders: dersIn(target) };
     const time = new Date(this.clock.now());
-    this.sender.accept(stop);
+    const sent = this.sender.accept(stop);
     for (const der of stop.ders) this.stoppedAtMs.set(der, performance.now());
     const stored = this.enqueue(target, async (earlier) => {
       await earlier;
@@ -65,6 +68,7 @@ export class OrdersService implements OnModuleDestroy {
       NO_ANSWER,
       stored.then(() => this.standing(target)),
     ).catch(() => []);
+    await sent;
     const recorded = stop.recordedAtMs !== undefined;
     return { recorded, answer: { items, next: null, notice: recorded ? null : NOT_RECORDED } };
   }

@@ -1,4 +1,5 @@
 import { randomBytes } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
 import { type CommandMessage, dersOf, isoTime, limitsOf, placesOf, toMs } from '@sunkeel/contracts';
 import { heldSequence, holdsCentreStop } from '@sunkeel/control';
@@ -7,6 +8,7 @@ import { type Attribution, OrderRepository } from '@sunkeel/record';
 
 const CHECK_MS = 100;
 const READ_MS = 250;
+const WATCH_MS = 20;
 /** The controller has this long to send a stop. */
 const GRACE_MS = 600;
 const RESEND_MS = 1000;
@@ -34,6 +36,8 @@ export class StopSenderService implements OnApplicationBootstrap {
   private readonly dueAtMs = new Map<string, number>();
   /** When the controller last sent each DER a stop. */
   private readonly overheardAtMs = new Map<string, number>();
+  /** When the broker last passed on a stop for each DER, the controller's or one from here. */
+  private readonly sentAtMs = new Map<string, number>();
   /** The latest seen on each DER's command topic. */
   private readonly sequences = new Map<string, number>();
   private readonly places;
@@ -55,12 +59,25 @@ export class StopSenderService implements OnApplicationBootstrap {
     this.routines.start('sending stops', CHECK_MS, () => this.sendDue());
   }
 
-  /** The caller sets `recordedAtMs` once the stop is stored. */
-  accept(stop: AcceptedStop): void {
+  /**
+   * Resolves once the stop has been sent to each gateway that lacks it, or after a second. The caller
+   * sets `recordedAtMs` when it is stored.
+   */
+  async accept(stop: AcceptedStop): Promise<void> {
     this.accepted.add(stop);
+    const startMs = performance.now();
+    const unsent = (der: string): boolean =>
+      this.dueAtMs.has(der) && (this.sentAtMs.get(der) ?? -Infinity) < startMs;
+    while (performance.now() - startMs < RESEND_MS) {
+      // The routine that does this has ended if the api is shutting down.
+      this.sendDue();
+      if (!stop.ders.some(unsent)) return;
+      await sleep(WATCH_MS);
+    }
   }
 
   private overhear({ id, der, sequence, action, release }: CommandMessage): void {
+    if (action === 'stop') this.sentAtMs.set(der, performance.now());
     if (id.includes(OWN_ID)) return;
     this.sequences.set(der, sequence);
     if (action === 'stop') this.overheardAtMs.set(der, performance.now());
