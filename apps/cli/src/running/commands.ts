@@ -106,7 +106,7 @@ function addStackOptions(command: Command, dataDir: string): void {
 function addWeatherOptions(command: Command): void {
   addTwinOptions(command.optionsGroup('The simulated feeder:')).option(
     '--scenario <file>',
-    'a scenario whose steps to play on it, from the start of the run',
+    'a scenario: steps to play on it, from the start of the run',
   );
   command
     .optionsGroup('The simulated weather:')

@@ -39,7 +39,7 @@ export function Compliance({ feeder, zone }: { feeder: string; zone: string | nu
   );
   const note =
     judgedSeconds === 0 ? (
-      'no telemetry to judge'
+      'judging needs a minute of telemetry'
     ) : (
       <>
         <span>{formatPercent(withoutBattery.compliance, 1)} without battery</span>
