@@ -16,6 +16,8 @@ import { FeederSmoother, type ZoneView } from '@sunkeel/smoothing';
 const NETWORK_SECONDS = 1;
 /** One lost message is bridged, and a second one is not. */
 const FRESH_MS = 2500;
+/** After a longer pause the last minute is unknown, and a new smoother starts from the measured outputs. */
+const LONGEST_PAUSE_MS = 10_000;
 
 interface Received<Value> {
   value: Value;
@@ -76,8 +78,9 @@ export class FeederDispatch {
   round(nowMs: number): Round | null {
     const secondMs = floorTo(nowMs, 1000);
     if (secondMs === this.roundSecondMs) return null;
-    // After a pause the plans are stale, and a new smoother starts from the measured outputs.
-    if (!(Math.abs(secondMs - this.roundSecondMs) <= FRESH_MS)) this.smoother = null;
+    const pauseMs = secondMs - this.roundSecondMs;
+    if (!(Math.abs(pauseMs) <= LONGEST_PAUSE_MS)) this.smoother = null;
+    else if (pauseMs > FRESH_MS) this.skip(pauseMs / 1000 - 1);
     this.roundSecondMs = secondMs;
     const limitKw = feederLimitKw(this.feeder);
     this.smoother ??= new FeederSmoother(this.feeder.zones, limitKw, NETWORK_SECONDS);
@@ -98,6 +101,12 @@ export class FeederDispatch {
       unseenZones: views.filter(({ telemetry, zoneKw }) => !telemetry && zoneKw === null).length,
     };
     return { targets, status };
+  }
+
+  /** The smoother counts calls, so it is given each missed second, as one of which nothing is known. */
+  private skip(seconds: number): void {
+    const unseen = this.zones.map(() => ({ telemetry: null, zoneKw: null }));
+    for (let k = 0; k < seconds; k++) this.smoother?.step(unseen);
   }
 
   private viewOf(zone: Zone, nowMs: number): ZoneView {

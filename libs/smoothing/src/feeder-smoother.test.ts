@@ -17,6 +17,10 @@ interface ZoneScript {
   /** Only its meter sees it, beside a load of 500 kW. */
   metered?: boolean;
   stoppedFrom?: number;
+  /** The seconds in which its telemetry does not reach the dispatcher. */
+  silent?: (second: number) => boolean;
+  /** Beside the 500 kW. */
+  loadKw?: (second: number) => number;
 }
 
 /** Late batteries behind gateways, and a dispatcher whose targets reach them a second later. */
@@ -50,8 +54,8 @@ function play(scripts: ZoneScript[], reaches = (_second: number) => true) {
         ? { pvKw, batteryKw: 0, soc: null, following: false }
         : { pvKw, batteryKw, soc, following: Boolean(target) };
       return {
-        telemetry: zone.metered ? null : telemetry,
-        zoneKw: 500 - (zone.output[k - 1] ?? pvKw),
+        telemetry: zone.metered || zone.silent?.(k) ? null : telemetry,
+        zoneKw: 500 + (zone.loadKw?.(k) ?? 0) - (zone.output[k - 1] ?? pvKw),
       };
     });
     targets = dispatcher.step(views);
@@ -137,6 +141,19 @@ describe('one limit on the sum of three zones', () => {
     const scripts = [{ sunKw }, { sunKw, metered: true }, { sunKw, metered: true }];
     expect(largestMove(play(scripts).sum, 60)).toBeGreaterThan(LIMIT_KW / 2);
     expect(largestMove(play(scripts, (k) => k % 8 < 6).sum, 60)).toBeLessThanOrEqual(LIMIT_KW);
+  });
+
+  it('keeps the limit under a cloud while telemetry comes and goes', () => {
+    const gaps = { silent: (k: number) => k % 10 === 9 };
+    expect(largestMove(play(passingCloud(gaps, gaps, gaps)).sum, 60)).toBeLessThanOrEqual(LIMIT_KW);
+  });
+
+  it('answers a motor that starts in a metered zone with about the power that it draws', () => {
+    const sunKw = steady(100, 200);
+    const loadKw = (k: number) => (k < 100 ? 0 : k === 100 ? 50 : 30);
+    const { zones } = play([{ sunKw }, { sunKw }, { sunKw, metered: true, loadKw }]);
+    const batteriesKw = sunKw.map((kw, k) => zones[0].output[k] + zones[1].output[k] - 2 * kw);
+    expect(Math.max(...batteriesKw.map(Math.abs))).toBeLessThan(60);
   });
 
   it.each([5, 40, 200])(

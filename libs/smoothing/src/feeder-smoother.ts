@@ -38,6 +38,8 @@ export class FeederSmoother {
   private readonly aheadSeconds: number;
   /** Until the others have made up for a battery that left, the gap is no miss of the forecast. */
   private makingUpSeconds = 0;
+  /** Whether the guard has seen a battery that it could drive. */
+  private started = false;
   private previousForecastKw: number | null = null;
 
   /**
@@ -82,9 +84,12 @@ export class FeederSmoother {
     const driven = zones.filter((zone) => zone.driven);
     const batteryKw = sumOf(driven, ({ telemetry }) => telemetry!.batteryKw);
 
-    // Until a gateway follows, the batteries' own guards decide, and the plan starts from their output.
-    if (this.previousForecastKw === null || !driven.some(({ telemetry }) => telemetry!.following)) {
+    if (!this.started) {
       guard.start(outputKw, batteryKw);
+      this.started = driven.length > 0;
+    } else if (!driven.some(({ telemetry }) => telemetry!.following)) {
+      // The batteries' own guards decide, but what they do counts towards the feeder's minute.
+      guard.resume(outputKw);
     } else if (this.makingUpSeconds-- <= 0) {
       guard.measure(
         outputKw,

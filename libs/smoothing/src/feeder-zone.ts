@@ -1,4 +1,5 @@
 import { type BatteryResponse, clamp, type DerConfig, rampLimitKw } from '@sunkeel/contracts';
+import { LoadSteps } from './load-steps.js';
 import { PvForecast } from './pv-forecast.js';
 import { RampGuard } from './ramp-guard.js';
 import { type OutputTarget, SOC_ROUNDING } from './smoother.js';
@@ -10,6 +11,8 @@ const JOINING_SECONDS = 60;
 const CHARGE_EXPONENT = 3;
 /** A battery's offer tapers off over this many seconds of its last energy. */
 const TAPER_SECONDS = 30;
+/** Telemetry that is back within this time shows how far the output really moved meanwhile. */
+const SHORT_GAP_SECONDS = 10;
 
 export interface FeederZoneConfig {
   pvKw: number;
@@ -49,7 +52,10 @@ export class FeederZone {
   /** Null while its battery takes no targets. */
   private soc: number | null = null;
   private source: Source | null = null;
+  /** Since the last telemetry: the time, and the jumps added up. */
+  private gap = { seconds: Infinity, jumpsKw: 0 };
   private joinedSeconds = 0;
+  private readonly loadSteps: LoadSteps;
   private readonly ownGuard: RampGuard | undefined;
   /** A battery that answers sooner than the slowest gets its targets that much later. */
   private readonly waiting: (OutputTarget | null)[];
@@ -61,6 +67,7 @@ export class FeederZone {
   ) {
     const { der, pvKw } = config;
     this.forecast = new PvForecast(Math.max(pvKw, 1), aheadSeconds, 1);
+    this.loadSteps = new LoadSteps(pvKw);
     this.waiting = Array.from({ length: waitSeconds }, () => null);
     const ownPercent = der?.ownRampLimitPercentPerMinute;
     if (ownPercent) this.ownGuard = new RampGuard((ownPercent * pvKw) / 100, aheadSeconds, 1);
@@ -87,6 +94,7 @@ export class FeederZone {
     this.telemetry = telemetry;
     this.soc = der ? (telemetry?.soc ?? null) : null;
     this.jumpKw = 0;
+    this.gap.seconds++;
     const outputKw = telemetry
       ? telemetry.pvKw + telemetry.batteryKw
       : zoneKw === null
@@ -100,19 +108,24 @@ export class FeederZone {
     }
     const source = this.driven ? 'battery' : telemetry ? 'telemetry' : 'meter';
     const changed = source !== this.source;
-    if (changed) this.forecast.restart();
+    if (changed) {
+      this.forecast.restart();
+      this.loadSteps.restart();
+    }
     // A meter sees the zone's load too, so its level cannot be compared with telemetry's.
     if (changed && (source === 'meter' || this.source === 'meter' || this.source === null)) {
       this.jumpKw = outputKw - this.outputKw;
     }
+    if (telemetry) {
+      if (this.gap.seconds <= SHORT_GAP_SECONDS) this.jumpKw = -this.gap.jumpsKw;
+      this.gap.seconds = this.gap.jumpsKw = 0;
+    } else this.gap.jumpsKw += this.jumpKw;
     this.source = source;
     this.outputKw = outputKw;
     if (!der || !telemetry || !this.driven) {
-      this.forecastKw = this.forecast.next(
-        outputKw,
-        this.aheadSeconds + (telemetry ? 0 : 1),
-        false,
-      );
+      const stepsKw = telemetry ? 0 : this.loadSteps.next(outputKw);
+      const aheadSeconds = this.aheadSeconds + (telemetry ? 0 : 1);
+      this.forecastKw = stepsKw + this.forecast.next(outputKw - stepsKw, aheadSeconds, false);
       this.carriedKw = 0;
       return;
     }

@@ -130,7 +130,13 @@ export class RampGuard {
     this.record(outputKw);
   }
 
-  /** The same, in place of the output that this cycle has already recorded. */
+  /** Drops the plans that have not been measured yet, and goes on from this measured output. */
+  resume(outputKw: number): void {
+    this.head = this.slot(-this.delayCycles);
+    for (let k = 0; k < this.delayCycles; k++) this.recordForced(outputKw);
+  }
+
+  /** Like `recordForced`, in place of the output that this cycle has already recorded. */
   replaceLatest(outputKw: number): void {
     this.head = this.slot(-1);
     this.recordForced(outputKw);
