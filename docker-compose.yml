@@ -80,6 +80,8 @@ services:
       retries: 12
     logging: *logging
 
+  # At its start it may warn of a read-only file system, and of files that anyone can read.
+  # Version 2.0 works all the same.
   mosquitto:
     image: eclipse-mosquitto:2.0
     restart: unless-stopped

@@ -8,10 +8,11 @@ import { commandMessageSchema } from '@sunkeel/contracts';
 import { freePorts } from '@sunkeel/platform';
 import { expectAccountsKeptApart } from '../support/broker-rules.js';
 import { makeCertificate } from '../support/certificate.js';
-import { ROOT, scratchFolder, sunkeel } from '../support/cli.js';
+import { scratchFolder, sunkeel } from '../support/cli.js';
 import { Deployment } from '../support/compose/deployment.js';
 import { localProgram } from '../support/compose/servers.js';
 import { eventually } from '../support/eventually.js';
+import { codeBlocks } from '../support/manual.js';
 
 const folder = scratchFolder();
 let stack: Deployment;
@@ -33,23 +34,29 @@ beforeAll(async () => {
 });
 afterAll(() => stack.stop());
 
-it('keeps each account to its own topics, also on the TLS listener', async () => {
+/** A second broker, with the manual's certificate and the TLS listener, until the test ends. */
+async function startTlsBroker() {
   const secrets = join(folder, 'secrets');
-  const { ca } = await makeCertificate(secrets);
+  const certificate = await makeCertificate(secrets);
   const [port, tlsPort] = await freePorts(2);
   const listener = readFileSync(join(folder, 'infra/mosquitto/tls.conf'), 'utf8');
   writeFileSync(
     join(secrets, 'tls.conf'),
     listener.replace('8883', `${tlsPort} 127.0.0.1`).replaceAll('/mosquitto/secrets', secrets),
   );
-  const second = localProgram({
+  const broker = localProgram({
     name: 'mosquitto',
     service: stack.services.mosquitto,
     folder,
     port,
   });
-  await second.start();
-  onTestFinished(second.stop);
+  await broker.start();
+  onTestFinished(broker.stop);
+  return { ...certificate, port, tlsPort };
+}
+
+it('keeps each account to its own topics, also on the TLS listener', async () => {
+  const { ca, tlsPort } = await startTlsBroker();
 
   await expectAccountsKeptApart({ url: `mqtt://127.0.0.1:${stack.ports.mosquitto}`, passwords });
   await expectAccountsKeptApart({
@@ -97,38 +104,38 @@ it('holds 3,000 connections, and gives a newcomer the retained status of each', 
   await eventually(() => expect(heard.size).toBe(3000));
 });
 
-it("works as the guide for other makers' gateways says", async () => {
-  const guide = readFileSync(join(ROOT, 'docs/mqtt.md'), 'utf8');
-  const blocks = (language: string) =>
-    [...guide.matchAll(new RegExp(`\`\`\`${language}\n([^]*?)\`\`\``, 'g'))].map(
-      ([, text]) => text,
-    );
+it("works as the guide for other makers' gateways says, without TLS and with it", async () => {
+  const { port, tlsPort, caFile } = await startTlsBroker();
+  stack.extraEnvironment = {
+    SUNKEEL_MQTT_URL: `mqtt://sunkeel:${passwords.sunkeel}@127.0.0.1:${port}`,
+  };
   const services = ['api', 'controller', 'estimator'];
   await Promise.all(services.map((name) => stack.start(name)));
   for (const name of services) await stack.processes.get(name)!.prints(/connected to the broker/);
-  await stack.api.ok('PUT', '/ders/der1/manual', { windowSeconds: 90, durationSeconds: 600 });
 
-  const env = {
-    PATH: process.env.PATH,
-    HOST: '127.0.0.1',
-    PORT: String(stack.ports.mosquitto),
-    PASSWORD: passwords.der1,
-    SCADA_PASSWORD: passwords.scada,
-  };
-  await promisify(execFile)('bash', ['-euo', 'pipefail', '-c', blocks('sh').join('')], {
-    env,
-    timeout: 60_000,
-  });
+  for (const [n, listener] of [{ PORT: `${port}` }, { PORT: `${tlsPort}`, CA: caFile }].entries()) {
+    const [der, zone] = [`der${n + 1}`, `z${n + 1}`];
+    await stack.api.ok('PUT', `/ders/${der}/manual`, { windowSeconds: 90, durationSeconds: 600 });
+    const script = codeBlocks('docs/mqtt.md').join('').replaceAll('der1', der).replace('z2', zone);
+    const env = {
+      PATH: process.env.PATH,
+      HOST: '127.0.0.1',
+      PASSWORD: passwords[der],
+      SCADA_PASSWORD: passwords.scada,
+      ...listener,
+    };
+    await promisify(execFile)('bash', ['-euo', 'pipefail', '-c', script], { env, timeout: 60_000 });
 
-  await eventually(async () => {
-    const [der1] = await stack.api.all('/windows');
-    expect(der1).toMatchObject({
-      command: { status: 'applied', windowSeconds: 90 },
-      gateway: { online: true, telemetry: { batteryKw: -14 } },
+    await eventually(async () => {
+      expect((await stack.api.all('/windows'))[n]).toMatchObject({
+        command: { status: 'applied', windowSeconds: 90 },
+        gateway: { online: true, telemetry: { batteryKw: -14 } },
+      });
+      expect(await stack.api.all('/grid-alarms')).toContainEqual(
+        expect.objectContaining({ zone, source: 'recloser 4' }),
+      );
     });
-    expect(await stack.api.all('/grid-alarms')).toMatchObject([
-      { zone: 'z2', source: 'recloser 4' },
-    ]);
-  });
-  expect(commandMessageSchema.safeParse(JSON.parse(blocks('json')[0])).error).toBeUndefined();
+  }
+  const [example] = codeBlocks('docs/mqtt.md', 'json');
+  expect(commandMessageSchema.safeParse(JSON.parse(example)).error).toBeUndefined();
 });

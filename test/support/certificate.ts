@@ -1,15 +1,16 @@
-import { writeFileSync } from 'node:fs';
+import { execFile } from 'node:child_process';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { generate } from 'selfsigned';
+import { promisify } from 'node:util';
+import { codeBlocks } from './manual.js';
 
-/** A new self-signed certificate for 127.0.0.1, which is also its own authority. */
+/** A new authority, and its certificate for 127.0.0.1, made by the manual's own commands. */
 export async function makeCertificate(folder: string) {
-  const pems = await generate([{ name: 'commonName', value: '127.0.0.1' }], {
-    algorithm: 'sha256',
-    extensions: [{ name: 'subjectAltName', altNames: [{ type: 7, ip: '127.0.0.1' }] }],
-  });
-  const [certFile, keyFile] = ['tls.crt', 'tls.key'].map((name) => join(folder, name));
-  writeFileSync(certFile, pems.cert);
-  writeFileSync(keyFile, pems.private);
-  return { certFile, keyFile, ca: pems.cert };
+  const commands = codeBlocks('docs/security.md').filter((block) => block.startsWith('openssl'));
+  const script = commands.join('').replaceAll('secrets/', '');
+  await promisify(execFile)('bash', ['-euc', script], { cwd: folder });
+  const [certFile, keyFile, caFile] = ['tls.crt', 'tls.key', 'ca.crt'].map((name) =>
+    join(folder, name),
+  );
+  return { certFile, keyFile, caFile, ca: readFileSync(caFile, 'utf8') };
 }

@@ -73,7 +73,7 @@ export class FindingsController {
 
   @Put('findings/:id/correction')
   @Needs('operator')
-  @Describe("Correct or confirm an event's class", findingEntrySchema)
+  @Describe("Correct or confirm a disturbance's class", findingEntrySchema)
   correct(
     @Param('id', FINDING_ID) id: string,
     @Body({ schema: correctionBodySchema }) body: CorrectionBody,
@@ -87,7 +87,7 @@ export class FindingsController {
 
   @Delete('findings/:id/correction')
   @Needs('operator')
-  @Describe("Withdraw the correction of an event's class", findingEntrySchema)
+  @Describe("Withdraw the correction of a disturbance's class", findingEntrySchema)
   withdraw(
     @Param('id', FINDING_ID) id: string,
     @Body({ schema: reasonBodySchema }) { reason }: ReasonBody,

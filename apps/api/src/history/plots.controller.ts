@@ -41,7 +41,10 @@ export class PlotsController {
   }
 
   @Get('trace')
-  @Describe("The same for the sum of a feeder's zones", traceViewSchema)
+  @Describe(
+    "The same for the sum of a feeder's zones; one without telemetry counts as minus its power",
+    traceViewSchema,
+  )
   sumTrace(
     @Param('feeder') id: string,
     @Query({ schema: traceQuerySchema }) query: TraceQuery,

@@ -59,7 +59,7 @@ export const findingEntrySchema = findingViewSchema.extend({
     .object({ class: correctedClassSchema, by: z.string(), at: instantSchema })
     .nullable()
     .default(null)
-    .describe("An operator's class for an event. `details` and `summary` keep the model's"),
+    .describe("An operator's class for a disturbance. `details` and `summary` keep the model's"),
 });
 export type FindingEntry = z.infer<typeof findingEntrySchema>;
 
