@@ -33,6 +33,10 @@ describe('init', () => {
       stderr: expect.stringContaining('exist already'),
     });
     expect(secretsIn(one)).toEqual(secrets);
+    const [, schema] = /^# yaml-language-server: \$schema=(.*)/.exec(
+      readFileSync(join(one.cwd, 'site.yaml'), 'utf8'),
+    )!;
+    expect(JSON.parse(readFileSync(new URL(schema), 'utf8')).required).toEqual(['feeders']);
   });
 
   it('says where the password of an account that it made is, until that is replaced', async () => {

@@ -77,7 +77,7 @@ it('runs a site in real time, with tokens made and revoked on the command line',
 });
 
 it('over TLS keeps each account to its topics, and reaches a gateway that has only the broker', async () => {
-  const { certFile, keyFile, ca } = await makeCertificate(cwd);
+  const { certFile, keyFile, caFile, ca } = await makeCertificate(cwd);
   const passwords = {
     sunkeel: secrets.MQTT_PASSWORD,
     der1: secrets.DER1_MQTT_PASSWORD,
@@ -90,12 +90,12 @@ it('over TLS keeps each account to its topics, and reaches a gateway that has on
   await expectAccountsKeptApart({ url: broker, passwords, options: { ca } });
 
   const env = { SUNKEEL_MQTT_URL: broker.replace('://', `://der1:${passwords.der1}@`) };
-  const [trusting, wary] = [{ ...env, SUNKEEL_MQTT_CA_FILE: certFile }, env].map((each) =>
+  const [trusting, wary] = [{ ...env, SUNKEEL_MQTT_CA_FILE: caFile }, env].map((each) =>
     Running.sunkeel(['serve', 'gateway', '--der', 'der1'], { cwd, env: each }),
   );
   onTestFinished(async () => void (await Promise.all([trusting.stop(), wary.stop()])));
   await trusting.prints(/connected to the broker/);
-  await wary.prints(/self.signed certificate/);
+  await wary.prints(/unable to verify the first certificate/);
   await sunkeel(['account', 'remove', 'der1'], { cwd });
   await trusting.prints(/Not authorized. Check the account/);
   expect(trusting.output + wary.output).not.toContain(passwords.der1);

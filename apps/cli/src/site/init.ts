@@ -1,11 +1,16 @@
 import { existsSync } from 'node:fs';
 import { chmod, mkdir, readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { CENTRE_ACCOUNT, InputError } from '@sunkeel/contracts';
 import { PACKAGE_ROOT } from '@sunkeel/platform';
 import { BrokerAccounts, newSecret } from '@sunkeel/embedded';
 import { openShippedFiles, warnOfClosedFiles } from './container-access.js';
 import { ACCOUNTS_FILE, INITIAL_ACCOUNTS, SECRETS_FILE, SITE_FILE } from './site-folder.js';
+
+/** For editors. It names the installed file, and not a copy, so that it follows an upgrade. */
+const SCHEMA_URL = pathToFileURL(join(PACKAGE_ROOT, 'infra/sites/site.schema.json'));
+const SCHEMA_LINE = `# yaml-language-server: $schema=${SCHEMA_URL.href}\n`;
 
 /** Writes whichever of the site file and the secrets is missing. It never replaces one. */
 export async function init(folder: string, { demo }: { demo?: boolean }): Promise<void> {
@@ -18,7 +23,7 @@ export async function init(folder: string, { demo }: { demo?: boolean }): Promis
 
   if (!kept.includes(siteFile)) {
     const template = join(PACKAGE_ROOT, 'infra/sites', demo ? 'demo.yaml' : 'starter.yaml');
-    await writeFile(siteFile, await readFile(template), { flag: 'wx' });
+    await writeFile(siteFile, SCHEMA_LINE + (await readFile(template, 'utf8')), { flag: 'wx' });
     // It holds no secret, and the containers read it as a user of their own.
     await chmod(siteFile, 0o644);
     console.log(`Wrote ${siteFile}: the PMUs, feeders, zones and DERs.`);
