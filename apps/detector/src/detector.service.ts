@@ -1,11 +1,5 @@
 import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
-import {
-  type FeederConfig,
-  floorTo,
-  toleranceScale,
-  toMs,
-  type ZoneSample,
-} from '@sunkeel/contracts';
+import { type FeederConfig, toleranceScale, toMs, type ZoneSample } from '@sunkeel/contracts';
 import { Bus, Health, Metrics, type Routine, Routines, ServiceContext } from '@sunkeel/platform';
 import { Queues } from '@sunkeel/platform/queues';
 import { FeederStateRepository, SampleRepository } from '@sunkeel/record';
@@ -14,6 +8,11 @@ import { FeederRun } from './feeder-run.js';
 import { ReportOutbox } from './report-outbox.js';
 
 const ROUTINE_MS = 1000;
+/**
+ * A feeder whose samples do not come by MQTT looks for them in Postgres. When the pdc is late, all
+ * do so at once, and more looks than this would keep it from catching up.
+ */
+const MOST_LOOKS_PER_SECOND = 50;
 /** Wall time that a zone's sample may take beyond the pdc's own wait. */
 const TRANSIT_SECONDS = 1;
 
@@ -46,8 +45,10 @@ export class DetectorService implements OnApplicationBootstrap {
   }
 
   onApplicationBootstrap(): void {
-    for (const feeder of this.context.site.feeders) {
-      const routine = this.routines.start('detection', ROUTINE_MS, async () => {
+    const { feeders } = this.context.site;
+    const lookMs = Math.max(ROUTINE_MS, (1000 * feeders.length) / MOST_LOOKS_PER_SECOND);
+    for (const feeder of feeders) {
+      const routine = this.routines.start('detection', lookMs, async () => {
         entry.work ??= await this.resume(feeder);
         if (await entry.work?.run.advance()) routine.wake();
       });
@@ -107,12 +108,11 @@ export class DetectorService implements OnApplicationBootstrap {
     return { run, outbox };
   }
 
-  /** A new feeder starts with the interval of its first sample. */
+  /** A new feeder's reports start at its first sample. */
   private async begin(feeder: FeederConfig): Promise<number | null> {
     const [first] = await this.samples.read({ feeder: feeder.id, limit: 1 });
     if (!first) return null;
-    const startMs = floorTo(first.timeMs, toMs(feeder.detection.intervalSeconds));
-    await this.states.begin(feeder.id, startMs);
-    return startMs;
+    await this.states.begin(feeder.id, first.timeMs);
+    return first.timeMs;
   }
 }

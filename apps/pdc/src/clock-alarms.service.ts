@@ -8,6 +8,7 @@ const CHECK_MS = 1000;
 const RAISE_AFTER_MS = 2000;
 /** A clock is judged by its least delayed message in this time. */
 const WINDOW_MS = 4000;
+const OFFSETS_KEPT = 5;
 /** Delay looks like a clock that is behind, so that gets more room than one that is ahead. */
 const BEHIND_MS = 3000;
 const CENTRAL_SERVICES = [
@@ -60,17 +61,15 @@ export class ClockAlarmsService implements OnApplicationBootstrap {
 
   private note(source: string, time: string, mayBeLate: boolean): void {
     const offsetMs = Date.parse(time) - this.intake.clock.now();
-    const latest = {
-      atMs: performance.now(),
-      offsetMs: mayBeLate ? Math.max(0, offsetMs) : offsetMs,
-    };
-    this.offsets.set(source, [...this.recent(source).slice(-4), latest]);
+    const kept = this.offsets.get(source) ?? [];
+    if (kept.length === 0) this.offsets.set(source, kept);
+    if (kept.length === OFFSETS_KEPT) kept.shift();
+    kept.push({ atMs: performance.now(), offsetMs: mayBeLate ? Math.max(0, offsetMs) : offsetMs });
   }
 
   private recent(source: string): { atMs: number; offsetMs: number }[] {
-    return (this.offsets.get(source) ?? []).filter(
-      ({ atMs }) => performance.now() - atMs < WINDOW_MS,
-    );
+    const sinceMs = performance.now() - WINDOW_MS;
+    return (this.offsets.get(source) ?? []).filter(({ atMs }) => atMs > sinceMs);
   }
 
   /** How far the source's clock is out, in words. Null when it is right, or was not heard lately. */

@@ -36,12 +36,20 @@ export function addressIn<Name extends TopicName>(
   const exact = topicOf(prefix, name, wanted);
   // A detector tries each message against every feeder's subscription.
   if (!exact.includes('+')) return (topic) => (topic === exact ? (wanted as Address<Name>) : null);
+  const keys: string[] = [];
   const source = `${prefix}/${TOPICS[name].path}`
-    .replace(/\{(\w+)\}/g, (_, key: string) => `(?<${key}>${fixed[key] ?? '[^/]+'})`)
+    .replace(/\{(\w+)\}/g, (_, key: string) => {
+      keys.push(key);
+      return `(${fixed[key] ?? '[^/]+'})`;
+    })
     .replaceAll('.', '\\.');
   const pattern = new RegExp(`^${source}$`);
   return (topic) => {
     const match = pattern.exec(topic);
-    return match && ({ ...match.groups } as Address<Name>);
+    if (!match) return null;
+    // Named groups would take several times as long, for every gateway's telemetry.
+    const address: Record<string, string> = {};
+    for (let n = 0; n < keys.length; n++) address[keys[n]] = match[n + 1];
+    return address as Address<Name>;
   };
 }
