@@ -86,10 +86,16 @@ for (const [s, pmu] of site.pmus.entries()) {
   streams.push(await startStream(pmu, zones.slice(s * plan.perStream, (s + 1) * plan.perStream)));
 }
 const makeFrames = frameMaker(streams);
-const told = once(process, 'SIGUSR2');
+let told = false;
+process.once('SIGUSR2', () => (told = true));
 console.log('ready');
-await told;
-while (streams.some(({ server }) => server.listeners === 0)) await sleep(50);
+// The gateways report from the start, or the centre would raise an alarm for each.
+const waiting = () => !told || streams.some(({ server }) => server.listeners === 0);
+while (waiting()) {
+  const second = Math.floor(Date.now() / 1000);
+  if (second % 3 === 0) for (const zone of zones) await zone.cycle(second);
+  await sleep(1000 - (Date.now() % 1000));
+}
 
 startSecond = Math.ceil(Date.now() / 1000) + 1;
 console.log(`playing from ${startSecond}`);
