@@ -51,7 +51,7 @@ describe('a gateway that stalls for 4 s, while the sun drops by 27 kW', () => {
     expect(totals.unjudgedSeconds).toBe(60 + 2 + 2);
   });
 
-  it('is caught in samples of release 0.1, which did not mark held telemetry', () => {
+  it('is caught in samples of version 0.1, which did not mark held telemetry', () => {
     expect(judge(stalled({})).found[0]).toMatchObject({ start: 102, worstRampKw: 27 });
   });
 });

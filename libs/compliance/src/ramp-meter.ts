@@ -132,7 +132,7 @@ export class RampMeter {
   }
 
   /**
-   * Readings that were changing stand still, while the PMU moves on. Release 0.1 did not mark held
+   * Readings that were changing stand still, while the PMU moves on. Version 0.1 did not mark held
    * telemetry, and an inverter can repeat itself to a gateway that is on time.
    */
   private isRepeated(sample: ZoneSample): boolean {

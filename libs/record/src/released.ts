@@ -1,4 +1,4 @@
-/** `@sunkeel/platform/record`, as release 0.1 offered it. New code imports `@sunkeel/record`. */
+/** `@sunkeel/platform/record`, as version 0.1 offered it. New code imports `@sunkeel/record`. */
 import type { EntityManager } from 'typeorm';
 import { dersOf, type FeederConfig } from '@sunkeel/contracts';
 import { type AuditEntry, AuditRepository } from './audit/audit.repository.js';

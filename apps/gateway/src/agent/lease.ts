@@ -53,7 +53,7 @@ export class Lease {
     if (!this.lapsed && rank <= 0) return same ? 'repeated' : 'older';
     // Its lease has been served; it looks unexpired only because the wall clock was set back.
     if (same && command.expiresAt === held.expiresAt) return 'expired';
-    // A centre of release 0.1 does not send `release`. It releases with any later command.
+    // A centre of version 0.1 does not send `release`. It releases with any later command.
     if (stoppedAt !== null && !stop) {
       const laterMs = Date.parse(command.issuedAt) - Date.parse(stoppedAt);
       if ((laterMs || rank) <= 0) return 'older';

@@ -14,7 +14,7 @@ export const TERMINAL_CHANNELS = [
 
 /**
  * Each phase's phasors, for locating events. They follow TERMINAL_CHANNELS in the stored blocks of
- * a three-phase terminal that an `events` watch reads. Release 0.1 stored none.
+ * a three-phase terminal that an `events` watch reads. Version 0.1 stored none.
  */
 export const PHASE_CHANNELS = ['A', 'B', 'C'].flatMap((phase) => [
   { name: `voltage${phase}`, unit: 'V' },

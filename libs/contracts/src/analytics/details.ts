@@ -1,6 +1,6 @@
 /**
  * What each method puts in a finding's `details`. The methods' pages under docs/diagnostics explain
- * the fields. A field that release 0.1 did not store is optional.
+ * the fields. A field that version 0.1 did not store is optional.
  */
 import type { MethodName } from './methods.js';
 

@@ -37,7 +37,7 @@ export const findingViewSchema = z.object({
   watch: idSchema,
   method: methodNameSchema,
   kind: z.string(),
-  severity: severitySchema.nullable().default(null).describe('Null if release 0.1 stored it'),
+  severity: severitySchema.nullable().default(null).describe('Null if version 0.1 stored it'),
   channel: z.string().describe('`terminal/channel`, where it shows most strongly'),
   start: instantSchema.describe('What lists filter and sort by. It never changes'),
   end: instantSchema.nullable().describe('Null while it lasts'),

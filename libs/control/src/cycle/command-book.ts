@@ -59,7 +59,7 @@ export class CommandBook {
     const record = this.ders.get(der)!;
     const sequence = (record.sequence = 1 + Math.max(record.sequence, this.heldSequence(der)));
     const inForce = intent.status === 'pending';
-    // A gateway of release 0.1 ends a stop only for a command issued after it, even if the clock stepped back.
+    // A gateway of version 0.1 ends a stop only for a command issued after it, even if the clock stepped back.
     const stoppedAtMs =
       inForce && record.inForce?.action === 'stop'
         ? new Date(record.inForce.issuedAt).getTime()

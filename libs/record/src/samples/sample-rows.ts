@@ -18,7 +18,7 @@ export const VALUE_COLUMNS = [
   'pv_w',
   'window_seconds',
   'soc_permyriad',
-  // Blocks of release 0.1 end before it.
+  // Blocks of version 0.1 end before it.
   'der_status',
 ];
 
