@@ -1,4 +1,4 @@
-import { cpSync, readdirSync, readFileSync } from 'node:fs';
+import { cpSync, existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { describe, expect, it } from 'vitest';
@@ -16,6 +16,7 @@ import { SampleRepository } from '@sunkeel/record';
 import { startController } from '../../apps/controller/src/index.js';
 import { startDetector } from '../../apps/detector/src/index.js';
 import { startEstimator } from '../../apps/estimator/src/index.js';
+import { LocalStopFiles } from '../../apps/gateway/src/local-stop.js';
 import { StateFile } from '../../apps/gateway/src/state-file.js';
 import { Centre } from '../support/centre.js';
 import { ROOT, scratchFolder } from '../support/cli.js';
@@ -31,7 +32,7 @@ const scratch = scratchFolder();
 const usersWrite = (path: string) =>
   /\/requestBody|^\/channels\/(ack|telemetry|status|meter|gridAlarm)\//.test(path);
 
-describe.each(readdirSync(RELEASES))('what release %s stored and promised', (release) => {
+describe.each(readdirSync(RELEASES))('what version %s stored and promised', (release) => {
   const folder = join(RELEASES, release);
   const read = (name: string) => gunzipSync(readFileSync(join(folder, `${name}.gz`))).toString();
   const site = parse(readFileSync(join(folder, 'site.yaml'), 'utf8'));
@@ -112,6 +113,15 @@ describe.each(readdirSync(RELEASES))('what release %s stored and promised', (rel
 
     expect(held?.command.action).toBe('stop');
   });
+
+  it.runIf(existsSync(join(folder, 'gateway-der1.stop')))(
+    'reads the stop given at its gateway',
+    () => {
+      expect(new LocalStopFiles(folder, 'der1').readStop()).toMatchObject({
+        reason: 'Cabinet open',
+      });
+    },
+  );
 
   it.each(['openapi.json', 'asyncapi.json'])('honours its %s', async (name) => {
     await centre.open(site);
