@@ -69,7 +69,8 @@ async function startZone(place, n) {
     zone.pvKw = sky(n, second).pvKw;
     const telemetry = await agent.cycle(second * 1000);
     send('telemetry', telemetry, 0);
-    reportedAtMs.set(`${place.feeder.id} ${telemetry.time}`, performance.now());
+    if (second >= startSecond)
+      reportedAtMs.set(`${place.feeder.id} ${telemetry.time}`, performance.now());
   };
   return zone;
 }
