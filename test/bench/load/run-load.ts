@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import pg from 'pg';
 import { stringify } from 'yaml';
-import type { PmuHealth, SiteInput } from '@sunkeel/contracts';
+import { isoTime, type PmuHealth, type SiteInput } from '@sunkeel/contracts';
 import { freePorts } from '@sunkeel/platform';
 import { BrokerAccounts, newSecret } from '@sunkeel/embedded';
 import { ROOT } from '../../support/cli.js';
@@ -103,6 +103,10 @@ export async function runLoad(folder: string, load: Load) {
       ),
       unpromptedCommands: tally.unprompted,
       latencyMs: spreadOf(tally.commands),
+      slowest: tally.commands
+        .toSorted((a, b) => b.ms - a.ms)
+        .slice(0, 6)
+        .map(({ edgeSecond, ms }) => `${isoTime(edgeSecond * 1000)} ${Math.round(ms)} ms`),
       latencyMsWithNothingStolen: spreadOf(unstolen),
       targetLatencyMs: spreadOf(tally.targets),
       generatorLateP99Ms: percentile(tally.latenessMs, 0.99),
