@@ -5,4 +5,4 @@ export { dot, leastSquares, LeastSquaresSolver } from './least-squares.js';
 export { Random } from './random.js';
 export { envelope, periodogram, powerOfTwo, taper } from './spectrum.js';
 export { withoutSpikes } from './spikes.js';
-export { blockMeans, detrended, maximum, mean, median, quantile } from './statistics.js';
+export { blockMeans, detrended, maximum, mean, median, quantile, select } from './statistics.js';

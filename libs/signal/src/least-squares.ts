@@ -4,9 +4,15 @@ import { CholeskyDecomposition, Matrix } from 'ml-matrix';
 const LEAST_RIDGE = 1e-12;
 
 export function dot(a: Float64Array, b: Float64Array): number {
-  let sum = 0;
-  for (let n = 0; n < a.length; n++) sum += a[n] * b[n];
-  return sum;
+  // Two sums, so that the processor need not wait for each addition before it starts the next.
+  let even = 0;
+  let odd = 0;
+  let n = 0;
+  for (; n + 1 < a.length; n += 2) {
+    even += a[n] * b[n];
+    odd += a[n + 1] * b[n + 1];
+  }
+  return even + odd + (n < a.length ? a[n] * b[n] : 0);
 }
 
 export interface Solution {

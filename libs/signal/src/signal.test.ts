@@ -8,6 +8,7 @@ import {
   leastSquares,
   periodogram,
   quantile,
+  Random,
   runsOf,
   taper,
   unwrapped,
@@ -37,6 +38,20 @@ describe('gaps', () => {
 });
 
 describe('statistics', () => {
+  it('gives the quantiles that sorting gives, also of ties and with NaN last', () => {
+    const random = new Random(1);
+    for (let length = 2; length < 60; length++) {
+      const values = new Float64Array(length).map(() => Math.round(3 * random.normal()));
+      const sorted = values.toSorted();
+      for (let rank = 0; rank < length - 1; rank++) {
+        const between = (sorted[rank] + sorted[rank + 1]) / 2;
+        expect(quantile(values, (rank + 0.5) / (length - 1))).toBeCloseTo(between);
+      }
+    }
+    expect([0, 0.5, 1].map((share) => quantile(of(NaN, 7, 3), share))).toEqual([3, 7, NaN]);
+    expect(quantile(of(), 0.5)).toBeNaN();
+  });
+
   it('gives quantiles, block means and what a line leaves', () => {
     expect(quantile(of(10, 2, 4, 8), 0.5)).toBe(6);
     expect(blockMeans(of(1, 3, 5, 7, 9), 2)).toEqual(of(2, 6));

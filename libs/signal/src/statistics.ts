@@ -10,12 +10,43 @@ export function maximum(values: Float64Array): number {
   return most;
 }
 
-/** Between the two nearest ranks. NaN of no values. */
+/**
+ * The value of this rank, counted from 0, by Hoare's selection. It reorders the values so that none
+ * after that rank is smaller. They must hold no NaN.
+ */
+export function select(values: Float64Array, rank: number): number {
+  for (let low = 0, high = values.length - 1; low < high;) {
+    const pivot = values[rank];
+    let i = low;
+    let j = high;
+    while (i <= j) {
+      while (values[i] < pivot) i++;
+      while (values[j] > pivot) j--;
+      if (i > j) break;
+      const held = values[i];
+      values[i++] = values[j];
+      values[j--] = held;
+    }
+    if (j < rank) low = i;
+    if (i > rank) high = j;
+  }
+  return values[rank] ?? NaN;
+}
+
+/** Between the two nearest ranks. NaN of no values. A NaN ranks above every number. */
 export function quantile(values: Float64Array, share: number): number {
-  const sorted = values.toSorted();
-  const rank = share * (sorted.length - 1);
+  const numbers = new Float64Array(values.length);
+  let count = 0;
+  for (let n = 0; n < values.length; n++)
+    if (!Number.isNaN(values[n])) numbers[count++] = values[n];
+  const rank = share * (values.length - 1);
+  if (count === 0 || rank > count - 1) return NaN;
   const below = Math.floor(rank);
-  return sorted[below] + (rank - below) * (sorted[Math.ceil(rank)] - sorted[below]);
+  const lower = select(numbers.subarray(0, count), below);
+  if (rank === below) return lower;
+  let upper = Infinity;
+  for (let n = below + 1; n < count; n++) if (numbers[n] < upper) upper = numbers[n];
+  return lower + (rank - below) * (upper - lower);
 }
 
 export function median(values: Float64Array): number {

@@ -1,3 +1,4 @@
+import { select } from '@sunkeel/signal';
 import { presentValues } from './sample-times.js';
 
 const GAMMA = 1.4826;
@@ -17,31 +18,11 @@ export interface TestSpan {
 
 export function spreadOf(values: Float64Array): { centre: number; mad: number } {
   const work = values.slice();
-  const centre = selectMedian(work);
+  const middle = work.length >> 1;
+  const centre = select(work, middle);
   for (let n = 0; n < work.length; n++) work[n] = Math.abs(work[n] - centre);
   // Shahsavari 2019, equation 1
-  return { centre, mad: GAMMA * selectMedian(work) };
-}
-
-/** The upper median, by Hoare's selection, which reorders the values. */
-function selectMedian(values: Float64Array): number {
-  const middle = values.length >> 1;
-  for (let low = 0, high = values.length - 1; low < high;) {
-    const pivot = values[middle];
-    let i = low;
-    let j = high;
-    while (i <= j) {
-      while (values[i] < pivot) i++;
-      while (values[j] > pivot) j--;
-      if (i > j) break;
-      const held = values[i];
-      values[i++] = values[j];
-      values[j--] = held;
-    }
-    if (j < middle) low = i;
-    if (i > middle) high = j;
-  }
-  return values[middle] ?? NaN;
+  return { centre, mad: GAMMA * select(work, middle) };
 }
 
 /**
