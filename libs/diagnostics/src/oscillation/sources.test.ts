@@ -141,6 +141,17 @@ it("finds most forcing at a natural mode's frequency", async () => {
   expect(found).toBeGreaterThanOrEqual(8);
 });
 
+// With these seeds the mode is quiet at first, and then stays at over 13 times that power.
+it.for([87, 156, 174, 235, 304, 385])(
+  'does not take a lightly damped mode that swells for forcing: %d',
+  async (seed) => {
+    const random = new Random(seed);
+    const waves = [white(random, 0.3), naturalMode(random, RATE_HZ, 0.5, 0.01, 1)];
+
+    expect(await analyzed('oscillation', RATE_HZ, [sampled(130, RATE_HZ, ...waves)])).toEqual([]);
+  },
+);
+
 it('does not call a growing oscillation forced', async () => {
   const values = sampled(100, RATE_HZ, white(new Random(1), 0.1), ring(0.8, -0.006, 3, 30));
 
