@@ -109,6 +109,8 @@ describe('forced oscillations', () => {
     }
     expect(found.forced).toBeGreaterThanOrEqual(75);
     expect(found.modes).toBeLessThanOrEqual(1);
+    // As many as version 0.1 gave on these seeds.
+    expect(found.sharp).toBeLessThanOrEqual(4);
   });
 
   it('takes under a millisecond for a window', async () => {
@@ -168,6 +170,16 @@ describe('ring-downs', () => {
     say(`${name}: a mode in ${spans} of 240 spans`);
     expect(spans).toBeLessThanOrEqual(2);
   });
+});
+
+it('finds no ring-down in short recordings of ambient modes', async () => {
+  let recordings = 0;
+  for (let seed = 0; seed < 1000; seed++) {
+    const values = sampled(4 + (seed % 11), 30, ...NOISES.modes(new Random(40_000 + seed)));
+    if ((await analyzed('ringdown', 30, [values])).length > 0) recordings++;
+  }
+  say(`a mode in ${recordings} of 1,000 recordings of 4 to 14 s`);
+  expect(recordings).toBeLessThanOrEqual(2);
 });
 
 describe('ring-downs that matter', () => {

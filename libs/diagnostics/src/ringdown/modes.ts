@@ -15,8 +15,6 @@ import { dampingOf, prominences } from './significance.js';
 export const LEAST_SAMPLES = 24;
 /** The significance that a mode needs after a detected disturbance, and without one. */
 export const SIGNIFICANCE = { afterOnset: 15, alone: 30 };
-/** Weak poles in the fit take up some of the noise, so a mode needs this many times as much. */
-const BESIDE_WEAK_POLES = 5;
 /** The poles come from this many channels at most. The others only add to the modes' shapes. */
 const MOST_FITTED = 24;
 /** Of a channel's modes. A faint and heavily damped term is more often a non-linear effect. */
@@ -86,10 +84,9 @@ export function modesIn(spans: readonly Span[], options: FitOptions): Mode[] {
     ({ span, scale }, c) =>
       span.before && withoutSpikes(span.before).map((value) => (value * joint.weights[c]) / scale),
   );
-  const candidates = candidatesOf(joint.fit, befores);
-  const hasWeak = candidates.some(({ significance }) => significance < leastSignificance);
-  const least = leastSignificance * (hasWeak ? BESIDE_WEAK_POLES : 1);
-  const accepted = candidates.filter((each) => isMode(each, least));
+  const accepted = candidatesOf(joint.fit, befores).filter((each) =>
+    isMode(each, leastSignificance),
+  );
   const energies = new Map(accepted.map(({ k }) => [k, sum(termEnergies(joint.fit, k))]));
   const poles = [...energies.keys()].sort((a, b) => energies.get(b)! - energies.get(a)!);
   return poles.length === 0 ? [] : shapedModes(all, joint.fit, poles);

@@ -93,6 +93,16 @@ it.for([{}, { fromSeconds: 20, toSeconds: 35 }])(
   },
 );
 
+// With these seeds the fit has so many poles that it leaves almost no noise beside them.
+it.for([45, 83, 102, 170, 218])(
+  'finds no mode in a few seconds of ambient modes: %d',
+  async (seed) => {
+    const values = sampled(8, 30, ...modalNoise(new Random(seed), 30));
+
+    expect(await analyzed('ringdown', 30, [values])).toEqual([]);
+  },
+);
+
 it.for([30, 120])(
   'finds no mode in the corners of sags, and the one after a fault, at %d frames/s',
   async (rateHz) => {

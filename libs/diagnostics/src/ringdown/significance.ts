@@ -9,6 +9,8 @@ const MOST_DAMPING = 0.35;
 /** A term that changes by fewer nepers in the span is judged as if it changed by this many. */
 const LEAST_NEPERS = 0.3;
 const LEAST_REACH_BINS = 4;
+/** The noise is measured on at least this many bins more than the fit's other poles use up. */
+const LEAST_FREE_BINS = 6;
 
 /** One pole in one channel. */
 export interface Prominence {
@@ -51,7 +53,11 @@ export function prominences(fit: PoleFit): (Prominence[] | null)[] {
     if (!oscillates(pole, length)) return null;
     const centre = cyclesOf(pole, length);
     const width = Math.max(LEAST_NEPERS, Math.abs(pole.decay) * length) / (2 * Math.PI);
-    const reach = Math.max(LEAST_REACH_BINS, Math.ceil(2 * width));
+    const { reach, freeBins } = binsBeside(
+      fit,
+      k,
+      Math.max(LEAST_REACH_BINS, Math.ceil(2 * width)),
+    );
     return explainedBy(fit, k).map((explained, c) => {
       let [noise, top, bins] = [0, 0, 0];
       for (let offset = -reach; offset <= reach; offset++) {
@@ -62,7 +68,30 @@ export function prominences(fit: PoleFit): (Prominence[] | null)[] {
         top += power * (1 + (offset / width) ** 2);
         bins++;
       }
-      return { explained, noise: noise / bins, significance: (explained * bins) / top || 0 };
+      return { explained, noise: noise / bins, significance: (explained * freeBins) / top || 0 };
     });
   });
+}
+
+/**
+ * How many bins to each side of pole `k` measure its noise, and how many of them are free. Every
+ * other pole there takes up the noise of two bins, or of one if it is real. Were those counted, a
+ * fit with poles to spare would leave no noise, and any of them would look significant.
+ */
+function binsBeside(
+  { poles, channels }: PoleFit,
+  k: number,
+  leastReach: number,
+): { reach: number; freeBins: number } {
+  const { length } = channels[0].residual;
+  const centre = cyclesOf(poles[k], length);
+  for (let reach = leastReach; ; reach++) {
+    const below = Math.min(reach, Math.floor(centre - 1));
+    const above = Math.min(reach, Math.floor(length / 2 - centre));
+    const usedUp = poles
+      .filter((pole, j) => j !== k && Math.abs(cyclesOf(pole, length) - centre) <= reach + 0.5)
+      .reduce((sum, { angleRad }) => sum + (angleRad === 0 ? 1 : 2), 0);
+    const freeBins = Math.max(0, below + above - usedUp);
+    if (freeBins >= LEAST_FREE_BINS || reach > length / 2) return { reach, freeBins };
+  }
 }
