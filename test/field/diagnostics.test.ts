@@ -102,3 +102,9 @@ it("sees ISO New England's oscillation grow before it levels off", async () => {
     { frequencyHz: expect.closeTo(1.14, 1.5), instability: 'growing' },
   ]);
 });
+
+it("finds the fault that comes four cycles into a relay's record", async () => {
+  const findings = await findingsIn('../../samples/comtrade/wisp/1.cfg', 'transients');
+
+  expect(findings).toMatchObject([{ channel: 'UB RMS', startSeconds: expect.closeTo(0.08, 1.3) }]);
+});

@@ -18,6 +18,9 @@ export interface KurtosisEnergy {
  * The envelope energy of the signal through a filter whose gain is the square root of the spectral
  * kurtosis, each band being first divided by its ambient power. A band of steady noise has no
  * kurtosis and is blocked; a band with a transient passes. The result has no unit.
+ *
+ * Negi and others treat the kurtosis, a function of frequency, as a series in time, and compare it
+ * with an energy that has a unit. This reading makes the signal's unit irrelevant.
  */
 export function kurtosisEnergy(values: Float64Array, frame: number, floor: number): KurtosisEnergy {
   const hop = frame / HOPS_PER_FRAME;

@@ -12,7 +12,6 @@ import { instabilityOf, instabilityText, modeSeverity, modeText } from '../ringd
 import { type Search, searchPace, searchStep } from './disturbances.js';
 import { type FrequencyEvent, frequencyStep, START_MARGIN_SECONDS } from './frequency-events.js';
 import { AMBIENT_SECONDS, SETTLE_SECONDS } from './frequency-excursion.js';
-import { HOPS_PER_FRAME } from './kurtosis-energy.js';
 import { AFTER_SECONDS, labelOf, type Transient } from './labels.js';
 
 const MARGIN_SECONDS = 4;
@@ -114,14 +113,14 @@ function summaryOf({ kind, size, mode, run }: Transient): string {
 }
 
 function evidenceOf({ run, index, seconds, endSeconds, onset }: Transient): Evidence {
-  const { frame, energy } = onset.trace;
+  const { title, energy, first, hop } = onset.trace;
   const marks = [{ label: 'Start', x: 0 }];
   const shown = between(run, seconds - MARGIN_SECONDS, endSeconds + MARGIN_SECONDS);
   const plot = plotOf({
-    title: 'Energy through the spectral-kurtosis filter',
+    title,
     xAxis: axis('Time from the start', 's'),
     yAxis: axis('Multiple of ambient', null, 'log'),
-    xOf: (t) => ((t * frame) / HOPS_PER_FRAME + frame / 2 - index) / run.rateHz,
+    xOf: (t) => (first + t * hop - index) / run.rateHz,
     lines: [
       {
         label: 'Energy',

@@ -1,12 +1,15 @@
 import { detrended, emd, maximum, mean, quantile } from '@sunkeel/signal';
 import type { Signal } from '../framework/method.js';
 import { ratioFor } from '../framework/surprisal.js';
+import { earlyOnset } from './early-onset.js';
 import { HOPS_PER_FRAME, kurtosisEnergy, type KurtosisEnergy } from './kurtosis-energy.js';
 
 /** Frames of 8, 32, 128 samples and so on, while so many fit in the segment. */
 const SHORTEST_FRAME = 8;
 const FRAME_FACTOR = 4;
 const LEAST_FRAMES = 6;
+/** A frame is compared with earlier ones, so the frames judge this many first samples poorly. */
+const EARLY_SAMPLES = LEAST_FRAMES * SHORTEST_FRAME;
 /** Edges this close together are one disturbance. */
 export const SAME_SECONDS = 1;
 /**
@@ -22,10 +25,10 @@ const LEAST_OF_LEVEL = 1e-4;
 
 export interface Onset {
   index: number;
-  /** The highest E_SRSK that it causes. */
+  /** The highest energy that it causes, in multiples of the ambient: E_SRSK, unless it is early. */
   peak: number;
-  /** At the frame length that found it. */
-  trace: KurtosisEnergy;
+  /** The energy that found it, with one value every `hop` samples from the index `first`. */
+  trace: { title: string; energy: Float64Array; first: number; hop: number };
   limit: number;
 }
 
@@ -36,13 +39,14 @@ export function sumOfModes(values: Float64Array, leastPeaks?: number): Float64Ar
   return modes.length === 0 ? rest : rest.map((value, n) => value - residue[n]);
 }
 
-/** The instants in an unbroken segment at which E_SRSK leaps over the threshold, in order. */
+/** The instants in an unbroken segment at which the energy leaps over the threshold, in order. */
 export function onsetsIn({ values, rateHz }: Signal, threshold: number): Onset[] {
-  if (values.length < LEAST_FRAMES * SHORTEST_FRAME) return [];
   const resolution = resolutionOf(values);
   if (resolution === 0) return [];
+  const early = earlyOnset(values, EARLY_SAMPLES, threshold, resolution);
+  const onsets = early ? [early] : [];
+  if (values.length < EARLY_SAMPLES) return onsets;
   const sum = sumOfModes(values);
-  const onsets: Onset[] = [];
   const near = SAME_SECONDS * rateHz;
   for (let frame = SHORTEST_FRAME; LEAST_FRAMES * frame <= values.length; frame *= FRAME_FACTOR) {
     // A step of one resolution then gives an energy of about 4.
@@ -55,11 +59,17 @@ export function onsetsIn({ values, rateHz }: Signal, threshold: number): Onset[]
       const known = onsets.find(({ index }) => index > from - near && index < from + frame + near);
       if (known) known.peak = Math.max(known.peak, peak);
       else if (!isAfter(onsets, from, frame) && leaps(trace, t, rateHz)) {
-        onsets.push({ index: changeIn(sum, from, frame, resolution), peak, trace, limit });
+        const index = changeIn(sum, from, frame, resolution);
+        onsets.push({ index, peak, trace: traceOf(trace), limit });
       }
     }
   }
   return onsets.sort((a, b) => a.index - b.index);
+}
+
+function traceOf({ energy, frame }: KurtosisEnergy): Onset['trace'] {
+  const title = 'Energy through the spectral-kurtosis filter';
+  return { title, energy, first: frame / 2, hop: frame / HOPS_PER_FRAME };
 }
 
 /**

@@ -1,4 +1,5 @@
 import { expect, it } from 'vitest';
+import { evidenceSchema } from '@sunkeel/contracts';
 import { Random } from '@sunkeel/signal';
 import {
   analyzed,
@@ -49,6 +50,34 @@ it('gives the size of a step, and finds one that has no noise', async () => {
   const findings = await analyzed('transients', 30, [sampled(30, 30, () => 100, pulse(-7, 12))]);
 
   expect(findings).toMatchObject([{ kind: 'step', startSeconds: 12, size: -7 }]);
+});
+
+it.for([
+  [0.06, 0.3],
+  [0.08, 2],
+  [0.4, 0.8],
+  [0.4, 1.2],
+])("finds a fault %d s into a relay's record of %d s", async ([at, seconds]) => {
+  const sag = pulse(-20, at - 0.001, at + 0.07);
+  const values = sampled(seconds, 50, () => 60, white(new Random(4), 0.02), sag);
+
+  const findings = await analyzed('transients', 50, [values], { quantity: 'voltage' });
+
+  expect(findings).toMatchObject([
+    { kind: 'impulse', startSeconds: expect.closeTo(at), size: expect.closeTo(-20, 0) },
+  ]);
+  const { x, series } = evidenceSchema.parse(findings[0].evidence).plots[0];
+  expect(x[series[0].y.findIndex((energy) => energy! > 1000)]).toBeCloseTo(0);
+});
+
+it('finds nothing in short records of noise or of a steady swing', async () => {
+  const random = new Random(5);
+  const channels = [[], modalNoise(random, 50), [tone(2, 30)], [(t: number) => 400 * t * t]];
+  for (let trial = 0; trial < 200; trial++) {
+    const values = channels.map((waves) => sampled(0.8, 50, white(random, 0.1), ...waves));
+
+    expect(await analyzed('transients', 50, values)).toEqual([]);
+  }
 });
 
 it('finds a step in an angle that turns and wraps', async () => {
