@@ -28,7 +28,7 @@ export function addDiagnosticCommands(program: Command): void {
     program
       .command('analyze')
       .description('run a diagnostic method on a recording')
-      .argument('<file>', 'a table, raw C37.118 frames, .PmuCapture, pcap or pcapng')
+      .argument('<file>', 'a table, COMTRADE, raw C37.118 frames, .PmuCapture, pcap or pcapng')
       .addOption(
         new Option('--method <name>', 'what to look for')
           .choices(METHOD_NAMES)
@@ -41,7 +41,11 @@ export function addDiagnosticCommands(program: Command): void {
       )
       .option('--from <seconds>', 'where to begin, from the first row', parseSeconds)
       .option('--to <seconds>', 'where to end', parseSeconds)
-      .option('--set <key=value>', "one of the method's settings (repeatable)", addSetting)
+      .option(
+        '--set <key=value>',
+        "one of the method's settings (repeatable); write a list as JSON",
+        addSetting,
+      )
       .option('--report <file>', 'also write an HTML report with plots')
       .option('--all', 'list negligible findings in the table too')
       .option('--json', 'print JSON, with every finding'),
@@ -58,7 +62,7 @@ export function addDiagnosticCommands(program: Command): void {
   addTwinOptions(
     program
       .command('train')
-      .description("fit the events method's model, from a feeder's twin or operators' labels")
+      .description("fit the model of the method events, from a feeder's twin or operators' labels")
       .requiredOption('--out <file>', 'where to write the model'),
   )
     .option(
@@ -67,9 +71,11 @@ export function addDiagnosticCommands(program: Command): void {
       parseId,
     )
     .option('--lower <pmu>', "the twin's PMU at the customer (default: the first zone's)", parseId)
-    .addOption(simulated('--events <count>', 'how many to play', wholeNumber(100, 20_000), 600))
+    .addOption(
+      simulated('--events <count>', 'how many disturbances to play', wholeNumber(100, 20_000), 600),
+    )
     .addOption(simulated('--rate <frames>', "the PMUs' frames a second", wholeNumber(20, 120), 120))
-    .addOption(simulated('--seed <number>', 'for the events and the noise', parseSeed, 1))
+    .addOption(simulated('--seed <number>', 'for the disturbances and the noise', parseSeed, 1))
     .option(
       '--labels <watch>',
       "learn from the classes that operators gave this watch's findings",

@@ -23,7 +23,7 @@ export function readLabels(
     });
     if (rows.length === 0) {
       throw new InputError(
-        `Nobody has classed an event that two PMUs of the watch "${watch}" saw.`,
+        `Nobody has classed a disturbance that two PMUs of the watch "${watch}" saw.`,
       );
     }
     const [{ upper, lower }] = rows;

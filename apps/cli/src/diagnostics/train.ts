@@ -87,7 +87,7 @@ function fromTwin(flags: TrainFlags): TrainingData {
   const { events: count, rate: framesPerSecond, seed } = flags;
   const pair = pmuPairOf(flags);
   const { upper, lower, site } = pair;
-  warn(`Playing about ${count} events on the twin, between ${upper} and ${lower}.`);
+  warn(`Playing about ${count} disturbances on the twin, between ${upper} and ${lower}.`);
   return {
     trainedOn: 'simulation',
     source: `the twin of ${site.model.circuit.name} at ${framesPerSecond} frames/s, seed ${seed}`,
@@ -113,8 +113,8 @@ function summaryOf(model: EventModel, sections: string[], file: string): string 
   const rows = heldOut.confusion.map((row, k) => [EVENT_CLASSES[k], ...row.map(String)]);
   return [
     printable(`Model ${version} is in ${file}.`),
-    `Trained on ${trainedOn}: ${trainingEvents} events from ${printable(source)}.`,
-    `Held-out accuracy: ${(100 * heldOut.accuracy).toFixed(1)} % of ${heldOut.events} events.`,
+    `Trained on ${trainedOn}: ${trainingEvents} disturbances from ${printable(source)}.`,
+    `Held-out accuracy: ${(100 * heldOut.accuracy).toFixed(1)} % of ${heldOut.events} disturbances.`,
     '',
     textTable([['Classed as:', ...EVENT_CLASSES], ...rows], 1),
     sections.length > 0

@@ -164,7 +164,7 @@ function evidenceOf(
   { location }: Diagnosis,
   trained: EventModel | undefined,
 ): Evidence {
-  const marks = [{ label: 'Event', x: 0, toX: rounded(endSeconds - startSeconds) }];
+  const marks = [{ label: 'Disturbance', x: 0, toX: rounded(endSeconds - startSeconds) }];
   const plot = (each: Signal): Plot =>
     snippetOf(between(each, startSeconds - 1, endSeconds + AFTER_SECONDS), startSeconds, { marks });
   const plots = responses

@@ -54,7 +54,7 @@ export function fitModel(
   if (Math.min(...counts) < LEAST_OF_A_CLASS) {
     const found = EVENT_CLASSES.map((name, k) => `${counts[k]} ${name}`).join(', ');
     throw new InputError(
-      `Training needs ${LEAST_OF_A_CLASS} events of each class, and there are ${found}.`,
+      `Training needs ${LEAST_OF_A_CLASS} disturbances of each class, and there are ${found}.`,
     );
   }
   const classifier = fitClassifier(split.training);

@@ -81,7 +81,8 @@ function incidentsIn(
   const hold = settings.strideSeconds * RATE_HZ;
   if (length < 3 * hold - RATE_HZ) return [];
   const span = { from: length - 2 * hold, to: length - hold, hold };
-  // Both tests must pass, so the matrices are only estimated where the cheap one has.
+  // Clouds change the pattern as batteries do, so a step is needed too. The paper has no such test.
+  // It is the cheaper one, so the matrices are only estimated where it has passed.
   return lastingSteps(places, span, settings.leastKva).flatMap((step) => {
     const seconds = endSeconds - (length - step.index) / RATE_HZ;
     if (seconds < (state.toldSeconds ?? -Infinity) + SAME_STEP_SECONDS) return [];

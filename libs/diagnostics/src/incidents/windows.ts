@@ -47,7 +47,10 @@ export function operatorOf(
   return estimateOperator(lifted(states, centres), settings, previous);
 }
 
-/** The patterns of the newest window, and of the one that ended two strides before it. */
+/**
+ * The patterns of the newest window, and of the one that ended two strides before it. Unlike the
+ * paper, this takes the levels afresh each time: the day's drift would saturate the kernel.
+ */
 export function patternsAround(
   places: readonly Place[],
   settings: Settings,
