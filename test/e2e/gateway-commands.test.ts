@@ -7,6 +7,7 @@ import { startGateway } from '../../apps/gateway/src/index.js';
 import { commandAt, LEASE_SECONDS } from '../../apps/gateway/src/testing/commands.js';
 import { serviceContext } from '../support/context.js';
 import { gatewayRig, soon } from '../support/gateway-rig.js';
+import { startOpenBroker } from '../support/mqtt.js';
 import { siteOf } from '../support/site.js';
 
 describe('commands', () => {
@@ -254,7 +255,11 @@ test.each([
   [{ SUNKEEL_DER: 'der-c' }, 'SUNKEEL_DER is "der-c", and the site has no such DER'],
   [{ SUNKEEL_DER: 'der-b' }, 'The DER "der-b" has no "sunspec" key'],
 ])('a start with %j is refused', async (env, message) => {
-  const start = startGateway(serviceContext(siteOf(['a', 'b']), env));
+  const broker = await startOpenBroker();
+  onTestFinished(broker.stop);
+  const start = startGateway(
+    serviceContext(siteOf(['a', 'b']), { SUNKEEL_MQTT_URL: broker.url, ...env }),
+  );
   await expect(start).rejects.toThrow(InputError);
   await expect(start).rejects.toThrow(message);
 });

@@ -54,12 +54,10 @@ const placeShape = {
 
 const termSchema = z.strictObject({
   ...placeShape,
-  table: tableSchema
-    .optional()
-    .meta({
-      default: 'holding',
-      description: '`holding` is read with function 3, and `input` with function 4',
-    }),
+  table: tableSchema.optional().meta({
+    default: 'holding',
+    description: '`holding` is read with function 3, and `input` with function 4',
+  }),
   modules: z
     .array(z.int().min(1).max(100))
     .min(1)
