@@ -19,7 +19,7 @@ const LEAST_EARLIER_SECONDS = 20;
  * In power: the steady phasor over all else at its frequency, before it and beside it. A higher
  * limit loses forcing, and a lower one lets modes with 1 % damping pass.
  */
-const LEAST_OVER_MODE = 30;
+const LEAST_OVER_MODE = 25;
 /** Phasors are measured over this many cycles. Fewer would let in the neighbouring modes. */
 const BLOCK_CYCLES = 3;
 const LEAST_BLOCKS = 2;
