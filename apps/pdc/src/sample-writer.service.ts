@@ -7,8 +7,8 @@ import { SamplePublisherService } from './sample-publisher.service.js';
 
 /** About 50 MB. */
 const MAX_UNSTORED = 200_000;
-/** Also the most that is published in one turn. The MQTT client warns of a leak at 1,000. */
-const BATCH = 500;
+/** A busy pdc gets only a few commits done in a second, and they must carry a large site's samples. */
+const BATCH = 5000;
 const RETRY_MS = 500;
 const DRAIN_TIMEOUT_MS = 5000;
 

@@ -158,9 +158,11 @@ export class Bus implements OnApplicationBootstrap, OnApplicationShutdown {
     }
     const { qos, retain } = TOPICS[name];
     const topic = topicOf(this.prefix, name, address);
-    this.client.publish(topic, JSON.stringify(payload), { qos, retain }, (error) => {
+    const onSent = (error?: Error): void => {
       if (error) this.dropped.inc({ topic: name });
-    });
+    };
+    // At QoS 0 a callback learns of no loss, and costs a listener on the socket for each message.
+    this.client.publish(topic, JSON.stringify(payload), { qos, retain }, qos ? onSent : undefined);
     return true;
   }
 
