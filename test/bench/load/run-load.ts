@@ -23,7 +23,7 @@ export interface Load {
   /** Further keys of the site file. */
   site?: Partial<SiteInput>;
   /** Called once the services run, before the first frame. */
-  prepare?(database: pg.Client, site: SiteInput): Promise<void>;
+  prepare?(database: pg.Client): Promise<void>;
   /** Runs beside the load, until the signal. */
   alongside?(stack: Deployment, signal: AbortSignal): Promise<void>;
 }
@@ -77,7 +77,7 @@ export async function runLoad(folder: string, load: Load) {
     for (const name of stack.own.filter((each) => !stack.services[each].profiles))
       await stack.start(name);
     await database.connect();
-    await load.prepare?.(database, site);
+    await load.prepare?.(database);
     field.child.kill('SIGUSR2');
     const startSecond = Number(await field.prints(/playing from (\d+)/));
     const { stolenIn, ...costs } = await watch(stack, field, load, startSecond);
