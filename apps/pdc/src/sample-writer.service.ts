@@ -9,6 +9,7 @@ import { SamplePublisherService } from './sample-publisher.service.js';
 const MAX_UNSTORED = 200_000;
 /** A busy pdc gets only a few commits done in a second, and they must carry a large site's samples. */
 const BATCH = 5000;
+const DROPPED_AT_ONCE = 500;
 const RETRY_MS = 500;
 const DRAIN_TIMEOUT_MS = 5000;
 
@@ -34,7 +35,7 @@ export class SampleWriterService {
 
   add(sample: ZoneSample): void {
     // The oldest go, since control needs the newest.
-    if (this.queue.length >= MAX_UNSTORED) this.drop(BATCH, 'the buffer is full');
+    if (this.queue.length >= MAX_UNSTORED) this.drop(DROPPED_AT_ONCE, 'the buffer is full');
     this.queue.push(sample);
     this.routine.wake();
   }
