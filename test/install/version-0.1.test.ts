@@ -24,6 +24,9 @@ type Version = keyof typeof PROGRAMS;
 const sunkeel = async (version: Version, ...args: string[]) =>
   (await run(process.execPath, [PROGRAMS[version], ...args], { cwd: folder })).stdout;
 const text = (...path: string[]) => readFileSync(join(...path), 'utf8');
+/** The command in force is renewed, so the end of its lease moves. */
+const withoutLeases = (item: object): object =>
+  JSON.parse(JSON.stringify(item, (key, value) => (key === 'expiresAt' ? undefined : value)));
 
 beforeAll(async () => {
   await run('sh', ['-c', `git archive ${COMMIT} | tar -x -C "$0"`, checkout], { cwd: ROOT });
@@ -79,8 +82,10 @@ it("writes 0.1's study again, on the ideal plant", async () => {
   expect(old.total.events).toBeGreaterThan(10);
   expect(now).toMatchObject(old);
   for (const file of ['trace.csv', 'events.csv', 'decisions.csv']) {
-    const [oldRows, newRows] = ['old', 'new'].map((name) => text(folder, name, file).split('\n'));
-    // A column may be added at the end.
+    const [oldRows, newRows] = ['old', 'new'].map((name) =>
+      text(folder, name, file).replaceAll('"', '').split('\n'),
+    );
+    // A column may be added at the end, and a cell needs no quotes.
     const changed = oldRows.filter((row, n) => !`${newRows[n]},`.startsWith(`${row},`));
     expect([newRows.length, changed.slice(0, 3)], file).toEqual([oldRows.length, []]);
   }
@@ -190,13 +195,13 @@ describe('a site that is upgraded one machine at a time', () => {
         path,
         (await api.all<Record<string, unknown>>(`${path}?order=asc`))
           .filter(ended)
-          .map(({ expiresAt: _renewed, ...item }) => item),
+          .map(withoutLeases),
       );
     expect(await running.get('centre')!.stop()).toBe(0);
     await startCentre('new');
 
     for (const [path, items] of stored) {
-      const now = await api.as(token).all<object>(`${path}?order=asc`);
+      const now = (await api.as(token).all<object>(`${path}?order=asc`)).map(withoutLeases);
       expect(items, path).not.toEqual([]);
       expect(now, path).toEqual(
         expect.arrayContaining(items.map((item) => expect.objectContaining(item))),
