@@ -83,9 +83,9 @@ it("writes 0.1's study again, on the ideal plant", async () => {
   expect(now).toMatchObject(old);
   for (const file of ['trace.csv', 'events.csv', 'decisions.csv']) {
     const [oldRows, newRows] = ['old', 'new'].map((name) =>
-      text(folder, name, file).replaceAll('"', '').split('\n'),
+      text(folder, name, file).replace(/".*"/g, '').split('\n'),
     );
-    // A column may be added at the end, and a cell needs no quotes.
+    // A column may be added at the end. The quoted sentences are for people, and may be reworded.
     const changed = oldRows.filter((row, n) => !`${newRows[n]},`.startsWith(`${row},`));
     expect([newRows.length, changed.slice(0, 3)], file).toEqual([oldRows.length, []]);
   }
