@@ -10,7 +10,8 @@ import { ReportOutbox } from './report-outbox.js';
 const ROUTINE_MS = 1000;
 /**
  * A feeder whose samples do not come by MQTT looks for them in Postgres. When the pdc is late, all
- * do so at once, and more looks than this would keep it from catching up.
+ * do so at once, and more looks than this would keep it from catching up. Retries after a
+ * failure are spread in the same way.
  */
 const MOST_LOOKS_PER_SECOND = 50;
 /** Wall time that a zone's sample may take beyond the pdc's own wait. */

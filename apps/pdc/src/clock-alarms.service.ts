@@ -62,9 +62,9 @@ export class ClockAlarmsService implements OnApplicationBootstrap {
   private note(source: string, time: string, mayBeLate: boolean): void {
     const offsetMs = Date.parse(time) - this.intake.clock.now();
     const kept = this.offsets.get(source) ?? [];
-    if (kept.length === 0) this.offsets.set(source, kept);
-    if (kept.length === OFFSETS_KEPT) kept.shift();
     kept.push({ atMs: performance.now(), offsetMs: mayBeLate ? Math.max(0, offsetMs) : offsetMs });
+    if (kept.length > OFFSETS_KEPT) kept.shift();
+    this.offsets.set(source, kept);
   }
 
   private recent(source: string): { atMs: number; offsetMs: number }[] {

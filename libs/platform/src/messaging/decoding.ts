@@ -47,7 +47,6 @@ export function addressIn<Name extends TopicName>(
   return (topic) => {
     const match = pattern.exec(topic);
     if (!match) return null;
-    // Named groups would take several times as long, for every gateway's telemetry.
     const address: Record<string, string> = {};
     for (let n = 0; n < keys.length; n++) address[keys[n]] = match[n + 1];
     return address as Address<Name>;

@@ -36,14 +36,15 @@ export class AlarmDebouncer {
       active.set(keyOf(alarm), [...(active.get(keyOf(alarm)) ?? []), alarm]);
     for (const device of devices) {
       const { feeder, subject, troubles } = device;
-      const own = active.get(keyOf(device)) ?? [];
+      const key = keyOf(device);
+      const own = active.get(key) ?? [];
       if (own.length === 0 && troubles.length === 0) {
-        this.differsSinceMs.delete(keyOf(device));
+        this.differsSinceMs.delete(key);
         continue;
       }
       const gone = own.filter(({ kind }) => !troubles.some((trouble) => trouble.kind === kind));
       const fresh = troubles.filter(({ kind }) => !own.some((alarm) => alarm.kind === kind));
-      const lastedMs = this.track(keyOf(device), [...gone, ...fresh]);
+      const lastedMs = this.track(key, [...gone, ...fresh]);
       for (const { id, kind } of gone) {
         if (lastedMs(kind) < CLEAR_AFTER_MS) continue;
         await this.alarms.clear(id);
