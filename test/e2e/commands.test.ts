@@ -267,18 +267,6 @@ describe("the operator's hand", () => {
     await eventually(() => expect(b.orders()).toEqual([200, 'stop', 200, 5]));
   });
 
-  it('has a stop on its way before the answer, so that the centre may then go down', async () => {
-    await centre.open(siteOf(ZONES, { mode: 'automatic' }));
-    const gateway = await gatewayOf('der-a');
-    await eventually(async () =>
-      expect((await centre.api.all<WindowView>('/windows'))[0].gateway.telemetry).not.toBeNull(),
-    );
-    await centre.api.ok('PUT', '/ders/der-a/stop');
-    await centre.stopAll();
-
-    await eventually(() => expect(gateway.orders()).toContain('stop'), 5000);
-  });
-
   it('leaves a trail of who asked what and why, and when the gateway confirmed', async () => {
     await open();
     await gatewayOf('der-a');

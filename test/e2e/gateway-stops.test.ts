@@ -4,6 +4,7 @@ import { expect, it } from 'vitest';
 import { limitsOf, parseGatewayConfig, parseSite, placesOf } from '@sunkeel/contracts';
 import { startGateway } from '../../apps/gateway/src/index.js';
 import { LocalStopFiles } from '../../apps/gateway/src/local-stop.js';
+import { commandAt } from '../../apps/gateway/src/testing/commands.js';
 import { serviceContext } from '../support/context.js';
 import { gatewayRig, soon } from '../support/gateway-rig.js';
 
@@ -38,6 +39,32 @@ it('takes a stop that looks expired, writes 0 kW before the next cycle, and hold
   });
   expect(await rig.send({ sequence: 4, release: true })).toMatchObject({ status: 'applied' });
   expect(await rig.second()).toMatchObject({ state: 'leased' });
+});
+
+it('takes from the broker a stop that it missed, and not again after the release', async () => {
+  const rig = await discharging();
+  await rig.stop();
+  await rig.keepStop(commandAt(rig.clock.now(), { sequence: 2, action: 'stop' }));
+  await rig.start();
+  await soon(() =>
+    expect(rig.heard('ack').at(-1)).toMatchObject({ sequence: 2, status: 'applied' }),
+  );
+  expect(await rig.second(10)).toMatchObject({ state: 'stopped', setpointKw: 0 });
+
+  await rig.send({ sequence: 3, release: true });
+  await rig.stop();
+  await rig.start();
+  await soon(() =>
+    expect(rig.heard('ack').at(-1)).toMatchObject({ sequence: 2, refusal: 'older' }),
+  );
+  expect(await rig.second()).toMatchObject({ state: 'leased' });
+});
+
+it('takes commands from a broker that refuses it the topic of missed stops', async () => {
+  const rig = await gatewayRig();
+  rig.refuseSubscriptions('/stop');
+  await rig.start();
+  expect(await rig.send({ action: 'stop' })).toMatchObject({ status: 'applied' });
 });
 
 it('holds a local stop, even an empty one, through commands and a restart', async () => {

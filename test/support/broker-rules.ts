@@ -40,6 +40,7 @@ export async function expectAccountsKeptApart({ url, passwords, options }: Guard
   const [watch, der1] = [await listener('watch'), await listener('der1')];
   const forbidden = [
     ['der1', 'der/der1/command'],
+    ['der1', 'der/der1/stop'],
     ['der1', 'der/der2/ack'],
     ['der1', 'scada/alarm'],
     ['der1', 'feeder/f1/zone/z1/power'],
@@ -52,12 +53,14 @@ export async function expectAccountsKeptApart({ url, passwords, options }: Guard
     ['scada', 'scada/alarm'],
     ['sunkeel', 'der/der2/command'],
     ['sunkeel', 'der/der1/command'],
+    ['sunkeel', 'der/der2/stop'],
+    ['sunkeel', 'der/der1/stop'],
   ];
   for (const [account, topic] of [...forbidden, ...allowed]) await send(account, topic);
 
   await eventually(() => {
     expect(watch.topics).toEqual(allowed.map(([, topic]) => topic));
-    expect(der1.topics).toEqual(['der/der1/command']);
+    expect(der1.topics).toEqual(['der/der1/command', 'der/der1/stop']);
   }, 20_000);
   await Promise.all([watch, der1].map(({ client }) => client.endAsync(true)));
 }

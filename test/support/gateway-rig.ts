@@ -118,6 +118,16 @@ export async function gatewayRig(
     },
     publish: (text: string, retain = false) =>
       centre.client.publishAsync(`${TOPIC}/command`, text, { qos: 1, retain }),
+    /** Leaves a stop with the broker, as the centre does. */
+    keepStop: (command: CommandMessage) =>
+      centre.client.publishAsync(`${TOPIC}/stop`, JSON.stringify({ command }), {
+        qos: 1,
+        retain: true,
+      }),
+    refuseSubscriptions(ending: string) {
+      broker.aedes.authorizeSubscribe = (_, subscription, done) =>
+        done(null, subscription.topic.endsWith(ending) ? null : subscription);
+    },
     /** Sends a command, and gives its acknowledgement. */
     async send(fields: Partial<CommandMessage> = {}) {
       const before = rig.heard('ack').length;

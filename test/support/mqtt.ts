@@ -15,6 +15,7 @@ export async function startOpenBroker(port = 0) {
   const bound = (server.address() as AddressInfo).port;
   return {
     port: bound,
+    aedes: broker,
     url: `mqtt://127.0.0.1:${bound}`,
     async stop() {
       for (const socket of sockets) socket.destroy();

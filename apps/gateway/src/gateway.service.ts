@@ -13,7 +13,16 @@ import {
   type TelemetryMessage,
 } from '@sunkeel/contracts';
 import { DerEquipment } from '@sunkeel/inverters';
-import { Bus, type Cancel, Clock, Health, Log, Metrics, ServiceContext } from '@sunkeel/platform';
+import {
+  Bus,
+  type Cancel,
+  Clock,
+  type Handler,
+  Health,
+  Log,
+  Metrics,
+  ServiceContext,
+} from '@sunkeel/platform';
 import { Agent, MAX_TEXT } from './agent/agent.js';
 import { StateFile } from './state-file.js';
 
@@ -64,6 +73,7 @@ export class GatewayService implements OnModuleInit, OnApplicationBootstrap, OnM
       performance.now() - this.lastAtMs > STUCK_AFTER_MS ? 'makes no progress' : null,
     );
     bus.subscribe('command', { der }, (command, { retained }) => this.answer(command, retained));
+    this.listenForMissedStops();
     bus.onConnect(() => bus.publish('status', { der }, { online: !this.closing }));
   }
 
@@ -134,7 +144,16 @@ export class GatewayService implements OnModuleInit, OnApplicationBootstrap, OnM
     }
   }
 
-  /** Not sooner, since the broker of an older centre would refuse the subscription. */
+  /** A stop that is sent while the gateway is connected comes as a command, so only a kept one counts. */
+  private listenForMissedStops(): void {
+    const onStop: Handler<'stop'> = async ({ command }, { retained }) => {
+      if (command && retained) await this.answer(command, false);
+    };
+    // A broker that was set up for an older centre may refuse the topic.
+    this.bus.subscribe('stop', { der: this.der }, onStop, { optional: true });
+  }
+
+  /** Not sooner, since a broker that was set up for an older centre may refuse the topic. */
   private listenForTargets(): void {
     if (this.hearsTargets || !this.agent.dispatched) return;
     this.hearsTargets = true;

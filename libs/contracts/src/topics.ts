@@ -6,6 +6,7 @@ import {
   ackMessageSchema,
   commandMessageSchema,
   statusMessageSchema,
+  stopMessageSchema,
   telemetryMessageSchema,
 } from './messages/gateway.js';
 import { gridAlarmSchema } from './messages/grid-alarm.js';
@@ -16,6 +17,7 @@ import { sampleBatchSchema, zoneSampleMessageSchema } from './messages/samples.j
 /** Every MQTT topic below the site's prefix, with its payload and delivery. */
 export const TOPICS = {
   command: { path: 'der/{der}/command', schema: commandMessageSchema, qos: 1, retain: false },
+  stop: { path: 'der/{der}/stop', schema: stopMessageSchema, qos: 1, retain: true },
   target: { path: 'der/{der}/target', schema: targetMessageSchema, qos: 0, retain: false },
   ack: { path: 'der/{der}/ack', schema: ackMessageSchema, qos: 1, retain: false },
   telemetry: { path: 'der/{der}/telemetry', schema: telemetryMessageSchema, qos: 0, retain: false },

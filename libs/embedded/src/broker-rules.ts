@@ -6,6 +6,7 @@ export function mayRead(prefix: string, account: string, topic: string): boolean
     return topic.startsWith(`${prefix}/`);
   return (
     topic === topicOf(prefix, 'command', { der: account }) ||
+    topic === topicOf(prefix, 'stop', { der: account }) ||
     topic === topicOf(prefix, 'target', { der: account })
   );
 }

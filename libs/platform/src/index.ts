@@ -2,6 +2,7 @@ export * from './clock/clock.js';
 export * from './clock/paced-clock.js';
 export * from './service/ports.js';
 export * from './messaging/bus.js';
+export * from './messaging/commands.js';
 export { MAX_MESSAGE_BYTES } from './messaging/decoding.js';
 export * from './messaging/gateway-presence.js';
 export { METRICS_CONTENT_TYPE, scrape } from './observation/exposition.js';

@@ -19,6 +19,8 @@ const RETRY_MS = 250;
 
 const NOT_RECORDED =
   'The database does not answer. The stop is being sent straight to the gateways, and will be recorded when the database is back.';
+const NOT_SENT =
+  'The broker does not answer. The stop will be sent when it is back. To stop a battery sooner, run "sunkeel stop" at its gateway.';
 
 /** Stores operators' orders, each feeder's in the order in which they came. The controller carries them out. */
 @Injectable()
@@ -50,13 +52,13 @@ export class OrdersService implements OnModuleDestroy {
   }
 
   /**
-   * A stop is never refused. `recorded` is false while it waits for the database. The answer comes
-   * after the stop has left for the gateways, so that a restart of the centre cannot hold it up.
+   * A stop is never refused. The answer waits briefly for the broker and the database to take it,
+   * and its notice says if one has not. `recorded` is false while it waits for the database.
    */
   async stop(target: Target, by: Attribution): Promise<{ recorded: boolean; answer: OrderAnswer }> {
     const stop: AcceptedStop = { ...by, ders: dersIn(target) };
     const time = new Date(this.clock.now());
-    const sent = this.sender.accept(stop);
+    const sending = this.sender.accept(stop);
     for (const der of stop.ders) this.stoppedAtMs.set(der, performance.now());
     const stored = this.enqueue(target, async (earlier) => {
       await earlier;
@@ -68,9 +70,9 @@ export class OrdersService implements OnModuleDestroy {
       NO_ANSWER,
       stored.then(() => this.standing(target)),
     ).catch(() => []);
-    await sent;
+    const sent = await sending;
     const recorded = stop.recordedAtMs !== undefined;
-    return { recorded, answer: { items, next: null, notice: recorded ? null : NOT_RECORDED } };
+    return { recorded, answer: { items, next: null, notice: noticeOf(sent, recorded) } };
   }
 
   /** `receivedAtMs` is by `performance.now()`. A stop can overtake a request that waits for the database. */
@@ -113,6 +115,11 @@ export class OrdersService implements OnModuleDestroy {
   private async standing({ feeder, der }: Target): Promise<WindowView[]> {
     return (await this.windows.of([feeder])).filter((window) => der === null || window.der === der);
   }
+}
+
+function noticeOf(sent: boolean, recorded: boolean): string | null {
+  if (sent) return recorded ? null : NOT_RECORDED;
+  return recorded ? NOT_SENT : `${NOT_SENT} The database does not answer either.`;
 }
 
 function dersIn({ feeder, der }: Target): string[] {

@@ -11,6 +11,7 @@ interface Channel {
 /** The topics that other people's equipment uses. The rest pass between Sunkeel's own services. */
 const PUBLIC_TOPICS = {
   command: { action: 'send', summary: 'A lease on a smoothing window, or a stop' },
+  stop: { action: 'send', summary: 'The stop in force, kept for a gateway that connects later' },
   target: {
     action: 'send',
     summary: "A DER's output for the next seconds, under a feeder's limit",

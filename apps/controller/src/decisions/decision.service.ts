@@ -104,13 +104,16 @@ export class DecisionService implements OnApplicationBootstrap {
   private async cycle(id: string): Promise<void> {
     const feeder = this.feeders.get(id);
     if (!feeder) return;
+    let released: string[] = [];
     const { commands: written } = await this.cycles.run(feeder, (inputs) => {
+      released = [...inputs.ders].flatMap(([der, record]) => (record.released ? [der] : []));
       const outcome = runCycle(feeder, inputs, this.context.clock.now(), (der) =>
         this.presence.of(der),
       );
       this.delivery.lease(outcome.commands);
       return outcome;
     });
+    this.delivery.withdrawStops(released);
     this.delivery.sendLeased(written);
     for (const { id: command, status, windowSeconds, reason, events } of written) {
       this.commands.inc({ feeder: id, status });

@@ -18,7 +18,9 @@ import {
   Metrics,
   type Routine,
   Routines,
+  sendCommand,
   ServiceContext,
+  withdrawStop,
 } from '@sunkeel/platform';
 import { CommandRepository, type DueCommand } from '@sunkeel/record';
 
@@ -87,6 +89,11 @@ export class DeliveryService {
     }
   }
 
+  /** A release into shadow sends an offline gateway no command, which would have done this. */
+  withdrawStops(released: readonly string[]): void {
+    for (const der of released) withdrawStop(this.bus, der);
+  }
+
   private send(command: DueCommand): void {
     const { id, der, sequence, renewal, action, windowSeconds, release, letGo, reason } = command;
     const stop = action === 'stop';
@@ -106,7 +113,7 @@ export class DeliveryService {
       limits: this.limits.get(der),
       reason,
     };
-    if (this.bus.publish('command', { der }, message)) this.sent.inc();
+    if (sendCommand(this.bus, message)) this.sent.inc();
   }
 
   private async publishDue(): Promise<void> {

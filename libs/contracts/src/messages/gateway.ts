@@ -44,6 +44,13 @@ export const commandMessageSchema = z.object({
 });
 export type CommandMessage = z.infer<typeof commandMessageSchema>;
 
+export const stopMessageSchema = z.object({
+  command: commandMessageSchema
+    .extend({ action: z.literal('stop') })
+    .nullable()
+    .describe('The stop that was last sent on the command topic; null once it is released'),
+});
+
 export const refusalSchema = z.enum(['expired', 'repeated', 'older', 'retained', 'unable']);
 export type Refusal = z.infer<typeof refusalSchema>;
 

@@ -89,7 +89,7 @@ export const orderAnswerSchema = z.object({
   notice: z
     .string()
     .nullable()
-    .describe('What stays stopped after a release, or that a stop is not yet recorded'),
+    .describe('What stays stopped after a release, or that a stop is not yet sent or recorded'),
 });
 export type OrderAnswer = z.infer<typeof orderAnswerSchema>;
 

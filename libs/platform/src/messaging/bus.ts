@@ -66,6 +66,7 @@ export type Handler<Name extends TopicName> = (
 interface Subscription {
   filter: string;
   qos: 0 | 1;
+  optional: boolean;
   receive(topic: string, bytes: Buffer, retained: boolean): void;
 }
 
@@ -158,19 +159,26 @@ export class Bus implements OnApplicationBootstrap, OnApplicationShutdown {
     }
     const { qos, retain } = TOPICS[name];
     const topic = topicOf(this.prefix, name, address);
-    const onSent = (error?: Error): void => {
-      if (error) this.dropped.inc({ topic: name });
-    };
+    const text = JSON.stringify(payload);
     // At QoS 0 a callback learns of no loss, and costs a listener on the socket for each message.
-    this.client.publish(topic, JSON.stringify(payload), { qos, retain }, qos ? onSent : undefined);
+    if (qos === 0) this.client.publish(topic, text, { retain });
+    else {
+      this.client.publish(topic, text, { qos, retain }, (error) => {
+        if (error) this.dropped.inc({ topic: name });
+      });
+    }
     return true;
   }
 
-  /** A level left out of `address` matches anything. Malformed messages are counted and refused. */
+  /**
+   * A level left out of `address` matches anything. Malformed messages are counted and refused. If
+   * the broker refuses an `optional` subscription, the service goes on without it.
+   */
   subscribe<Name extends TopicName>(
     name: Name,
     address: Partial<Address<Name>>,
     handler: Handler<Name>,
+    { optional = false } = {},
   ): void {
     const filter = topicOf(this.prefix, name, address);
     const match = addressIn(this.prefix, name, address);
@@ -190,7 +198,7 @@ export class Bus implements OnApplicationBootstrap, OnApplicationShutdown {
       const found = match(topic);
       if (found) void deliver(topic, bytes, { address: found, retained });
     };
-    this.subscriptions.push({ filter, qos: TOPICS[name].qos, receive });
+    this.subscriptions.push({ filter, qos: TOPICS[name].qos, optional, receive });
     if (this.client.connected) this.client.subscribe(filter, { qos: TOPICS[name].qos }, () => {});
   }
 
@@ -237,20 +245,29 @@ export class Bus implements OnApplicationBootstrap, OnApplicationShutdown {
     this.connectedAtMs = performance.now();
     // Nagle's algorithm would add some 40 ms to each hop.
     (this.client.stream as Socket).setNoDelay(true);
-    const wanted = Object.fromEntries(
-      this.subscriptions.map(({ filter, qos }) => [filter, { qos }]),
-    );
     try {
-      if (this.subscriptions.length > 0) await this.client.subscribeAsync(wanted);
+      await this.askFor(this.subscriptions.filter(({ optional }) => !optional));
     } catch (error) {
       return this.fail(`could not subscribe: ${messageOf(error)}`);
     }
+    const extras = this.subscriptions.filter(({ optional }) => optional);
+    this.askFor(extras).catch((error: unknown) => {
+      const topics = extras.map(({ filter }) => filter).join(', ');
+      this.log.warn(`could not subscribe to ${topics}`, { cause: messageOf(error) });
+    });
     this.problem = null;
     if (!this.cutShort) {
       this.log.info('connected to the broker');
       this.loggedCause = null;
     }
     for (const listener of this.connectListeners) listener();
+  }
+
+  private async askFor(subscriptions: readonly Subscription[]): Promise<void> {
+    if (subscriptions.length === 0) return;
+    await this.client.subscribeAsync(
+      Object.fromEntries(subscriptions.map(({ filter, qos }) => [filter, { qos }])),
+    );
   }
 
   /** The client would send unconfirmed messages again after a reconnect, by when they are stale. */
