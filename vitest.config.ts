@@ -10,6 +10,8 @@ function suite(name: string, workers: number, minutes: number, include = `test/$
       name,
       include: [`${include}/**/*.test.ts`],
       maxWorkers: workers,
+      // Unit tests leave nothing running, so their files can share the modules that are loaded.
+      isolate: name !== 'unit',
       sequence: { groupOrder: workers },
       testTimeout: minutes * MINUTE_MS,
       hookTimeout: minutes * MINUTE_MS,
@@ -23,7 +25,8 @@ export default defineConfig({
     tags: [
       {
         name: 'slow',
-        description: '`test:unit` leaves it out, and so does the gate in the field suite.',
+        description:
+          '`test:unit` leaves it out, and so does CI in the production and field suites.',
       },
     ],
     coverage: {

@@ -26,7 +26,7 @@ async function decode(file: string) {
     .map((line) => JSON.parse(line));
 }
 
-describe('captures', () => {
+describe('captures', { tags: 'slow' }, () => {
   it.each(filesEnding('.expected.json'))('decode agrees with tshark in %s', async (name) => {
     const expected = JSON.parse(readFileSync(fieldFile(name), 'utf8'));
     const raw = fieldFile(name.replace('.expected.json', '.bin'));
@@ -78,7 +78,7 @@ describe('captures', () => {
 });
 
 describe('tables', () => {
-  it('every CSV reads with no flags and loses no row', async () => {
+  it('every CSV reads with no flags and loses no row', { tags: 'slow' }, async () => {
     const names = filesEnding('.csv');
     expect(names.length).toBeGreaterThan(60);
     for (const name of names) {

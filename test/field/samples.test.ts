@@ -115,7 +115,7 @@ describe('simulate', { tags: 'slow' }, () => {
   });
 });
 
-describe('inspect', () => {
+describe('inspect', { tags: 'slow' }, () => {
   const minutes = { rateHz: 1 / 60, gaps: [] };
   const relay = {
     start: '2024-06-15T12:00:00Z',

@@ -114,16 +114,20 @@ async function historyOf({ api }: Deployment) {
   };
 }
 
-it('gives the same history with two shards and two replicas as with one of each', async () => {
-  const single = await historyWith('single', () => [[]]);
-  const doubled = await historyWith('doubled', (service) => {
-    if (service === 'pdc' || service === 'detector')
-      return FEEDERS.map((feeder) => ['--feeders', feeder]);
-    return service === 'api' ? [[]] : [[], []];
-  });
+it(
+  'gives the same history with two shards and two replicas as with one of each',
+  { tags: 'slow' },
+  async () => {
+    const single = await historyWith('single', () => [[]]);
+    const doubled = await historyWith('doubled', (service) => {
+      if (service === 'pdc' || service === 'detector')
+        return FEEDERS.map((feeder) => ['--feeders', feeder]);
+      return service === 'api' ? [[]] : [[], []];
+    });
 
-  for (const feeder of FEEDERS)
-    expect(single.commands.some((id) => id.startsWith(feeder))).toBe(true);
-  expect(single.findings).not.toEqual([]);
-  expect(doubled).toEqual(single);
-});
+    for (const feeder of FEEDERS)
+      expect(single.commands.some((id) => id.startsWith(feeder))).toBe(true);
+    expect(single.findings).not.toEqual([]);
+    expect(doubled).toEqual(single);
+  },
+);
