@@ -35,6 +35,11 @@ function expectCarried(run: Awaited<ReturnType<typeof measure>>) {
   for (const { peak } of run.services) expect(peak).toBeLessThan(MAX_SERVICE_MB);
 }
 
+/** Each service's median in the last third is at most 15 % above that in the second. */
+function expectFlatMemory({ services }: Awaited<ReturnType<typeof measure>>) {
+  for (const { thirds } of services) expect.soft(thirds[2]).toBeLessThan(thirds[1] * 1.15);
+}
+
 /** Diagnostics on the first two PMUs. */
 const ANALYTICS = {
   terminals: [0, 1].map((n) => ({
@@ -72,8 +77,7 @@ it('carries 500 PMUs on their own connections with no frame lost, flat memory an
   const run = await measure({ pmus: 500, perStream: 1, seconds: LONG_RUN_SECONDS });
 
   expectCarried(run);
-  // Flat memory: each service's median in the last third is within 15 % of that in the second.
-  for (const { thirds } of run.services) expect.soft(thirds[2]).toBeLessThan(thirds[1] * 1.15);
+  expectFlatMemory(run);
   expect(run.latencyMs.p99).toBeLessThan(MAX_LATENCY_P99_MS);
 });
 
@@ -101,6 +105,7 @@ it('turns the telemetry of 500 zones into targets within 100 ms', async () => {
   });
 
   expectCarried(run);
+  expectFlatMemory(run);
   expect(run.targetLatencyMs.commands).toBeGreaterThan(0.95 * 500 * (LONG_RUN_SECONDS - 5));
   expect(run.targetLatencyMs.p99).toBeLessThan(100);
   expect(run.latencyMs.p99).toBeLessThan(MAX_LATENCY_P99_MS);
