@@ -1,18 +1,21 @@
+import { roleHasBattery, roleHasPv } from '@sunkeel/contracts';
 import type { Log } from '@sunkeel/platform';
 import { Battery } from './battery.js';
 import { Device, Links, sameDevice } from './device.js';
 import type { BatteryStatus, Equipment, Reading } from './equipment.js';
 import { type EquippedDer, invertersOf } from './inverters-of.js';
+import { Meter } from './meter.js';
 import { checked, UNKNOWN } from './plausible.js';
 import { CycleTimer } from './speed.js';
 
 const NO_BATTERY: BatteryStatus = { soc: null, limits: null, drivable: false, fault: null };
 
-/** The PV of one DER and its battery, if it has one, over Modbus. */
+/** The PV of one DER, and its battery and meter if it has them, over Modbus. */
 export class DerEquipment implements Equipment {
   private readonly links: Links;
   private readonly pvs: Device[];
   private readonly battery: Battery | undefined;
+  private readonly meter: Meter | undefined;
 
   /** `steadyMs` is any monotonic time. The ratings of `der` may change while it runs. */
   constructor(
@@ -23,13 +26,16 @@ export class DerEquipment implements Equipment {
     const inverters = invertersOf(der);
     const links = (this.links = new Links(inverters));
     const devices = inverters.map((inverter) => {
-      const role = inverter.config.role === 'pv' ? 'PV' : inverter.config.role;
+      const { role } = inverter.config;
+      const name = role === 'meter' ? role : `${role === 'pv' ? 'PV' : role} inverter`;
       return new Device(inverter, der, links.to(inverter), steadyMs, (facts) =>
-        log.info(`found the ${role} inverter`, facts),
+        log.info(`found the ${name}`, facts),
       );
     });
-    this.pvs = devices.filter(({ inverter }) => inverter.config.role !== 'battery');
-    const device = devices.find(({ inverter }) => inverter.config.role !== 'pv');
+    this.pvs = devices.filter(({ inverter }) => roleHasPv(inverter.config.role));
+    const device = devices.find(({ inverter }) => roleHasBattery(inverter.config.role));
+    const meter = devices.find(({ inverter }) => inverter.config.role === 'meter');
+    this.meter = meter && new Meter(meter, der);
     const timer = new CycleTimer(der.cycleSeconds ?? 1, steadyMs, links, (text) => log.warn(text));
     this.battery = device && new Battery(device, this.pvs, der, timer, steadyMs);
   }
@@ -75,6 +81,10 @@ export class DerEquipment implements Equipment {
 
   async release(): Promise<string | null> {
     return this.battery?.release() ?? null;
+  }
+
+  async readExportKw(): Promise<Reading> {
+    return this.meter?.read() ?? UNKNOWN;
   }
 
   close(): void {

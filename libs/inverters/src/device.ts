@@ -98,7 +98,8 @@ export class Device {
   }
 
   private async measure(): Promise<Measurement> {
-    const { pv, battery } = await this.driver.read();
+    const { pv, battery, meter } = await this.driver.read();
+    if (meter) return { meter: this.signed(meter) };
     if (!battery) return { pv: pv && this.signed(pv) };
     return { pv, battery: { ...battery, power: this.signed(battery.power) } };
   }

@@ -4,6 +4,8 @@ import type { Reading } from './equipment.js';
 /** What one device shows in one cycle. A part that it does not serve is left out. */
 export interface Measurement {
   pv?: Reading;
+  /** The power at the connection point, positive when exporting. */
+  meter?: Reading;
   battery?: {
     power: Reading;
     soc: Reading;

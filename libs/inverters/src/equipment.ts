@@ -36,4 +36,22 @@ export interface Equipment {
   setBatteryKw(powerKw: number): Promise<string | null>;
   /** Hands a battery that was driven back to its own control. Gives the fault, or null. */
   release?(): Promise<string | null>;
+  /**
+   * Limits the DER's whole PV. Call it in each cycle that drives, after `setBatteryKw`. With a null
+   * `limitKw`, only what was found on the inverters holds. `safeKw` is to hold if the gateway dies,
+   * and null means what was found. Gives the fault, or null.
+   */
+  limitPv?(limitKw: number | null, safeKw: number | null): Promise<string | null>;
+  /**
+   * Ends the limiting. Null puts back what was found, and a number leaves that limit with no timer.
+   * It sends nothing once that is done, or to an inverter that was never limited.
+   */
+  releasePv?(leaveKw: number | null): Promise<string | null>;
+  /** The most that PV can give under the limits that `limitPv` found on it. Null with none. */
+  readonly pvCeilingKw?: number | null;
+  /**
+   * The power at the connection point, positive when exporting. With no meter, both the value and
+   * the fault are null. Call it together with `readPvKw`, so that their time-outs do not add up.
+   */
+  readExportKw?(): Promise<Reading>;
 }

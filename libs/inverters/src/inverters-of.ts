@@ -1,6 +1,8 @@
 import { resolve } from 'node:path';
 import {
   type DerConfig,
+  roleHasBattery,
+  roleHasPv,
   InputError,
   type InverterConfig,
   type InverterRole,
@@ -26,21 +28,26 @@ export function placeOf({ config }: Inverter): string {
   return `${addressOf(config)} unit ${config.unitId}`;
 }
 
-/** The DER's devices, from either of the keys that can name them. At most one has a battery. */
+/** The DER's devices, from either of the keys that can name them. At most one has a battery, and one is the meter. */
 export function invertersOf(der: EquippedDer): Inverter[] {
   const inverters = configsOf(der).map(inverterOf);
   const refuse = (cause: string): never => {
     throw new InputError(`The DER "${der.id}" ${cause}.`);
   };
-  const batteries = inverters.filter(({ config }) => config.role !== 'pv').length;
+  const batteries = inverters.filter(({ config }) => roleHasBattery(config.role)).length;
   if (batteries === 0 && der.batteryKw > 0) refuse('has no battery among its inverters');
   if (batteries > 1) {
     refuse(`has ${batteries} batteries, and a gateway drives one. Give the others "role: pv"`);
   }
-  if (inverters.every(({ config }) => config.role === 'battery')) {
+  if (!inverters.some(({ config }) => roleHasPv(config.role))) {
     refuse('has no PV among its inverters. Add its PV inverter or a meter, with "role: pv"');
   }
-  const places = inverters.filter(({ profile }) => !profile).map(placeOf);
+  const meters = inverters.filter(({ config }) => config.role === 'meter');
+  if (meters.length > 1) {
+    refuse(`has ${meters.length} devices with "role: meter", and a gateway reads one`);
+  }
+  // Some inverters show their meter on their own unit, so the meter may share a place.
+  const places = inverters.filter((each) => !each.profile && !meters.includes(each)).map(placeOf);
   const twice = places.find((place, n) => places.indexOf(place) < n);
   if (twice) refuse(`names ${twice} twice. A hybrid is named once, with "role: hybrid"`);
   return inverters;

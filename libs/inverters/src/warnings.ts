@@ -1,4 +1,4 @@
-import type { DerConfig } from '@sunkeel/contracts';
+import { type DerConfig, roleHasBattery } from '@sunkeel/contracts';
 import { invertersOf } from './inverters-of.js';
 import { NO_WATCHDOG, watchdogOf } from './profiles/profile-driver.js';
 import { tooSlowForLimit } from './speed.js';
@@ -6,7 +6,7 @@ import { tooSlowForLimit } from './speed.js';
 /** What can be said against a DER's inverters without reaching them. A bad profile is an error. */
 export function warningsOf(der: DerConfig): string[] {
   if (!der.sunspec && !der.inverters) return [];
-  const battery = invertersOf(der).find(({ config }) => config.role !== 'pv');
+  const battery = invertersOf(der).find(({ config }) => roleHasBattery(config.role));
   if (!battery) return [];
   const { config, profile } = battery;
   const unguarded = profile && watchdogOf(config, profile) === Infinity && !config.allowNoWatchdog;

@@ -11,8 +11,16 @@ export {
   wordsOf,
 } from './encoding.js';
 export {
+  LIMIT_MODELS,
+  LIMIT_SETTINGS,
+  type LimitModel,
+  type LimitSetting,
+} from './limit-models.js';
+export {
   AC_CONTROLS,
+  AC_LIMIT,
   AC_MEASUREMENT,
+  BASIC_SETTINGS,
   BASIC_STORAGE,
   BATTERY_BASE,
   CAPACITY,
@@ -20,12 +28,14 @@ export {
   DC_INPUTS,
   DC_MEASUREMENT,
   DER_CONTROL,
+  IMMEDIATE_LIMIT,
   KNOWN_MODELS,
   type Model,
   type Point,
   type PointType,
   SETPOINT_MODE,
   STORAGE_CAPACITY,
+  THREE_PHASE_METER,
   WIRING,
 } from './models.js';
 export { NoControlError, PowerControl } from './power-control.js';
@@ -34,6 +44,7 @@ export {
   type Nameplate,
   type Ratings,
   readDirection,
+  readExportKw,
   readLocalControl,
   readMeterKw,
   readNameplate,

@@ -58,8 +58,10 @@ export const INVERTERS = [
   ...family([113, 112, 111], 60, { W: point(22, 'float32'), DCW: point(38, 'float32') }),
 ];
 
+export const THREE_PHASE_METER = { id: 203, length: 105, points: { W: point(18, 'int16', 22) } };
+
 export const METERS = [
-  ...family([203, 204, 202, 201], 105, { W: point(18, 'int16', 22) }),
+  ...family([203, 204, 202, 201], 105, THREE_PHASE_METER.points),
   ...family([213, 214, 212, 211], 124, { W: point(28, 'float32') }),
 ];
 
@@ -71,6 +73,21 @@ export const NAMEPLATE = {
     WHRtg: point(19, 'uint16', 20),
     MaxChaRte: point(23, 'uint16', 24),
     MaxDisChaRte: point(25, 'uint16', 26),
+  },
+};
+
+export const BASIC_SETTINGS = { id: 121, length: 30, points: { WMax: point(2, 'uint16', 22) } };
+
+/** The points of model 123 that limit the output. When its timer runs out, the limit is removed. */
+export const IMMEDIATE_LIMIT = {
+  id: 123,
+  length: 24,
+  points: {
+    WMaxLimPct: point(5, 'uint16', 23),
+    WMaxLimPct_WinTms: point(6, 'uint16'),
+    WMaxLimPct_RvrtTms: point(7, 'uint16'),
+    WMaxLimPct_RmpTms: point(8, 'uint16'),
+    WMaxLim_Ena: point(9, 'uint16'),
   },
 };
 
@@ -114,6 +131,19 @@ export const AC_CONTROLS = {
 };
 /** The values of WSetMod. */
 export const SETPOINT_MODE = { percent: 0, watts: 1 } as const;
+
+/** The points of model 704 that limit the output. AC_CONTROLS has those that set a power. */
+export const AC_LIMIT = {
+  ...AC_CONTROLS,
+  points: {
+    WMaxLimPctEna: point(14, 'uint16'),
+    WMaxLimPct: point(15, 'uint16', 54),
+    WMaxLimPctRvrt: point(16, 'uint16', 54),
+    WMaxLimPctEnaRvrt: point(17, 'uint16'),
+    WMaxLimPctRvrtTms: point(18, 'uint32'),
+    WMaxLimPctRvrtRem: point(20, 'uint32'),
+  },
+};
 
 export const STORAGE_CAPACITY = {
   id: 713,

@@ -76,6 +76,15 @@ export async function readMeterKw(device: SunSpecDevice): Promise<number | null>
   return POWER_MODELS.some((model) => device.has(model)) ? null : firstPowerKw(device, METERS);
 }
 
+/**
+ * What a meter at the connection point sends to the grid. SunSpec leaves the sign open, and most
+ * meters count an import as positive. The meter may follow an inverter in the same chain of models.
+ */
+export async function readExportKw(device: SunSpecDevice): Promise<number | null> {
+  const importKw = await firstPowerKw(device, METERS);
+  return importKw === null ? null : 0 - importKw;
+}
+
 /** Whether the device has an AC power at other times. Many say "not implemented" all night. */
 export async function givesPowerWhenAwake(device: SunSpecDevice): Promise<boolean> {
   // W is mandatory in the inverter models. In 701 its scale factor shows that it is meant to be there.

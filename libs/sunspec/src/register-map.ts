@@ -19,11 +19,17 @@ function range(first: number, last: number): number[] {
 
 /**
  * "Not implemented" is 0xFFFF, except in these registers: 0x8000 in a signed point, a scale factor
- * or a pad, and 0 in text and in the low word of a signed 32-bit point. They are listed for the
+ * or a pad, and 0 in text, in counters and in the low word of a signed 32-bit point. They are listed for the
  * models that the simulator serves, including the points that Sunkeel never reads.
  */
 const OTHER_FILLERS: Record<number, { signed: number[]; zero?: number[] }> = {
   1: { signed: [67], zero: range(2, 65) },
+  121: { signed: [4, ...range(8, 11), ...range(13, 16), ...range(22, 31)] },
+  123: { signed: [10, ...range(15, 17), ...range(23, 25)] },
+  203: {
+    signed: [...range(2, 37), 54, 71, 104],
+    zero: [range(38, 53), range(55, 70), range(72, 103)].flat(),
+  },
   701: {
     signed: [range(10, 14), range(35, 45), range(64, 68), range(87, 91), range(113, 122)].flat(),
     zero: range(123, 154),

@@ -2,7 +2,7 @@ import { Document, isScalar, visit } from 'yaml';
 import { type DerConfig, type InverterConfig, printable } from '@sunkeel/contracts';
 import type { DeviceSurvey, Reading, StepTestResult } from '@sunkeel/inverters';
 
-const ROLES = { pv: 'PV or a meter', battery: 'battery', hybrid: 'hybrid' };
+const ROLES = { pv: 'PV or a meter', battery: 'battery', hybrid: 'hybrid', meter: 'meter' };
 const DC_ROLES: Record<string, string> = {
   pv: 'PV',
   charge: 'battery, charging',

@@ -47,7 +47,9 @@ export function parseGatewayConfig(document: unknown, source: string): GatewayCo
   if (!isOwn) return { site: parseSite(document, source) };
   const { topicPrefix, der: given } = parseStrictly(gatewayFileSchema, document, source);
   const { sunspec, inverters } = given;
-  const pvAlone = sunspec ? !sunspec.battery : inverters?.every(({ role }) => role === 'pv');
+  const pvAlone = sunspec
+    ? !sunspec.battery
+    : inverters?.every(({ role }) => role === 'pv' || role === 'meter');
   const ratings = pvAlone ? { pvKw: UNKNOWN_RATINGS.pvKw, batteryKw: 0 } : UNKNOWN_RATINGS;
   const der = derSchema.safeParse({ ...ratings, minSoc: 0, maxSoc: 1, ...given });
   if (!der.success) {

@@ -69,7 +69,7 @@ const deviceShape = {
   powerSign: signSchema.optional().meta({
     default: 1,
     description:
-      "-1 where the measured power is reversed: the battery's, or the PV's on a device with no battery",
+      "-1 where the measured power is reversed: the battery's, or the PV's on a device with no battery. With `role: meter`, -1 is for a meter that counts an export as positive",
   }),
   watchdogSeconds: z
     .int()
@@ -77,7 +77,7 @@ const deviceShape = {
     .max(600)
     .optional()
     .describe(
-      "How long the battery holds a set-point that is not renewed. On SunSpec the gateway sets it, to 10 unless given. With a profile it states the device's own setting, and is the profile's unless given",
+      "How long the device holds a set-point or a PV limit that is not renewed. On SunSpec the gateway sets it, to 10 unless given. With a profile it states the device's own setting, and is the profile's unless given",
     ),
   allowNoWatchdog: z.boolean().optional().meta({
     default: false,
@@ -125,8 +125,16 @@ const deviceShape = {
 };
 const SUNSPEC_KEYS = ['control', 'powerFrom', 'modules', 'ignoreLocalControl'] as const;
 
-export const INVERTER_ROLES = ['pv', 'battery', 'hybrid'] as const;
+export const INVERTER_ROLES = ['pv', 'battery', 'hybrid', 'meter'] as const;
 export type InverterRole = (typeof INVERTER_ROLES)[number];
+
+export function roleHasPv(role: InverterRole): boolean {
+  return role === 'pv' || role === 'hybrid';
+}
+
+export function roleHasBattery(role: InverterRole): boolean {
+  return role === 'battery' || role === 'hybrid';
+}
 
 const inverterKeysSchema = z.strictObject({
   profile: z
@@ -140,7 +148,7 @@ const inverterKeysSchema = z.strictObject({
     .enum(INVERTER_ROLES)
     .optional()
     .describe(
-      'What the device has. A meter counts as `pv`. It is needed without a profile, and is otherwise all that the profile has',
+      'What the device has. `meter` is the meter at the connection point, and a meter that measures only PV counts as `pv`. It is needed without a profile, and is otherwise all that the profile has',
     ),
   ...deviceShape,
 });
@@ -168,9 +176,18 @@ function* inverterProblems(inverter: InverterConfig): Generator<Problem> {
   yield* deviceProblems(inverter);
   if (inverter.profile === undefined) {
     if (inverter.role === undefined) {
-      yield { path: ['role'], message: 'is needed without a profile: pv, battery or hybrid' };
+      yield {
+        path: ['role'],
+        message: 'is needed without a profile: pv, battery, hybrid or meter',
+      };
     }
     return;
+  }
+  if (inverter.role === 'meter') {
+    yield {
+      path: ['role'],
+      message: 'cannot be meter with a profile: only a SunSpec meter is read',
+    };
   }
   for (const key of SUNSPEC_KEYS) {
     if (inverter[key] === undefined) continue;

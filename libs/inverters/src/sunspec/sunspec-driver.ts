@@ -1,8 +1,14 @@
-import type { DerConfig, InverterConfig, InverterRole } from '@sunkeel/contracts';
+import {
+  type DerConfig,
+  roleHasBattery,
+  type InverterConfig,
+  type InverterRole,
+} from '@sunkeel/contracts';
 import {
   NoControlError,
   type Ratings,
   readDcInputs,
+  readExportKw,
   readLocalControl,
   readNameplate,
   readRatings,
@@ -52,6 +58,7 @@ export class SunSpecDriver implements Driver {
   /** When to see whether a set-point outlives its timer. Infinity when that has been seen to. */
   private lapseCheckMs = Infinity;
   private silentUntilMs = -Infinity;
+  private meterSeenAtMs: number | null = null;
 
   constructor(
     private readonly config: InverterConfig & { role: InverterRole },
@@ -72,7 +79,7 @@ export class SunSpecDriver implements Driver {
   async describe(): Promise<DeviceFacts> {
     const device = await this.unit.device();
     const facts = this.unit.facts!;
-    const model = this.config.role === 'pv' ? null : (await this.surveyed()).control.model;
+    const model = roleHasBattery(this.config.role) ? (await this.surveyed()).control.model : null;
     const inputs = await readDcInputs(device);
     const roles = dcRolesOf(inputs, facts, this.config.modules);
     return {
@@ -87,6 +94,7 @@ export class SunSpecDriver implements Driver {
 
   async read(): Promise<Measurement> {
     const { config, powers } = this;
+    if (config.role === 'meter') return { meter: await this.readMeter() };
     if (config.role === 'pv') return { pv: await powers.pv(await this.unit.device()) };
     await this.letTimerRunOut();
     const { device, ratings: limits } = await this.surveyed();
@@ -138,6 +146,16 @@ export class SunSpecDriver implements Driver {
 
   forget(): void {
     this.unit.forget();
+  }
+
+  /** A meter behind an inverter may join the chain of models later, so it is looked for again. */
+  private async readMeter(): Promise<Reading> {
+    const exportKw = await readExportKw(await this.unit.device());
+    const nowMs = this.steadyMs();
+    const missing = exportKw === null && nowMs - (this.meterSeenAtMs ??= nowMs) >= SURVEY_MS;
+    if (missing) this.unit.forget();
+    if (missing || exportKw !== null) this.meterSeenAtMs = nowMs;
+    return readingOf(exportKw, 'gives no power in model 201 to 204 or 211 to 214');
   }
 
   /** On Fronius any request restarts the timer, so a gateway that only reads must fall silent. */
