@@ -48,6 +48,7 @@ export const GATEWAY_ALARM_KINDS = [
   'stop-not-confirmed',
   'stopped-at-gateway',
   'limits-differ',
+  'bad-readings',
 ] as const;
 
 export const PMU_ALARM_KINDS = ['pmu-offline', 'pmu-unusable'] as const;

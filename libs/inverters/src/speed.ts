@@ -1,4 +1,9 @@
-import { type DerConfig, TYPICAL_RESPONSE } from '@sunkeel/contracts';
+import {
+  type DerConfig,
+  minuteLimitPercent,
+  type Ruled,
+  TYPICAL_RESPONSE,
+} from '@sunkeel/contracts';
 
 /**
  * The limit holds while it is at least this many percent a minute for each second of delay. A lag
@@ -19,15 +24,13 @@ const DELAY_PER_SECOND_OF_LAG = 0.3;
 const OVERRUNS = 5;
 
 /** Why this battery is too slow for the DER's ramp limit, or null. */
-export function tooSlowForLimit(
-  der: Pick<DerConfig, 'id' | 'response' | 'rampLimitPercentPerMinute'>,
-): string | null {
+export function tooSlowForLimit(der: Pick<DerConfig, 'id' | 'response'> & Ruled): string | null {
   const { delaySeconds, lagSeconds } = { ...TYPICAL_RESPONSE, ...der.response };
   const longLag = Math.max(0, lagSeconds - HARMLESS_LAG_SECONDS);
   const neededPercent = Math.round(
     PERCENT_PER_SECOND_OF_DELAY * (delaySeconds + DELAY_PER_SECOND_OF_LAG * longLag),
   );
-  const limit = der.rampLimitPercentPerMinute;
+  const limit = Number(minuteLimitPercent(der).toPrecision(3));
   if (neededPercent <= limit) return null;
   const lag = longLag > 0 ? `, and follows with a lag of ${lagSeconds} s` : '';
   return (

@@ -2,6 +2,7 @@ import { Injectable } from '@nestjs/common';
 import {
   type FeederConfig,
   feederLimitKw,
+  minuteLimitPercent,
   type FeederView,
   hasDer,
   isoTime,
@@ -47,7 +48,7 @@ export class FeederProgressService {
           pvKw: der.pvKw,
           batteryKw: der.batteryKw,
           batteryKwh: der.batteryKwh,
-          rampLimitPercentPerMinute: der.rampLimitPercentPerMinute,
+          rampLimitPercentPerMinute: minuteLimitPercent(der),
         },
       })),
       zonesWithoutDer: others.length > 0 ? others.map(({ id, pvKw }) => ({ id, pvKw })) : undefined,

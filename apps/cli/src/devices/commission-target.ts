@@ -89,7 +89,13 @@ function fromFile(file: string, id: string | undefined): CommissionTarget {
   const entries = der.inverters ?? inverters.map(({ config }) => config);
   // A gateway's own file need not give the ratings.
   const known = ownLimits
-    ? { id: der.id, response: der.response, cycleSeconds: der.cycleSeconds, ...ownLimits }
+    ? {
+        id: der.id,
+        response: der.response,
+        cycleSeconds: der.cycleSeconds,
+        ...ownLimits,
+        rules: der.rules,
+      }
     : der;
   return { inverters, entries, der: known };
 }

@@ -1,5 +1,12 @@
 import { dirname } from 'node:path';
-import { counted, InputError, placesOf, printable, type Site } from '@sunkeel/contracts';
+import {
+  counted,
+  InputError,
+  placesOf,
+  printable,
+  ruleWarnings,
+  type Site,
+} from '@sunkeel/contracts';
 import { loadProfile, looksLikeProfile, namesFile, warningsOf } from '@sunkeel/inverters';
 import { loadYaml } from '@sunkeel/text-files';
 import { warn } from '../printing.js';
@@ -10,6 +17,7 @@ export function check(file: string, { json }: { json?: boolean }): void {
   if (loadYaml(file, looksLikeProfile, IF_EMPTY)) return checkProfile(file, json);
   const { site, ownLimits } = loadGatewayConfig(file);
   checkInverters(site);
+  if (!ownLimits) for (const text of site.feeders.flatMap(ruleWarnings)) warn(`Warning: ${text}`);
   if (ownLimits) {
     const { id } = site.feeders[0].zones[0].der!;
     const { topicPrefix } = site;

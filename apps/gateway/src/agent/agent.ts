@@ -11,6 +11,7 @@ import {
   rampLimitKw,
   type TelemetryMessage,
   TYPICAL_RESPONSE,
+  withLimits,
   withResponse,
 } from '@sunkeel/contracts';
 import { type Equipment, tooSlowForLimit } from '@sunkeel/inverters';
@@ -71,7 +72,7 @@ export class Agent {
 
   /** Why the battery is too slow for the ramp limit in force, or null. */
   get tooSlow(): string | null {
-    return this.limits && tooSlowForLimit({ ...this.place.zone.der, ...this.limits });
+    return this.limits && tooSlowForLimit(withLimits(this.place.zone.der, this.limits));
   }
 
   /** Whether its feeder has the ramp limit on the sum of its zones. */
@@ -193,7 +194,7 @@ export class Agent {
     // The equipment judges its readings by these.
     const { pvKw, batteryKw } = centre ?? limits;
     const shared = Object.assign(this.place.zone.der, { pvKw, batteryKw });
-    const der = withResponse({ ...shared, ...limits }, TYPICAL_RESPONSE);
+    const der = withResponse(withLimits(shared, limits), TYPICAL_RESPONSE);
     this.driver.reconfigure(limits.policy, der);
     this.tracking.ratingKw = der.batteryKw;
   }
@@ -218,7 +219,7 @@ export class Agent {
     if (commanded.state === 'monitoring' || (letGo && !this.driver.working)) {
       return { state: 'monitoring', windowSeconds: 1 };
     }
-    const der = { ...this.place.zone.der, ...this.limits };
+    const der = withLimits(this.place.zone.der, this.limits ?? {});
     const longestMs = (LONGEST_RAMP_OUT * 60_000 * der.batteryKw) / rampLimitKw(der);
     this.rampOutEndsMs ??= this.time.steadyMs() + longestMs;
     const atOnce = letGo === 'now' || this.rampOutOverdue;

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { idSchema } from '../primitives.js';
 import { inverterSchema, modbusDeviceSchema } from './inverters.js';
 import { windowSecondsSchema } from './policy.js';
+import { DEFAULT_RAMP_LIMIT_PERCENT, writtenRulesSchema } from './rules.js';
 
 const fractionSchema = z.number().min(0).max(1);
 
@@ -10,6 +11,7 @@ export interface BatteryResponse {
   delaySeconds: number;
   lagSeconds: number;
   gain: number;
+  refreshSeconds?: number;
 }
 
 /** What a gateway assumes where `der.response` does not say. */
@@ -31,7 +33,31 @@ const responseSchema = z.strictObject({
     .min(0.5)
     .max(1.5)
     .meta({ default: TYPICAL_RESPONSE.gain, description: 'The power given for each kW asked' }),
+  refreshSeconds: z
+    .number()
+    .positive()
+    .max(60)
+    .describe(
+      'How often the devices refresh their readings. Unless it is given, the gateway notices it',
+    ),
 });
+
+const curtailmentSchema = z.strictObject({
+  delaySeconds: z
+    .number()
+    .min(0)
+    .max(60)
+    .default(2)
+    .describe('The time from writing a PV limit to the first reading that shows it'),
+  lagSeconds: z
+    .number()
+    .min(0)
+    .max(60)
+    .default(1)
+    .describe('The time constant with which the PV then follows'),
+});
+/** How PV answers a limit. */
+export type Curtailment = z.infer<typeof curtailmentSchema>;
 
 export const derSchema = z
   .strictObject({
@@ -63,11 +89,17 @@ export const derSchema = z
       .describe(
         'The output is this times the sum of PV and battery power: η of Seyedi 2019, equation 21',
       ),
-    rampLimitPercentPerMinute: z
-      .number()
-      .positive()
-      .default(10)
-      .describe('The most that the output may move within a minute, in percent of `pvKw`'),
+    rampLimitPercentPerMinute: z.number().positive().optional().meta({
+      default: DEFAULT_RAMP_LIMIT_PERCENT,
+      description:
+        'The most that the output may differ from a minute earlier, in percent of `pvKw`. Beside `rules` it holds only if it is given',
+    }),
+    rules: writtenRulesSchema
+      .optional()
+      .describe("What the DER's output and export must keep to. All of them hold at once"),
+    curtailment: curtailmentSchema
+      .optional()
+      .describe('Lets the gateway limit the PV to keep the rules. Without it, PV is never limited'),
     ownRampLimitPercentPerMinute: z
       .number()
       .positive()
@@ -108,6 +140,11 @@ export const derSchema = z
         'In place of `sunspec`: devices of any kind, of which at most one has a battery. Their PV powers are added up',
       ),
   })
+  .overwrite((der) =>
+    der.rules || der.rampLimitPercentPerMinute
+      ? der
+      : { ...der, rampLimitPercentPerMinute: DEFAULT_RAMP_LIMIT_PERCENT },
+  )
   .refine((der) => !(der.sunspec && der.inverters), {
     path: ['inverters'],
     error: 'stands in place of sunspec: give one of them',
@@ -121,7 +158,7 @@ export const derSchema = z
     error: 'must be given, and above 0, for a DER that has a battery',
   })
   .refine(
-    (der) => (der.ownRampLimitPercentPerMinute ?? Infinity) >= der.rampLimitPercentPerMinute,
+    (der) => (der.ownRampLimitPercentPerMinute ?? Infinity) >= (der.rampLimitPercentPerMinute ?? 0),
     {
       path: ['ownRampLimitPercentPerMinute'],
       error: 'must be at least rampLimitPercentPerMinute',
@@ -130,9 +167,9 @@ export const derSchema = z
   .refine((der) => der.minSoc < der.maxSoc, { path: ['minSoc'], error: 'must be below maxSoc' });
 export type DerConfig = z.infer<typeof derSchema>;
 
-/** The most that a DER's output may move within a minute. */
-export function rampLimitKw(der: Pick<DerConfig, 'pvKw' | 'rampLimitPercentPerMinute'>): number {
-  return (der.pvKw * der.rampLimitPercentPerMinute) / 100;
+/** Whether the DER has anything to drive: a battery, or PV that may be limited. */
+export function canAct(der: Pick<DerConfig, 'batteryKw' | 'curtailment'>): boolean {
+  return der.batteryKw > 0 || der.curtailment !== undefined;
 }
 
 /** The DER with every key of its response, taken from `assumed` where it has none. */

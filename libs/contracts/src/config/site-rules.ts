@@ -1,7 +1,8 @@
 import { RESERVED_ACCOUNTS } from '../broker-access.js';
 import { toMs } from '../primitives.js';
 import type { Problem } from './problems.js';
-import { feederLimitKw, type Site } from './site.js';
+import { feederLimitKw, feederRatingKw } from './placed-rules.js';
+import type { FeederConfig, Site } from './site.js';
 
 /** ST-LOP compares each sample with the others of its interval, so it needs some. */
 const MIN_INTERVAL_SAMPLES = 10;
@@ -63,16 +64,51 @@ export function* limitProblems(site: Site): Generator<Problem> {
     const needsSum = "has no effect without the feeder's limitAt: feeder";
     if (onSum && feeder.policy === 'paper')
       yield problem('feeder needs the policy adaptive', 'limitAt');
-    if (onSum && feederLimitKw(feeder) === 0) {
+    if (feeder.rules && feeder.limitAt === 'der') yield problem(needsSum, 'rules');
+    if (feeder.rules && feederRatingKw(feeder) === 0) {
+      yield problem('need a PV rating: give a zone its der or its pvKw', 'rules');
+    } else if (onSum && feederLimitKw(feeder) === 0) {
       yield problem('must be given, since no zone has a PV rating', 'rampLimitKwPerMinute');
     }
     if (!onSum && feeder.rampLimitKwPerMinute) yield problem(needsSum, 'rampLimitKwPerMinute');
+    yield* spanProblems(feeder, feeder.rules, ['feeders', f]);
     for (const [z, { der, pvKw }] of feeder.zones.entries()) {
+      yield* spanProblems(feeder, der?.rules, ['feeders', f, 'zones', z, 'der']);
+      if (der?.curtailment && feeder.policy === 'paper') {
+        yield problem('needs the policy adaptive', 'zones', z, 'der', 'curtailment');
+      }
+      for (const [r, { id, kind }] of (der?.rules ?? []).entries()) {
+        const path = ['zones', z, 'der', 'rules', r];
+        if (kind === 'export' && feeder.policy === 'paper') {
+          yield problem(
+            `the rule "${id}" needs the policy adaptive, since paper keeps no rule`,
+            ...path,
+          );
+        }
+        if (feeder.rules?.some((rule) => rule.id === id)) {
+          yield problem(`a rule of the feeder has the id "${id}"`, ...path, 'id');
+        }
+      }
       if (der && pvKw)
         yield problem('is for a zone with no DER; this one has der.pvKw', 'zones', z, 'pvKw');
       if (!onSum && der?.ownRampLimitPercentPerMinute) {
         yield problem(needsSum, 'zones', z, 'der', 'ownRampLimitPercentPerMinute');
       }
     }
+  }
+}
+
+/** Rules whose span the feeder's samples are too far apart to judge. */
+function* spanProblems(
+  { detection: { reportingSeconds } }: FeederConfig,
+  rules: FeederConfig['rules'] = [],
+  path: Problem['path'],
+): Generator<Problem> {
+  for (const [r, rule] of rules.entries()) {
+    if (!('spanSeconds' in rule) || toMs(rule.spanSeconds) % toMs(reportingSeconds) === 0) continue;
+    yield {
+      path: [...path, 'rules', r, 'spanSeconds'],
+      message: `must be a whole multiple of detection.reportingSeconds (${reportingSeconds}), or the rule "${rule.id}" cannot be judged`,
+    };
   }
 }

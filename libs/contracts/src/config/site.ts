@@ -1,9 +1,10 @@
 import { z } from 'zod';
 import { analyticsSchema } from '../analytics/config.js';
 import { idSchema } from '../primitives.js';
-import { type DerConfig, derSchema, rampLimitKw } from './der.js';
+import { canAct, type DerConfig, derSchema } from './der.js';
 import { concentrationSchema, pmuSchema, zoneMeteringShape } from './metering.js';
 import { controlSchema, detectionSchema, policySchema } from './policy.js';
+import { DEFAULT_RAMP_LIMIT_PERCENT, minuteLimitPercent, writtenRulesSchema } from './rules.js';
 
 /** In shadow, decisions are made and recorded, and nothing is sent. */
 export const standingModeSchema = z.enum(['automatic', 'shadow']);
@@ -29,38 +30,45 @@ export type DerZone = ZoneConfig & { der: DerConfig };
 export const limitAtSchema = z.enum(['der', 'feeder']);
 export type LimitAt = z.infer<typeof limitAtSchema>;
 
-export const feederSchema = z.strictObject({
-  id: idSchema.describe(
-    'Unique in the site. History is kept by id, so a renamed feeder starts a new one',
-  ),
-  policy: policySchema
-    .default('adaptive')
-    .describe(
-      'How events are found and windows chosen. `adaptive` is for running a battery, and `paper` reproduces the published method',
+export const feederSchema = z
+  .strictObject({
+    id: idSchema.describe(
+      'Unique in the site. History is kept by id, so a renamed feeder starts a new one',
     ),
-  mode: standingModeSchema
-    .default('shadow')
-    .describe(
-      'In `shadow`, decisions are recorded and nothing is sent to a battery. It holds until an operator sets another',
-    ),
-  limitAt: limitAtSchema.optional().meta({
-    default: 'der',
-    description:
-      'Whether each DER keeps the ramp limit, or the sum of the zones does. `feeder` needs the policy `adaptive`',
-  }),
-  rampLimitKwPerMinute: z
-    .number()
-    .positive()
-    .optional()
-    .describe(
-      "With `limitAt: feeder`, the limit on the sum. Unless given, it is the DERs' limits plus 10 % of each zone's own `pvKw`",
-    ),
-  detection: detectionSchema
-    .prefault({})
-    .describe('How events are found. Equations are those of Seyedi, Karimi and Grijalva (2019)'),
-  control: controlSchema.prefault({}).describe("How events move each zone's window"),
-  zones: z.array(zoneSchema).min(1).describe('The parts of the feeder whose power is measured'),
-});
+    policy: policySchema
+      .default('adaptive')
+      .describe(
+        'How events are found and windows chosen. `adaptive` is for running a battery, and `paper` reproduces the published method',
+      ),
+    mode: standingModeSchema
+      .default('shadow')
+      .describe(
+        'In `shadow`, decisions are recorded and nothing is sent to a battery. It holds until an operator sets another',
+      ),
+    limitAt: limitAtSchema.optional().meta({
+      default: 'der',
+      description:
+        'Whether each DER keeps the ramp limit, or the sum of the zones does. `feeder` needs the policy `adaptive`, and is the default with `rules`',
+    }),
+    rampLimitKwPerMinute: z
+      .number()
+      .positive()
+      .optional()
+      .describe(
+        "With `limitAt: feeder`, the limit on the sum. With neither this nor `rules`, it is the DERs' limits plus 10 % of each zone's own `pvKw`",
+      ),
+    rules: writtenRulesSchema
+      .optional()
+      .describe("What the sum of the zones must keep to. The rating is the sum of the zones' PV"),
+    detection: detectionSchema
+      .prefault({})
+      .describe('How events are found. Equations are those of Seyedi, Karimi and Grijalva (2019)'),
+    control: controlSchema.prefault({}).describe("How events move each zone's window"),
+    zones: z.array(zoneSchema).min(1).describe('The parts of the feeder whose power is measured'),
+  })
+  .overwrite((feeder) =>
+    feeder.rules && !feeder.limitAt ? { ...feeder, limitAt: 'feeder' as const } : feeder,
+  );
 export type FeederConfig = z.infer<typeof feederSchema>;
 
 const daysSchema = z.int().min(1).max(36_500);
@@ -126,16 +134,23 @@ export interface DerPlace {
   zone: DerZone;
 }
 
-export type RampRating = Pick<DerConfig, 'pvKw' | 'rampLimitPercentPerMinute' | 'efficiency'>;
-type Rated = Pick<ZoneConfig, 'der' | 'pvKw'>;
+export type RampRating = Required<
+  Pick<DerConfig, 'pvKw' | 'rampLimitPercentPerMinute' | 'efficiency'>
+>;
+export type Rated = Pick<ZoneConfig, 'der' | 'pvKw'>;
 
 export function hasDer<Zone extends Rated>(zone: Zone): zone is Zone & { der: DerConfig } {
   return zone.der !== undefined;
 }
 
-/** Only such a zone gets windows, commands and targets. */
+/** Only such a zone gets windows. */
 export function hasBattery<Zone extends Rated>(zone: Zone): zone is Zone & { der: DerConfig } {
   return hasDer(zone) && zone.der.batteryKw > 0;
+}
+
+/** Only such a zone gets commands and targets: it has a battery, or PV that may be limited. */
+export function isControlled<Zone extends Rated>(zone: Zone): zone is Zone & { der: DerConfig } {
+  return hasDer(zone) && canAct(zone.der);
 }
 
 export function pvRatingKw(zone: Rated): number {
@@ -144,19 +159,9 @@ export function pvRatingKw(zone: Rated): number {
 
 /** What a zone's ramps are measured against. With no rating at all, they are those of 200 kW. */
 export function rampRatingOf(zone: Rated): RampRating {
-  return zone.der ?? { pvKw: zone.pvKw ?? 200, rampLimitPercentPerMinute: 10, efficiency: 1 };
-}
-
-/** The most that the sum of a feeder's zones may move within a minute. */
-export function feederLimitKw(feeder: {
-  zones: readonly Rated[];
-  rampLimitKwPerMinute?: number;
-}): number {
-  const rated = feeder.zones.filter((zone) => pvRatingKw(zone) > 0);
-  return (
-    feeder.rampLimitKwPerMinute ??
-    rated.reduce((sum, zone) => sum + rampLimitKw(rampRatingOf(zone)), 0)
-  );
+  const { der, pvKw = 200 } = zone;
+  if (!der) return { pvKw, rampLimitPercentPerMinute: DEFAULT_RAMP_LIMIT_PERCENT, efficiency: 1 };
+  return { ...der, rampLimitPercentPerMinute: minuteLimitPercent(der) };
 }
 
 export function dersOf(feeders: readonly FeederConfig[]): string[] {

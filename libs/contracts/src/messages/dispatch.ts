@@ -15,6 +15,9 @@ export const targetMessageSchema = z
       'While PV alone lies between this and `highKw`, the battery may rest',
     ),
     highKw: powerSchema,
+    pvLimitKw: powerSchema
+      .optional()
+      .describe("The most that the PV may give, where it may be limited for the feeder's rules"),
   })
   .refine(({ lowKw, outputKw, highKw }) => lowKw <= outputKw && outputKw <= highKw, {
     path: ['outputKw'],

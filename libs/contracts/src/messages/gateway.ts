@@ -96,6 +96,30 @@ export const telemetryMessageSchema = z.object({
   setpointKw: powerSchema.nullable().describe('What the battery was told; null when nothing'),
   soc: z.number().min(0).max(1).nullable(),
   limitedBy: textSchema(40).nullable().describe('The limit that bound the set-point'),
+  rule: textSchema(100).optional().describe('The id of the rule that bound it, if one did'),
+  exportKw: powerSchema
+    .nullable()
+    .optional()
+    .describe('Measured at the connection point. Given where there is a meter; null when unknown'),
+  pvLimitKw: powerSchema
+    .nullable()
+    .optional()
+    .describe('What the PV was told. Given where it may be limited; null for no limit'),
+  curtailedKw: powerSchema
+    .nullable()
+    .optional()
+    .describe(
+      'Estimated: how much PV the limit holds back. Given with `pvLimitKw`; null when unknown',
+    ),
+  rampingOut: z
+    .literal(true)
+    .optional()
+    .describe('Given while it brings the battery to rest, for a shutdown or for shadow'),
+  badReadings: textSchema(500)
+    .optional()
+    .describe(
+      'Given while a device answers with readings that cannot be used. It names the device',
+    ),
   fault: textSchema(500)
     .nullable()
     .describe('Why the battery is not doing as told: no link, local control, a wrong power'),
