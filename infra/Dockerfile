@@ -5,6 +5,7 @@ RUN npm ci --ignore-scripts
 COPY nest-cli.json tsconfig.base.json tsconfig.build.json ./
 COPY apps apps
 COPY libs libs
+COPY scripts/released-paths.mjs scripts/
 RUN npm run build
 
 FROM node:24-alpine

@@ -1,10 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 // Not through the library's index, which every command would then load in order to print its help.
-import {
-  FIELD_PLANT,
-  IDEAL_PLANT,
-  type PlantSettings,
-} from '../../../libs/feeder/src/der-plant.js';
+import { FIELD_PLANT, IDEAL_PLANT, type PlantSettings } from '../../../libs/plant/src/settings.js';
 import { wholeNumber } from './flags.js';
 
 export interface PlantFlags {

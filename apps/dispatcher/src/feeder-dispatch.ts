@@ -3,20 +3,19 @@ import {
   type FeederConfig,
   feederLimitKw,
   floorTo,
-  hasBattery,
   isoTime,
   type TargetMessage,
   type TelemetryMessage,
   toMs,
   type ZoneConfig,
 } from '@sunkeel/contracts';
-import { FeederSmoother, type ZoneView } from '@sunkeel/smoothing';
+import { FeederController, type ZoneReport } from '@sunkeel/der-control';
 
 /** A gateway uses a target in the cycle after the one whose telemetry it answers. */
 const NETWORK_SECONDS = 1;
 /** One lost message is bridged, and a second one is not. */
 const FRESH_MS = 2500;
-/** After a longer pause the last minute is unknown, and a new smoother starts from the measured outputs. */
+/** After a longer pause the last minute is unknown, and a new controller starts from the measured outputs. */
 const LONGEST_PAUSE_MS = 10_000;
 
 interface Received<Value> {
@@ -42,7 +41,7 @@ export class FeederDispatch {
   private readonly zones: Zone[];
   private readonly byDer = new Map<string, Zone>();
   private readonly byId = new Map<string, Zone>();
-  private smoother: FeederSmoother | null = null;
+  private controller: FeederController | null = null;
   private roundSecondMs = NaN;
 
   constructor(
@@ -79,16 +78,16 @@ export class FeederDispatch {
     const secondMs = floorTo(nowMs, 1000);
     if (secondMs === this.roundSecondMs) return null;
     const pauseMs = secondMs - this.roundSecondMs;
-    if (!(Math.abs(pauseMs) <= LONGEST_PAUSE_MS)) this.smoother = null;
+    if (!(Math.abs(pauseMs) <= LONGEST_PAUSE_MS)) this.controller = null;
     else if (pauseMs > FRESH_MS) this.skip(pauseMs / 1000 - 1);
     this.roundSecondMs = secondMs;
     const limitKw = feederLimitKw(this.feeder);
-    this.smoother ??= new FeederSmoother(this.feeder.zones, limitKw, NETWORK_SECONDS);
+    this.controller ??= new FeederController(this.feeder, NETWORK_SECONDS);
 
-    const views = this.zones.map((zone) => this.viewOf(zone, nowMs));
+    const reports = this.zones.map((zone) => this.reportOf(zone, nowMs));
     const { dispatcher } = this;
     const targets = new Map<string, TargetMessage>();
-    for (const [n, target] of this.smoother.step(views).entries()) {
+    for (const [n, target] of this.controller.step(reports).entries()) {
       const { config, telemetry } = this.zones[n];
       if (target)
         targets.set(config.der!.id, { dispatcher, time: telemetry!.value.time, ...target });
@@ -98,28 +97,21 @@ export class FeederDispatch {
       time: isoTime(secondMs),
       limitKw,
       targets: targets.size,
-      unseenZones: views.filter(({ telemetry, zoneKw }) => !telemetry && zoneKw === null).length,
+      unseenZones: reports.filter(({ telemetry, zoneKw }) => !telemetry && zoneKw === null).length,
     };
     return { targets, status };
   }
 
-  /** The smoother counts calls, so it is given each missed second, as one of which nothing is known. */
+  /** The controller counts calls, so it is given each missed second, as one of which nothing is known. */
   private skip(seconds: number): void {
     const unseen = this.zones.map(() => ({ telemetry: null, zoneKw: null }));
-    for (let k = 0; k < seconds; k++) this.smoother?.step(unseen);
+    for (let k = 0; k < seconds; k++) this.controller?.step(unseen);
   }
 
-  private viewOf(zone: Zone, nowMs: number): ZoneView {
+  private reportOf(zone: Zone, nowMs: number): ZoneReport {
     const periodMs = toMs(this.feeder.detection.reportingSeconds);
     const zoneKw = fresh(zone.powerKw, nowMs, FRESH_MS + periodMs)?.value ?? null;
-    const said = fresh(zone.telemetry, nowMs)?.value;
-    if (!said) return { telemetry: null, zoneKw };
-    // A stopped battery is at 0 kW by the time that a target acts, whatever it measures now.
-    const batteryKw = said.state === 'stopped' || !hasBattery(zone.config) ? 0 : said.batteryKw;
-    if (said.pvKw === null || batteryKw === null) return { telemetry: null, zoneKw };
-    const soc = said.target ? said.soc : null;
-    const following = said.target === 'following';
-    return { telemetry: { pvKw: said.pvKw, batteryKw, soc, following }, zoneKw };
+    return { telemetry: fresh(zone.telemetry, nowMs)?.value ?? null, zoneKw };
   }
 }
 

@@ -1,50 +1,26 @@
 import {
   type DerConfig,
   type FeederConfig,
-  feederLimitKw,
   hasBattery,
-  pvRatingKw,
+  keptRulesOf,
   toMs,
   TYPICAL_RESPONSE,
   withResponse,
   type ZoneSample,
 } from '@sunkeel/contracts';
-import { Battery, FIELD_PLANT } from '@sunkeel/feeder';
-import {
-  createSmoother,
-  FeederSmoother,
-  type OutputTarget,
-  type Smoother,
-  type ZoneView,
-} from '@sunkeel/smoothing';
+import { ControlledDer, FIELD_PLANT, SimulatedDispatcher } from '@sunkeel/plant';
 import type { FeederSample } from './by-time.js';
 
 const SECOND_MS = 1000;
 /** After a longer gap in the samples, smoothing starts afresh. */
 const LONGEST_GAP_MS = 60_000;
 
-/** One zone's simulated gateway and battery. */
-class ShadowBattery {
-  readonly der: ReturnType<typeof withResponse>;
-  readonly battery: Battery;
-  powerKw = 0;
-  target: OutputTarget | null = null;
-  private readonly smoother: Smoother;
-
-  constructor({ policy }: FeederConfig, der: DerConfig, soc: number | undefined) {
-    const { response } = withResponse(der, TYPICAL_RESPONSE);
-    const battery = { ...response, delaySeconds: Math.round(response.delaySeconds) };
-    this.der = { ...der, response: battery, cycleSeconds: 1 };
-    this.smoother = createSmoother(policy, this.der);
-    this.battery = new Battery(der, soc, { ...FIELD_PLANT, battery });
-  }
-
-  step(pvKw: number | null, windowSeconds: number): void {
-    const { battery, target } = this;
-    const batteryKw = this.der.response.delaySeconds > 0 ? battery.powerKw(0) : this.powerKw;
-    const input = { pvKw, batteryKw, soc: battery.soc, windowSeconds, target };
-    this.powerKw = battery.step(this.smoother.step(input).batteryKw);
-  }
+/** The simulated battery answers as `der.response` says, in whole seconds. */
+function simulatedDer(feeder: FeederConfig, der: DerConfig, soc?: number): ControlledDer {
+  const { response } = withResponse(der, TYPICAL_RESPONSE);
+  const battery = { ...response, delaySeconds: Math.round(response.delaySeconds) };
+  const options = { policy: feeder.policy, rules: keptRulesOf(feeder, der), soc };
+  return new ControlledDer({ ...der, response: battery }, { ...FIELD_PLANT, battery }, options);
 }
 
 /**
@@ -53,8 +29,8 @@ class ShadowBattery {
  */
 export class ShadowPlant {
   /** By zone. Null unless it is in shadow. */
-  private batteries: (ShadowBattery | null)[] = [];
-  private dispatcher: FeederSmoother | null = null;
+  private batteries: (ControlledDer | null)[] = [];
+  private dispatcher: SimulatedDispatcher | null = null;
   private previous: FeederSample = [];
   private steppedThroughMs = -Infinity;
 
@@ -79,12 +55,13 @@ export class ShadowPlant {
     const { previous } = this;
     const endMs = timeMs + toMs(detection.reportingSeconds);
     const seconds = Math.ceil((endMs - Math.max(this.steppedThroughMs, timeMs)) / SECOND_MS);
-    const meansKw = this.batteries.map((each) => (seconds > 0 ? 0 : (each?.powerKw ?? 0)));
+    const meansKw = this.batteries.map((each) => (seconds > 0 ? 0 : (each?.state.batteryKw ?? 0)));
     for (let k = 1; k <= seconds; k++) {
       const pvsKw = zones.map((_, n) => between(previous[n], samples[n], k / seconds));
       for (const [n, battery] of this.batteries.entries()) {
-        battery?.step(pvsKw[n], windows[n]);
-        meansKw[n] += (battery?.powerKw ?? 0) / seconds;
+        if (!battery) continue;
+        battery.windowSeconds = windows[n];
+        meansKw[n] += battery.step(pvsKw[n]).batteryKw / seconds;
       }
       if (onSum) this.dispatch(samples, pvsKw);
     }
@@ -99,7 +76,7 @@ export class ShadowPlant {
       const pvKw = between(previous[n], sample, seconds > 0 ? (seconds + 1) / (2 * seconds) : 1);
       const batteryKw = meansKw[n];
       const pKw = sample.pKw && sample.pKw + (sample.batteryKw ?? 0) - batteryKw;
-      return { ...sample, pKw, pvKw, batteryKw, soc: simulated.battery.soc };
+      return { ...sample, pKw, pvKw, batteryKw, soc: simulated.state.soc };
     });
   }
 
@@ -112,26 +89,23 @@ export class ShadowPlant {
       if (!simulated[n] || !hasBattery(zone)) return null;
       if (before && !afresh) return before;
       this.dispatcher = null;
-      return new ShadowBattery(feeder, zone.der, before?.battery.soc);
+      return simulatedDer(feeder, zone.der, before?.state.soc);
     });
   }
 
   private dispatch(samples: FeederSample, pvsKw: (number | null)[]): void {
     const { feeder, batteries } = this;
-    this.dispatcher ??= new FeederSmoother(
-      feeder.zones.map((zone, n) => ({ pvKw: pvRatingKw(zone), der: batteries[n]?.der })),
-      feederLimitKw(feeder),
-      1,
-    );
-    const views = pvsKw.map((pvKw, n): ZoneView => {
-      const { powerKw = 0, battery, target } = batteries[n] ?? {};
-      const state = { batteryKw: powerKw, soc: battery?.soc ?? null, following: Boolean(target) };
-      return {
-        telemetry: pvKw === null ? null : { pvKw, ...state },
-        zoneKw: samples[n]?.pKw ?? null,
-      };
-    });
-    for (const [n, target] of this.dispatcher.step(views).entries()) {
+    this.dispatcher ??= new SimulatedDispatcher(feeder);
+    const reports = pvsKw.map((pvKw, n) => ({
+      telemetry: batteries[n]?.report ?? {
+        state: 'monitoring' as const,
+        pvKw,
+        batteryKw: 0,
+        soc: null,
+      },
+      zoneKw: samples[n]?.pKw ?? null,
+    }));
+    for (const [n, target] of this.dispatcher.step(reports).entries()) {
       if (batteries[n]) batteries[n].target = target;
     }
   }

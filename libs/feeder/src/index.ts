@@ -1,4 +1,5 @@
-export * from './der-plant.js';
+// Version 0.2 offered the simulated plant here.
+export * from '@sunkeel/plant';
 export { Random } from '@sunkeel/signal';
 export { REFERENCE_ZONES } from './reference-site.js';
 export { type LoadProfile, type Power, ZoneLoad } from './zone-load.js';

@@ -1,4 +1,4 @@
-import type { DeviceLimits } from '@sunkeel/smoothing';
+import type { DeviceLimits } from '@sunkeel/der-control';
 import type { Reading } from './equipment.js';
 
 /** What one device shows in one cycle. A part that it does not serve is left out. */

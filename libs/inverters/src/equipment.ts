@@ -1,4 +1,4 @@
-import type { DeviceLimits } from '@sunkeel/smoothing';
+import type { DeviceLimits } from '@sunkeel/der-control';
 
 /** Unless configured otherwise, a SunSpec battery drops a set-point that is this old. */
 export const REVERSION_SECONDS = 10;

@@ -24,13 +24,17 @@ const DELAY_PER_SECOND_OF_LAG = 0.3;
 const OVERRUNS = 5;
 
 /** Why this battery is too slow for the DER's ramp limit, or null. */
-export function tooSlowForLimit(der: Pick<DerConfig, 'id' | 'response'> & Ruled): string | null {
+export function tooSlowForLimit(
+  der: Pick<DerConfig, 'id' | 'response' | 'rampLimitPercentPerMinute'>,
+): string | null {
   const { delaySeconds, lagSeconds } = { ...TYPICAL_RESPONSE, ...der.response };
   const longLag = Math.max(0, lagSeconds - HARMLESS_LAG_SECONDS);
   const neededPercent = Math.round(
     PERCENT_PER_SECOND_OF_DELAY * (delaySeconds + DELAY_PER_SECOND_OF_LAG * longLag),
   );
-  const limit = Number(minuteLimitPercent(der).toPrecision(3));
+  const limit = Number(
+    (der.rampLimitPercentPerMinute ?? DEFAULT_RAMP_LIMIT_PERCENT).toPrecision(3),
+  );
   if (neededPercent <= limit) return null;
   const lag = longLag > 0 ? `, and follows with a lag of ${lagSeconds} s` : '';
   return (

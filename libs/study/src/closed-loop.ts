@@ -1,5 +1,6 @@
 import { ceilTo, floorTo, InputError, toMs, type ZoneEvent } from '@sunkeel/contracts';
-import { StudyDispatcher } from './feeder-limit.js';
+import { IDEAL_PLANT, SimulatedDispatcher } from '@sunkeel/plant';
+import { feederOf } from './feeder-limit.js';
 import { type FeederSeries, FeederSimulation } from './feeder-simulation.js';
 import { type DecidedInterval, Pipeline, type TimedDecision } from './pipeline.js';
 import { type Scenario, takesCommands } from './scenario.js';
@@ -15,7 +16,12 @@ export interface Study {
   decisions: TimedDecision[];
   /** In their last state, from which the next day can go on. */
   plants?: ZonePlant[];
-  dispatcher?: StudyDispatcher;
+  dispatcher?: SimulatedDispatcher;
+}
+
+function dispatcherOf(scenario: Scenario): SimulatedDispatcher {
+  const { commandDelaySeconds, plant = IDEAL_PLANT } = scenario;
+  return new SimulatedDispatcher(feederOf(scenario), commandDelaySeconds, plant.battery);
 }
 
 /**
@@ -46,7 +52,7 @@ export function runStudy(
   const series = plants.map((plant) => plant.series);
   const feeder = scenario.feeder && new FeederSimulation(scenario.feeder.site, scenario);
   const dispatched = policy === 'adaptive' && scenario.limitAt === 'feeder';
-  const dispatcher = dispatched ? (before?.dispatcher ?? new StudyDispatcher(scenario)) : undefined;
+  const dispatcher = dispatched ? (before?.dispatcher ?? dispatcherOf(scenario)) : undefined;
   const seconds = zones[0].irradiance.length;
 
   const intervalMs = toMs(detection.intervalSeconds);
@@ -62,11 +68,12 @@ export function runStudy(
     for (; commanded && delivered < pipeline.decisions.length; delivered++) {
       const decision = pipeline.decisions[delivered];
       if (decision.timeMs + toMs(scenario.commandDelaySeconds) > timeMs) break;
-      plants[zones.findIndex(({ id }) => id === decision.zone)].windowSeconds =
+      plants[zones.findIndex(({ id }) => id === decision.zone)].der.windowSeconds =
         decision.windowSeconds;
     }
     const readings = plants.map((plant) => plant.step(k));
-    dispatcher?.step(plants);
+    const targets = dispatcher?.step(plants.map(({ report }) => report));
+    targets?.forEach((target, n) => (plants[n].der.target = target));
     feeder?.step(k, plants);
     if (scenario.feeder?.metered) feeder?.meter(readings);
     pipeline.step({ timeMs, readings });

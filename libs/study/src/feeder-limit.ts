@@ -1,30 +1,14 @@
-import { feederLimitKw } from '@sunkeel/contracts';
-import { IDEAL_PLANT } from '@sunkeel/feeder';
-import { FeederSmoother, type OutputTarget } from '@sunkeel/smoothing';
+import { feederLimitKw, type RuledFeeder } from '@sunkeel/contracts';
 import type { Scenario } from './scenario.js';
-import type { ZonePlant, ZoneSeries } from './zone-plant.js';
+import type { ZoneSeries } from './zone-plant.js';
 
-/** The dispatcher of a study, and the network between it and the gateways. */
-export class StudyDispatcher {
-  private readonly smoother: FeederSmoother;
-  /** The rounds of targets on their way, oldest first. */
-  private readonly sent: (OutputTarget | null)[][];
-
-  constructor({ zones, plant = IDEAL_PLANT, commandDelaySeconds }: Scenario) {
-    // A target that answers one second's readings cannot be used before the next.
-    const networkSeconds = Math.max(commandDelaySeconds, 1);
-    const configs = zones.map(({ der, without }) => (without ? { pvKw: der.pvKw } : { der }));
-    const limitKw = feederLimitKw({ zones });
-    this.smoother = new FeederSmoother(configs, limitKw, networkSeconds, plant.battery);
-    this.sent = Array.from({ length: networkSeconds - 1 }, () => []);
-  }
-
-  /** Call it after the plants have run a second. It gives them their targets for the next. */
-  step(plants: readonly ZonePlant[]): void {
-    this.sent.push(this.smoother.step(plants.map((plant) => plant.view)));
-    const arrived = this.sent.shift()!;
-    for (const [n, plant] of plants.entries()) plant.target = arrived[n] ?? null;
-  }
+/** The scenario's zones as a site file would have them. */
+export function feederOf({ zones, limitAt }: Pick<Scenario, 'zones' | 'limitAt'>): RuledFeeder {
+  return {
+    limitAt,
+    rampLimitKwPerMinute: feederLimitKw({ zones }),
+    zones: zones.map(({ der, without }) => (without ? { pvKw: der.pvKw } : { der })),
+  };
 }
 
 /** The zones added up, as one zone with the feeder's limit. Its charge is the batteries' mean. */

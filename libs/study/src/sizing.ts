@@ -1,5 +1,5 @@
 import { feederLimitKw, INSTANT_RESPONSE } from '@sunkeel/contracts';
-import { SOC_ROUNDING } from '@sunkeel/smoothing';
+import { SOC_ROUNDING } from '@sunkeel/der-control';
 import { runStudy } from './closed-loop.js';
 import { type Scenario, takesCommands } from './scenario.js';
 import { sumViolates, violates } from './figures.js';

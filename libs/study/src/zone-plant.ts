@@ -1,18 +1,15 @@
-import { withResponse } from '@sunkeel/contracts';
+import { keptRulesOf } from '@sunkeel/contracts';
+import type { ZoneReport } from '@sunkeel/der-control';
+import type { ZoneReading } from '@sunkeel/detection';
+import { type Power, withoutGaps, ZoneLoad } from '@sunkeel/feeder';
 import {
   asRead,
-  Battery,
+  ControlledDer,
   derOutputKw,
-  type DerReading,
   IDEAL_PLANT,
   type PlantSettings,
-  type Power,
   PvArray,
-  withoutGaps,
-  ZoneLoad,
-} from '@sunkeel/feeder';
-import type { ZoneReading } from '@sunkeel/detection';
-import { createSmoother, type OutputTarget, RateLimiter, type ZoneView } from '@sunkeel/smoothing';
+} from '@sunkeel/plant';
 import { type LoadChange, type Scenario, type StudyZone, takesCommands } from './scenario.js';
 
 /** One value a second. The charge is that at the second's end. */
@@ -26,32 +23,14 @@ export interface ZoneSeries {
   windowSeconds: Int32Array;
 }
 
-type BatteryRule = (
-  reading: DerReading,
-  windowSeconds: number,
-  target: OutputTarget | null,
-) => number;
-
 export function plantOfZone({ plant = IDEAL_PLANT }: Scenario, zone: StudyZone): PlantSettings {
   return { ...plant, pvLagSeconds: zone.pvLagSeconds ?? plant.pvLagSeconds };
 }
 
-function ruleOf(
-  { policy }: Scenario,
-  { der, without }: StudyZone,
-  plant: PlantSettings,
-): BatteryRule {
-  if (policy === 'none' || without) return () => 0;
-  if (policy === 'ramp-limit') {
-    const limiter = new RateLimiter(der);
-    return ({ pvKw, soc }) => limiter.step(pvKw, soc).batteryKw;
-  }
-  const smoother = createSmoother(policy === 'adaptive' ? 'adaptive' : 'paper', {
-    ...withResponse(der, plant.battery),
-    cycleSeconds: 1,
-  });
-  return ({ pvKw, batteryKw, soc }, windowSeconds, target) =>
-    smoother.step({ pvKw, batteryKw, soc, windowSeconds, target }).batteryKw;
+function controlledDer(scenario: Scenario, zone: StudyZone): ControlledDer {
+  const policy = zone.without ? 'none' : scenario.policy === 'fixed' ? 'paper' : scenario.policy;
+  const rules = keptRulesOf(scenario, zone.der);
+  return new ControlledDer(zone.der, plantOfZone(scenario, zone), { policy, rules });
 }
 
 function firstWindow({ policy, control, fixedWindowSeconds }: Scenario): number {
@@ -62,10 +41,9 @@ function firstWindow({ policy, control, fixedWindowSeconds }: Scenario): number 
 /** A zone's load, PV, battery and gateway. */
 export class ZonePlant {
   readonly series: ZoneSeries;
-  windowSeconds: number;
-  target: OutputTarget | null = null;
+  readonly der: ControlledDer;
   /** What a dispatcher knows of the zone after the last second that was run. */
-  view: ZoneView = { telemetry: null, zoneKw: null };
+  report: ZoneReport = { telemetry: null, zoneKw: null };
   /** The load of the last second that was run. */
   readonly demand: Power = { pKw: 0, qKvar: 0 };
   private meteredKw: number | null = null;
@@ -74,8 +52,6 @@ export class ZonePlant {
   private readonly changes: LoadChange[];
   private readonly plant: PlantSettings;
   private readonly pv: PvArray;
-  private readonly battery: Battery;
-  private readonly rule: BatteryRule;
 
   /** `before` is the same zone on the day before, whose state it takes over. */
   constructor(
@@ -94,35 +70,27 @@ export class ZonePlant {
       soc: new Float64Array(length),
       windowSeconds: new Int32Array(length),
     };
-    this.windowSeconds = firstWindow(scenario);
-    this.target = before?.target ?? null;
+    this.der = before?.der ?? controlledDer(scenario, zone);
+    this.der.windowSeconds = firstWindow(scenario);
     this.bridged = withoutGaps(zone.irradiance);
     this.load = before?.load ?? new ZoneLoad(zone.load, scenario.seed, index);
     this.changes = scenario.loadChanges.filter((change) => change.zone === zone.id);
     this.plant = plantOfZone(scenario, zone);
     this.pv = before?.pv ?? new PvArray(zone.der, this.plant);
-    this.battery = before?.battery ?? new Battery(zone.der, undefined, this.plant);
-    this.rule = before?.rule ?? ruleOf(scenario, zone, this.plant);
   }
 
   /** Runs second `k`, and returns what the detector gets to see of it. */
   step(k: number): ZoneReading | null {
-    const { series, battery, plant } = this;
+    const { series, plant } = this;
     const { der, irradiance, without } = series.zone;
     const timeMs = this.scenario.startMs + 1000 * k;
-    const pvKw = this.pv.powerAt(timeMs / 1000, this.bridged[k]);
-    // With no delay, this second's power depends on the set-point that is still to be chosen.
-    const measuredKw =
-      plant.battery.delaySeconds > 0 ? battery.powerKw(0) : (series.batteryKw[k - 1] ?? 0);
-    const reading = asRead(der, plant, { pvKw, batteryKw: measuredKw, soc: battery.soc });
-    const setpointKw = this.rule(reading, this.windowSeconds, this.target);
-    const batteryKw = battery.step(setpointKw);
-    series.setpointKw[k] = setpointKw;
+    const { pvKw, batteryKw, soc } = this.der.step(this.pv.powerAt(timeMs / 1000, this.bridged[k]));
+    series.setpointKw[k] = this.der.setpointKw;
     series.pvKw[k] = pvKw;
     series.batteryKw[k] = batteryKw;
     series.derKw[k] = derOutputKw(der, pvKw, batteryKw);
-    series.soc[k] = battery.soc;
-    series.windowSeconds[k] = this.windowSeconds;
+    series.soc[k] = soc;
+    series.windowSeconds[k] = this.der.windowSeconds;
 
     let { pKw, qKvar } = this.load.step();
     for (const change of this.changes) {
@@ -134,10 +102,7 @@ export class ZonePlant {
     this.demand.qKvar = qKvar;
     const reports = without !== 'gateway';
     // A PMU's sample is the mean of a second that has ended, so it is one behind the telemetry.
-    this.view = {
-      telemetry: reports ? { ...reading, following: this.target !== null } : null,
-      zoneKw: this.meteredKw,
-    };
+    this.report = { telemetry: reports ? this.der.report : null, zoneKw: this.meteredKw };
     this.meteredKw = pKw - series.derKw[k];
     if (Number.isNaN(irradiance[k])) return null;
     const told = reports ? k - (this.scenario.telemetryAgeSeconds ?? Infinity) : -1;

@@ -14,8 +14,8 @@ import {
   withLimits,
   withResponse,
 } from '@sunkeel/contracts';
-import { type Equipment, tooSlowForLimit } from '@sunkeel/inverters';
-import { BatteryDriver, type OperatingState } from './battery-driver.js';
+import { BatteryDriver, type OperatingState } from '@sunkeel/der-control';
+import { type Equipment, REVERSION_SECONDS, tooSlowForLimit } from '@sunkeel/inverters';
 import { type HeldCommand, Lease, type TimeSource } from './lease.js';
 import { tightened } from './limits.js';
 import { TargetLease } from './target-lease.js';
@@ -60,7 +60,11 @@ export class Agent {
     this.lease = new Lease(time, held);
     this.targets = new TargetLease(time);
     const der = withResponse(place.zone.der, TYPICAL_RESPONSE);
-    this.driver = new BatteryDriver(place.feeder.policy, der, equipment.reversionSeconds);
+    this.driver = new BatteryDriver(
+      place.feeder.policy,
+      der,
+      equipment.reversionSeconds ?? REVERSION_SECONDS,
+    );
     this.tracking = new Tracking(der.batteryKw, der.response, der.cycleSeconds);
     this.cycleMs = 1000 * (der.cycleSeconds ?? 1);
     this.applyLimits();

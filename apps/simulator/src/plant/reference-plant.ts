@@ -1,25 +1,13 @@
 import type { DerConfig } from '@sunkeel/contracts';
-import {
-  asRead,
-  Battery,
-  derOutputKw,
-  type DerReading,
-  IDEAL_PLANT,
-  PURPOSE,
-  PvArray,
-  Random,
-  REFERENCE_ZONES,
-  seedOf,
-  type Sky,
-} from '@sunkeel/feeder';
+import { PURPOSE, Random, REFERENCE_ZONES, seedOf, type Sky } from '@sunkeel/feeder';
+import { derOutputKw, type DerReading, IDEAL_PLANT, PvArray, SimulatedDer } from '@sunkeel/plant';
 import { lineSamples } from './line.js';
 import type { LineSample, Plant } from './plant.js';
 import { TimedLoad } from './timed-load.js';
 
 interface Zone {
-  der: DerConfig;
   load: TimedLoad;
-  battery: Battery;
+  devices: SimulatedDer;
   pv: PvArray;
 }
 
@@ -33,32 +21,26 @@ export class ReferencePlant implements Plant {
     private readonly seed: number,
     /** PMUs that bound no zone. They see the zones together, as at the substation. */
     private readonly otherPmus = 0,
-    private readonly settings = IDEAL_PLANT,
+    settings = IDEAL_PLANT,
   ) {
     this.zones = ders.map((der, n) => ({
-      der,
       load: new TimedLoad(REFERENCE_ZONES[n % REFERENCE_ZONES.length].load, seed, n),
-      battery: new Battery(der, undefined, settings),
+      devices: new SimulatedDer(der, settings),
       pv: new PvArray(der, settings),
     }));
   }
 
   read(secondMs: number, zone: number, setpointKw: number): DerReading {
-    const { der, battery } = this.zones[zone];
-    const batteryKw = battery.powerKw(setpointKw);
-    return asRead(der, this.settings, {
-      pvKw: this.pvKw(secondMs, zone),
-      batteryKw,
-      soc: battery.soc,
-    });
+    return this.zones[zone].devices.read(this.availableKw(secondMs, zone), setpointKw);
   }
 
   play(secondMs: number, setpointsKw: number[]): LineSample[][] {
     const second = secondMs / 1000;
     const total = { pKw: 0, qKvar: 0 };
-    const powers = this.zones.map(({ der, load, battery }, n) => {
+    const powers = this.zones.map(({ load, devices }, n) => {
       const { pKw, qKvar } = load.at(second);
-      const derKw = derOutputKw(der, this.pvKw(secondMs, n), battery.step(setpointsKw[n]));
+      const { pvKw, batteryKw } = devices.play(this.availableKw(secondMs, n), setpointsKw[n], null);
+      const derKw = derOutputKw(devices.der, pvKw, batteryKw);
       total.pKw += pKw - derKw;
       total.qKvar += qKvar;
       return { pKw: pKw - derKw, qKvar };
@@ -68,7 +50,7 @@ export class ReferencePlant implements Plant {
     );
   }
 
-  private pvKw(secondMs: number, n: number): number {
+  private availableKw(secondMs: number, n: number): number {
     return this.zones[n].pv.powerAt(secondMs / 1000, this.sky(secondMs, n));
   }
 }

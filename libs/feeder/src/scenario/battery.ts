@@ -1,4 +1,4 @@
-import { drainKw } from '../der-plant.js';
+import { drainKw } from '@sunkeel/plant';
 import { interpolate } from '../interpolate.js';
 import type { Fleet } from '../twin/twin.js';
 import { type Disturbance, isActive, type VoltVarCurve } from './schema.js';

@@ -2,7 +2,7 @@ import { InputError } from '@sunkeel/contracts';
 import { cloudField } from '../cloud-field.js';
 import type { CapacitorSwitch } from '../controls/capacitor-switch.js';
 import type { TapChanger } from '../controls/tap-changer.js';
-import { IDEAL_PLANT, type PlantSettings, PvArray } from '../der-plant.js';
+import { IDEAL_PLANT, type PlantSettings, PvArray } from '@sunkeel/plant';
 import type { Sky } from '../sky.js';
 import { type PmuPlace, pmuPlaceOf, shuntAt, type TwinSite } from '../twin/site.js';
 import { Twin } from '../twin/twin.js';

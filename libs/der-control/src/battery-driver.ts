@@ -4,13 +4,14 @@ import {
   MAX_WINDOW_SECONDS,
   type Policy,
 } from '@sunkeel/contracts';
-import { type BatteryStatus, REVERSION_SECONDS } from '@sunkeel/inverters';
-import {
-  createSmoother,
-  type GatewaySmoother,
-  type OutputTarget,
-  type Setpoint,
-} from '@sunkeel/smoothing';
+import { createSmoother } from './create-smoother.js';
+import type { DeviceLimits, GatewaySmoother, OutputTarget, Setpoint } from './smoother.js';
+
+interface BatteryStatus {
+  soc: number | null;
+  limits: DeviceLimits | null;
+  drivable: boolean;
+}
 
 /** A lost reading or two must not take the battery out of a ramp. */
 const PV_HOLD_SECONDS = 3;
@@ -44,7 +45,7 @@ export class BatteryDriver {
   constructor(
     policy: Policy,
     der: DerConfig,
-    private readonly reversionSeconds = REVERSION_SECONDS,
+    private readonly reversionSeconds = Infinity,
   ) {
     this.smoother = createSmoother(policy, der);
     this.cycleSeconds = der.cycleSeconds ?? 1;

@@ -1,5 +1,5 @@
 import { type DerConfig, rampLimitKw } from '@sunkeel/contracts';
-import { withinLimits } from './battery-limits.js';
+import { withinLimits } from './bound/battery-limits.js';
 import type { Setpoint } from './smoother.js';
 
 /** The charge's distance from the middle shrinks by e in this time. */

@@ -1,5 +1,5 @@
 import { clamp } from '@sunkeel/contracts';
-import { credence } from './reading-noise.js';
+import { credence } from '../estimate/reading-noise.js';
 
 const MINUTE = 60;
 /** A minute's allowance may be used in this many seconds, and no faster. */

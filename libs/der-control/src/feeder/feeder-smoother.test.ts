@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { derSchema, TYPICAL_RESPONSE, withResponse } from '@sunkeel/contracts';
-import { createSmoother, FeederSmoother, type OutputTarget } from './index.js';
-import { edge, largestMove, steady } from './testing/closed-loop.js';
+import { createSmoother, FeederSmoother, type OutputTarget } from '../index.js';
+import { edge, largestMove, steady } from '../testing/closed-loop.js';
 import { shareWork } from './work-shares.js';
 
 const LIMIT_KW = 60;

@@ -1,5 +1,5 @@
 import { clamp, type DerConfig, rampLimitKw } from '@sunkeel/contracts';
-import { type DeviceLimits, SOC_ROUNDING } from './smoother.js';
+import { type DeviceLimits, SOC_ROUNDING } from '../smoother.js';
 
 const MINUTES_PER_HOUR = 60;
 const SECONDS_PER_HOUR = 3600;

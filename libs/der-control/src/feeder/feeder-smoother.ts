@@ -6,10 +6,10 @@ import {
   withResponse,
   type ZoneConfig,
 } from '@sunkeel/contracts';
-import { ChargeReserve } from './charge-reserve.js';
+import { ChargeReserve } from '../bound/charge-reserve.js';
 import { FeederZone, type FeederZoneConfig, type ZoneView } from './feeder-zone.js';
-import { RampGuard } from './ramp-guard.js';
-import type { OutputTarget } from './smoother.js';
+import { RampGuard } from '../bound/ramp-guard.js';
+import type { OutputTarget } from '../smoother.js';
 import { shareWork } from './work-shares.js';
 
 /** Several zones seldom miss the same way at once, so their sum needs less margin than one does. */

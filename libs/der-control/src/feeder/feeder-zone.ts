@@ -1,8 +1,8 @@
 import { type BatteryResponse, clamp, type DerConfig, rampLimitKw } from '@sunkeel/contracts';
 import { LoadSteps } from './load-steps.js';
-import { PvForecast } from './pv-forecast.js';
-import { RampGuard } from './ramp-guard.js';
-import { type OutputTarget, SOC_ROUNDING } from './smoother.js';
+import { PvForecast } from '../estimate/pv-forecast.js';
+import { RampGuard } from '../bound/ramp-guard.js';
+import { type OutputTarget, SOC_ROUNDING } from '../smoother.js';
 import type { Offer } from './work-shares.js';
 
 /** A battery that has just joined takes its full share of the work after this long. */

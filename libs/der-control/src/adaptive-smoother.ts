@@ -5,12 +5,12 @@ import {
   rampLimitKw,
   withResponse,
 } from '@sunkeel/contracts';
-import { withinLimits } from './battery-limits.js';
-import { BatteryModel } from './battery-model.js';
-import { ChargeReserve } from './charge-reserve.js';
-import { GlidingAverage } from './gliding-average.js';
-import { PvForecast } from './pv-forecast.js';
-import { RampGuard } from './ramp-guard.js';
+import { withinLimits } from './bound/battery-limits.js';
+import { BatteryModel } from './estimate/battery-model.js';
+import { ChargeReserve } from './bound/charge-reserve.js';
+import { GlidingAverage } from './wish/gliding-average.js';
+import { PvForecast } from './estimate/pv-forecast.js';
+import { RampGuard } from './bound/ramp-guard.js';
 import {
   type GatewaySmoother,
   isKnown,

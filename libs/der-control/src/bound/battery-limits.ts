@@ -1,5 +1,5 @@
 import type { DerConfig } from '@sunkeel/contracts';
-import type { DeviceLimits, Setpoint, SetpointLimit } from './smoother.js';
+import type { DeviceLimits, Setpoint, SetpointLimit } from '../smoother.js';
 
 const SECONDS_PER_HOUR = 3600;
 

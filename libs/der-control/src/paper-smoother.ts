@@ -1,6 +1,6 @@
 import type { DerConfig } from '@sunkeel/contracts';
-import { withinLimits } from './battery-limits.js';
-import { GlidingAverage } from './gliding-average.js';
+import { withinLimits } from './bound/battery-limits.js';
+import { GlidingAverage } from './wish/gliding-average.js';
 import { type GatewaySmoother, isKnown, type Setpoint, type SmootherInput } from './smoother.js';
 
 /** Seyedi 2019, equation 22, as published, within the battery's limits. */
