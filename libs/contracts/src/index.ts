@@ -27,6 +27,7 @@ export * from './messages/samples.js';
 export * from './operation.js';
 export * from './orders.js';
 export * from './pipeline.js';
+export * from './plausible.js';
 export * from './primitives.js';
 export * from './rest/access.js';
 export * from './rest/control.js';
