@@ -1,9 +1,4 @@
-import {
-  type DerConfig,
-  minuteLimitPercent,
-  type Ruled,
-  TYPICAL_RESPONSE,
-} from '@sunkeel/contracts';
+import { DEFAULT_RAMP_LIMIT_PERCENT, type DerConfig, TYPICAL_RESPONSE } from '@sunkeel/contracts';
 
 /**
  * The limit holds while it is at least this many percent a minute for each second of delay. A lag
