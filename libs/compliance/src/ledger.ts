@@ -1,6 +1,5 @@
 import {
   type FeederConfig,
-  feederLimitKw,
   hasBattery,
   hasDer,
   type Mode,
@@ -10,9 +9,12 @@ import {
 } from '@sunkeel/contracts';
 import type { FeederSample } from './by-time.js';
 import { causeOf, likeliest } from './causes.js';
-import { type Ramp, RampMeter, sumOfRamps } from './ramp-meter.js';
-import { breaksLimit, emptyTally, type Tally, tallyEnergy, tallyMode, tallyRamp } from './tally.js';
+import { RampMeter } from './ramp-meter.js';
+import type { Verdict } from './rule-meter.js';
+import { nearestMinuteRule, sumSubject, trailOf, zoneSubject } from './subjects.js';
+import { emptyTally, type Tally, tallyEnergy, tallyMode, tallyRamp } from './tally.js';
 import type { ViolationTracker } from './violations.js';
+import type { ZoneTrail } from './zone-trail.js';
 
 /** What bound a battery this shortly before a sample over the limit counts as its cause. */
 const CAUSE_MS = 5000;
@@ -28,38 +30,42 @@ export class Ledger {
   /** By zone. Null is the feeder's sum. */
   private tallies = new Map<string | null, Tally>();
   private readonly periodMs: number;
-  private readonly zones: { meter: RampMeter; recent: Moment[] }[];
+  private readonly zones: { trail: ZoneTrail; recent: Moment[] }[];
+  /** Each DER, and the sum where it has a limit. `zones` are positions in the feeder. */
+  private readonly judged: { zone: string | null; zones: number[]; meters: RampMeter[] }[];
 
   constructor(
     private readonly feeder: FeederConfig,
     private readonly violations?: ViolationTracker,
   ) {
     this.periodMs = toMs(feeder.detection.reportingSeconds);
-    this.zones = feeder.zones.map((zone) => ({ meter: new RampMeter(feeder, zone), recent: [] }));
+    this.zones = feeder.zones.map((zone) => ({ trail: trailOf(feeder, zone), recent: [] }));
+    const trails = this.zones.map(({ trail }) => trail);
+    const sum = feeder.limitAt === 'feeder' ? [null] : [];
+    this.judged = [...feeder.zones.filter(hasDer), ...sum].map((zone) => {
+      const zones = zone ? [feeder.zones.indexOf(zone)] : [...feeder.zones.keys()];
+      const subject = zone ? zoneSubject(feeder, trails[zones[0]]) : sumSubject(feeder, trails);
+      const rule = nearestMinuteRule(feeder, zone);
+      const meters = [new RampMeter(rule, subject), new RampMeter(rule, subject, 'pvKw')];
+      return { zone: zone?.id ?? null, zones, meters };
+    });
   }
 
   /** Both lists are by zone. Samples that do not `count` only give later ones their past. */
   take(timeMs: number, samples: FeederSample, modes: readonly Mode[], count: boolean): void {
-    const { feeder } = this;
-    const ramps = this.zones.map((_, n) => {
+    for (const [n, { trail }] of this.zones.entries()) {
       const sample = samples[n];
-      return sample ? this.takeZone(n, sample, modes[n], count) : null;
-    });
-    if (!count) return;
-    this.violations?.advance(timeMs);
-    const onSum = feeder.limitAt === 'feeder';
-    for (const [n, zone] of feeder.zones.entries()) {
-      const ramp = ramps[n];
-      if (!ramp || !hasDer(zone)) continue;
-      const { limitKw } = this.zones[n].meter.settings;
-      tallyRamp(this.tallyOf(zone.id), ramp, limitKw, this.periodMs / 1000);
-      if (!onSum) this.noteExcess(zone.id, [n], timeMs, ramp, limitKw);
+      trail.add(sample);
+      if (sample) this.takeZone(n, sample, modes[n], count);
     }
-    const sum = onSum ? sumOfRamps(ramps) : null;
-    if (!sum) return;
-    const limitKw = feederLimitKw(feeder);
-    tallyRamp(this.tallyOf(null), sum, limitKw, this.periodMs / 1000);
-    this.noteExcess(null, [...feeder.zones.keys()], timeMs, sum, limitKw);
+    if (count) this.violations?.advance(timeMs);
+    for (const { zone, zones, meters } of this.judged) {
+      const [verdict, bare] = meters.map((meter) => meter.measure(timeMs));
+      if (!count || !verdict) continue;
+      tallyRamp(this.tallyOf(zone), verdict, bare, this.periodMs / 1000);
+      const holds = zone === null || this.feeder.limitAt !== 'feeder';
+      if (holds && verdict.broken) this.noteExcess(zone, zones, timeMs, verdict);
+    }
   }
 
   /** The figures since the last call. */
@@ -69,14 +75,13 @@ export class Ledger {
     return tallies;
   }
 
-  private takeZone(n: number, sample: ZoneSample, mode: Mode, count: boolean): Ramp | null {
+  private takeZone(n: number, sample: ZoneSample, mode: Mode, count: boolean): void {
     const zone = this.feeder.zones[n];
-    const { meter, recent } = this.zones[n];
-    const ramp = meter.measure(sample);
+    const { trail, recent } = this.zones[n];
     const before = recent.at(-1)?.sample;
-    recent.push({ sample, mode, measured: meter.measured });
+    recent.push({ sample, mode, measured: trail.now!.measured });
     while (sample.timeMs - recent[0].sample.timeMs > CAUSE_MS) recent.shift();
-    if (!count || !hasDer(zone)) return ramp;
+    if (!count || !hasDer(zone)) return;
 
     const [tally, seconds] = [this.tallyOf(zone.id), this.periodMs / 1000];
     const socBefore = before?.timeMs === sample.timeMs - this.periodMs ? before.soc : null;
@@ -86,7 +91,6 @@ export class Ledger {
         : (sample.soc - socBefore) * zone.der.batteryKwh;
     tallyEnergy(tally, sample, storedKwh, seconds);
     if (hasBattery(zone)) tallyMode(tally, sample.derStatus === 'stopped' ? 'stop' : mode, seconds);
-    return ramp;
   }
 
   /** `zones` are the positions of those whose batteries could have prevented it. */
@@ -94,16 +98,15 @@ export class Ledger {
     zone: string | null,
     zones: number[],
     timeMs: number,
-    ramp: Ramp,
-    limitKw: number,
+    { amountKw, limitKw }: Verdict,
   ): void {
-    if (!this.violations || !breaksLimit(ramp, limitKw)) return;
-    const causes = zones.flatMap((n) => this.causeIn(n, ramp.outputKw < 0) ?? []);
+    if (!this.violations) return;
+    const causes = zones.flatMap((n) => this.causeIn(n, amountKw < 0) ?? []);
     // A battery in shadow explains nothing while others are at work.
     const atWork = causes.filter((cause) => cause !== 'shadow');
     const cause = causes.length === 0 ? 'power' : likeliest(atWork.length > 0 ? atWork : causes);
     const { periodMs } = this;
-    this.violations.add(zone, { timeMs, periodMs, rampKw: ramp.outputKw, limitKw, cause });
+    this.violations.add(zone, { timeMs, periodMs, rampKw: amountKw, limitKw, cause });
   }
 
   private causeIn(n: number, falling: boolean): ViolationCause | null {

@@ -1,6 +1,8 @@
 import type { FeederConfig, ZoneConfig, ZoneSample } from '@sunkeel/contracts';
 import { byTime, type FeederSample } from './by-time.js';
-import { type Ramp, RampMeter, sumOfRamps } from './ramp-meter.js';
+import { RampMeter } from './ramp-meter.js';
+import type { Verdict } from './rule-meter.js';
+import { nearestMinuteRule, sumSubject, trailOf, zoneSubject } from './subjects.js';
 
 /** A sample with its ramp. That is null where the PMU cannot speak for missing telemetry. */
 export type PlottedSample = Omit<ZoneSample, 'feeder' | 'zone' | 'quality' | 'qKvar'> & {
@@ -10,17 +12,19 @@ export type PlottedSample = Omit<ZoneSample, 'feeder' | 'zone' | 'quality' | 'qK
 /** Takes pages of samples in order of time. */
 export type Plotter = (samples: readonly ZoneSample[]) => PlottedSample[];
 
-function rampKwOf(ramp: Ramp | null): number | null {
-  return ramp && ramp.doubtKw < Infinity ? ramp.outputKw : null;
+function rampKwOf(ramp: Verdict | null): number | null {
+  return ramp && ramp.doubtKw < Infinity ? ramp.amountKw : null;
 }
 
 export function zonePlotter(feeder: FeederConfig, zone: ZoneConfig): Plotter {
-  const meter = new RampMeter(feeder, zone);
+  const trail = trailOf(feeder, zone);
+  const meter = new RampMeter(nearestMinuteRule(feeder, zone), zoneSubject(feeder, trail));
   return (samples) =>
     samples.map((sample) => {
       // Key by key, which is many times faster than a spread.
       const { timeMs, pKw, pvKw, batteryKw, soc, windowSeconds } = sample;
-      const rampKw = rampKwOf(meter.measure(sample));
+      trail.add(sample);
+      const rampKw = rampKwOf(meter.measure(timeMs));
       return { timeMs, pKw, pvKw, batteryKw, soc, windowSeconds, rampKw };
     });
 }
@@ -30,7 +34,8 @@ export function zonePlotter(feeder: FeederConfig, zone: ZoneConfig): Plotter {
  * last output, so the sum's changes are true and its level may include load.
  */
 export function sumPlotter(feeder: FeederConfig): Plotter {
-  const meters = feeder.zones.map((zone) => new RampMeter(feeder, zone));
+  const trails = feeder.zones.map((zone) => trailOf(feeder, zone));
+  const meter = new RampMeter(nearestMinuteRule(feeder, null), sumSubject(feeder, trails));
   const loadsKw = feeder.zones.map(() => 0);
 
   function outputKw(sample: ZoneSample | undefined, n: number): number | null {
@@ -43,7 +48,7 @@ export function sumPlotter(feeder: FeederConfig): Plotter {
 
   return (samples) =>
     [...byTime(feeder, samples)].map(([timeMs, byZone]) => {
-      const ramps = byZone.map((sample, n) => (sample ? meters[n].measure(sample) : null));
+      for (const [n, trail] of trails.entries()) trail.add(byZone[n]);
       const sumKw = total(byZone.map(outputKw));
       const batteryKw = total(byZone.map((sample) => sample?.batteryKw ?? 0))!;
       return {
@@ -53,7 +58,7 @@ export function sumPlotter(feeder: FeederConfig): Plotter {
         batteryKw,
         soc: meanSoc(feeder, byZone),
         windowSeconds: null,
-        rampKw: rampKwOf(sumOfRamps(ramps)),
+        rampKw: rampKwOf(meter.measure(timeMs)),
       };
     });
 }

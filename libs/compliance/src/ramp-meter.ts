@@ -1,181 +1,82 @@
-import {
-  type FeederConfig,
-  rampLimitKw,
-  rampRatingOf,
-  TELEMETRY_HOLD_MS,
-  toMs,
-  type ZoneConfig,
-  type ZoneSample,
-} from '@sunkeel/contracts';
+import type { Rule, RuleJudge } from '@sunkeel/rules';
+import { type RuleMeter, type Subject, TimedJudge, type Verdict, verdictOf } from './rule-meter.js';
+import type { Move, Point } from './zone-trail.js';
 
-const MINUTE_MS = 60_000;
-/** For this long without telemetry, the zone's load is taken to stay as it was. */
-const STEADY_LOAD_MS = 10_000;
-/** After this long without telemetry, the PMU alone no longer speaks for a DER. */
-const WITNESS_MS = 300_000;
-const LOAD_SAMPLES = 5;
-/** In ramp limits: how far load may have moved over a short gap in telemetry, and over a minute. */
-const MARGINS = { gap: 0.1, minute: 0.25 };
-/** In ramp limits: how far the PMU must differ from telemetry to dispute it. */
-const DISPUTE = 0.5;
-
-/** How far a zone's output has moved since a minute earlier. */
-export interface Ramp {
-  outputKw: number;
-  /** The same without the battery. Null when it is unknown. */
-  pvKw: number | null;
-  /**
-   * `telemetry` was measured at both times. `bridged`: the PMU stood in for it at one or both.
-   * `zone`: the change of the zone's power, load included, where no telemetry has come for long.
-   */
-  source: 'telemetry' | 'bridged' | 'zone';
-  /** How much of `outputKw` may be load. Infinite where the PMU cannot speak for the DER. */
-  doubtKw: number;
-  /** The PMU saw a far larger ramp than telemetry did, and it did not look like load. */
-  disputed: boolean;
-}
-
-interface Point {
-  sample: ZoneSample;
-  measured: boolean;
-  /** Measured, or bridged by the PMU. */
-  outputKw: number | null;
-}
-
-interface RampSettings {
-  periodMs: number;
-  limitKw: number;
-  /** The share of the DER's output that reaches the PMU. */
-  efficiency: number;
-  /** A change with more kvar per kW than this is load. */
-  reactiveRatio: number;
-}
-
-/** Holds each of a zone's samples against the one a minute earlier. Give them in order. */
-export class RampMeter {
-  /** Whether the latest sample's telemetry was measured in its own period. */
-  measured = false;
-  private readonly lastMinute: (Point | undefined)[] = [];
-  readonly settings: RampSettings;
-  private readonly lag: number;
-  /** Zone power plus output, in the latest samples that had both. */
-  private readonly loadsKw: number[] = [];
-  private lastMeasured: ZoneSample | null = null;
-  /** The first sample with the present readings, if the one before it had others. */
-  private changed: ZoneSample | null = null;
-  private previous: ZoneSample | null = null;
-
-  constructor({ detection }: FeederConfig, zone: ZoneConfig) {
-    const rating = rampRatingOf(zone);
-    const periodMs = toMs(detection.reportingSeconds);
-    const [{ reactiveRatio }, { efficiency }] = [detection, rating];
-    this.settings = { periodMs, limitKw: rampLimitKw(rating), efficiency, reactiveRatio };
-    this.lag = Math.round(MINUTE_MS / periodMs);
-  }
-
-  /** Null when nothing is known of one of the two times. */
-  measure(sample: ZoneSample): Ramp | null {
-    const { periodMs, limitKw } = this.settings;
-    const now = this.pointOf(sample);
-    const slot = Math.round(sample.timeMs / periodMs) % this.lag;
-    const then = this.lastMinute[slot];
-    this.lastMinute[slot] = now;
-    if (then?.sample.timeMs !== sample.timeMs - this.lag * periodMs) return null;
-
-    const pmuKw = this.pmuRampKw(then.sample, sample);
-    if (now.outputKw === null || then.outputKw === null) {
-      if (pmuKw === null) return null;
-      const source = this.silenceMs(sample) <= WITNESS_MS ? 'bridged' : 'zone';
-      const isLoad = this.looksLikeLoad(then.sample, sample, Math.max(Math.abs(pmuKw), limitKw));
-      const doubtKw = source === 'zone' || isLoad ? Infinity : MARGINS.minute * limitKw;
-      return { outputKw: pmuKw, pvKw: null, source, doubtKw, disputed: false };
-    }
-    const outputKw = now.outputKw - then.outputKw;
-    if (!now.measured || !then.measured) {
-      const doubtKw = MARGINS.gap * limitKw;
-      return { outputKw, pvKw: null, source: 'bridged', doubtKw, disputed: false };
-    }
-    const disputed =
-      pmuKw !== null &&
-      Math.abs(pmuKw) > Math.max(limitKw, Math.abs(outputKw) + DISPUTE * limitKw) &&
-      !this.looksLikeLoad(then.sample, sample, pmuKw - outputKw);
-    const pvKw = sample.pvKw! - then.sample.pvKw!;
-    return { outputKw, pvKw, source: 'telemetry', doubtKw: 0, disputed };
-  }
-
-  private pointOf(sample: ZoneSample): Point {
-    const { pKw, pvKw, batteryKw } = sample;
-    const { loadsKw } = this;
-    const { efficiency, limitKw } = this.settings;
-    const repeated = this.isRepeated(sample);
-    this.measured = pvKw !== null && batteryKw !== null && sample.derStatus !== 'held' && !repeated;
-    if (this.silenceMs(sample) > STEADY_LOAD_MS + this.settings.periodMs) loadsKw.length = 0;
-    if (this.measured) {
-      const outputKw = pvKw! + batteryKw!;
-      this.lastMeasured = sample;
-      if (pKw !== null && loadsKw.push(pKw + efficiency * outputKw) > LOAD_SAMPLES) loadsKw.shift();
-      return { sample, measured: true, outputKw };
-    }
-    if (pKw === null || loadsKw.length === 0) return { sample, measured: false, outputKw: null };
-    const loadKw = loadsKw.toSorted((a, b) => a - b)[loadsKw.length >> 1];
-    const movedKw = Math.abs(this.pmuRampKw(this.lastMeasured!, sample) ?? 0);
-    const isLoad = this.looksLikeLoad(
-      this.lastMeasured!,
-      sample,
-      Math.max(movedKw, MARGINS.gap * limitKw),
-    );
-    return { sample, measured: false, outputKw: isLoad ? null : (loadKw - pKw) / efficiency };
-  }
-
-  private silenceMs({ timeMs }: ZoneSample): number {
-    return timeMs - (this.lastMeasured?.timeMs ?? -Infinity);
-  }
-
-  /**
-   * Readings that were changing stand still, while the PMU moves on. Version 0.1 did not mark held
-   * telemetry, and an inverter can repeat itself to a gateway that is on time.
-   */
-  private isRepeated(sample: ZoneSample): boolean {
-    const { previous, changed } = this;
-    this.previous = sample;
-    if (previous?.pvKw !== sample.pvKw || previous.batteryKw !== sample.batteryKw) {
-      this.changed = previous && sample;
-      return false;
-    }
-    if (!changed || !sample.pvKw || sample.timeMs - changed.timeMs > TELEMETRY_HOLD_MS)
-      return false;
-    const movedKw = this.pmuRampKw(changed, sample) ?? 0;
-    return (
-      Math.abs(movedKw) > MARGINS.gap * this.settings.limitKw &&
-      !this.looksLikeLoad(changed, sample, movedKw)
-    );
-  }
-
-  /** Zone power is positive into the zone, so it falls as the output rises. */
-  private pmuRampKw(then: ZoneSample, now: ZoneSample): number | null {
-    if (then.pKw === null || now.pKw === null) return null;
-    return (then.pKw - now.pKw) / this.settings.efficiency;
-  }
-
-  private looksLikeLoad(then: ZoneSample, now: ZoneSample, changeKw: number): boolean {
-    if (then.qKvar === null || now.qKvar === null) return false;
-    return Math.abs(now.qKvar - then.qKvar) > this.settings.reactiveRatio * Math.abs(changeKw);
-  }
-}
+/** PV plus battery, or the same without the battery. */
+export type Power = 'outputKw' | 'pvKw';
 
 /**
- * The ramp of a feeder's sum. A zone that has long had no telemetry counts as its PMU sees it, as
- * it does for the dispatcher. Null unless every zone is known.
+ * Holds a subject's power against a rule on its moves. The judge says which earlier sample counts,
+ * and the zones' trails say how well the move since then is known.
  */
-export function sumOfRamps(ramps: readonly (Ramp | null)[]): Ramp | null {
-  const sum: Ramp = { outputKw: 0, pvKw: 0, source: 'telemetry', doubtKw: 0, disputed: false };
-  for (const ramp of ramps) {
-    if (ramp === null) return null;
-    sum.outputKw += ramp.outputKw;
-    sum.pvKw! += ramp.pvKw ?? ramp.outputKw;
-    if (ramp.source !== 'bridged') continue;
+export class RampMeter implements RuleMeter {
+  /** It sees a DER only while its output is known, so that load cannot hide what telemetry shows. */
+  private readonly strict: TimedJudge;
+  /** It sees the PMU in place of missing telemetry, and answers when the strict one cannot. */
+  private readonly loose: TimedJudge;
+
+  constructor(
+    rule: Rule,
+    private readonly subject: Subject,
+    private readonly power: Power = 'outputKw',
+  ) {
+    this.strict = new TimedJudge(rule, subject);
+    this.loose = new TimedJudge(rule, subject);
+  }
+
+  measure(timeMs: number): Verdict | null {
+    const { strict, loose } = this;
+    let [knownKw, levelKw] = [0, 0];
+    for (const { now, zone } of this.subject.trails) {
+      const kw = this.levelKw(now);
+      levelKw += kw;
+      knownKw += zone.der && now?.outputKw === null ? NaN : kw;
+    }
+    const strictKnows = strict.measureAt(timeMs, knownKw);
+    const looseKnows = loose.measureAt(timeMs, levelKw);
+    const judge = strictKnows ? strict : loose;
+    const move = strictKnows || looseKnows ? this.moveFor(judge) : null;
+    if (move) return verdictOf(judge, move, strict);
+    strict.outlastsGrace(false);
+    return null;
+  }
+
+  private levelKw(point: Point | null): number {
+    const kw = point?.levelKw ?? NaN;
+    return this.power === 'pvKw' && point?.measured ? point.sample.pvKw! : kw;
+  }
+
+  /**
+   * The move since the sample that the judge measured from. Where the PMU stands in at one end it
+   * is used at both, and the judge is corrected by the difference that this makes.
+   */
+  private moveFor(judge: RuleJudge): Move | null {
+    const { trails, isSum } = this.subject;
+    const moves: Move[] = [];
+    let correctionKw = 0;
+    for (const trail of trails) {
+      const then = trail.before(judge.stepsBack);
+      const move = then && trail.moveSince(then, isSum ? 0 : judge.limitKw);
+      if (!move) return null;
+      moves.push(move);
+      const givenKw = this.levelKw(trail.now) - this.levelKw(then);
+      correctionKw += (move[this.power] ?? move.outputKw) - givenKw;
+    }
+    if (correctionKw !== 0) judge.correct(correctionKw);
+    const move = isSum ? sumOf(moves) : moves[0];
+    return move[this.power] === null ? null : move;
+  }
+}
+
+/** A zone that has long had no telemetry counts as its PMU sees it, as it does for the dispatcher. */
+function sumOf(moves: readonly Move[]): Move {
+  const sum: Move = { outputKw: 0, pvKw: 0, source: 'telemetry', doubtKw: 0, disputed: false };
+  for (const move of moves) {
+    sum.outputKw += move.outputKw;
+    sum.pvKw! += move.pvKw ?? move.outputKw;
+    if (move.source !== 'bridged') continue;
     sum.source = 'bridged';
-    sum.doubtKw += ramp.doubtKw;
+    sum.doubtKw += move.doubtKw;
   }
   return sum.source === 'bridged' ? { ...sum, pvKw: null } : sum;
 }

@@ -1,9 +1,7 @@
 import type { Mode, ZoneSample } from '@sunkeel/contracts';
-import type { Ramp } from './ramp-meter.js';
+import type { Verdict } from './rule-meter.js';
 
 const SECONDS_PER_HOUR = 3600;
-/** Lets through an output that rides the limit and is off by rounding. */
-const LIMIT_TOLERANCE = 1.001;
 
 /** How each figure of two periods, or of two zones, becomes one. */
 export const TALLY_FIGURES = {
@@ -50,22 +48,22 @@ export function combined(tallies: readonly Tally[]): Tally {
   return total;
 }
 
-/** Beyond doubt: the PMU can show that the limit was broken, but not that it was kept. */
-export function breaksLimit({ outputKw, doubtKw }: Ramp, limitKw: number): boolean {
-  return Math.abs(outputKw) - doubtKw > LIMIT_TOLERANCE * limitKw;
-}
-
-export function tallyRamp(tally: Tally, ramp: Ramp, limitKw: number, seconds: number): void {
-  const broken = breaksLimit(ramp, limitKw);
-  if (!broken && ramp.source !== 'telemetry') return;
+/** `bare` is the verdict without the battery. */
+export function tallyRamp(
+  tally: Tally,
+  verdict: Verdict | null,
+  bare: Verdict | null,
+  seconds: number,
+): void {
+  if (!verdict?.judged) return;
   add(tally, 'judgedSeconds', seconds);
-  add(tally, 'largestRampKw', Math.abs(ramp.outputKw));
-  if (broken) add(tally, 'violationSeconds', seconds);
-  else if (ramp.disputed) add(tally, 'disputedSeconds', seconds);
-  if (ramp.pvKw === null) return;
+  add(tally, 'largestRampKw', Math.abs(verdict.amountKw));
+  if (verdict.broken) add(tally, 'violationSeconds', seconds);
+  if (verdict.disputed) add(tally, 'disputedSeconds', seconds);
+  if (!bare) return;
   add(tally, 'pvJudgedSeconds', seconds);
-  add(tally, 'largestPvRampKw', Math.abs(ramp.pvKw));
-  if (Math.abs(ramp.pvKw) > LIMIT_TOLERANCE * limitKw) add(tally, 'pvViolationSeconds', seconds);
+  add(tally, 'largestPvRampKw', Math.abs(bare.amountKw));
+  if (bare.broken) add(tally, 'pvViolationSeconds', seconds);
 }
 
 /** `storedKwh` is the rise in stored energy since the sample before, if that is known. */

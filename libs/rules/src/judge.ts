@@ -38,6 +38,9 @@ export class RuleJudge {
   private readonly judgesExport: boolean;
   private readonly graceSteps: number;
   private stepsOver = 0;
+  private riseKw = 0;
+  private fallKw = 0;
+  private up = true;
 
   constructor(
     readonly rule: Rule,
@@ -60,23 +63,25 @@ export class RuleJudge {
 
   /** The first half of `next`. NaN stands for an unknown power. False if nothing can be said. */
   measure(outputKw: number, exportKw = NaN): boolean {
-    const { memory, allowance } = this;
+    const { memory } = this;
     const kw = this.judgesExport ? exportKw : outputKw;
     const riseKw = kw - memory.riseFromKw(1);
     const fallKw = memory.fallFromKw(1) - kw;
     const known = !Number.isNaN(riseKw + fallKw);
     if (known) {
-      const up =
-        allowance.downKw === Infinity ||
-        (allowance.upKw < Infinity && riseKw / allowance.upKw >= fallKw / allowance.downKw);
-      const sizeKw = Math.max(up ? riseKw : fallKw, 0);
-      this.amountKw = up ? sizeKw : 0 - sizeKw;
-      this.limitKw = up ? allowance.upKw : allowance.downKw;
-      this.stepsBack = memory.stepsBack(up ? 'up' : 'down');
-      this.used = this.usedBy(sizeKw);
+      this.weigh(riseKw, fallKw);
+      this.stepsBack = memory.stepsBack(this.up ? 'up' : 'down');
     }
     memory.add(kw);
     return known;
+  }
+
+  /** For a caller who knows that the power moved `byKw` further, since `stepsBack`, than it gave. */
+  correct(byKw: number): void {
+    const { riseKw, fallKw, up } = this;
+    // The other direction is corrected only if it is measured from the same power.
+    const both = riseKw === -fallKw;
+    this.weigh(both || up ? riseKw + byKw : -Infinity, both || !up ? fallKw - byKw : -Infinity);
   }
 
   /** Whether the step is over the limit, even if its amount is too large by `doubtKw`. */
@@ -88,6 +93,19 @@ export class RuleJudge {
   outlastsGrace(over: boolean): boolean {
     this.stepsOver = over ? this.stepsOver + 1 : 0;
     return this.stepsOver > this.graceSteps;
+  }
+
+  /** Takes the direction that uses more of its allowance. */
+  private weigh(riseKw: number, fallKw: number): void {
+    const { upKw, downKw } = this.allowance;
+    const up = downKw === Infinity || (upKw < Infinity && riseKw / upKw >= fallKw / downKw);
+    const sizeKw = Math.max(up ? riseKw : fallKw, 0);
+    this.riseKw = riseKw;
+    this.fallKw = fallKw;
+    this.up = up;
+    this.amountKw = up ? sizeKw : 0 - sizeKw;
+    this.limitKw = up ? upKw : downKw;
+    this.used = this.usedBy(sizeKw);
   }
 
   /** An export limit may be 0 kW, so the excess over it counts in shares of the rating. */

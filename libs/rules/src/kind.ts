@@ -30,6 +30,8 @@ export interface RuleKind<Keys extends z.ZodObject = z.ZodObject> {
   allowance(rule: z.infer<Keys>): UpAndDown;
   /** How far the power may move in each minute of a long ramp. */
   perMinute(rule: z.infer<Keys>, ratingKw: number): UpAndDown;
+  /** How far back the power that a step is measured from can lie. */
+  lookBackSeconds(rule: z.infer<Keys>): number;
   memory(rule: z.infer<Keys>, ratingKw: number, stepSeconds: number): RuleMemory;
   /** The rule as a sentence, with no full stop. */
   describe(rule: z.infer<Keys>): string;

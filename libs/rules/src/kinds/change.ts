@@ -46,6 +46,7 @@ export const change: RuleKind<typeof keys> = {
   judges: 'output',
   allowance: spanAllowance,
   perMinute: spanPerMinute,
+  lookBackSeconds: ({ spanSeconds }) => spanSeconds,
   memory: (rule, _, stepSeconds) => new OneSpanAgo(spanSteps(rule, stepSeconds)),
   describe: (rule) => describeSpan(rule, `from what it was ${spanText(rule.spanSeconds)} earlier`),
   describeExcess: (rule, amountKw) =>

@@ -27,6 +27,7 @@ export const exportCap: RuleKind<typeof keys> = {
   judges: 'export',
   allowance: ({ limitKw, toleranceKw = 0 }) => ({ upKw: limitKw + toleranceKw, downKw: Infinity }),
   perMinute: () => ({ upKw: Infinity, downKw: Infinity }),
+  lookBackSeconds: () => 0,
   memory: () => FROM_ZERO,
   describe: ({ limitKw, toleranceKw }) =>
     `The export may be at most ${kwText(limitKw)}` +

@@ -48,6 +48,7 @@ export const range: RuleKind<typeof keys> = {
   judges: 'output',
   allowance: spanAllowance,
   perMinute: spanPerMinute,
+  lookBackSeconds: ({ spanSeconds }) => spanSeconds,
   memory: (rule, _, stepSeconds) => new SpanExtremes(spanSteps(rule, stepSeconds)),
   describe: (rule) => describeSpan(rule, `within ${spanText(rule.spanSeconds)}`),
   describeExcess: (rule, amountKw) =>

@@ -71,6 +71,7 @@ export const slope: RuleKind<typeof keys> = {
     upKw: upSeconds ? (60 * ratingKw) / upSeconds : Infinity,
     downKw: downSeconds ? (60 * ratingKw) / downSeconds : Infinity,
   }),
+  lookBackSeconds: ({ upSeconds = 0, downSeconds = 0 }) => Math.max(upSeconds, downSeconds),
   memory: ({ upSeconds = Infinity, downSeconds = Infinity }, ratingKw, stepSeconds) =>
     new StraightRamps((ratingKw * stepSeconds) / upSeconds, (ratingKw * stepSeconds) / downSeconds),
   describe({ upSeconds, downSeconds, bandKw }) {
