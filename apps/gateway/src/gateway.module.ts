@@ -4,6 +4,7 @@ import { DerEquipment } from '@sunkeel/inverters';
 import { Clock, Log, PlatformModule, type ServiceContext } from '@sunkeel/platform';
 import { Agent } from './agent/agent.js';
 import type { TimeSource } from './agent/lease.js';
+import { FoundLimitsFile } from './found-limits-file.js';
 import { DER, GatewayService } from './gateway.service.js';
 import { LocalStopFiles } from './local-stop.js';
 import { LocalStopService } from './local-stop.service.js';
@@ -36,8 +37,10 @@ export class GatewayModule {
         {
           provide: DerEquipment,
           inject: [Clock, Log],
-          useFactory: (clock: Clock, log: Log) =>
-            new DerEquipment(der, () => clock.steadyMs(), log.child({ der: der.id })),
+          useFactory: async (clock: Clock, log: Log) => {
+            const found = await FoundLimitsFile.open(folder, der);
+            return new DerEquipment(der, () => clock.steadyMs(), log.child({ der: der.id }), found);
+          },
         },
         {
           provide: Agent,

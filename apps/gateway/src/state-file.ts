@@ -1,4 +1,4 @@
-import { access, constants, mkdir, open, readFile, rename } from 'node:fs/promises';
+import { access, constants, mkdir, readFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { z } from 'zod';
 import {
@@ -11,6 +11,7 @@ import {
   standingModeSchema,
 } from '@sunkeel/contracts';
 import type { HeldCommand } from './agent/lease.js';
+import { replaceFile } from './replace-file.js';
 
 const stateSchema = z.object({
   version: z.literal(1, 'must be 1; the file may be from a newer Sunkeel'),
@@ -70,7 +71,7 @@ export class StateFile {
     try {
       do {
         const held = this.wanted;
-        await this.replace({ version: 1, mode: this.place.feeder.mode, ...held });
+        await replaceFile(this.path, { version: 1, mode: this.place.feeder.mode, ...held });
         this.saved = held;
       } while (this.wanted !== this.saved);
       this.problem = null;
@@ -78,22 +79,6 @@ export class StateFile {
       this.problem = `cannot save the gateway's state: ${messageOf(error)}`;
     }
     this.saving = undefined;
-  }
-
-  /** A power cut leaves the old file or the new one, never a part. */
-  private async replace(state: object): Promise<void> {
-    const draft = `${this.path}.tmp`;
-    const file = await open(draft, 'w');
-    try {
-      await file.writeFile(`${JSON.stringify(state, null, 2)}\n`);
-      await file.sync();
-    } finally {
-      await file.close();
-    }
-    await rename(draft, this.path);
-    if (process.platform === 'win32') return;
-    const folder = await open(dirname(this.path), 'r');
-    await folder.sync().finally(() => folder.close());
   }
 
   private async prepareFolder(): Promise<void> {
@@ -110,7 +95,8 @@ export class StateFile {
   }
 }
 
-function causeOf(error: unknown): string {
+/** Why a file of JSON could not be read. */
+export function causeOf(error: unknown): string {
   if (error instanceof z.ZodError) return describeProblem(error.issues[0]);
   return error instanceof SyntaxError ? 'it is not JSON' : messageOf(error);
 }

@@ -6,6 +6,8 @@ import type { BatteryStatus, Equipment, Reading } from './equipment.js';
 import { type EquippedDer, invertersOf } from './inverters-of.js';
 import { Meter } from './meter.js';
 import { checked, UNKNOWN } from './plausible.js';
+import type { LimitMemory } from './pv-limit/found-limits.js';
+import { PvLimits } from './pv-limit/pv-limits.js';
 import { CycleTimer } from './speed.js';
 
 const NO_BATTERY: BatteryStatus = { soc: null, limits: null, drivable: false, fault: null };
@@ -14,14 +16,19 @@ const NO_BATTERY: BatteryStatus = { soc: null, limits: null, drivable: false, fa
 export class DerEquipment implements Equipment {
   private readonly links: Links;
   private readonly pvs: Device[];
+  private readonly limits: PvLimits;
   private readonly battery: Battery | undefined;
   private readonly meter: Meter | undefined;
 
-  /** `steadyMs` is any monotonic time. The ratings of `der` may change while it runs. */
+  /**
+   * `steadyMs` is any monotonic time. The ratings of `der` may change while it runs. Without
+   * `memory`, a PV limit that an earlier run left is taken for the inverter's own.
+   */
   constructor(
     private readonly der: EquippedDer,
     steadyMs: () => number,
     log: Pick<Log, 'info' | 'warn'>,
+    memory?: LimitMemory,
   ) {
     const inverters = invertersOf(der);
     const links = (this.links = new Links(inverters));
@@ -38,6 +45,7 @@ export class DerEquipment implements Equipment {
     this.meter = meter && new Meter(meter, der);
     const timer = new CycleTimer(der.cycleSeconds ?? 1, steadyMs, links, (text) => log.warn(text));
     this.battery = device && new Battery(device, this.pvs, der, timer, steadyMs);
+    this.limits = new PvLimits(this.pvs, der, () => this.toldKw ?? 0, steadyMs, log, memory);
   }
 
   get unable(): string | null {
@@ -52,15 +60,12 @@ export class DerEquipment implements Equipment {
     return this.battery?.toldKw ?? null;
   }
 
+  get pvCeilingKw(): number | null {
+    return this.limits.ceilingKw;
+  }
+
   async readPvKw(): Promise<Reading> {
-    const readings = await Promise.all(
-      this.pvs.map((device) =>
-        device.read().then(
-          ({ pv }) => pv ?? UNKNOWN,
-          (error: unknown) => ({ value: null, fault: device.failed(error) }),
-        ),
-      ),
-    );
+    const readings = await Promise.all(this.pvs.map((device) => this.readPvOf(device)));
     if (this.battery && sameDevice(this.battery.device, this.pvs)) return UNKNOWN;
     const sum = readings.reduce((total, { value }) => total + (value ?? 0), 0);
     const unknown = readings.find(({ value }) => value === null);
@@ -83,11 +88,31 @@ export class DerEquipment implements Equipment {
     return this.battery?.release() ?? null;
   }
 
+  limitPv(limitKw: number | null, safeKw: number | null): Promise<string | null> {
+    return this.limits.limit(limitKw, safeKw);
+  }
+
+  releasePv(leaveKw: number | null): Promise<string | null> {
+    return this.limits.release(leaveKw);
+  }
+
   async readExportKw(): Promise<Reading> {
     return this.meter?.read() ?? UNKNOWN;
   }
 
   close(): void {
     this.links.close();
+  }
+
+  private async readPvOf(device: Device): Promise<Reading> {
+    try {
+      const { pv = UNKNOWN } = await device.read();
+      this.limits.measured(device, pv.value, null);
+      return pv;
+    } catch (error) {
+      const fault = device.failed(error);
+      this.limits.measured(device, null, fault);
+      return { value: null, fault };
+    }
   }
 }

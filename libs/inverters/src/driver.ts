@@ -1,4 +1,5 @@
 import type { DeviceLimits } from '@sunkeel/der-control';
+import type { LimitControl } from '@sunkeel/sunspec';
 import type { Reading } from './equipment.js';
 
 /** What one device shows in one cycle. A part that it does not serve is left out. */
@@ -27,6 +28,18 @@ export interface DeviceFacts {
   batteryKwh: number | null;
 }
 
+/** How a device's PV can be limited. A meter has no controls, and no problem either. */
+export interface PvControls {
+  /** Empty where the device gives none. */
+  serial: string;
+  /** The usable ones, best first. They are new objects after each discovery. */
+  controls: LimitControl[];
+  /** Why there is none. */
+  problem: string | null;
+  /** What 100 % means. */
+  ratingKw: number | null;
+}
+
 /** One device, by SunSpec or by a profile. Its methods reject when the device does not answer. */
 export interface Driver {
   /** Why its battery cannot be driven, as far as is known. */
@@ -44,10 +57,19 @@ export interface Driver {
   release(): Promise<void>;
   /** Puts the controls back as they were before the first write, whatever that was. */
   restore(): Promise<void>;
+  /** It only reads. A driver without it cannot limit PV. */
+  pvControls?(): Promise<PvControls>;
   /** The device refuses every write that would end its set-point. */
   cannotWrite?(): void;
   /** The device did not answer, and may have restarted. */
   forget(): void;
+}
+
+export const NO_PROFILE_LIMIT = 'only SunSpec devices are limited, and it has a profile';
+
+export async function pvControlsOf(driver: Driver): Promise<PvControls> {
+  const none = { serial: '', controls: [], problem: NO_PROFILE_LIMIT, ratingKw: null };
+  return driver.pvControls?.() ?? none;
 }
 
 export function readingOf(value: number | null, whyNot: string): Reading {

@@ -16,5 +16,6 @@ export {
   namesFile,
   shippedProfiles,
 } from './profiles/load-profile.js';
+export { type FoundLimits, foundLimitsSchema, type LimitMemory } from './pv-limit/found-limits.js';
 export { tooSlowForCycle, tooSlowForLimit } from './speed.js';
 export { warningsOf } from './warnings.js';

@@ -82,6 +82,12 @@ export class SunSpecDevice {
     return this.port.write(this.placementOf(model).address + offset, values);
   }
 
+  /** By function 6, where the port has it. */
+  writeOne(model: Model, offset: number, value: number): Promise<void> {
+    const address = this.addressOf(model, offset);
+    return this.port.writeOne?.(address, value) ?? this.port.write(address, [value]);
+  }
+
   private placementOf({ id }: Model): Placement {
     const placement = this.placements.get(id);
     if (!placement) throw new Error(`the device has no model ${id}`);

@@ -11,6 +11,13 @@ export {
   wordsOf,
 } from './encoding.js';
 export {
+  LimitControl,
+  type LimitSettings,
+  type LimitTimer,
+  NO_LIMIT_PERCENT,
+  percentInForce,
+} from './limit-control.js';
+export {
   LIMIT_MODELS,
   LIMIT_SETTINGS,
   type LimitModel,
@@ -41,10 +48,12 @@ export {
 export { NoControlError, PowerControl } from './power-control.js';
 export {
   givesPowerWhenAwake,
+  isOnlyMeter,
   type Nameplate,
   type Ratings,
   readDirection,
   readExportKw,
+  readFullScaleKw,
   readLocalControl,
   readMeterKw,
   readNameplate,

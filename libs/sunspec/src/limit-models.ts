@@ -1,6 +1,9 @@
 import { AC_LIMIT, IMMEDIATE_LIMIT, type Model, type Point } from './models.js';
 
-/** The settings of an output limit, under names that models 704 and 123 share. */
+/**
+ * The settings of an output limit, under names that models 704 and 123 share. They are written in this
+ * order, with the enable last, so that a stale percent never takes effect.
+ */
 export const LIMIT_SETTINGS = [
   'percent',
   'windowSeconds',

@@ -2,6 +2,7 @@ import type { SunSpecDevice } from './discovery.js';
 import { type Block, decode, scaleOf } from './encoding.js';
 import {
   AC_MEASUREMENT,
+  BASIC_SETTINGS,
   BASIC_STORAGE,
   BATTERY_BASE,
   CAPACITY,
@@ -71,9 +72,14 @@ export function readPowerKw(device: SunSpecDevice): Promise<number | null> {
   return firstPowerKw(device, POWER_MODELS);
 }
 
+export function isOnlyMeter(device: SunSpecDevice): boolean {
+  const hasAny = (models: Model[]): boolean => models.some((model) => device.has(model));
+  return hasAny(METERS) && !hasAny(POWER_MODELS);
+}
+
 /** The power of a unit that is a meter and no inverter. Its sign differs by maker. */
 export async function readMeterKw(device: SunSpecDevice): Promise<number | null> {
-  return POWER_MODELS.some((model) => device.has(model)) ? null : firstPowerKw(device, METERS);
+  return isOnlyMeter(device) ? firstPowerKw(device, METERS) : null;
 }
 
 /**
@@ -143,6 +149,17 @@ export async function readRatings(device: SunSpecDevice): Promise<Ratings> {
     minSoc: fraction(battery.SoCMin ?? storage.MinRsvPct),
     maxSoc: fraction(battery.SoCMax || null),
   };
+}
+
+/** What 100 % of an output limit means: the maximum power as it is set, or else as it is rated. */
+export async function readFullScaleKw(device: SunSpecDevice): Promise<number | null> {
+  const capacity = await pointsOf(device, CAPACITY);
+  return lowestKilo(
+    capacity.WMax ||
+      (await pointsOf(device, BASIC_SETTINGS)).WMax ||
+      capacity.WMaxRtg ||
+      (await pointsOf(device, NAMEPLATE)).WRtg,
+  );
 }
 
 export async function readNameplate(device: SunSpecDevice): Promise<Nameplate> {

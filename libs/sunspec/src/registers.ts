@@ -4,6 +4,8 @@ export interface RegisterPort {
   read(address: number, count: number): Promise<ArrayLike<number>>;
   /** At most 123 registers. */
   write(address: number, values: number[]): Promise<void>;
+  /** One register by function 6, which some devices demand. */
+  writeOne?(address: number, value: number): Promise<void>;
 }
 
 export const MODBUS_EXCEPTION = {

@@ -9,6 +9,7 @@ import {
   type Ratings,
   readDcInputs,
   readExportKw,
+  readFullScaleKw,
   readLocalControl,
   readNameplate,
   readRatings,
@@ -20,6 +21,7 @@ import {
   type DeviceFacts,
   type Driver,
   type Measurement,
+  type PvControls,
   readingOf,
   SilenceError,
 } from '../driver.js';
@@ -27,6 +29,7 @@ import { type Reading, REVERSION_SECONDS } from '../equipment.js';
 import { addressOf } from '../modbus/connection.js';
 import { dcRolesOf } from './dc-roles.js';
 import { SunSpecControl } from './sunspec-control.js';
+import { findPvControls } from './sunspec-limits.js';
 import { SunSpecPowers } from './sunspec-powers.js';
 import type { SunSpecUnit, UnitFacts } from './sunspec-unit.js';
 
@@ -37,6 +40,7 @@ const STATUS = { share: 0.05, oldestMs: 3000 };
 const WINDOW_DEAD_BAND_KW = 0.05;
 /** A device's timer may run out this much late. */
 const TIMER_SLACK_MS = 2000;
+const LEFT_ALONE = 'is left alone, so that a set-point which is not renewed runs out';
 
 interface Survey {
   device: SunSpecDevice;
@@ -52,6 +56,7 @@ export class SunSpecDriver implements Driver {
   readonly watchdogSeconds: number;
   private readonly powers: SunSpecPowers;
   private survey: Survey | null = null;
+  private limits: { found: PvControls; facts: UnitFacts; atMs: number } | null = null;
   private status = { soc: null as number | null, local: false, dueMs: -Infinity };
   private ownPvKw = 0;
   private heldKw: number | null = null;
@@ -140,6 +145,23 @@ export class SunSpecDriver implements Driver {
     await (await this.surveyed()).control.restore();
   }
 
+  async pvControls(): Promise<PvControls> {
+    const { unit, limits: before } = this;
+    const atMs = this.steadyMs();
+    if (atMs < this.silentUntilMs) throw new SilenceError(LEFT_ALONE);
+    const due = before !== null && atMs - before.atMs >= SURVEY_MS;
+    if (due && before.found.problem !== null) unit.forget();
+    const device = await unit.device();
+    const facts = unit.facts!;
+    if (before?.facts !== facts) {
+      this.limits = { found: await findPvControls(device, facts), facts, atMs };
+    } else if (due && before.found.controls.length > 0) {
+      const ratingKw = (await readFullScaleKw(device)) ?? before.found.ratingKw;
+      this.limits = { found: { ...before.found, ratingKw }, facts, atMs };
+    }
+    return this.limits!.found;
+  }
+
   cannotWrite(): void {
     if (this.lapseCheckMs < Infinity) this.lapseCheckMs = -Infinity;
   }
@@ -168,7 +190,7 @@ export class SunSpecDriver implements Driver {
       if (!(await control.keptAliveByReads())) return;
       this.silentUntilMs = this.steadyMs() + 1000 * this.watchdogSeconds + TIMER_SLACK_MS;
     }
-    throw new SilenceError('is left alone, so that a set-point which is not renewed runs out');
+    throw new SilenceError(LEFT_ALONE);
   }
 
   private expectLapse(): void {
