@@ -9,7 +9,8 @@ import { eventually } from '../support/eventually.js';
 import { Battery704, type Battery704Traits } from '../support/inverters/battery-704.js';
 import { newPlant, serve } from '../support/inverters/bench.js';
 import { Hybrid } from '../support/inverters/hybrid.js';
-import { type Plant, pvInverter } from '../support/inverters/registers.js';
+import { LimitedPv, meterModel } from '../support/inverters/limited-pv.js';
+import { common, type Plant, pvInverter, sunspecUnit } from '../support/inverters/registers.js';
 import { kostal, sungrow, victron } from '../support/inverters/vendors.js';
 import { Running } from '../support/process.js';
 
@@ -179,6 +180,37 @@ describe('the command', () => {
       devices: [{ pv: { value: 0, fault: null } }, { control: 'SunSpec model 704' }],
       configuration: { der: { id: 'a', minSoc: 0.3, pvKw: null, batteryKw: 5, batteryKwh: 13.6 } },
     });
+  });
+
+  test('says how each PV inverter can be limited and what a dead gateway leaves', async () => {
+    const pvs = ([704, 123] as const).map((model) => new LimitedPv(newPlant(), { model }));
+    pvs[0].setByOthers(60);
+    const meter = sunspecUnit(() => [common('Acme', 'Meter', 'M-1'), meterModel(203, -2500)]);
+    const { at, traffic } = await serve({ 1: pvs[0], 2: pvs[1], 3: meter });
+    const inverters = ['pv', 'pv', 'meter'].map((role, n) => ({ role, ...at, unitId: n + 1 }));
+    const rules = [{ id: 'cap', kind: 'export', limitKw: 5 }];
+    const file = join(folder, 'export.yaml');
+    writeFileSync(
+      file,
+      JSON.stringify({ der: { id: 'a', pvKw: 20, batteryKw: 0, rules, inverters } }),
+    );
+    const { stdout, stderr } = await sunkeel(['commission', '--config', file]);
+
+    expect(stdout).toMatch(
+      /model 704, in percent of 10 kW\n +Limit found +60 %.*\n.*after 10 s its timer leaves/,
+    );
+    expect(stdout).toMatch(
+      /model 123, .*\n +Limit found +none\n.*no timer that can leave a safe limit/,
+    );
+    expect(stdout).toMatch(/Export +2.5 kW, exporting/);
+    expect(stderr.match(/unit \d has no timer/g)).toEqual(['unit 2 has no timer']);
+    const { site } = parseGatewayConfig(parse(stdout.slice(stdout.indexOf('# For'))), 'the block');
+    expect(site.feeders[0].zones[0].der).toMatchObject({
+      rules,
+      inverters,
+      curtailment: { delaySeconds: 2 },
+    });
+    expect(traffic.writes).toEqual([]);
   });
 
   test('moves nothing without a confirmation, or with a battery that is nearly full', async () => {

@@ -3,9 +3,13 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { expect, test } from 'vitest';
+import { derSchema } from '@sunkeel/contracts';
 import { IDEAL_PLANT } from '@sunkeel/feeder';
 import { LOOPBACK } from '@sunkeel/platform';
+import { GridMeter } from '../../apps/simulator/src/devices/grid-meter.js';
+import { PvInverter } from '../../apps/simulator/src/devices/pv-inverter.js';
 import { scratchFolder } from '../support/cli.js';
+import { serve } from '../support/inverters/bench.js';
 import { runningSimulator, SIMULATION_START_MS, tapPmu } from '../support/simulated-site.js';
 
 const run = promisify(execFile);
@@ -17,31 +21,21 @@ const irradiance = {
   wattsPerM2: [Float64Array.of(600)],
 };
 
-test('mbpoll walks the models, reads their values, and drives the battery until it reverts', async () => {
-  const { clock, modbusPorts } = await runningSimulator({ irradiance, plant: IDEAL_PLANT });
-  const mbpoll = (unit: number, address: number, ...rest: (string | number)[]) =>
-    run(
-      'mbpoll',
-      [
-        '-m',
-        'tcp',
-        '-0',
-        '-1',
-        '-o',
-        10,
-        '-p',
-        modbusPorts[0],
-        '-a',
-        unit,
-        '-r',
-        address,
-        ...rest,
-      ].map(String),
-    );
+function mbpollOn(port: number) {
+  const mbpoll = (unit: number, address: number, ...rest: (string | number)[]) => {
+    const link = ['-m', 'tcp', '-0', '-1', '-o', 10, '-p', port];
+    return run('mbpoll', [...link, '-a', unit, '-r', address, ...rest].map(String));
+  };
   const read = async (unit: number, address: number, count = 1) => {
     const { stdout } = await mbpoll(unit, address, '-t', '4:hex', '-c', count, LOOPBACK);
     return [...stdout.matchAll(/^\[\d+\]:\s+(0x\w+)/gm)].map((match) => Number(match[1]));
   };
+  return { mbpoll, read };
+}
+
+test('mbpoll walks the models, reads their values, and drives the battery until it reverts', async () => {
+  const { clock, modbusPorts } = await runningSimulator({ irradiance, plant: IDEAL_PLANT });
+  const { mbpoll, read } = mbpollOn(modbusPorts[0]);
   const write = (address: number, ...words: number[]) => mbpoll(2, address, LOOPBACK, ...words);
   const watts = async (unit: number) => {
     const block = await read(unit, 40_070, 117);
@@ -90,6 +84,36 @@ test('mbpoll walks the models, reads their values, and drives the battery until 
   await write(at[704] + 22, 0);
   expect(await read(2, at[704] + 22)).toEqual([0]);
   await expect(write(at[713] + 4, 9000)).rejects.toThrow('Illegal data address');
+});
+
+test('mbpoll limits the PV until its timer runs out, and reads the meter', async () => {
+  let nowMs = 0;
+  const der = derSchema.parse({ id: 'a', pvKw: 200 });
+  const [new704, old123] = ([704, 123] as const).map(
+    (model) =>
+      new PvInverter(
+        der,
+        () => 0,
+        () => nowMs,
+        { model },
+      ),
+  );
+  const { at } = await serve({ 1: new704, 2: old123, 3: new GridMeter(der, () => 45) });
+  const { mbpoll, read } = mbpollOn(at.port);
+  // Models 1, 701 and 702 come first, and on unit 2 model 121 as well.
+  const [at704, at123] = [40_277, 40_309];
+  expect(await read(1, at704, 55)).toMatchObject({ 0: 704, 14: 0, 15: 10_000, 54: 0xfffe });
+  expect(await read(2, at123, 24)).toMatchObject({ 0: 123, 5: 10_000, 9: 0, 23: 0xfffe });
+  expect(await read(3, 40_070, 23)).toMatchObject({ 0: 203, 1: 105, 18: 0x1_0000 - 4500, 22: 1 });
+
+  await mbpoll(1, at704 + 14, LOOPBACK, 1, 5000, 1500, 1, 0, 5);
+  await mbpoll(2, at123 + 5, LOOPBACK, 5000, 0, 5, 0, 1);
+  await expect(mbpoll(1, at704 + 15, LOOPBACK, 10_001)).rejects.toThrow('Illegal data value');
+  await expect(mbpoll(1, at704 + 20, LOOPBACK, 0, 9)).rejects.toThrow('Illegal data address');
+  nowMs = 4000;
+  expect(await read(1, at704 + 20, 2)).toEqual([0, 1]);
+  expect([new704.limitKw(4999), old123.limitKw(4999)]).toEqual([100, 100]);
+  expect([new704.limitKw(5000), old123.limitKw(5000)]).toEqual([30, null]);
 });
 
 /** A capture file of raw IPv4, one frame a UDP datagram from the protocol's port. */

@@ -4,12 +4,17 @@ import { sunkeel } from '../support/cli.js';
 import { fieldFile } from '../support/field-data.js';
 import { Battery704 } from '../support/inverters/battery-704.js';
 import { gatewayOn, newPlant, serve } from '../support/inverters/bench.js';
+import { equipmentOn } from '../support/inverters/limited-pv.js';
 import { readMap, refuse } from '../support/inverters/registers.js';
 
 /** Registers from 40000 on, as Niels Basjes's modbus-schema project recorded them. */
-function serveDump(name: string) {
+function dumpOf(name: string) {
   const text = readFileSync(fieldFile('..', 'samples', 'sunspec', `${name}.hex`), 'utf8');
-  const map = text.match(/\w+/g)!.map((hex) => parseInt(hex, 16));
+  return text.match(/\w+/g)!.map((hex) => parseInt(hex, 16));
+}
+
+function serveDump(name: string) {
+  const map = dumpOf(name);
   return serve({ read: (address, count) => readMap(map, address, count), write: () => refuse(1) });
 }
 
@@ -48,4 +53,51 @@ test("DER Security's emulator gives its power, charge and ratings, and its model
       limits: { chargeKw: 10, dischargeKw: 10 },
     },
   });
+});
+
+// Each write is an offset in the model and its registers, for 50 % now and 25 % after a crash.
+// The Sunny Boy reads 0 %, enabled, while it gives its full power.
+test.each([
+  ['SMASunnyBoy36Dated20250518', 3.68, 123, [[5, 5000]], [[5, 10_000]]],
+  ['SMASunnyBoy36Dated20250608', 3.68, 123, [[5, 5000]], [[5, 10_000]]],
+  [
+    'FimerPVSDated20240722',
+    185,
+    123,
+    [[5, 500, 0, 0, 0, 1]],
+    [
+      [9, 0],
+      [5, 1000, 0, 60, 0],
+    ],
+  ],
+  [
+    'EmulatedDER',
+    10,
+    704,
+    [
+      [15, 500, 250, 1, 0, 10],
+      [14, 1],
+    ],
+    [
+      [14, 0],
+      [15, 1000, 0, 0, 0, 0],
+    ],
+  ],
+])('%s of %d kW is limited through model %d', async (name, pvKw, id, limiting, releasing) => {
+  const map = dumpOf(name);
+  let start = 2;
+  while (map[start] !== id) start += 2 + map[start + 1];
+  const writes: number[][] = [];
+  const { at } = await serve({
+    read: (address, count) => readMap(map, address, count),
+    write: (address, values) => void writes.push([address - 40_000 - start, ...values]),
+  });
+  const { equipment, limit } = equipmentOn(newPlant(), {
+    pvKw,
+    inverters: [{ ...at, role: 'pv' }],
+  });
+
+  expect(await limit(pvKw / 2, pvKw / 4)).toBeNull();
+  expect([equipment.pvCeilingKw, writes.splice(0)]).toEqual([null, limiting]);
+  expect([await equipment.releasePv(null), writes]).toEqual([null, releasing]);
 });

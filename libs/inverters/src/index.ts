@@ -1,5 +1,10 @@
 export { StepTest, type StepTestResult, type Timing } from './commissioning/step-test.js';
-export { type DeviceSurvey, guessRole, surveyOf } from './commissioning/survey.js';
+export {
+  type DeviceSurvey,
+  guessRole,
+  type LimitSurvey,
+  surveyOf,
+} from './commissioning/survey.js';
 export { DerEquipment } from './der-equipment.js';
 export { Device, Links, sameDevice } from './device.js';
 export {
@@ -18,4 +23,4 @@ export {
 } from './profiles/load-profile.js';
 export { type FoundLimits, foundLimitsSchema, type LimitMemory } from './pv-limit/found-limits.js';
 export { tooSlowForCycle, tooSlowForLimit } from './speed.js';
-export { warningsOf } from './warnings.js';
+export { cannotBeLimited, noMeter, warningsOf } from './warnings.js';

@@ -29,6 +29,13 @@ test.each([
   [[{ profile: 'sma-sunny-island', host, role: 'hybrid' }], 'has no PV, so its role is not hybrid'],
   [Array(2).fill({ profile: 'sungrow-sh', host }), 'has 2 batteries'],
   [['pv', 'battery'].map((role) => ({ role, host })), 'A hybrid is named once'],
+  [[{ profile: 'sungrow-sh', host, role: 'meter' }], 'role: cannot be meter with a profile'],
+  [['meter', 'battery'].map((role) => ({ role, host })), 'has no PV among its inverters'],
+  [['meter', 'pv'].map((role) => ({ role, host })), 'has no battery among its inverters'],
+  [
+    ['hybrid', 'meter', 'meter'].map((role) => ({ role, host })),
+    'has 2 devices with "role: meter"',
+  ],
 ])('the inverters %j are refused', (inverters, message) => {
   expect(() => invertersOf(derWith({ inverters }))).toThrow(message);
 });
@@ -54,3 +61,20 @@ test.each([
     expect(warningsOf(der).join().includes('too slow')).toBe(slow);
   },
 );
+
+test('an export rule with no meter is warned of', () => {
+  const rules = [{ id: 'cap', kind: 'export', limitKw: 3 }];
+  const warnings = (...roles: string[]) =>
+    warningsOf(derWith({ rules, inverters: roles.map((role) => ({ role, host })) }));
+  expect(warnings('hybrid')).toEqual([expect.stringContaining('No load is then assumed')]);
+  expect(warnings('hybrid', 'meter')).toEqual([]);
+});
+
+test('curtailment is warned of where the PV is behind a profile, and not where only the battery is', () => {
+  const warnings = (...inverters: object[]) => warningsOf(derWith({ curtailment: {}, inverters }));
+  expect(warnings({ profile: 'kostal-plenticore', host })).toEqual([
+    expect.stringContaining('its PV at 192.0.2.1:1502 unit 71 cannot be limited'),
+  ]);
+  const battery = { profile: 'kostal-plenticore', role: 'battery', host };
+  expect(warnings(battery, { role: 'pv', host })).toEqual([]);
+});

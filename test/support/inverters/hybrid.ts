@@ -18,6 +18,7 @@ export interface HybridTraits {
   strings?: string[];
   batteryModules?: [charge: string, discharge: string] | [both: string] | [];
   model802?: boolean;
+  model123?: boolean;
   /** AC power for each kW of DC. */
   efficiency?: number;
   /** It refuses a write of two registers. */
@@ -31,6 +32,8 @@ const FULL_KW = 10;
 export class Hybrid {
   /** Model 124's writable points, by offset: mode, the two limits, the timer, grid charging. */
   readonly controls: Record<number, number> = { 5: 0, 12: 10_000, 13: 10_000, 15: 0, 17: 0 };
+  /** Model 123's points from the percent, in hundredths, to the enable. */
+  readonly limit = [10_000, 0, 0, 0, 0];
   refusesWrites = false;
   /** From what it is told to what it does. */
   follow = (toldKw: number) => toldKw;
@@ -62,6 +65,10 @@ export class Hybrid {
     const { timer, oneAtATime } = this.traits;
     // Model 124 comes last, before the two registers that end the map.
     const offset = address - (40_000 + this.request().length - 28);
+    // Model 123, which is as long, comes just before it.
+    if (this.traits.model123 && offset < 0) {
+      return void this.limit.splice(offset + 26 - 5, values.length, ...values);
+    }
     if (this.refusesWrites || (oneAtATime && values.length > 1)) refuse(3);
     const next = { ...this.controls };
     for (const [n, value] of values.entries()) {
@@ -94,6 +101,7 @@ export class Hybrid {
         ...batteryModules.map((name, n) => [name, sizes[n]]),
       ] as [string, number | null][]),
       traits.model802 ? model(802, 62, { 47: word(watts), 63: 0 }) : [],
+      traits.model123 ? model(123, 24, { 5: this.limit, 23: word(-2) }) : [],
       model(124, 24, {
         2: 1000 * FULL_KW,
         18: 0,

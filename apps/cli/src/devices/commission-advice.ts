@@ -1,14 +1,23 @@
-import { derSchema, type InverterConfig } from '@sunkeel/contracts';
 import {
+  derSchema,
+  type InverterConfig,
+  minuteLimitPercent,
+  roleHasBattery,
+  roleHasPv,
+} from '@sunkeel/contracts';
+import {
+  cannotBeLimited,
   type DeviceSurvey,
+  noMeter,
   type StepTestResult,
   tooSlowForCycle,
   tooSlowForLimit,
 } from '@sunkeel/inverters';
+import { unsafeAfterCrash } from './commission-limit.js';
 import type { DerBlock } from './commission-report.js';
 import type { CommissionOptions, CommissionTarget } from './commission-target.js';
 
-/** Reading the controls, and writing the set-point. */
+/** Reading the controls, and writing the set-point or the limit. */
 const REQUESTS_TO_WRITE = 2;
 
 /** The configuration that the findings lead to. What a file or a flag says comes first. */
@@ -18,16 +27,18 @@ export function blockOf(
   surveys: DeviceSurvey[],
   test: StepTestResult | null,
 ): DerBlock {
-  const battery = surveys.find(({ role }) => role !== 'pv');
-  const ratings = surveys.filter(({ role }) => role !== 'battery').map(({ acKw }) => acKw ?? NaN);
+  const battery = surveys.find(({ role }) => roleHasBattery(role));
+  const ratings = surveys.filter(({ role }) => roleHasPv(role)).map(({ acKw }) => acKw ?? NaN);
   const { chargeKw, dischargeKw } = battery?.battery?.limits ?? {};
   const bothWaysKw = Math.min(chargeKw ?? Infinity, dischargeKw ?? Infinity);
   const inverters = entries.map((entry, n): InverterConfig => {
     const { role } = surveys[n];
-    const reversed = role !== 'pv' && test?.sign === -1;
+    const reversed = roleHasBattery(role) && test?.sign === -1;
     const sign = reversed && { sign: entry.sign === -1 ? (1 as const) : (-1 as const) };
     return { ...(entry.profile === undefined && { role }), ...entry, ...sign };
   });
+  const limits = surveys.flatMap(({ pvLimit }) => pvLimit ?? []);
+  const limitable = limits.length > 0 && limits.every(({ model }) => model !== null);
   // The block may be pasted over the file's own, so it keeps that one's other keys.
   const { sunspec: _, inverters: __, ...kept } = der;
   return {
@@ -38,6 +49,7 @@ export function blockOf(
     batteryKwh: der.batteryKwh ?? battery?.batteryKwh ?? null,
     rampLimitPercentPerMinute: options.rampLimit ?? der.rampLimitPercentPerMinute,
     response: test?.response ?? der.response,
+    curtailment: der.curtailment ?? (limitable ? derSchema.shape.curtailment.parse({}) : undefined),
     inverters,
   };
 }
@@ -48,10 +60,10 @@ export function warningsOf(
   test: StepTestResult | null,
 ): string[] {
   const warnings: string[] = [];
-  const battery = surveys.find(({ role }) => role !== 'pv');
-  if (!battery)
+  const battery = surveys.find(({ role }) => roleHasBattery(role));
+  if (!battery && block.batteryKw !== 0)
     warnings.push('This device has no battery. Add one to "inverters", or set "batteryKw: 0".');
-  if (surveys.every(({ role }) => role === 'battery')) {
+  if (!surveys.some(({ role }) => roleHasPv(role))) {
     warnings.push('This device gives no PV. Add the PV inverter to "inverters", with "role: pv".');
   }
   if (battery?.battery?.local) {
@@ -73,17 +85,39 @@ export function warningsOf(
   // Each device may have a link of its own, so the slowest decides.
   const { cycleSeconds = 1 } = block;
   const [slowest] = surveys
-    .map(({ role, requests, requestSeconds }) => {
-      const count = requests + (role === 'pv' ? 0 : REQUESTS_TO_WRITE);
+    .map(({ role, pvLimit, requests, requestSeconds }) => {
+      const controls = [roleHasBattery(role), block.curtailment && pvLimit?.model].filter(Boolean);
+      const count = requests + REQUESTS_TO_WRITE * controls.length;
       return { count, seconds: count * requestSeconds };
     })
     .sort((a, b) => b.seconds - a.seconds);
   if (slowest.seconds > cycleSeconds) {
     warnings.push(tooSlowForCycle(slowest.seconds, slowest.count, cycleSeconds));
   }
-  const rampLimitPercentPerMinute = derSchema.shape.rampLimitPercentPerMinute.parse(
-    block.rampLimitPercentPerMinute,
-  );
-  const tooSlow = battery && tooSlowForLimit({ ...block, rampLimitPercentPerMinute });
-  return tooSlow ? [...warnings, tooSlow] : warnings;
+  // Rules in kW cannot be compared with the battery's speed until the PV's rating is known.
+  const pvKw = block.pvKw ?? (block.rules ? null : 1);
+  if (battery && pvKw !== null) {
+    const rampLimitPercentPerMinute = minuteLimitPercent({ ...block, pvKw });
+    const tooSlow = tooSlowForLimit({ ...block, rampLimitPercentPerMinute });
+    if (tooSlow) warnings.push(tooSlow);
+  }
+  return [...warnings, ...limitWarnings(block, surveys)];
+}
+
+function limitWarnings({ id, rules, curtailment }: DerBlock, surveys: DeviceSurvey[]): string[] {
+  const warnings: string[] = [];
+  const capsExport = rules?.some(({ kind }) => kind === 'export');
+  if (capsExport && !surveys.some(({ meter }) => meter)) warnings.push(noMeter(id));
+  for (const { place, pvLimit, meter } of surveys) {
+    if (typeof meter?.value === 'number') {
+      warnings.push(
+        `Check the direction at ${place} against the meter's display. If it is reversed, the ` +
+          'gateway takes an export for a load: turn "powerSign".',
+      );
+    }
+    if (!curtailment || !pvLimit) continue;
+    if (pvLimit.problem !== null) warnings.push(cannotBeLimited(id, place, pvLimit.problem));
+    else if (capsExport && pvLimit.timer !== 'reverts') warnings.push(unsafeAfterCrash(place));
+  }
+  return warnings;
 }

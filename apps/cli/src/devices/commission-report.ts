@@ -1,8 +1,14 @@
 import { Document, isScalar, visit } from 'yaml';
 import { type DerConfig, type InverterConfig, printable } from '@sunkeel/contracts';
 import type { DeviceSurvey, Reading, StepTestResult } from '@sunkeel/inverters';
+import { limitRows } from './commission-limit.js';
 
-const ROLES = { pv: 'PV or a meter', battery: 'battery', hybrid: 'hybrid', meter: 'meter' };
+const ROLES = {
+  pv: 'PV or a meter',
+  battery: 'battery',
+  hybrid: 'hybrid',
+  meter: 'meter at the connection point',
+};
 const DC_ROLES: Record<string, string> = {
   pv: 'PV',
   charge: 'battery, charging',
@@ -18,14 +24,19 @@ const TO_FILL_IN = {
 /** A `der` block. A rating that is not known is null. */
 export type DerBlock = { [Key in keyof typeof TO_FILL_IN]: number | null } & Pick<
   DerConfig,
-  'id' | 'response' | 'cycleSeconds'
+  'id' | 'response' | 'cycleSeconds' | 'rules' | 'curtailment'
 > & { rampLimitPercentPerMinute?: number; inverters: InverterConfig[] };
 
 export function describeDevice(survey: DeviceSurvey): string {
-  const { name, serial, place, role, models, dcInputs, pv, battery, control } = survey;
+  const { name, serial, place, role, models, dcInputs, pv, battery, meter, control, pvLimit } =
+    survey;
   const rows: [string, string][] = [];
   if (models.length > 0) rows.push(['SunSpec models', models.join(', ')]);
   if (pv) rows.push(['PV', shown(pv, kilowatts)]);
+  if (meter) {
+    const way = (kw: number): string => (kw > 0 ? ', exporting' : kw < 0 ? ', importing' : '');
+    rows.push(['Export', shown(meter, (kw) => kilowatts(kw) + way(kw))]);
+  }
   if (battery) {
     const { power, soc, limits } = battery;
     const way = (kw: number): string => (kw > 0 ? ', discharging' : kw < 0 ? ', charging' : '');
@@ -41,7 +52,8 @@ export function describeDevice(survey: DeviceSurvey): string {
     const watchdog = watchdogSeconds ? `a watchdog of ${watchdogSeconds} s` : 'no watchdog';
     rows.push(['Control', unable ? `none: ${unable}` : `${control}, with ${watchdog}`]);
   }
-  for (const [k, input] of dcInputs.entries()) {
+  if (pvLimit) rows.push(...limitRows(pvLimit));
+  for (const [k, input] of role === 'meter' ? [] : dcInputs.entries()) {
     if (role === 'pv' && input.powerKw === null) continue;
     const power = input.powerKw === null ? 'no value' : kilowatts(input.powerKw);
     const what = input.role && role !== 'pv' ? ` (${DC_ROLES[input.role]})` : '';
@@ -84,6 +96,9 @@ export function describeBlock(der: DerBlock): string {
   });
   const heading = ["# For a zone of the site file, or as the gateway's own file:"];
   if (der.response) heading.push('# (Give "response" in both. The centre does not pass it on.)');
+  if (der.curtailment) {
+    heading.push('# ("curtailment" lets the gateway limit the PV. Its times were not measured.)');
+  }
   return linesOf([...heading, ...filled]);
 }
 

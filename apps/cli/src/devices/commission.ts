@@ -1,4 +1,4 @@
-import { MAX_POWER_KW, messageOf } from '@sunkeel/contracts';
+import { MAX_POWER_KW, messageOf, roleHasBattery, roleHasPv } from '@sunkeel/contracts';
 import {
   Device,
   type DeviceSurvey,
@@ -55,8 +55,9 @@ async function commissionOver(
       throw new Error(unreadable(inverter, error));
     }
   }
-  const at = surveys.findIndex(({ role }) => role !== 'pv');
-  if (at >= 0) surveys[at].unable ??= sameDevice(devices[at], devices);
+  const at = surveys.findIndex(({ role }) => roleHasBattery(role));
+  const pvs = devices.filter((_, n) => roleHasPv(surveys[n].role));
+  if (at >= 0) surveys[at].unable ??= sameDevice(devices[at], pvs);
   for (const survey of surveys) print(describeDevice(survey));
 
   let test: StepTestResult | null = null;

@@ -1,4 +1,6 @@
+import { messageOf } from '@sunkeel/contracts';
 import {
+  isLasting,
   isOnlyMeter,
   LIMIT_MODELS,
   LimitControl,
@@ -23,8 +25,9 @@ export async function findPvControls(device: SunSpecDevice, facts: UnitFacts): P
       await control.read();
       controls.push(control);
     } catch (error) {
-      if (!(error instanceof NoControlError)) throw error;
-      reasons.push(error.message);
+      if (error instanceof NoControlError) reasons.push(error.message);
+      else if (isLasting(error)) reasons.push(`model ${model} gives ${messageOf(error)}`);
+      else throw error;
     }
   }
   const found = { serial: facts.serial, ratingKw: await readFullScaleKw(device) };
