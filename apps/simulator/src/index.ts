@@ -1,5 +1,6 @@
 import { floorTo } from '@sunkeel/contracts';
-import { cloudField, FIELD_PLANT, type PlantSettings, type Sky } from '@sunkeel/feeder';
+import { cloudField, type Sky } from '@sunkeel/feeder';
+import { FIELD_PLANT, type PlantSettings } from '@sunkeel/plant';
 import { type RunningService, type ServiceContext, startService } from '@sunkeel/platform';
 import type { Irradiance } from '@sunkeel/recordings';
 import { framesOf } from './devices/pmu.js';

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { FIELD_PLANT } from '@sunkeel/feeder';
+import { FIELD_PLANT } from '@sunkeel/plant';
 import { DailyStudy, runStudy, type Scenario, smallestBatteryKwh, summarise } from './index.js';
 import { scenarioOf, START_MS } from './testing/scenario.js';
 

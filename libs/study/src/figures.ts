@@ -1,13 +1,14 @@
-import { rampLimitKw } from '@sunkeel/contracts';
-import { drainKw, IDEAL_PLANT } from '@sunkeel/feeder';
+import { minuteRule, rampLimitKw, rulesOf } from '@sunkeel/contracts';
+import { drainKw, IDEAL_PLANT } from '@sunkeel/plant';
+import { RuleJudge } from '@sunkeel/rules';
 import type { Study } from './closed-loop.js';
 import { judgeEvents } from './ramps.js';
+import { SeriesJudge } from './series-judge.js';
 import type { ZoneSeries } from './zone-plant.js';
 
-const MINUTE = 60;
+export { sumViolates, violates } from './deprecated.js';
+
 const HOUR = 3600;
-/** Of the ramp limit: rounding is no violation. */
-const TOLERANCE = 0.001;
 /** The figures that are the worst of their parts. The others add up, or come from the events. */
 const EXTREMES: (keyof Figures)[] = [
   'largestRampKw',
@@ -20,6 +21,7 @@ const EXTREMES: (keyof Figures)[] = [
 
 export interface Figures {
   violationSeconds: number;
+  /** The largest change of PV plus battery from a minute earlier, whatever the rules are. */
   largestRampKw: number;
   largestStepKw: number;
   /** The output's one-second changes, added up whatever their sign. */
@@ -41,18 +43,6 @@ export interface Figures {
   windowChanges: number;
   windowChangesPerHour: number;
   longestWindowSeconds: number;
-}
-
-export function violates({ zone, derKw }: ZoneSeries, k: number): boolean {
-  if (k < MINUTE) return false;
-  return Math.abs(derKw[k] - derKw[k - MINUTE]) > (1 + TOLERANCE) * rampLimitKw(zone.der);
-}
-
-/** The same for the sum of the zones, against the feeder's limit. */
-export function sumViolates(series: readonly ZoneSeries[], k: number, limitKw: number): boolean {
-  if (k < MINUTE) return false;
-  const rampKw = series.reduce((sum, { derKw }) => sum + derKw[k] - derKw[k - MINUTE], 0);
-  return Math.abs(rampKw) > (1 + TOLERANCE) * limitKw;
 }
 
 /** The figures of a zone, which can be added up over days and over zones. */
@@ -142,10 +132,13 @@ export class FigureTally {
   private countPower(series: ZoneSeries, batteryEfficiency: number): void {
     const { figures, given } = this;
     const { pvKw, batteryKw, derKw, windowSeconds } = series;
+    const { der } = series.zone;
+    const judge = new SeriesJudge(rulesOf(der), [series]);
+    const minute = new RuleJudge(minuteRule(rampLimitKw(der)), der.pvKw);
     for (let k = 0; k < pvKw.length; k++) {
       const stepKw = Math.abs(derKw[k] - derKw[Math.max(k - 1, 0)]);
-      const rampKw = k < MINUTE ? 0 : Math.abs(derKw[k] - derKw[k - MINUTE]);
-      if (violates(series, k)) figures.violationSeconds++;
+      const rampKw = minute.measure(pvKw[k] + batteryKw[k]) ? Math.abs(minute.amountKw) : 0;
+      if (judge.next(k)) figures.violationSeconds++;
       figures.travelKw += stepKw;
       figures.largestStepKw = Math.max(figures.largestStepKw, stepKw);
       figures.largestRampKw = Math.max(figures.largestRampKw, rampKw);

@@ -1,4 +1,5 @@
 import type { ZoneEvent } from '@sunkeel/contracts';
+import { SlidingMaximum } from '@sunkeel/rules';
 
 const MINUTE = 60;
 /** In ramp limits: a ramp must be plainly over the limit, and a false event plainly under it. */
@@ -12,21 +13,14 @@ export interface DetectionRecord {
   falseEvents: number;
 }
 
-/** The range of the minute that ends at each second, by a monotonic queue for each extreme. */
+/** The range of the minute that ends at each second. */
 export function minuteRanges(values: Float64Array): Float64Array {
-  const ranges = new Float64Array(values.length);
-  const queue = new Int32Array(values.length);
-  for (const sign of [1, -1]) {
-    let front = 0;
-    let back = 0;
-    for (let k = 0; k < values.length; k++) {
-      while (back > front && sign * values[queue[back - 1]] <= sign * values[k]) back--;
-      queue[back++] = k;
-      if (queue[front] < k - MINUTE) front++;
-      ranges[k] += sign * values[queue[front]];
-    }
-  }
-  return ranges;
+  const [highest, negatedLowest] = [new SlidingMaximum(MINUTE + 1), new SlidingMaximum(MINUTE + 1)];
+  return values.map((value) => {
+    highest.add(value);
+    negatedLowest.add(-value);
+    return highest.largest() + negatedLowest.largest();
+  });
 }
 
 /** Holds one zone's DER events against its true PV power. */

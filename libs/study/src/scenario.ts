@@ -1,5 +1,6 @@
 import type { ControlSettings, DerConfig, DetectionSettings, LimitAt } from '@sunkeel/contracts';
-import type { LoadProfile, PlantSettings, TwinSite } from '@sunkeel/feeder';
+import type { LoadProfile, TwinSite } from '@sunkeel/feeder';
+import type { PlantSettings } from '@sunkeel/plant';
 
 export const STUDY_POLICIES = ['adaptive', 'paper', 'fixed', 'ramp-limit', 'none'] as const;
 export type StudyPolicy = (typeof STUDY_POLICIES)[number];

@@ -1,8 +1,8 @@
-import { feederLimitKw, INSTANT_RESPONSE } from '@sunkeel/contracts';
+import { feederRulesOf, INSTANT_RESPONSE, rulesOf } from '@sunkeel/contracts';
 import { SOC_ROUNDING } from '@sunkeel/der-control';
 import { runStudy } from './closed-loop.js';
 import { type Scenario, takesCommands } from './scenario.js';
-import { sumViolates, violates } from './figures.js';
+import { SeriesJudge } from './series-judge.js';
 import { ZonePlant, type ZoneSeries } from './zone-plant.js';
 
 /** In hours of the largest PV rating. A battery beyond this is no longer there for smoothing. */
@@ -13,7 +13,6 @@ const STEP_HOURS = 1 / 400;
 const TOLERATED_SHARE = 0.01;
 /** Of the same: a late battery's misses vary by this much from one size to the next. */
 const SCATTER_SHARE = 0.001;
-const MINUTE = 60;
 
 /** Seconds over the ramp limit, added up over the zones. */
 export interface SecondsOver {
@@ -89,13 +88,11 @@ export function sizeBattery(scenario: Scenario, aboveKwh = 0): SecondsOver & { k
 
 /** Counts no further than one past `most`. A second over for want of charge counts as infinite. */
 function secondsOver(scenario: Scenario, most: number): number {
-  const limitKw = feederLimitKw(scenario);
+  let judges: SeriesJudge[] | undefined;
   let count = 0;
   const goOn = (series: ZoneSeries[], k: number): boolean => {
-    if (scenario.limitAt !== 'feeder') {
-      for (const zone of series) if (violates(zone, k)) count += ranOut(zone, k) ? Infinity : 1;
-    } else if (sumViolates(series, k, limitKw)) {
-      count += series.some((zone) => ranOut(zone, k)) ? Infinity : 1;
+    for (const judge of (judges ??= judgesOf(scenario, series))) {
+      if (judge.next(k)) count += ranOut(judge, k) ? Infinity : 1;
     }
     return count <= most && count < Infinity;
   };
@@ -114,9 +111,17 @@ function secondsOver(scenario: Scenario, most: number): number {
   return count;
 }
 
-/** Whether the battery read as empty or full in the minute up to second `k`. */
-function ranOut({ zone: { der }, soc }: ZoneSeries, k: number): boolean {
-  return soc
-    .subarray(k - MINUTE, k + 1)
-    .some((each) => each < der.minSoc + SOC_ROUNDING || each > der.maxSoc - SOC_ROUNDING);
+function judgesOf(scenario: Scenario, series: ZoneSeries[]): SeriesJudge[] {
+  if (scenario.limitAt === 'feeder') return [new SeriesJudge(feederRulesOf(scenario), series)];
+  return series.map((one) => new SeriesJudge(rulesOf(one.zone.der), [one]));
+}
+
+/** Whether a battery read as empty or full during a move that violates a rule in second `k`. */
+function ranOut({ judges, verdicts, zones }: SeriesJudge, k: number): boolean {
+  const seconds = Math.max(...judges.map(({ stepsBack }, n) => (verdicts[n] ? stepsBack : 0)));
+  return zones.some(({ zone: { der }, soc }) =>
+    soc
+      .subarray(k - seconds, k + 1)
+      .some((each) => each < der.minSoc + SOC_ROUNDING || each > der.maxSoc - SOC_ROUNDING),
+  );
 }

@@ -40,10 +40,12 @@ describe('the figures of one sudden cloud', () => {
     });
   });
 
-  it('through a lossy inverter: the output of equation 21', () => {
+  it('through a lossy inverter: the output of equation 21, judged before its losses', () => {
     const scenario = scenarioOf([cliff], { policy: 'none' });
     scenario.zones[0].der = { ...scenario.zones[0].der, efficiency: 0.5 };
-    expect(totalOf(scenario).largestStepKw).toBe(60);
+    expect(totalOf(scenario)).toMatchObject({ largestStepKw: 60, largestRampKw: 120 });
+    scenario.zones[0].der.rampLimitPercentPerMinute = 50;
+    expect(totalOf(scenario).violationSeconds).toBe(60);
   });
 });
 

@@ -1,5 +1,5 @@
 import { type DerConfig, feederLimitKw, isoTime } from '@sunkeel/contracts';
-import { IDEAL_PLANT, type PlantSettings, pvLagSeconds } from '@sunkeel/feeder';
+import { IDEAL_PLANT, type PlantSettings, pvLagSeconds } from '@sunkeel/plant';
 import type { Study } from './closed-loop.js';
 import { coarseDataWarning } from './coarse-data.js';
 import { type FeederFigures, FeederTally } from './feeder-figures.js';

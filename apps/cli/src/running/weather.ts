@@ -1,5 +1,5 @@
 import { InputError } from '@sunkeel/contracts';
-import type { PlantSettings } from '@sunkeel/feeder';
+import type { PlantSettings } from '@sunkeel/plant';
 import { type Irradiance, readIrradiance } from '@sunkeel/recordings';
 import { type WindFlags, zoneDelaySeconds } from '../layout-flags.js';
 import { type PlantFlags, plantOf } from '../plant-flags.js';

@@ -4,11 +4,11 @@ import {
   BUILT_IN_PLACEMENT,
   builtInFeeder,
   placeSite,
-  type PlantSettings,
   REFERENCE_ZONES,
   type TwinSite,
   zoneFlows,
 } from '@sunkeel/feeder';
+import type { PlantSettings } from '@sunkeel/plant';
 import type { SolarData, SolarPeriod, SolarSensor } from '@sunkeel/recordings';
 import { isCoarse, type Scenario, type StudyZone } from '@sunkeel/study';
 import { missingParts, zoneDelaySeconds } from '../layout-flags.js';

@@ -1,5 +1,5 @@
 import type { Phasor } from '@sunkeel/c37118';
-import type { DerReading } from '@sunkeel/feeder';
+import type { DerReading } from '@sunkeel/plant';
 
 export const FRAMES_PER_SECOND = 30;
 export const NOMINAL_HZ = 60;

@@ -1,14 +1,11 @@
 import {
-  asRead,
-  type DerReading,
-  IDEAL_PLANT,
-  InverterResponse,
   type PmuSeries,
   ScenarioPlayer,
   type Sky,
   type TwinScenario,
   type TwinSite,
 } from '@sunkeel/feeder';
+import { asRead, type DerReading, IDEAL_PLANT, InverterResponse } from '@sunkeel/plant';
 import type { Plant } from './plant.js';
 
 export interface LiveTwin {
