@@ -1,37 +1,10 @@
 import { describe, expect, test } from 'vitest';
 import { newPlant, serve } from '../support/inverters/bench.js';
 import { Hybrid } from '../support/inverters/hybrid.js';
-import {
-  equipmentOn,
-  LimitedPv,
-  type LimitedPvTraits,
-  meterModel,
-  SavedLimits,
-} from '../support/inverters/limited-pv.js';
+import { equipmentOn, EVERY_KIND, limited, SavedLimits } from '../support/inverters/limit-bench.js';
+import { LimitedPv, meterModel } from '../support/inverters/limited-pv.js';
 import { common, pvInverter, sunspecUnit } from '../support/inverters/registers.js';
 import { sungrow } from '../support/inverters/vendors.js';
-
-/** One inverter of 10 kW. Each `start` is a new gateway with the same state folder. */
-async function limited(traits: LimitedPvTraits = {}) {
-  const [plant, memory] = [newPlant({ pvKw: 9 }), new SavedLimits()];
-  const pv = new LimitedPv(plant, traits);
-  const { at, traffic } = await serve(pv);
-  const start = () => equipmentOn(plant, { inverters: [{ ...at, role: 'pv' }] }, memory);
-  const wait = (seconds: number) => void (plant.nowMs += 1000 * seconds);
-  return { pv, plant, at, traffic, memory, start, wait, ...start() };
-}
-
-const EVERY_KIND: LimitedPvTraits[] = [
-  { model: 704 },
-  { model: 704, maker: 'Fronius' },
-  { model: 704, oneAtATime: true },
-  { model: 123 },
-  { model: 123, oneAtATime: true },
-  { model: 123, maker: 'Fronius' },
-  { model: 123, maker: 'KOSTAL', scale: 0 },
-  { model: 123, maker: 'FIMER', scale: -1 },
-  { model: 123, maker: 'SMA' },
-];
 
 describe.each(EVERY_KIND)('the inverter %j', (traits) => {
   test('follows its limit without a gap, and is put back exactly as it was', async () => {
@@ -85,69 +58,6 @@ describe.each(EVERY_KIND)('the inverter %j', (traits) => {
     expect([await limit(4, 3), pv.percent]).toEqual([null, 40]);
   });
 });
-
-// The Sunny Boy does not show its limit.
-describe.each(EVERY_KIND.filter(({ maker }) => maker !== 'SMA'))(
-  'a limit by others on %j',
-  (traits) => {
-    test('is never widened: not by a limit, a timer, a restart or a release', async () => {
-      const { pv, equipment, limit, start, wait } = await limited(traits);
-      pv.setByOthers(60);
-      const found = { ...pv.controls };
-      await limit(9);
-      expect([pv.percent, equipment.pvCeilingKw]).toEqual([60, 6]);
-      await limit(2);
-      wait(600);
-      expect(pv.percent).toBeLessThanOrEqual(60);
-      const next = start();
-      await next.limit(9, 8);
-      expect([pv.percent, next.equipment.pvCeilingKw]).toEqual([60, 6]);
-      await next.equipment.releasePv(8);
-      expect(pv.percent).toBe(60);
-      await next.equipment.releasePv(null);
-      wait(600);
-      expect([pv.percent, pv.controls]).toEqual([60, found]);
-    });
-
-    test('is followed as it comes, changes and goes while the gateway drives', async () => {
-      const { pv, equipment, limit } = await limited(traits);
-      await limit(8, 3);
-      // 30 % is also what our own timer would leave.
-      for (const [theirs, inForce] of [
-        [30, 30],
-        [0, 0],
-        [90, 80],
-        [60, 60],
-        [null, 80],
-      ]) {
-        pv.setByOthers(theirs);
-        await limit(8, 3, 12);
-        expect([pv.percent, equipment.pvCeilingKw]).toEqual([inForce, theirs && theirs / 10]);
-      }
-    });
-
-    test('that came after a shutdown is not taken for ours', async () => {
-      const { pv, equipment, limit, start } = await limited(traits);
-      await limit(8, 3);
-      await equipment.releasePv(3);
-      pv.setByOthers(50);
-      await start().limit(8, 3);
-      expect(pv.percent).toBe(50);
-    });
-
-    test('outlasts a restart in which the inverter forgot it', async () => {
-      const { pv, limit } = await limited(traits);
-      pv.setByOthers(60);
-      await limit(8);
-      pv.down = true;
-      await limit(8);
-      pv.down = false;
-      pv.reboot();
-      await limit(8, null, 3);
-      expect(pv.percent).toBe(60);
-    });
-  },
-);
 
 test.each([
   [704, 7, 3, 30],

@@ -3,7 +3,8 @@ import { derSchema } from '@sunkeel/contracts';
 import { GridMeter } from '../../apps/simulator/src/devices/grid-meter.js';
 import { PvInverter } from '../../apps/simulator/src/devices/pv-inverter.js';
 import { newPlant, relay, serve } from '../support/inverters/bench.js';
-import { equipmentOn, meterModel } from '../support/inverters/limited-pv.js';
+import { equipmentOn } from '../support/inverters/limit-bench.js';
+import { meterModel } from '../support/inverters/limited-pv.js';
 import { common, model, pvInverter, sunspecUnit } from '../support/inverters/registers.js';
 
 const meterOf = (id: number, watts: number) =>

@@ -4,7 +4,7 @@ import { sunkeel } from '../support/cli.js';
 import { fieldFile } from '../support/field-data.js';
 import { Battery704 } from '../support/inverters/battery-704.js';
 import { gatewayOn, newPlant, serve } from '../support/inverters/bench.js';
-import { equipmentOn } from '../support/inverters/limited-pv.js';
+import { equipmentOn } from '../support/inverters/limit-bench.js';
 import { readMap, refuse } from '../support/inverters/registers.js';
 
 /** Registers from 40000 on, as Niels Basjes's modbus-schema project recorded them. */

@@ -17,8 +17,7 @@ const MAKERS: [RegExp, LimitHabits][] = [
   [/^sma\b/i, { percentOnly: true, hidesPercent: true }],
   [/^kostal/i, { percentOnly: true, function6: true }],
   [/^fronius/i, { enableAgain: true }],
-  // Fimer took over the inverters of ABB, which had taken over Power-One's.
-  [/^(fimer|abb|power-one)\b/i, { enableAgain: true, hidesEnable: true }],
+  [/^fimer/i, { enableAgain: true, hidesEnable: true }],
 ];
 
 export function habitsOf(manufacturer: string): LimitHabits {

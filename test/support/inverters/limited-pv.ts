@@ -1,6 +1,3 @@
-import { onTestFinished } from 'vitest';
-import { derSchema } from '@sunkeel/contracts';
-import { DerEquipment, type FoundLimits, type LimitMemory } from '@sunkeel/inverters';
 import {
   common,
   float,
@@ -148,33 +145,4 @@ export function meterModel(id: number, watts: number): number[] {
   if (id > 210) return model(id, 124, { 28: float(watts) });
   const scale = Math.abs(watts) > 30_000 ? 2 : 0;
   return model(id, 105, { 18: word(watts / 10 ** scale), 22: scale });
-}
-
-/** Keeps what it is given as a file would, for the next gateway. */
-export class SavedLimits implements LimitMemory {
-  loaded: FoundLimits = {};
-  saves = 0;
-
-  async save(limits: FoundLimits): Promise<void> {
-    this.loaded = JSON.parse(JSON.stringify(limits));
-    this.saves++;
-  }
-}
-
-/** The equipment of a DER with 10 kW of PV, and a cycle that reads and then limits. */
-export function equipmentOn(plant: Plant, keys: object, memory?: LimitMemory) {
-  const der = derSchema.parse({ id: 'a', pvKw: 10, ...keys });
-  const equipment = new DerEquipment(der, () => plant.nowMs, { info() {}, warn() {} }, memory);
-  onTestFinished(() => equipment.close());
-  /** Gives the last cycle's fault. */
-  const limit = async (limitKw: number | null, safeKw: number | null = null, seconds = 1) => {
-    let fault = null;
-    for (let k = 0; k < seconds; k++) {
-      plant.nowMs += 1000;
-      await equipment.readPvKw();
-      fault = await equipment.limitPv(limitKw, safeKw);
-    }
-    return fault;
-  };
-  return { equipment, limit };
 }

@@ -7,7 +7,7 @@ import { InverterLimit } from './inverter-limit.js';
 import { filledRatings, type Sharer, sharesOf, sum } from './shares.js';
 
 /** An inverter that stays this share of its rating above its limit for this long does not obey. */
-const DISOBEYS = { share: 0.05, ms: 90_000 };
+const DISOBEYS = { share: 0.05, seconds: 90 };
 
 interface Member {
   limit: InverterLimit;
@@ -19,7 +19,8 @@ interface Member {
   asked: boolean;
   /** The limit for the whole PV, once this device has been left with its share of it. */
   leftKw: number | null;
-  overSinceMs: number | null;
+  /** Counted by cycles, so that a stall of the gateway adds nothing. */
+  overSeconds: number;
   fault: string | null;
 }
 
@@ -32,9 +33,9 @@ export class PvLimits {
   /** `batteryKw` gives the battery's set-point, which counts in the AC output of a hybrid. */
   constructor(
     devices: Device[],
-    private readonly der: Pick<EquippedDer, 'pvKw'>,
+    private readonly der: Pick<EquippedDer, 'pvKw' | 'cycleSeconds'>,
     private readonly batteryKw: () => number,
-    private readonly steadyMs: () => number,
+    steadyMs: () => number,
     log: Pick<Log, 'info'>,
     memory?: LimitMemory,
   ) {
@@ -48,7 +49,7 @@ export class PvLimits {
       outage: null,
       asked: false,
       leftKw: null,
-      overSinceMs: null,
+      overSeconds: 0,
       fault: null,
     }));
   }
@@ -167,9 +168,8 @@ export class PvLimits {
     const { heldKw, facts, place } = member.limit;
     const outputKw = (member.pvKw ?? -Infinity) + this.ownBatteryKw(member);
     const over = heldKw !== null && outputKw > heldKw + DISOBEYS.share * facts!.ratingKw!;
-    member.overSinceMs = over ? (member.overSinceMs ?? this.steadyMs()) : null;
-    const long = over && this.steadyMs() - member.overSinceMs! >= DISOBEYS.ms;
-    return long ? `${place} does not follow its limit` : null;
+    member.overSeconds = over ? member.overSeconds + (this.der.cycleSeconds ?? 1) : 0;
+    return member.overSeconds >= DISOBEYS.seconds ? `${place} does not follow its limit` : null;
   }
 }
 
