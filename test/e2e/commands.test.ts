@@ -199,6 +199,37 @@ describe("the operator's hand", () => {
     expect(a.orders()).toEqual([121]);
   });
 
+  it("gives a DER that only curtails its limits, a new site file's, and a stop", async () => {
+    const curtailing = (limitKw: number) => {
+      const site = siteOf(['a']);
+      const rules = [{ id: 'cap', kind: 'export' as const, limitKw }];
+      site.feeders[0].zones[0].der = { id: 'der-a', pvKw: 200, curtailment: {}, rules };
+      return site;
+    };
+    clock = new JumpingClock(200);
+    await start(curtailing(30));
+    const gateway = await gatewayOf('der-a');
+    gateway.reports = { limits: null, batteryKw: null, setpointKw: null, soc: null };
+    const hears = (limitKw: number) =>
+      eventually(() =>
+        expect(gateway.commands().at(-1)?.limits).toMatchObject({
+          rules: [{ limitKw }],
+          curtailment: {},
+        }),
+      );
+    await hears(30);
+    await centre.stopAll();
+    await start(curtailing(20));
+    await hears(20);
+
+    await centre.api.ok('PUT', '/ders/der-a/stop');
+    await eventually(async () =>
+      expect(await centre.api.all<WindowView>('/windows')).toMatchObject([
+        { stop: { confirmed: true } },
+      ]),
+    );
+  });
+
   it('sends nothing after a restart into shadow, not even a renewal', async () => {
     await open();
     await gatewayOf('der-a');
@@ -301,17 +332,38 @@ describe("the operator's hand", () => {
 });
 
 describe('alarms', () => {
-  it('name each gateway that is offline, refuses, is silent or disobeys, and clear after it', async () => {
-    const zones = ['absent', 'refusing', 'silent', 'faulty', 'wilful', 'good'];
+  it('name each gateway that is offline, refuses, is silent, disobeys, lacks a rule or reads badly, and clear after it', async () => {
+    const zones = [
+      'absent',
+      'refusing',
+      'silent',
+      'faulty',
+      'wilful',
+      'leaving',
+      'old',
+      'wild',
+      'frozen',
+      'good',
+    ];
     clock = new JumpingClock(200);
-    await start(siteOf(zones));
-    const [refusing, silent, faulty, wilful] = await Promise.all(
+    const site = siteOf(zones);
+    const oldDer = site.feeders[0].zones[zones.indexOf('old')].der!;
+    oldDer.rules = [{ id: 'line', kind: 'slope', upSeconds: 360, bandKw: 10 }];
+    await start(site);
+    const [refusing, silent, faulty, wilful, leaving, old, wild, frozen] = await Promise.all(
       zones.slice(1).map((zone) => gatewayOf(`der-${zone}`)),
     );
     [refusing.answer, silent.answer] = ['refused', 'nothing'];
     faulty.reports = { fault: 'the battery gives 0 kW for a set-point of 50 kW' };
     wilful.reports = { windowSeconds: 7 };
-    await centre.api.ok('PUT', '/feeders/f1/manual', { windowSeconds: 90, durationSeconds: 600 });
+    leaving.reports = { windowSeconds: 1, rampingOut: true };
+    frozen.reports = { badReadings: 'the PV inverter repeats one value' };
+    await centre.api.ok('PUT', '/feeders/f1/manual', {
+      windowSeconds: 90,
+      durationSeconds: 86_400,
+    });
+    await centre.api.ok('PUT', '/ders/der-wild/mode', { mode: 'shadow' });
+    wild.sayOnce({ pvKw: 65_535 });
 
     const active = () => centre.api.all<AlarmView>('/alarms?state=active');
     await eventually(async () => {
@@ -323,8 +375,18 @@ describe('alarms', () => {
         'der-silent': 'command-unconfirmed',
         'der-faulty': 'command-not-followed',
         'der-wilful': 'command-not-followed',
+        'der-old': 'limits-differ',
+        'der-wild': 'bad-readings',
+        'der-frozen': 'bad-readings',
       });
     });
+    expect((await active()).map(({ text }) => text)).toEqual(
+      expect.arrayContaining([
+        expect.stringMatching(/der-old .* lacks the rule "line"; upgrade the gateway/),
+        expect.stringMatching(/der-wild .* 65535 kW from its PV, which is rated 200 kW/),
+        expect.stringMatching(/der-frozen .* the PV inverter repeats one value/),
+      ]),
+    );
     const refusal = (await active()).find(({ kind }) => kind === 'command-refused')!;
     expect(refusal.text).toContain('in local control');
     expect(await centre.api.ok('PUT', `/alarms/${refusal.id}/acknowledgement`)).toMatchObject({
@@ -339,6 +401,11 @@ describe('alarms', () => {
       {},
       {},
     ];
+    [old.reports, frozen.reports] = [{ limits: old.commands()[0].limits }, {}];
+    await eventually(async () =>
+      expect((await active()).map(({ kind }) => kind)).toEqual(['bad-readings', 'bad-readings']),
+    );
+    clock.nowMs += 3_600_000;
     await eventually(async () => expect(await active()).toEqual([]));
   });
 });

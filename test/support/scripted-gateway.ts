@@ -22,6 +22,8 @@ export async function scriptedGateway(brokerUrl: string, der: string) {
           .map((each) => [each.id, each.action === 'stop' ? 'stop' : each.windowSeconds]),
       ).values(),
     ],
+    /** One message, beside its usual ones. */
+    sayOnce: (reports: Partial<TelemetryMessage>) => report(reports),
     abandon() {
       clearInterval(timer);
       return link.stop();
@@ -45,7 +47,7 @@ export async function scriptedGateway(brokerUrl: string, der: string) {
       ...refusal,
     });
   });
-  const timer = setInterval(() => {
+  function report(reports: Partial<TelemetryMessage>) {
     if (!link.client.connected) return;
     send('telemetry', {
       time: isoTime(Date.now()),
@@ -58,9 +60,10 @@ export async function scriptedGateway(brokerUrl: string, der: string) {
       soc: 0.5,
       limitedBy: null,
       fault: null,
-      ...gateway.reports,
+      ...reports,
     });
-  }, 200).unref();
+  }
+  const timer = setInterval(() => report(gateway.reports), 200).unref();
   send('status', { online: true });
   return gateway;
 }

@@ -1,10 +1,6 @@
-import type {
-  CommandAction,
-  CommandStatus,
-  DerConfig,
-  Limits,
-  TelemetryMessage,
-} from '@sunkeel/contracts';
+import type { CommandAction, CommandStatus, DerConfig, TelemetryMessage } from '@sunkeel/contracts';
+
+export { differingLimits } from './reported-limits.js';
 
 /** The share of its rating by which a battery at rest may seem to move. */
 const IDLE_TOLERANCE = 0.02;
@@ -30,6 +26,7 @@ export function whyNotAtRest(
   der: Pick<DerConfig, 'batteryKw'>,
 ): string | null {
   if (state !== 'stopped') return 'the gateway does not hold the stop';
+  if (der.batteryKw === 0) return null;
   // A battery that gives no power reading can only be judged by whether it took the set-point.
   if (batteryKw === null)
     return setpointKw === 0 ? null : (fault ?? "the battery's power is unknown");
@@ -45,11 +42,4 @@ export function whyStopUnconfirmed(
   if (telemetry) return whyNotAtRest(telemetry, der);
   if (command?.action === 'stop' && command.status === 'applied') return null;
   return online ? 'the gateway has not answered' : 'the gateway is offline';
-}
-
-/** The limits that a gateway reports otherwise than the centre has them. */
-export function differingLimits(centre: Limits, reported: Limits | null): (keyof Limits)[] {
-  return (Object.keys({ ...centre, ...reported }) as (keyof Limits)[]).filter(
-    (key) => reported?.[key] !== centre[key],
-  );
 }

@@ -6,6 +6,7 @@ export { decide } from './decide.js';
 export { effectiveMode, isStopped } from './effective-mode.js';
 export * from './gateway-reports.js';
 export { applyInstruction, type Instruction, type Target } from './orders.js';
+export { limitShortfalls } from './reported-limits.js';
 export {
   type ControlState,
   controlStateOf,

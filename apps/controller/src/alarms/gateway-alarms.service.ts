@@ -8,6 +8,7 @@ import {
   CommandRepository,
   OrderRepository,
 } from '@sunkeel/record';
+import { BadReadings } from './bad-readings.js';
 import { gatewayTroubles } from './gateway-trouble.js';
 
 const CHECK_MS = 1000;
@@ -18,6 +19,7 @@ const RAISE_AFTER_MS = 5000;
 export class GatewayAlarmsService implements OnApplicationBootstrap {
   private readonly alarms: AlarmDebouncer;
   private readonly places;
+  private readonly badReadings: BadReadings;
 
   constructor(
     private readonly context: ServiceContext,
@@ -30,10 +32,12 @@ export class GatewayAlarmsService implements OnApplicationBootstrap {
     log: Log,
   ) {
     this.alarms = new AlarmDebouncer(GATEWAY_ALARM_KINDS, RAISE_AFTER_MS, records, log);
-    this.places = [...placesOf(context.site).values()].map((place) => ({
-      ...place,
-      limits: limitsOf(place),
-    }));
+    const places = placesOf(context.site);
+    this.places = [...places.values()].map((place) => ({ ...place, limits: limitsOf(place) }));
+    this.badReadings = new BadReadings(context.clock);
+    presence.onNews((der, { telemetry }) => {
+      if (telemetry) this.badReadings.hear(places.get(der)!.zone.der, telemetry);
+    });
   }
 
   async onApplicationBootstrap(): Promise<void> {
@@ -64,6 +68,7 @@ export class GatewayAlarmsService implements OnApplicationBootstrap {
           limits,
           mode,
           command: commands.get(der.id),
+          badReadings: this.badReadings.of(der.id),
           ...report,
         });
         return { feeder: feeder.id, subject: der.id, troubles };

@@ -1,8 +1,8 @@
 import type { AlarmKind, DerConfig, Limits, Mode, TelemetryMessage } from '@sunkeel/contracts';
 import {
-  differingLimits,
   type GatewayReport,
   isMoving,
+  limitShortfalls,
   whyStopUnconfirmed,
 } from '@sunkeel/control';
 import type { CommandInForce, Trouble } from '@sunkeel/record';
@@ -15,6 +15,8 @@ export interface GatewayFacts extends GatewayReport {
   limits: Limits;
   mode: Mode;
   command: CommandInForce | undefined;
+  /** The text of a recent bad reading, if there was one. */
+  badReadings?: string | null;
 }
 
 /** All that is wrong with one gateway at this moment. In shadow nothing is asked of it. */
@@ -27,6 +29,7 @@ export function gatewayTroubles(facts: GatewayFacts): Trouble[] {
     const why = local.reason ? `: ${local.reason}` : '.';
     add('stopped-at-gateway', `${der.id} was stopped at its gateway by ${local.actor}${why}`);
   }
+  if (facts.badReadings) add('bad-readings', facts.badReadings);
   if (mode === 'shadow') return troubles;
   const unconfirmed = mode === 'stop' && whyStopUnconfirmed(der, command, facts);
   if (unconfirmed)
@@ -41,19 +44,15 @@ export function gatewayTroubles(facts: GatewayFacts): Trouble[] {
   return trouble ? [...troubles, trouble] : troubles;
 }
 
-/** A gateway that does not report its limits is judged by what its battery does. */
-function limitDifference(
-  centre: Limits,
-  { limits, soc, batteryKw }: TelemetryMessage,
-): string | null {
+function limitDifference(centre: Limits, telemetry: TelemetryMessage): string | null {
+  const { limits } = telemetry;
   if (limits === null) return 'it has none';
-  if (limits !== undefined) {
-    return (
-      differingLimits(centre, limits)
-        .map((key) => `${key} is ${limits[key]}, not ${centre[key]}`)
-        .join('; ') || null
-    );
-  }
+  const passed = limits === undefined && passedChargeLimit(centre, telemetry);
+  return [...(passed ? [passed] : []), ...limitShortfalls(centre, limits)].join('; ') || null;
+}
+
+/** A gateway that does not report its limits is judged by what its battery does. */
+function passedChargeLimit(centre: Limits, { soc, batteryKw }: TelemetryMessage): string | null {
   if (soc === null || batteryKw === null || !isMoving(batteryKw, centre)) return null;
   if (batteryKw > 0)
     return soc < centre.minSoc - SOC_TOLERANCE
@@ -83,6 +82,8 @@ function departure(
   command: CommandInForce,
   telemetry: TelemetryMessage,
 ): string | null {
+  // A gateway that shuts down leaves its command in order to bring the battery to rest.
+  if (telemetry.rampingOut) return null;
   if (telemetry.sequence !== command.sequence || telemetry.state === 'fallback') {
     return `its gateway does not hold command ${command.id}`;
   }
