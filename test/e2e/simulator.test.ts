@@ -2,10 +2,17 @@ import { once } from 'node:events';
 import { connect } from 'node:net';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { InputError, type SiteInput } from '@sunkeel/contracts';
-import { FIELD_PLANT, IDEAL_PLANT } from '@sunkeel/feeder';
+import { BUILT_IN_PLACEMENT, builtInFeeder, parseScenario, placeSite } from '@sunkeel/feeder';
 import { ModbusLink } from '@sunkeel/inverters';
+import { BuildingLoad, FIELD_PLANT, IDEAL_PLANT } from '@sunkeel/plant';
 import { LOOPBACK } from '@sunkeel/platform';
-import { PowerControl, readPowerKw, SunSpecDevice } from '@sunkeel/sunspec';
+import {
+  LimitControl,
+  PowerControl,
+  readExportKw,
+  readPowerKw,
+  SunSpecDevice,
+} from '@sunkeel/sunspec';
 import { startSimulator } from '../../apps/simulator/src/index.js';
 import { eventually } from '../support/eventually.js';
 import { runningSimulator, SIMULATION_START_MS, tapPmu } from '../support/simulated-site.js';
@@ -89,6 +96,60 @@ describe('inverters', () => {
       const added = after.map(({ pKw }, k) => Math.abs(Math.round(pKw - before[k].pKw)));
       expect(added).toEqual(expectedKw);
       expect(after[1].pKw).toBeGreaterThan(before[1].pKw);
+    },
+  );
+
+  // A limit of 50 kW acts after 2 s, and leaves 1/e of the excess each second. It reverts after 3 s.
+  test.each(['reference plant', 'twin'])(
+    'on the %s, the PV, the meter and the PMU show a late PV limit, its timer and the building',
+    async (kind) => {
+      const placed = placeSite(builtInFeeder(), BUILT_IN_PLACEMENT);
+      const scenario = parseScenario(placed, {
+        seconds: 1,
+        framesPerSecond: 30,
+        regulators: 'locked',
+      });
+      const sun = {
+        utcOffsetMinutes: 0,
+        sensors: ['a'],
+        wattsPerM2: [new Float64Array(9).fill(1000)],
+      };
+      const options = {
+        irradiance: { ...sun, startMs: SIMULATION_START_MS },
+        twin: kind === 'twin' ? { site: placed, scenario } : undefined,
+      };
+      const plain = await runningSimulator(options);
+      const metered = await runningSimulator({ ...options, loadKw: 40, soc: 0.9 }, (site) => {
+        const der = site.feeders[0].zones[0].der!;
+        const { pv } = der.sunspec!;
+        der.inverters = [
+          { ...pv, role: 'pv' },
+          { ...pv, unitId: 3, role: 'meter' },
+        ];
+        delete der.sunspec;
+      });
+      const taps = [await tapPmu(plain.pmuPorts[0], 1), await tapPmu(metered.pmuPorts[0], 1)];
+      const [pv, meter] = [
+        await unitAt(metered.modbusPorts[0], 1),
+        await unitAt(metered.modbusPorts[0], 3),
+      ];
+      const limit = new LimitControl(pv, 704, 'Sunkeel');
+      await limit.read();
+      await limit.write({ percent: 25, timerSeconds: 3, enable: 1 });
+
+      const pvKw = [200, 200, 105.2, 70.3, 57.5, 147.6];
+      const loadKw = pvKw.map((_, k) =>
+        new BuildingLoad(40, 1, 0).kwAt(SIMULATION_START_MS / 1000 + k),
+      );
+      for (const [k, kw] of pvKw.entries()) {
+        expect(await readPowerKw(pv)).toBeCloseTo(kw, 1);
+        expect(await readExportKw(meter)).toBeCloseTo(kw - loadKw[k], 1);
+        await Promise.all([plain.clock.advance(1), metered.clock.advance(1)]);
+      }
+      const [before, after] = [await taps[0].seconds(6), await taps[1].seconds(6)];
+      for (const [k, kw] of pvKw.entries()) {
+        expect(after[k].pKw - before[k].pKw).toBeCloseTo(200 - kw + loadKw[k], -1);
+      }
     },
   );
 

@@ -7,8 +7,10 @@ import {
 import type { StreamConfig } from '@sunkeel/c37118';
 import { floorTo, InputError, messageOf } from '@sunkeel/contracts';
 import { type Cancel, Clock, Log } from '@sunkeel/platform';
+import { type BuildingLoad, derOutputKw } from '@sunkeel/plant';
 import { PmuServer } from '@sunkeel/pmu-links';
 import { BatteryInverter } from './devices/battery-inverter.js';
+import { GridMeter } from './devices/grid-meter.js';
 import { ModbusServer, type ModbusUnit } from './devices/modbus-server.js';
 import { PvInverter } from './devices/pv-inverter.js';
 import type { Plant } from './plant/plant.js';
@@ -19,6 +21,8 @@ export const SETUP = Symbol('Setup');
 export interface Setup<Second = unknown> extends Wiring {
   plant: Plant<Second>;
   framesOf(stream: StreamConfig, secondMs: number, seen: Second): Uint8Array[];
+  /** For each zone, the load behind its DER's meter, if it has one. */
+  buildings?: (BuildingLoad | undefined)[];
   listenHost: string;
 }
 
@@ -29,6 +33,7 @@ const MAX_CATCH_UP_MS = 600_000;
 @Injectable()
 export class SimulatorService implements OnApplicationBootstrap, OnModuleDestroy {
   private readonly batteries: BatteryInverter[];
+  private readonly pvInverters: PvInverter[];
   private readonly pmus: PmuServer[] = [];
   private readonly modbusServers: ModbusServer[] = [];
   /** The start of the second in progress. */
@@ -49,6 +54,14 @@ export class SimulatorService implements OnApplicationBootstrap, OnModuleDestroy
           der,
           () => this.nowMs,
           (setpointKw) => setup.plant.read(this.secondMs, n, setpointKw),
+        ),
+    );
+    this.pvInverters = setup.ders.map(
+      (der, n) =>
+        new PvInverter(
+          der,
+          () => setup.plant.read(this.secondMs, n, 0).pvKw,
+          () => this.nowMs,
         ),
     );
   }
@@ -86,19 +99,22 @@ export class SimulatorService implements OnApplicationBootstrap, OnModuleDestroy
   }
 
   private async listenAsInverters(): Promise<void> {
-    const { ders, plant, listenHost } = this.setup;
+    const { ders, listenHost } = this.setup;
     const ports = new Map<number, Map<number, ModbusUnit>>();
     for (const [n, der] of ders.entries()) {
       const played = playedInverters(der);
       if (played.length < (der.inverters?.length ?? 0)) {
-        this.log.warn('only one SunSpec "pv" and one "battery" inverter are played', {
+        this.log.warn('only one SunSpec "pv", one "battery" and one "meter" are played', {
           der: der.id,
         });
       }
-      const pv = new PvInverter(der, () => plant.read(this.secondMs, n, 0).pvKw);
+      const meter = new GridMeter(der, () => this.exportKw(n));
+      const units = { pv: this.pvInverters[n], battery: this.batteries[n], meter };
       for (const { role, port, unitId } of played) {
-        const unit = role === 'pv' ? pv : this.batteries[n];
-        ports.set(port, (ports.get(port) ?? new Map<number, ModbusUnit>()).set(unitId, unit));
+        ports.set(
+          port,
+          (ports.get(port) ?? new Map<number, ModbusUnit>()).set(unitId, units[role]),
+        );
       }
     }
     for (const [port, units] of ports) {
@@ -112,6 +128,17 @@ export class SimulatorService implements OnApplicationBootstrap, OnModuleDestroy
     }
   }
 
+  private buildingKw(zone: number): number {
+    return this.setup.buildings?.[zone]?.kwAt(this.secondMs / 1000) ?? 0;
+  }
+
+  private exportKw(zone: number): number {
+    const { plant, ders } = this.setup;
+    const setpointKw = this.batteries[zone].setpointKw(this.nowMs);
+    const { pvKw, batteryKw } = plant.read(this.secondMs, zone, setpointKw);
+    return derOutputKw(ders[zone], pvKw, batteryKw) - this.buildingKw(zone);
+  }
+
   /** Plays every second that has ended. */
   private catchUp(): void {
     this.nowMs = this.clock.now();
@@ -123,7 +150,9 @@ export class SimulatorService implements OnApplicationBootstrap, OnModuleDestroy
     for (; this.secondMs + 1000 <= this.nowMs; this.secondMs += 1000) {
       const lastMs = this.secondMs + 999;
       const setpointsKw = this.batteries.map((battery) => battery.setpointKw(lastMs));
-      const samples = this.setup.plant.play(this.secondMs, setpointsKw);
+      const pvLimitsKw = this.pvInverters.map((inverter) => inverter.limitKw(lastMs));
+      const buildingsKw = this.setup.ders.map((_, n) => this.buildingKw(n));
+      const samples = this.setup.plant.play(this.secondMs, setpointsKw, pvLimitsKw, buildingsKw);
       for (const [n, pmu] of this.pmus.entries()) {
         if (pmu.listeners === 0) continue;
         pmu.send(this.setup.framesOf(this.setup.pmus[n].stream, this.secondMs, samples[n]));

@@ -31,25 +31,35 @@ const REFERENCE: Metering = {
 
 const NO_PV_KW = 0.001;
 const MODBUS_PORT = 502;
+const TYPICAL_CURTAILMENT = derSchema.shape.curtailment.unwrap().parse({});
 
-/** A zone with no DER is played as its PV, if it has any, with no battery and no inverters. */
+/**
+ * A zone with no DER is played as its PV, if it has any, with no battery and no inverters. An
+ * inverter obeys a PV limit whether or not the site file lets its gateway write one.
+ */
 export function playedDer({ id, der, pvKw = NO_PV_KW }: ZoneConfig): DerConfig {
-  return der ?? derSchema.parse({ id, pvKw });
+  if (!der) return derSchema.parse({ id, pvKw });
+  return { ...der, curtailment: der.curtailment ?? TYPICAL_CURTAILMENT };
 }
 
 export interface PlayedInverter {
-  role: 'pv' | 'battery';
+  role: 'pv' | 'battery' | 'meter';
   port: number;
   unitId: number;
 }
 
-/** The simulator has one SunSpec PV inverter and one SunSpec battery for each DER. */
+/** The simulator has one PV inverter, one battery and one meter for each DER, all SunSpec. */
 export function playedInverters({ sunspec, inverters = [] }: DerConfig): PlayedInverter[] {
-  return (['pv', 'battery'] as const).flatMap((role) => {
+  return (['pv', 'battery', 'meter'] as const).flatMap((role) => {
     const device =
-      sunspec?.[role] ?? inverters.find((each) => each.role === role && each.host && !each.profile);
+      (role === 'meter' ? undefined : sunspec?.[role]) ??
+      inverters.find((each) => each.role === role && each.host && !each.profile);
     return device ? { role, port: device.port ?? MODBUS_PORT, unitId: device.unitId ?? 1 } : [];
   });
+}
+
+export function hasMeter(der: DerConfig): boolean {
+  return playedInverters(der).some(({ role }) => role === 'meter');
 }
 
 /** The zones of all feeders in order, or why the simulator cannot play this site. */

@@ -16,6 +16,14 @@ export interface LineSample {
 export interface Plant<Second = LineSample[]> {
   /** A DER during the second that starts at `secondMs`, were this set-point to hold. */
   read(secondMs: number, zone: number, setpointKw: number): DerReading;
-  /** Plays that second under these set-points, and gives what each PMU saw. */
-  play(secondMs: number, setpointsKw: number[]): Second[];
+  /**
+   * Plays that second under these set-points and PV limits, and gives what each PMU saw.
+   * `buildingsKw` are the loads behind the DERs' meters.
+   */
+  play(
+    secondMs: number,
+    setpointsKw: number[],
+    pvLimitsKw?: (number | null)[],
+    buildingsKw?: number[],
+  ): Second[];
 }

@@ -22,10 +22,11 @@ export class ReferencePlant implements Plant {
     /** PMUs that bound no zone. They see the zones together, as at the substation. */
     private readonly otherPmus = 0,
     settings = IDEAL_PLANT,
+    soc?: number,
   ) {
     this.zones = ders.map((der, n) => ({
       load: new TimedLoad(REFERENCE_ZONES[n % REFERENCE_ZONES.length].load, seed, n),
-      devices: new SimulatedDer(der, settings),
+      devices: new SimulatedDer(der, settings, soc),
       pv: new PvArray(der, settings),
     }));
   }
@@ -34,16 +35,22 @@ export class ReferencePlant implements Plant {
     return this.zones[zone].devices.read(this.availableKw(secondMs, zone), setpointKw);
   }
 
-  play(secondMs: number, setpointsKw: number[]): LineSample[][] {
+  play(
+    secondMs: number,
+    setpointsKw: number[],
+    pvLimitsKw: (number | null)[] = [],
+    buildingsKw: number[] = [],
+  ): LineSample[][] {
     const second = secondMs / 1000;
     const total = { pKw: 0, qKvar: 0 };
     const powers = this.zones.map(({ load, devices }, n) => {
       const { pKw, qKvar } = load.at(second);
-      const { pvKw, batteryKw } = devices.play(this.availableKw(secondMs, n), setpointsKw[n], null);
-      const derKw = derOutputKw(devices.der, pvKw, batteryKw);
-      total.pKw += pKw - derKw;
+      const availableKw = this.availableKw(secondMs, n);
+      const { pvKw, batteryKw } = devices.play(availableKw, setpointsKw[n], pvLimitsKw[n] ?? null);
+      const zoneKw = pKw + (buildingsKw[n] ?? 0) - derOutputKw(devices.der, pvKw, batteryKw);
+      total.pKw += zoneKw;
       total.qKvar += qKvar;
-      return { pKw: pKw - derKw, qKvar };
+      return { pKw: zoneKw, qKvar };
     });
     return [...powers, ...Array.from({ length: this.otherPmus }, () => total)].map((power, n) =>
       lineSamples(second, power, new Random(seedOf(this.seed, PURPOSE.frames, n, second))),

@@ -5,7 +5,7 @@ import type { TapChanger } from '../controls/tap-changer.js';
 import { IDEAL_PLANT, type PlantSettings, PvArray } from '@sunkeel/plant';
 import type { Sky } from '../sky.js';
 import { type PmuPlace, pmuPlaceOf, shuntAt, type TwinSite } from '../twin/site.js';
-import { Twin } from '../twin/twin.js';
+import { type Fleet, Twin } from '../twin/twin.js';
 import { Ambient } from './ambient.js';
 import { ScriptedBattery } from './battery.js';
 import { NetworkDisturbances } from './disturbances.js';
@@ -35,6 +35,10 @@ export interface PlayOptions {
   steppedPv?: boolean;
   /** Gives the zones' PV its lag and their batteries their losses. The ideal plant unless given. */
   plant?: PlantSettings;
+  /** The most that a zone's PV may give now. */
+  pvCeilingKw?(zone: number): number;
+  /** A load at a zone's DER, beside those of the model. */
+  buildingKw?(zone: number): number;
 }
 
 /** One value a second, at its end. */
@@ -72,6 +76,7 @@ export class ScenarioPlayer {
   private readonly pmus: SimulatedPmu[];
   private readonly sky: Sky;
   private readonly arrays: PvArray[];
+  private readonly buildings: Fleet[];
   private readonly startMs: number;
   private readonly operations: Truth[] = [];
   private systemRad = 0;
@@ -91,7 +96,13 @@ export class ScenarioPlayer {
     this.arrays = zones.map(({ der }) => new PvArray(der, plant));
     this.disturbances = new NetworkDisturbances(model, disturbances);
     const extras = scenario.batteries.map(({ bus }) => shuntAt(model, model.buses.get(bus)!));
-    const twin = (this.twin = new Twin(site, [...extras, ...this.disturbances.shunts]));
+    const buildings = options.buildingKw ? zones.map(({ derBus }) => shuntAt(model, derBus)) : [];
+    const twin = (this.twin = new Twin(site, [
+      ...extras,
+      ...buildings,
+      ...this.disturbances.shunts,
+    ]));
+    this.buildings = buildings.map((shunt) => twin.fleetOf([shunt]));
     twin.controls.hourOfDay = (this.startMs / 3_600_000) % 24;
     this.ambient = new Ambient(twin, scenario);
 
@@ -162,6 +173,8 @@ export class ScenarioPlayer {
     };
     for (let s = 0; s < seconds; s++, this.second++) {
       const from = this.pvAt(this.second);
+      for (const [n, building] of this.buildings.entries())
+        building.give(-this.options.buildingKw!(n));
       const to = this.options.steppedPv ? from : this.pvAt(this.second + 1);
       for (let frame = 0; frame < rate; frame++) {
         this.now = (this.second * rate + frame) / rate;
@@ -182,7 +195,7 @@ export class ScenarioPlayer {
     return played;
   }
 
-  /** Each zone's PV power at a second of the scenario. Where PV lags, ask for the seconds in order. */
+  /** Each zone's available PV power at a second. Where PV lags, ask for the seconds in order. */
   pvAt(second: number): number[] {
     const timeMs = this.startMs + 1000 * second;
     return this.arrays.map((array, n) => array.powerAt(second, this.sky(timeMs, n)));
@@ -192,7 +205,8 @@ export class ScenarioPlayer {
     const { zones } = this.site;
     for (let n = 0; n < zones.length; n++) {
       const kw = from[n] + fraction * (to[n] - from[n]);
-      this.twin.pv[n].give(zones[n].der.efficiency * kw);
+      const ceilingKw = this.options.pvCeilingKw?.(n) ?? Infinity;
+      this.twin.pv[n].give(zones[n].der.efficiency * Math.min(kw, ceilingKw));
       if (n === 0) this.twin.shine(kw / zones[0].der.pvKw);
     }
   }
