@@ -194,7 +194,27 @@ describe('simulate and compare', () => {
     }
   });
 
+  it("takes a DER's file, and states and judges its rules", async () => {
+    const der = file('der.yaml', 'der:', [
+      '  pvKw: 100',
+      '  rules: [{ id: cap, kind: export, limitKw: 85 }]',
+    ]);
+    const { stdout, stderr } = await study(
+      'simulate',
+      'ruled',
+      '--der-file',
+      der,
+      '--plant',
+      'ideal',
+    );
+    expect(stdout).toContain('Rule "cap": The export may be at most 85 kW.');
+    expect(stdout).toContain('the rule "cap" is broken for 600 s, and no battery is used.');
+    expect(stderr).toContain('Give "curtailment"');
+  });
+
   it.each([
+    ['x', ['--load-kw', '40'], 'a DER with an export rule'],
+    ['x', ['--soc', '0.99'], 'which are 0.05 and 0.95'],
     ['x', ['--battery-delay', '1.5'], 'a whole number from 0 to 20'],
     ['x', ['--set', 'der.response.gain=95'], 'der.response.gain'],
     ['x', ['--sensors', 'north'], 'north'],

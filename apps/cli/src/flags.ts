@@ -1,4 +1,4 @@
-import { type Command, InvalidArgumentError } from 'commander';
+import { type Command, InvalidArgumentError, Option } from 'commander';
 import { idSchema } from '@sunkeel/contracts';
 
 export const DEFAULT_DATA_DIR = '.sunkeel/data';
@@ -12,6 +12,13 @@ export function addTwinOptions(command: Command): Command {
   return command
     .option('--feeder <file.dss>', 'an OpenDSS model (default: the built-in feeder)')
     .option('--site <file>', 'a placement file: where the zones, DERs and PMUs are on that feeder');
+}
+
+export function derFileOption(): Option {
+  return new Option(
+    '--der-file <file>',
+    'YAML with one "der" as in the site file: the ratings and rules of every zone',
+  );
 }
 
 export function parsePort(text: string): number {

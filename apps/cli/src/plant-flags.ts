@@ -1,4 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
+import { type DerConfig, InputError } from '@sunkeel/contracts';
 // Not through the library's index, which every command would then load in order to print its help.
 import { FIELD_PLANT, IDEAL_PLANT, type PlantSettings } from '../../../libs/plant/src/settings.js';
 import { wholeNumber } from './flags.js';
@@ -10,6 +11,12 @@ export interface PlantFlags {
   batteryLag?: number;
   batteryGain?: number;
   batteryEfficiency?: number;
+}
+
+/** How a run starts, and what else is behind the meter. */
+export interface RunFlags {
+  soc?: number;
+  loadKw?: number;
 }
 
 function between(least: number, most: number): (text: string) => number {
@@ -44,6 +51,40 @@ export function addPlantOptions(command: Command): Command {
   ];
   for (const option of options) command.addOption(option.helpGroup('The simulated plant:'));
   return command;
+}
+
+export function addRunOptions(command: Command): Command {
+  const options = [
+    new Option('--soc <fraction>', "the batteries' charge at the start (default: half)").argParser(
+      between(0, 1),
+    ),
+    new Option(
+      '--load-kw <kW>',
+      'the peak of a made-up building behind the meter of an export rule (default: none)',
+    ).argParser(between(0, 1e6)),
+  ];
+  for (const option of options) command.addOption(option.helpGroup('The simulated plant:'));
+  return command;
+}
+
+/** Refuses flags that do not fit the DERs. */
+export function checkRunFlags(
+  { soc, loadKw }: RunFlags,
+  ders: readonly DerConfig[],
+  isMetered: (der: DerConfig) => boolean,
+): void {
+  if (loadKw && !ders.some(isMetered)) {
+    throw new InputError(
+      '--load-kw is the load behind the meter of a DER with an export rule, and there is no such meter.',
+    );
+  }
+  if (soc === undefined) return;
+  const outside = ders.find((der) => der.batteryKw > 0 && (soc < der.minSoc || soc > der.maxSoc));
+  if (outside) {
+    throw new InputError(
+      `--soc ${soc} is outside the battery's limits, which are ${outside.minSoc} and ${outside.maxSoc}.`,
+    );
+  }
 }
 
 export function plantOf(flags: PlantFlags): PlantSettings {

@@ -4,6 +4,7 @@ import { feederOf } from './feeder-limit.js';
 import { type FeederSeries, FeederSimulation } from './feeder-simulation.js';
 import { type DecidedInterval, Pipeline, type TimedDecision } from './pipeline.js';
 import { type Scenario, takesCommands } from './scenario.js';
+import { actingDer } from './study-zone.js';
 import { ZonePlant, type ZoneSeries } from './zone-plant.js';
 
 export interface Study {
@@ -43,10 +44,7 @@ export function runStudy(
     policy: commanded ? policy : 'adaptive',
     detection,
     control,
-    zones: zones.map(({ id, der, without }) => ({
-      id,
-      der: without ? { ...der, batteryKw: 0 } : der,
-    })),
+    zones: zones.map((zone) => ({ id: zone.id, der: actingDer(zone) })),
   });
   const plants = zones.map((_, index) => new ZonePlant(scenario, index, before?.plants?.[index]));
   const series = plants.map((plant) => plant.series);

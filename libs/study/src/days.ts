@@ -1,5 +1,7 @@
 import { isoTime } from '@sunkeel/contracts';
 import { runStudy, type Study } from './closed-loop.js';
+import { keepsRules } from './figures.js';
+import { chargeText } from './report/conclusion.js';
 import type { Scenario } from './scenario.js';
 import { couldKeepLimit, keepsLimit, sizeBattery } from './sizing.js';
 import { type DecidingDay, type Summary, SummaryTally } from './summary.js';
@@ -83,15 +85,16 @@ export class DailyStudy {
     return { ...summary, warnings, days: this.dayCount, decidingDays };
   }
 
-  /** Each day is sized from half full. This tells where the run itself shows that to be too kind. */
-  private driftWarnings({ policy, total, zones }: Summary): string[] {
+  /** Each day is sized from the starting charge. This tells where the run itself shows that to be too kind. */
+  private driftWarnings({ policy, total, zones, startSoc }: Summary): string[] {
     const kwh = this.smallestBatteryKwh ?? Infinity;
     const isLargeEnough = Object.values(zones).every(({ der }) => der.batteryKwh >= kwh);
     const over = { ...this.over, unavoidable: total.violationSeconds };
-    if (!this.last || !isLargeEnough || keepsLimit(this.last.scenario, over)) return [];
+    if (!this.last || !isLargeEnough || keepsRules(total) || keepsLimit(this.last.scenario, over))
+      return [];
     return [
-      `Under ${policy}, ${kwh} kWh is enough only if the battery starts each day half full. With ` +
-        'its charge carried from day to day, the battery as given breaks the limit.',
+      `Under ${policy}, ${kwh} kWh is enough only if the battery starts each day ${chargeText(startSoc)}. With ` +
+        `its charge carried from day to day, the battery as given breaks ${total.rules ? 'the rules' : 'the limit'}.`,
     ];
   }
 

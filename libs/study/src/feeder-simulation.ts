@@ -1,7 +1,7 @@
 import type { ZoneReading } from '@sunkeel/detection';
 import { type Fleet, Meter, totalOf, Twin, type TwinSite, ZoneLoad } from '@sunkeel/feeder';
 import type { Scenario } from './scenario.js';
-import type { ZonePlant } from './zone-plant.js';
+import { availableOf, type ZonePlant } from './zone-plant.js';
 
 /** The loads outside the zones vary together by this share within five minutes. */
 const OUTSIDE_RANGE_SHARE = 0.01;
@@ -83,7 +83,7 @@ export class FeederSimulation {
       zones[n].loads.change(pKw - zone.load.meanKw, qKvar - zone.load.meanKvar);
       zones[n].storage.give(zone.der.efficiency * batteryKw[k]);
       twin.pv[n].give(zone.der.efficiency * pvKw[k]);
-      if (n === 0) twin.shine(pvKw[k] / zone.der.pvKw);
+      if (n === 0) twin.shine(availableOf(plants[n].series)[k] / zone.der.pvKw);
     }
     const { pKw, qKvar } = this.outsideWalk.step();
     this.outside.change(pKw, qKvar);

@@ -52,6 +52,10 @@ export interface Scenario {
   /** The window of the policy `fixed`. */
   fixedWindowSeconds: number;
   seed: number;
+  /** The batteries' charge at the start. Midway between their limits unless given. */
+  startSoc?: number;
+  /** The peak of the building's load behind each DER that has an export rule. None unless given. */
+  buildingPeakKw?: number;
   /** How old the gateways' telemetry is when the detector reads it; null for none at all. */
   telemetryAgeSeconds: number | null;
   /** From a decision or a target to the first second that the gateway smooths with it. */

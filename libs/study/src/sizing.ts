@@ -1,9 +1,13 @@
-import { feederRulesOf, INSTANT_RESPONSE, rulesOf } from '@sunkeel/contracts';
+import { feederRulesOf, INSTANT_RESPONSE } from '@sunkeel/contracts';
 import { SOC_ROUNDING } from '@sunkeel/der-control';
+import { withoutGaps } from '@sunkeel/feeder';
+import { PvArray } from '@sunkeel/plant';
+import { isDaylight, type Rule } from '@sunkeel/rules';
 import { runStudy } from './closed-loop.js';
-import { type Scenario, takesCommands } from './scenario.js';
+import { type Scenario, type StudyZone, takesCommands } from './scenario.js';
 import { SeriesJudge } from './series-judge.js';
-import { ZonePlant, type ZoneSeries } from './zone-plant.js';
+import { actingDer, ownRulesOf } from './study-zone.js';
+import { plantOfZone, ZonePlant, type ZoneSeries } from './zone-plant.js';
 
 /** In hours of the largest PV rating. A battery beyond this is no longer there for smoothing. */
 const LARGEST_HOURS = 4;
@@ -14,7 +18,7 @@ const TOLERATED_SHARE = 0.01;
 /** Of the same: a late battery's misses vary by this much from one size to the next. */
 const SCATTER_SHARE = 0.001;
 
-/** Seconds over the ramp limit, added up over the zones. */
+/** Seconds over the rules, added up over the zones, less those that a `passPercent` allows. */
 export interface SecondsOver {
   /** With no battery. */
   unsmoothed: number;
@@ -38,7 +42,7 @@ export function couldKeepLimit(scenario: Scenario, unavoidable: number): boolean
 }
 
 /**
- * The least battery energy, the same in every zone, that keeps the ramp limit; null when none will
+ * The least battery energy, the same in every zone, that keeps the rules; null when none will
  * do. A late battery misses a few seconds at any size. Then it is the least energy that misses no
  * more than a very large one, and none by being empty or full.
  */
@@ -55,6 +59,10 @@ export function sizeBattery(scenario: Scenario, aboveKwh = 0): SecondsOver & { k
   const unsmoothed = secondsOver({ ...scenario, policy: 'none' }, Infinity);
   if (unsmoothed === 0) return { unsmoothed, unavoidable: 0, kwh: 0 };
   if (scenario.policy === 'none') return { unsmoothed, unavoidable: Infinity };
+  if (scenario.zones.every((zone) => actingDer(zone).batteryKw === 0)) {
+    const unavoidable = secondsOver(scenario, Infinity);
+    return { unsmoothed, unavoidable, kwh: 0 };
+  }
 
   const stepKwh = STEP_HOURS * Math.max(...scenario.zones.map(({ der }) => der.pvKw));
   function sized(steps: number): Scenario {
@@ -88,12 +96,10 @@ export function sizeBattery(scenario: Scenario, aboveKwh = 0): SecondsOver & { k
 
 /** Counts no further than one past `most`. A second over for want of charge counts as infinite. */
 function secondsOver(scenario: Scenario, most: number): number {
-  let judges: SeriesJudge[] | undefined;
+  let counters: OverCounter[] | undefined;
   let count = 0;
   const goOn = (series: ZoneSeries[], k: number): boolean => {
-    for (const judge of (judges ??= judgesOf(scenario, series))) {
-      if (judge.next(k)) count += ranOut(judge, k) ? Infinity : 1;
-    }
+    for (const counter of (counters ??= countersOf(scenario, series))) count += counter.next(k);
     return count <= most && count < Infinity;
   };
   if (takesCommands(scenario.policy)) {
@@ -111,17 +117,58 @@ function secondsOver(scenario: Scenario, most: number): number {
   return count;
 }
 
-function judgesOf(scenario: Scenario, series: ZoneSeries[]): SeriesJudge[] {
-  if (scenario.limitAt === 'feeder') return [new SeriesJudge(feederRulesOf(scenario), series)];
-  return series.map((one) => new SeriesJudge(rulesOf(one.zone.der), [one]));
+function countersOf(scenario: Scenario, series: ZoneSeries[]): OverCounter[] {
+  const own = series.flatMap((one) => {
+    const rules = ownRulesOf(scenario, one.zone);
+    const spare = rules.map((rule) => spareSeconds(scenario, one.zone, rule));
+    return rules.length > 0 ? new OverCounter(new SeriesJudge(rules, [one]), spare) : [];
+  });
+  if (scenario.limitAt !== 'feeder') return own;
+  return [new OverCounter(new SeriesJudge(feederRulesOf(scenario), series), []), ...own];
 }
 
-/** Whether a battery read as empty or full during a move that violates a rule in second `k`. */
-function ranOut({ judges, verdicts, zones }: SeriesJudge, k: number): boolean {
-  const seconds = Math.max(...judges.map(({ stepsBack }, n) => (verdicts[n] ? stepsBack : 0)));
-  return zones.some(({ zone: { der }, soc }) =>
-    soc
-      .subarray(k - seconds, k + 1)
-      .some((each) => each < der.minSoc + SOC_ROUNDING || each > der.maxSoc - SOC_ROUNDING),
+/** For how many seconds of this day's daylight a rule with a `passPercent` may be violated. */
+function spareSeconds(scenario: Scenario, zone: StudyZone, { passPercent }: Rule): number | null {
+  if (passPercent === undefined) return null;
+  const array = new PvArray(zone.der, plantOfZone(scenario, zone));
+  const daylight = withoutGaps(zone.irradiance).filter((irradiance, k) =>
+    isDaylight(array.powerAt(k, irradiance), zone.der.pvKw),
   );
+  return Math.floor((daylight.length * (100 - passPercent)) / 100);
+}
+
+/** Tells which seconds count against a battery's size. */
+class OverCounter {
+  /** `spare` has each rule's `spareSeconds`, which are used up. */
+  constructor(
+    private readonly judge: SeriesJudge,
+    private readonly spare: (number | null)[],
+  ) {}
+
+  /** 1 if second `k` counts, and Infinity if a battery ran out during the move that it ends. */
+  next(k: number): number {
+    const { judge } = this;
+    if (!judge.next(k)) return 0;
+    const broken = judge.judges.filter((_, n) => judge.verdicts[n] && !this.isSpared(n));
+    if (broken.length === 0) return 0;
+    const from = k - Math.max(...broken.map(({ stepsBack }) => stepsBack));
+    return judge.zones.some((series) => ranOut(series, from, k)) ? Infinity : 1;
+  }
+
+  private isSpared(rule: number): boolean {
+    const left = this.spare[rule] ?? null;
+    if (left === null) return false;
+    if (!this.judge.inDaylight) return true;
+    this.spare[rule] = left - 1;
+    return left > 0;
+  }
+}
+
+/** Whether the battery read as empty in these seconds, or as full where PV cannot be limited. */
+function ranOut({ zone, soc }: ZoneSeries, from: number, through: number): boolean {
+  const { batteryKw, minSoc, maxSoc, curtailment } = actingDer(zone);
+  if (batteryKw === 0) return false;
+  return soc
+    .subarray(from, through + 1)
+    .some((each) => each < minSoc + SOC_ROUNDING || (!curtailment && each > maxSoc - SOC_ROUNDING));
 }

@@ -1,4 +1,4 @@
-import { type DerConfig, feederLimitKw, isoTime } from '@sunkeel/contracts';
+import { type DerConfig, feederLimitKw, feederRulesOf, isoTime } from '@sunkeel/contracts';
 import { IDEAL_PLANT, type PlantSettings, pvLagSeconds } from '@sunkeel/plant';
 import type { Study } from './closed-loop.js';
 import { coarseDataWarning } from './coarse-data.js';
@@ -37,10 +37,13 @@ export interface Summary {
   seconds: number;
   /** Seconds without irradiance, added up over the zones. */
   unknownSeconds: number;
-  /** Given where the limit is on the sum of the zones. `total` then has that sum's seconds and moves. */
+  /** Given where the limit is on the sum of the zones. `total` then has that sum's seconds and moves, and the seconds over the DERs' own rules. */
   limitKw?: number;
   plant: PlantSettings;
   seed: number;
+  /** These two are given where the scenario gives them. */
+  startSoc?: number;
+  buildingPeakKw?: number;
   telemetryAgeSeconds: number | null;
   commandDelaySeconds: number;
   /** Counts and energies add up over the zones; extremes, spans and rates are the worst zone's. */
@@ -58,8 +61,14 @@ export interface Summary {
 function totalOf(zones: FigureTally[], sum: FigureTally | undefined): Figures {
   const total = FigureTally.ofZones(zones).result();
   if (!sum) return total;
-  const { violationSeconds, largestRampKw, largestStepKw, travelKw } = sum.result();
-  return { ...total, violationSeconds, largestRampKw, largestStepKw, travelKw };
+  const { violationSeconds, largestRampKw, largestStepKw, travelKw, rules } = sum.result();
+  const onSum = { ...total, violationSeconds, largestRampKw, largestStepKw, travelKw };
+  if (!rules || !total.rules) return onSum;
+  return {
+    ...onSum,
+    violationSeconds: violationSeconds + total.violationSeconds,
+    rules: [...rules, ...total.rules],
+  };
 }
 
 /** Adds up the days of a study. */
@@ -79,7 +88,9 @@ export class SummaryTally {
     for (const [n, zone] of zones.entries())
       (this.zones[n] ??= new FigureTally()).addDay(zone, goesOn);
     const sum =
-      scenario.limitAt === 'feeder' ? FigureTally.ofZone(study, sumOfZones(series)) : undefined;
+      scenario.limitAt === 'feeder'
+        ? FigureTally.ofZone(study, sumOfZones(series), feederRulesOf(scenario))
+        : undefined;
     if (sum) (this.sum ??= new FigureTally()).addDay(sum, goesOn);
     if (grid) (this.feeder ??= new FeederTally()).add(grid);
     this.seconds += series[0].pvKw.length;
@@ -102,6 +113,8 @@ export class SummaryTally {
       limitKw: this.sum && feederLimitKw({ zones }),
       plant,
       seed,
+      startSoc: scenario.startSoc,
+      buildingPeakKw: scenario.buildingPeakKw,
       telemetryAgeSeconds,
       commandDelaySeconds,
       total: totalOf(this.zones, this.sum),

@@ -3,13 +3,14 @@ import { parseEnvironment, policySchema } from '@sunkeel/contracts';
 import {
   addTwinOptions,
   DEFAULT_DATA_DIR,
+  derFileOption,
   parseId,
   parseList,
   parsePort,
   parseSeed,
 } from '../flags.js';
 import { addLimitOptions, addWindOptions } from '../layout-flags.js';
-import { addPlantOptions } from '../plant-flags.js';
+import { addPlantOptions, addRunOptions } from '../plant-flags.js';
 import { addReadOptions } from '../recordings/read-options.js';
 import { SERVICE_NAMES } from './services.js';
 
@@ -32,6 +33,7 @@ export function addRunningCommands(program: Command): void {
         .choices(policySchema.options)
         .default('adaptive'),
     )
+    .addOption(derFileOption())
     .action(async (flags) => (await import('./demo.js')).demo(flags));
   addStackOptions(addLimitOptions(demo), '.sunkeel/demo');
   addWeatherOptions(demo);
@@ -113,7 +115,7 @@ function addWeatherOptions(command: Command): void {
     .option('--irradiance <file>', 'a measured day, in W/m² (default: made-up clouds)', onlyOneFile)
     .option('--sensors <A,B,C>', "the file's column for each zone", parseList)
     .option('--seed <n>', 'for the clouds, loads and noise', parseSeed);
-  addReadOptions(addPlantOptions(addWindOptions(command)));
+  addReadOptions(addRunOptions(addPlantOptions(addWindOptions(command))));
 }
 
 function parseSpeed(text: string): number {

@@ -1,28 +1,33 @@
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import {
+  derRuleWarnings,
   hasDer,
   isoTime,
   parseEnvironment,
   parseSite,
   type Policy,
   type Site,
-  type SiteInput,
   WATCH_ACCOUNT,
 } from '@sunkeel/contracts';
 import { freePorts, Log, LOOPBACK, type PacedClock, type RunningService } from '@sunkeel/platform';
 import { BrokerAccounts, storedSecret } from '@sunkeel/embedded';
 import { startGateway } from '../../../gateway/src/index.js';
 import {
+  hasMeter,
   type LiveTwin,
   referenceSite,
   startSimulator,
   twinPmus,
   twinSite,
 } from '../../../simulator/src/index.js';
-import { type LimitFlags, missingParts } from '../layout-flags.js';
+import { type DerFileFlags, withDerFile } from '../der-file.js';
+import type { LimitFlags } from '../layout-flags.js';
+import { checkRunFlags } from '../plant-flags.js';
+import { warn } from '../printing.js';
 import { ACCOUNTS_FILE } from '../site/site-folder.js';
 import { type LiveTwinFlags, liveTwinOf } from '../twin/live-twin.js';
+import { asFlagged } from './demo-ders.js';
 import { startNarrator } from './demo-narrator.js';
 import { openDemoRecord } from './demo-record.js';
 import { endOf, openingMs } from './demo-time.js';
@@ -40,7 +45,7 @@ const LEASE_WALL_SECONDS = 15;
 /** The frames of each PMU in a second on the wall that a scenario's watches keep up with. */
 const WATCHED_FRAMES_PER_SECOND = 360;
 
-interface DemoFlags extends StackFlags, WeatherFlags, LiveTwinFlags, LimitFlags {
+interface DemoFlags extends StackFlags, WeatherFlags, LiveTwinFlags, LimitFlags, DerFileFlags {
   speed?: number;
   policy: Policy;
   /** Minutes from midnight. */
@@ -48,12 +53,17 @@ interface DemoFlags extends StackFlags, WeatherFlags, LiveTwinFlags, LimitFlags 
 }
 
 /** The whole loop in one process, on a simulated feeder. */
-export async function demo(flags: DemoFlags): Promise<void> {
+export async function demo(typed: DemoFlags): Promise<void> {
+  const flags = withDerFile(typed);
   const given = parseEnvironment(process.env);
   const weather = await weatherOf(flags);
   const twin = liveTwinOf(flags);
   const speed = speedOf(flags, twin);
   const site = await demoSite({ ...flags, speed }, weather, twin);
+  const [feeder] = site.feeders;
+  const ders = feeder.zones.filter(hasDer).map(({ der }) => der);
+  checkRunFlags(flags, ders, hasMeter);
+  if (flags.fileDer) derRuleWarnings(flags.fileDer).forEach(warn);
   const wantedMs = openingMs(site, weather.irradiance, flags.from);
   const log = Log.create(given.SUNKEEL_LOG_LEVEL ?? 'warn');
   const accounts = new BrokerAccounts(join(flags.dataDir, ACCOUNTS_FILE));
@@ -84,8 +94,7 @@ export async function demo(flags: DemoFlags): Promise<void> {
     keep(simulator);
     const url = await startCentre(context, lifetime);
     keep(await startNarrator(context));
-    const [feeder] = site.feeders;
-    for (const { der } of feeder.zones.filter(hasDer)) {
+    for (const der of ders) {
       const variables = {
         SUNKEEL_DER: der.id,
         SUNKEEL_MQTT_URL: await loginOf(der.id),
@@ -153,33 +162,19 @@ async function demoSite(
     pmuPorts: ports.slice(zones),
     modbusPorts: ports.slice(0, zones),
   };
-  const site = parseSite({
-    ...asFlagged(twin ? twinSite(twin, options) : referenceSite(options), flags, plant),
-    ...(isWatched(twin) && {
-      analytics: (await import('./demo-watches.js')).demoAnalytics(twin, dataDir),
-    }),
-  });
+  const site = parseSite(
+    {
+      ...asFlagged(twin ? twinSite(twin, options) : referenceSite(options), flags, plant),
+      ...(isWatched(twin) && {
+        analytics: (await import('./demo-watches.js')).demoAnalytics(twin, dataDir),
+      }),
+    },
+    flags.derFile && `The demo's site, with the DER of ${flags.derFile},`,
+  );
   return {
     ...site,
     leaseSeconds: Math.max(site.leaseSeconds, Math.ceil(LEASE_WALL_SECONDS * speed)),
   };
-}
-
-/** With the limit where the flags put it, less the batteries and gateways that they take away. */
-function asFlagged(site: SiteInput, flags: LimitFlags, plant: Weather['plant']): SiteInput {
-  const [feeder] = site.feeders;
-  const missing = missingParts(
-    flags,
-    feeder.zones.map(({ id }) => id),
-  );
-  const zones = feeder.zones.map((zone, n) => {
-    const { id, pvKw, sunspec, response } = zone.der!;
-    if (missing[n] === 'gateway') return { ...zone, der: undefined, pvKw };
-    if (missing[n] === 'battery')
-      return { ...zone, der: { id, pvKw, sunspec: { pv: sunspec!.pv } } };
-    return { ...zone, der: { ...zone.der!, response: { ...plant.battery, ...response } } };
-  });
-  return { ...site, feeders: [{ ...feeder, limitAt: flags.limitAt, zones }] };
 }
 
 function announceEnd(clock: PacedClock, endMs: number): void {

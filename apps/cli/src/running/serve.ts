@@ -1,7 +1,14 @@
 import { setFlagsFromString } from 'node:v8';
-import { type GatewayConfig, InputError, parseEnvironment, type Site } from '@sunkeel/contracts';
+import {
+  type GatewayConfig,
+  InputError,
+  parseEnvironment,
+  placesOf,
+  type Site,
+} from '@sunkeel/contracts';
 import { clockFrom, Log, type RunningService, type ServiceContext } from '@sunkeel/platform';
 import type { RunningGateway } from '../../../gateway/src/index.js';
+import { checkRunFlags } from '../plant-flags.js';
 import { loadGatewayConfig, loadSite } from '../site/site-file.js';
 import { SITE_FILE } from '../site/site-folder.js';
 import type { LiveTwinFlags } from '../twin/live-twin.js';
@@ -35,6 +42,8 @@ const FLAG_USERS: [keyof ServeFlags, ServiceName[]][] = [
   ['batteryLag', ['simulator']],
   ['batteryGain', ['simulator']],
   ['batteryEfficiency', ['simulator']],
+  ['soc', ['simulator']],
+  ['loadKw', ['simulator']],
 ];
 
 /** One service in this process. Its URLs and secrets come from the environment. */
@@ -75,9 +84,11 @@ async function start(
 ): Promise<RunningService & Partial<RunningGateway>> {
   if (name === 'gateway') return (await SERVICES.gateway())(context, ownLimits);
   if (name !== 'simulator') return (await SERVICES[name]())(context);
-  const { startSimulator } = await import('../../../simulator/src/index.js');
+  const { hasMeter, startSimulator } = await import('../../../simulator/src/index.js');
   const { weatherOf } = await import('./weather.js');
   const { liveTwinOf } = await import('../twin/live-twin.js');
+  const ders = [...placesOf(context.site).values()].map(({ zone }) => zone.der);
+  checkRunFlags(flags, ders, hasMeter);
   return startSimulator(context, {
     twin: liveTwinOf(flags),
     ...(await weatherOf(flags)),

@@ -2,16 +2,16 @@ import { InputError } from '@sunkeel/contracts';
 import type { PlantSettings } from '@sunkeel/plant';
 import { type Irradiance, readIrradiance } from '@sunkeel/recordings';
 import { type WindFlags, zoneDelaySeconds } from '../layout-flags.js';
-import { type PlantFlags, plantOf } from '../plant-flags.js';
+import { type PlantFlags, plantOf, type RunFlags } from '../plant-flags.js';
 import { readOptionsOf } from '../recordings/read-options.js';
 
-export interface WeatherFlags extends PlantFlags, WindFlags {
+export interface WeatherFlags extends PlantFlags, RunFlags, WindFlags {
   irradiance?: string;
   sensors?: string[];
   seed?: number;
 }
 
-export interface Weather {
+export interface Weather extends RunFlags {
   irradiance?: Irradiance;
   seed?: number;
   plant: PlantSettings;
@@ -20,8 +20,14 @@ export interface Weather {
 
 /** What the simulator plays: a measured day, or without one its own clouds, on this plant. */
 export async function weatherOf(flags: WeatherFlags): Promise<Weather> {
-  const { irradiance: file, sensors, seed } = flags;
-  const weather = { seed, plant: plantOf(flags), zoneDelaySeconds: zoneDelaySeconds(flags) };
+  const { irradiance: file, sensors, seed, soc, loadKw } = flags;
+  const weather = {
+    seed,
+    soc,
+    loadKw,
+    plant: plantOf(flags),
+    zoneDelaySeconds: zoneDelaySeconds(flags),
+  };
   if (file !== undefined)
     return {
       ...weather,

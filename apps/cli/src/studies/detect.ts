@@ -1,6 +1,7 @@
 import { type DetectionSettings, InputError, type Policy, toMs } from '@sunkeel/contracts';
 import { type ReadOptions, readZonePower } from '@sunkeel/recordings';
 import { JITTER_SHARE, type RecordedRow, RecordedZone, replay } from '@sunkeel/study';
+import { withDerFile } from '../der-file.js';
 import { jsonText } from '../printing.js';
 import { readOptionsOf } from '../recordings/read-options.js';
 import { detectionJson, detectionText } from './detect-output.js';
@@ -17,7 +18,7 @@ export async function detect(
   file: string,
   flags: SiteFlags & { policy: Policy; json?: boolean },
 ): Promise<void> {
-  const { detection, control, der } = settingsOf(flags);
+  const { detection, control, der } = settingsOf(withDerFile(flags));
   const options = readOptionsOf(flags);
   const warn: Warn = (message) => options.onWarning?.(message);
   const zones = await readZones(file, options, warn);

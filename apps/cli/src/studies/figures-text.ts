@@ -4,6 +4,7 @@ import {
   decidingDaysTitle,
   type FigureTable,
   plantDescription,
+  ruleLines,
   sensorLines,
   type Summary,
 } from '@sunkeel/study';
@@ -16,7 +17,7 @@ function tableText({ columns, rows }: FigureTable): string {
 export function figuresText(table: FigureTable, summary: Summary, conclusion: string): string {
   const days = decidingDaysTable(summary);
   return [
-    `${sensorLines(summary).map(printable).join('\n')}\n`,
+    `${[...sensorLines(summary), ...ruleLines(summary)].map(printable).join('\n')}\n`,
     tableText(table),
     ...(days ? [`${decidingDaysTitle(summary)}:\n${tableText(days)}`] : []),
     `${plantDescription(summary)}\n${conclusion}\n`,

@@ -1,15 +1,23 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { MAX_WINDOW_SECONDS } from '@sunkeel/contracts';
-import { addTwinOptions, parseList, parsePositive, type TwinFlags, wholeNumber } from '../flags.js';
+import type { DerFileFlags } from '../der-file.js';
+import {
+  addTwinOptions,
+  derFileOption,
+  parseList,
+  parsePositive,
+  type TwinFlags,
+  wholeNumber,
+} from '../flags.js';
 import {
   addLimitOptions,
   addWindOptions,
   type LimitFlags,
   type WindFlags,
 } from '../layout-flags.js';
-import { addPlantOptions, type PlantFlags } from '../plant-flags.js';
+import { addPlantOptions, addRunOptions, type PlantFlags, type RunFlags } from '../plant-flags.js';
 
-export interface SiteFlags {
+export interface SiteFlags extends DerFileFlags {
   pvKw?: number;
   batteryKw?: number;
   batteryKwh?: number;
@@ -18,7 +26,8 @@ export interface SiteFlags {
   set?: [section: string, key: string, value: number][];
 }
 
-export interface ScenarioFlags extends SiteFlags, TwinFlags, PlantFlags, LimitFlags, WindFlags {
+export interface ScenarioFlags
+  extends SiteFlags, TwinFlags, PlantFlags, RunFlags, LimitFlags, WindFlags {
   irradiance?: string[];
   pvPower?: string[];
   measuredPvKw?: number;
@@ -47,9 +56,10 @@ function addSetting(text: string, earlier: SiteFlags['set'] = []): SiteFlags['se
   );
 }
 
-/** The flags that change the DERs. They apply to every zone, over a twin's placement file. */
+/** The flags that change the DERs. They apply to every zone, over a DER's file or a twin's. */
 export function addSiteOptions(command: Command): Command {
   const options = [
+    derFileOption(),
     new Option(
       '--pv-kw <kW>',
       'PV rating (default: 200, or by the peak of measured power)',
@@ -74,7 +84,7 @@ export function addSiteOptions(command: Command): Command {
 }
 
 export function addScenarioOptions(command: Command): Command {
-  return addWindOptions(addLimitOptions(addPlantOptions(addTwinOptions(command))))
+  return addWindOptions(addLimitOptions(addRunOptions(addPlantOptions(addTwinOptions(command)))))
     .option('--irradiance <files...>', 'tables of irradiance or else PV power, or a folder of them')
     .addOption(
       new Option(

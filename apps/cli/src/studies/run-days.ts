@@ -2,6 +2,7 @@ import { basename } from 'node:path';
 import { counted, InputError, type LimitAt } from '@sunkeel/contracts';
 import { SolarData } from '@sunkeel/recordings';
 import { DailyStudy, type ReportSources, type Study, type StudyPolicy } from '@sunkeel/study';
+import { withDerFile } from '../der-file.js';
 import { readOptionsOf } from '../recordings/read-options.js';
 import type { ScenarioFlags } from './options.js';
 import { DayProgress } from './progress.js';
@@ -52,11 +53,12 @@ function fileNames({ sensors }: SolarData): string {
 
 /** Reads the data a day at a time, runs each day under each policy, and writes their CSV files. */
 export async function runDays(
-  flags: ScenarioFlags,
+  given: ScenarioFlags,
   runs: Run[],
   sizesBattery: boolean,
 ): Promise<DaysRun> {
   // A mistake in the flags is reported before a long file is read.
+  const flags = withDerFile(given);
   settingsOf(flags);
   const options = readOptionsOf(flags);
   const notes = new Set<string>();

@@ -1,5 +1,5 @@
 import { basename } from 'node:path';
-import { type DerConfig, InputError } from '@sunkeel/contracts';
+import { type DerConfig, derRuleWarnings, hasExportRule, InputError } from '@sunkeel/contracts';
 import {
   BUILT_IN_PLACEMENT,
   builtInFeeder,
@@ -12,7 +12,7 @@ import type { PlantSettings } from '@sunkeel/plant';
 import type { SolarData, SolarPeriod, SolarSensor } from '@sunkeel/recordings';
 import { isCoarse, type Scenario, type StudyZone } from '@sunkeel/study';
 import { missingParts, zoneDelaySeconds } from '../layout-flags.js';
-import { plantOf } from '../plant-flags.js';
+import { checkRunFlags, plantOf } from '../plant-flags.js';
 import { twinSiteOf } from '../twin/twin-site.js';
 import type { ScenarioFlags } from './options.js';
 import { irradianceScale, ratingFromPeak } from './ratings.js';
@@ -42,6 +42,12 @@ export function scenarioMaker(
   const { zones, feeder } = onTwin
     ? twinZones(twinSiteOf(flags, givenDer(flags)), sensors, flags)
     : referenceZones(sensors.map((sensor) => derFor(sensor, flags, warnings)));
+  const ders = zones.map(({ der }) => der);
+  checkRunFlags(flags, ders, hasExportRule);
+  // The zones of a DER's file are all alike, so their warnings are given once.
+  warnings.push(
+    ...(flags.fileDer ? [{ ...ders[0], id: flags.fileDer.id }] : ders).flatMap(derRuleWarnings),
+  );
   const missing = missingParts(
     flags,
     zones.map(({ id }) => id),
@@ -74,6 +80,8 @@ export function scenarioMaker(
     control,
     fixedWindowSeconds: flags.fixedWindow,
     seed: flags.seed,
+    startSoc: flags.soc,
+    buildingPeakKw: flags.loadKw,
     telemetryAgeSeconds: flags.telemetry ? flags.telemetryAge : null,
     commandDelaySeconds: flags.commandDelay,
     loadChanges: [],

@@ -29,13 +29,20 @@ function setIn(flags: SiteFlags, section: string): Record<string, number> {
   return Object.fromEntries(own.map(([, key, value]) => [key, value]));
 }
 
-/** Only the keys of a DER that the flags give. */
+/** A key that the DER lacks is there as undefined, so that it overrides a placement file's. */
+function everyKeyOf(der: DerConfig): Partial<DerConfig> {
+  const keys = Object.keys(derSchema.shape) as (keyof DerConfig)[];
+  return Object.fromEntries(keys.filter((key) => key !== 'id').map((key) => [key, der[key]]));
+}
+
+/** Only the keys of a DER that the flags give. A DER's file gives them all but the id. */
 export function givenDer(flags: SiteFlags): Partial<DerConfig> {
   const { pvKw, batteryKw, batteryKwh, efficiency, rampLimit: rampLimitPercentPerMinute } = flags;
   const named = { pvKw, batteryKw, batteryKwh, efficiency, rampLimitPercentPerMinute };
   const given = Object.entries(named).filter(([, value]) => value !== undefined);
-  const response = setIn(flags, 'der.response');
+  const response = { ...flags.fileDer?.response, ...setIn(flags, 'der.response') };
   return {
+    ...(flags.fileDer && everyKeyOf(flags.fileDer)),
     ...Object.fromEntries(given),
     ...(Object.keys(response).length > 0 && { response }),
     ...setIn(flags, 'der'),
@@ -53,5 +60,8 @@ export function settingsOf(flags: SiteFlags): Settings {
     der: { id: 'der', pvKw, batteryKw: pvKw, batteryKwh, ...der },
   });
   if (result.success) return result.data;
-  throw new ConfigError('--set', result.error.issues);
+  throw new ConfigError(
+    flags.derFile ? `${flags.derFile} with these flags` : '--set',
+    result.error.issues,
+  );
 }

@@ -1,5 +1,12 @@
 import { z } from 'zod';
-import { inKw, perMinute, type Rule, type WrittenRule, writtenRuleSchema } from '@sunkeel/rules';
+import {
+  inKw,
+  isExportRule,
+  perMinute,
+  type Rule,
+  type WrittenRule,
+  writtenRuleSchema,
+} from '@sunkeel/rules';
 import { idSchema } from '../primitives.js';
 
 /** The rule that `rampLimitPercentPerMinute` and `rampLimitKwPerMinute` stand for. All history of 0.2 is its. */
@@ -47,6 +54,10 @@ export function rulesOf({ pvKw, rampLimitPercentPerMinute: given, rules }: Ruled
   const percent = given ?? (rules ? undefined : DEFAULT_RAMP_LIMIT_PERCENT);
   const listed = (rules ?? []).map((rule) => inKw(rule, pvKw));
   return percent === undefined ? listed : [minuteRule((pvKw * percent) / 100), ...listed];
+}
+
+export function hasExportRule(der: Ruled): boolean {
+  return rulesOf(der).some(isExportRule);
 }
 
 /**

@@ -1,17 +1,58 @@
+import { hasExportRule } from '@sunkeel/contracts';
+import { type Figures, keepsRules } from '../figures.js';
+import { isKept, type RuleFigures } from '../rule-figures.js';
 import type { Summary } from '../summary.js';
 import { formatNumber, type Outcome } from './figure-table.js';
 
-export function studyConclusion({ policy, total, limitKw }: Summary): string {
-  const keeper = limitKw ? 'the sum of the zones' : 'every zone';
-  const limit =
-    total.violationSeconds === 0
-      ? `${keeper} keeps to its ramp limit`
-      : `the ramp limit is broken for ${formatNumber(total.violationSeconds)} s`;
-  if (total.throughputKwh === 0) return `Under ${policy}, ${limit} and no battery is used.`;
+export function studyConclusion(summary: Summary): string {
+  const { policy, total } = summary;
+  const kept = total.rules ? rulesText(total.rules) : rampLimitText(summary);
+  const curtailed = curtailmentSentence(total);
+  if (total.throughputKwh === 0) {
+    return `Under ${policy}, ${kept}${total.rules ? ',' : ''} and no battery is used.${curtailed}`;
+  }
   const share = formatNumber((100 * total.throughputKwh) / Math.max(total.pvKwh, 0.01), 1);
   return (
-    `Under ${policy}, ${limit}. The batteries move ${formatNumber(total.throughputKwh, 1)} kWh, ` +
-    `${share} % of the solar energy, and the busiest spans ${formatNumber(total.energySpanKwh, 1)} kWh.`
+    `Under ${policy}, ${kept}. The batteries move ${formatNumber(total.throughputKwh, 1)} kWh, ` +
+    `${share} % of the solar energy, and the busiest spans ${formatNumber(total.energySpanKwh, 1)} kWh.${curtailed}`
+  );
+}
+
+function rampLimitText({ total, limitKw }: Summary): string {
+  if (total.violationSeconds > 0) {
+    return `the ramp limit is broken for ${formatNumber(total.violationSeconds)} s`;
+  }
+  return `${limitKw ? 'the sum of the zones' : 'every zone'} keeps to its ramp limit`;
+}
+
+function rulesText(rules: RuleFigures[]): string {
+  return new Intl.ListFormat('en').format(rules.map(ruleText));
+}
+
+function ruleText(figures: RuleFigures): string {
+  const { rule, violationSeconds, heldPercent, worstKw } = figures;
+  const name = `the rule "${rule.id}"`;
+  if (worstKw === null) return `${name} cannot be judged on so little data`;
+  if (violationSeconds === 0) return `${name} is kept`;
+  if (rule.passPercent === undefined || heldPercent === null) {
+    return `${name} is broken for ${formatNumber(violationSeconds)} s`;
+  }
+  const failure = heldPercent >= rule.passPercent ? 'fails in a zone' : 'fails';
+  const share = `held in ${formatNumber(heldPercent, 2)} % of daylight, and needs ${rule.passPercent} %`;
+  return `${name} ${isKept(figures) ? 'passes' : failure} (it ${share})`;
+}
+
+/** It starts with a space, and is empty where no PV can be limited. */
+function curtailmentSentence({
+  trueCurtailedKwh,
+  estimatedCurtailedKwh = 0,
+  pvKwh,
+}: Figures): string {
+  if (trueCurtailedKwh === undefined) return '';
+  const share = (100 * trueCurtailedKwh) / Math.max(pvKwh + trueCurtailedKwh, 0.01);
+  return (
+    ` Curtailment costs ${formatNumber(trueCurtailedKwh, 1)} kWh, ${formatNumber(share, 1)} % of what the sun ` +
+    `offered; the gateways estimate ${formatNumber(estimatedCurtailedKwh, 1)} kWh.`
   );
 }
 
@@ -33,26 +74,47 @@ export function comparisonConclusion(outcomes: readonly Outcome[], separate?: Ou
 
 function policiesConclusion(outcomes: readonly Outcome[]): string {
   const leastKwh = Math.min(...outcomes.map((outcome) => outcome.smallestBatteryKwh ?? Infinity));
-  if (leastKwh === 0) return 'This weather keeps to the ramp limit with no battery.';
+  const [limit, it] = outcomes[0].total.rules ? ['the rules', 'them'] : ['the ramp limit', 'it'];
   if (leastKwh === Infinity) {
-    return 'No policy meets the ramp limit at any battery size. Try a higher battery power or a shorter delay.';
+    return `No policy meets ${limit} at any battery size. ${adviceFor(outcomes[0])}`;
   }
   const smallest = outcomes.filter((outcome) => outcome.smallestBatteryKwh === leastKwh);
-  const size =
-    `The smallest battery that meets the ramp limit is ${leastKwh} kWh a zone, ` +
-    `under ${smallest.map((outcome) => outcome.policy).join(' or ')}.`;
+  const under = `under ${smallest.map((outcome) => outcome.policy).join(' or ')}`;
+  if (leastKwh === 0) {
+    if (smallest.length === outcomes.length)
+      return `This weather keeps to ${limit} with no battery.`;
+    const { total } = smallest[0];
+    const missed = keepsRules(total) ? '' : `, but for ${formatNumber(total.violationSeconds)} s`;
+    return `Curtailment alone meets ${limit} ${under}${missed}.${curtailmentSentence(total)}`;
+  }
+  const size = `The smallest battery that meets ${limit} is ${leastKwh} kWh a zone, ${under}.`;
+  const secondsOver = (total: Figures): number => (keepsRules(total) ? 0 : total.violationSeconds);
   const [best] = outcomes.toSorted(
     ({ total: a }, { total: b }) =>
-      a.violationSeconds - b.violationSeconds || a.throughputKwh - b.throughputKwh,
+      secondsOver(a) - secondsOver(b) || a.throughputKwh - b.throughputKwh,
   );
   const throughput = `${formatNumber(best.total.throughputKwh, 1)} kWh of throughput`;
-  if (best.total.violationSeconds === 0) {
-    return `${size} With the battery as given, ${best.policy} meets it with the least wear: ${throughput}.`;
-  }
-  return (
-    `${size} With the battery as given, ${best.policy} comes closest: ` +
-    `${formatNumber(best.total.violationSeconds)} s over the limit, for ${throughput}.`
-  );
+  const result = keepsRules(best.total)
+    ? `meets ${it} with the least wear: ${throughput}`
+    : `comes closest: ${formatNumber(best.total.violationSeconds)} s over ${best.total.rules ? limit : 'the limit'}, for ${throughput}`;
+  const curtailed = curtailmentSentence(best.total);
+  const trade =
+    curtailed && ' A smaller battery curtails more: see how much with simulate --battery-kwh.';
+  return `${size} With the battery as given, ${best.policy} ${result}.${curtailed}${trade}`;
+}
+
+function adviceFor(summary: Summary): string {
+  return hasBattery(summary)
+    ? 'Try a higher battery power or a shorter delay.'
+    : 'Sizing needs a battery power: give --battery-kw and --battery-kwh.';
+}
+
+function hasBattery({ zones }: Summary): boolean {
+  return Object.values(zones).some(({ der }) => der.batteryKw > 0);
+}
+
+export function chargeText(soc: number | undefined): string {
+  return soc === undefined ? 'half full' : `${formatNumber(100 * soc)} % full`;
 }
 
 /** @deprecated Use `studyConclusion`. */
@@ -61,21 +123,40 @@ export const studyVerdict = studyConclusion;
 export const comparisonVerdict = comparisonConclusion;
 
 /** The plant's assumptions, in a sentence or two. */
-export function plantDescription({ plant, zones, limitKw }: Summary): string {
+export function plantDescription(summary: Summary): string {
+  const { plant, zones, limitKw, total, startSoc } = summary;
   const lags = new Set(Object.values(zones).map((zone) => formatNumber(zone.pvLagSeconds, 1)));
   const { delaySeconds, lagSeconds, gain } = plant.battery;
   const pv = Object.values(zones).every((zone) => zone.pvLagSeconds === 0)
     ? 'PV power follows its input with no lag'
     : `PV power lags irradiance by ${[...lags].join(' or ')} s`;
-  return (
-    `The ${plant.name} plant: ${pv}. The battery starts half full, acts after ${delaySeconds} s ` +
-    `with a lag of ${lagSeconds} s and a gain of ${gain}, and is ` +
-    `${formatNumber(100 * plant.batteryEfficiency, 1)} % efficient each way. ` +
-    `Readings are ${plant.name === 'field' ? 'rounded' : 'exact'}.` +
-    (limitKw
-      ? ` The ramp limit of ${formatNumber(limitKw, 1)} kW a minute is on the sum of the zones; a single zone's seconds over its own share of it break nothing.`
-      : '')
-  );
+  const battery =
+    `The battery starts ${chargeText(startSoc)}, acts after ${delaySeconds} s with a lag of ${lagSeconds} s ` +
+    `and a gain of ${gain}, and is ${formatNumber(100 * plant.batteryEfficiency, 1)} % efficient each way.`;
+  const zonesPart = total.rules
+    ? 'each DER keeps its own rules as well'
+    : "a single zone's seconds over its own share of it break nothing";
+  return [
+    `The ${plant.name} plant: ${pv}.`,
+    hasBattery(summary) ? battery : 'There is no battery.',
+    `Readings are ${plant.name === 'field' ? 'rounded' : 'exact'}.`,
+    Object.values(zones).some(({ der }) => hasExportRule(der)) && loadSentence(summary),
+    limitKw &&
+      `The ramp limit of ${formatNumber(limitKw, 1)} kW a minute is on the sum of the zones; ${zonesPart}.`,
+  ]
+    .filter(Boolean)
+    .join(' ');
+}
+
+function loadSentence({ buildingPeakKw }: Summary): string {
+  return buildingPeakKw
+    ? `Behind each meter is a made-up building whose load peaks at ${buildingPeakKw} kW.`
+    : 'There is no load behind the meter; --load-kw adds one.';
+}
+
+/** Each rule in words. Nothing where the ramp limit is the only one. */
+export function ruleLines({ total }: Summary): string[] {
+  return (total.rules ?? []).map(({ rule, text }) => `Rule "${rule.id}": ${text}`);
 }
 
 /** A line for each zone: the column that drives it, and how that was read. */

@@ -1,6 +1,10 @@
 import type { FeederFigures, VoltageFigures } from '../feeder-figures.js';
 import type { Figures } from '../figures.js';
 import type { Summary } from '../summary.js';
+import { formatNumber } from './format-number.js';
+import { curtailmentRows, type FigureRow, ruleRows } from './rule-rows.js';
+
+export { type FigureRow, formatNumber };
 
 /** One policy of a comparison. */
 export interface Outcome extends Summary {
@@ -8,33 +12,23 @@ export interface Outcome extends Summary {
   smallestBatteryKwh: number | null;
 }
 
-export interface FigureRow {
-  label: string;
-  /** What the figure means, for a reader who has not seen the manual. */
-  note: string;
-  cells: string[];
-}
-
 export interface FigureTable {
   columns: string[];
   rows: FigureRow[];
 }
 
-export function formatNumber(value: number | null, digits = 0): string {
-  if (value === null) return '-';
-  return value.toLocaleString('en-US', {
-    minimumFractionDigits: digits,
-    maximumFractionDigits: digits,
-  });
-}
+type Row = [label: string, note: string, cell: (figures: Figures) => string];
 
-const ROWS: [label: string, note: string, cell: (figures: Figures) => string][] = [
+const RAMP_LIMIT_ROWS: Row[] = [
   [
     'Seconds over the ramp limit',
     'Against the output a minute earlier',
     (f) => formatNumber(f.violationSeconds),
   ],
   ['Largest move in a minute, kW', '', (f) => formatNumber(f.largestRampKw, 1)],
+];
+const ANY_RULE_ROW: Row = ['Seconds over any rule', '', (f) => formatNumber(f.violationSeconds)];
+const WORK_ROWS: Row[] = [
   ['Largest move in a second, kW', '', (f) => formatNumber(f.largestStepKw, 1)],
   [
     'Output travel, MW',
@@ -46,6 +40,8 @@ const ROWS: [label: string, note: string, cell: (figures: Figures) => string][] 
     'Charge plus discharge, which is what wears the battery',
     (f) => formatNumber(f.throughputKwh, 1),
   ],
+];
+const OTHER_ROWS: Row[] = [
   ['Battery losses, kWh', '', (f) => formatNumber(f.lossKwh, 1)],
   ['Energy span, kWh', 'Highest less lowest charge', (f) => formatNumber(f.energySpanKwh, 1)],
   ['Peak battery power, kW', '', (f) => formatNumber(f.peakBatteryKw)],
@@ -65,7 +61,16 @@ const ROWS: [label: string, note: string, cell: (figures: Figures) => string][] 
 ];
 
 function rowsOf(columns: Figures[]): FigureRow[] {
-  return ROWS.map(([label, note, cell]) => ({ label, note, cells: columns.map(cell) }));
+  const filled = (rows: Row[]): FigureRow[] =>
+    rows.map(([label, note, cell]) => ({ label, note, cells: columns.map(cell) }));
+  const hasRules = columns.some(({ rules }) => rules);
+  return [
+    ...filled(hasRules ? [ANY_RULE_ROW] : RAMP_LIMIT_ROWS),
+    ...ruleRows(columns),
+    ...filled(WORK_ROWS),
+    ...curtailmentRows(columns),
+    ...filled(OTHER_ROWS),
+  ];
 }
 
 /** Nothing for a study with no power flow. Tap and capacitor operations belong to no zone. */
@@ -119,7 +124,7 @@ export function policyTable(policies: readonly Outcome[], separate?: Outcome): F
   const [violations, ...rest] = rowsOf(outcomes.map((outcome) => outcome.total));
   const sizes: FigureRow = {
     label: 'Smallest battery, kWh a zone',
-    note: 'The least that keeps the limit as well as a very large one',
+    note: `The least that keeps the ${policies[0].total.rules ? 'rules' : 'limit'} as well as a very large one`,
     cells: outcomes.map(({ smallestBatteryKwh: kwh }) =>
       kwh === null ? 'none will do' : kwh.toLocaleString('en-US'),
     ),

@@ -1,5 +1,6 @@
 import { rampLimitKw, withResponse } from '@sunkeel/contracts';
 import type { Study } from '../closed-loop.js';
+import { keepsRules } from '../figures.js';
 import type { Summary } from '../summary.js';
 import { STUDY_PLOTS_SCRIPT } from './browser-script.js';
 import {
@@ -42,7 +43,7 @@ export function studyReport(study: Study, summary: Summary, sources: ReportSourc
   return page([study], sources, {
     title: `Ramp study: ${summary.policy}`,
     conclusion: studyConclusion(summary),
-    broken: summary.total.violationSeconds > 0,
+    broken: !keepsRules(summary.total),
     table: zoneTable(summary),
     footnote: totalsNote(summary),
     summary,
@@ -58,7 +59,7 @@ export function comparisonReport(
   return page(studies, sources, {
     title: 'Smoothing policies compared',
     conclusion: comparisonConclusion(outcomes, separate),
-    broken: outcomes.every((outcome) => outcome.total.violationSeconds > 0),
+    broken: outcomes.every((outcome) => !keepsRules(outcome.total)),
     table: policyTable(outcomes, separate),
     footnote: totalsNote(outcomes[0], separate),
     summary: {
@@ -69,12 +70,13 @@ export function comparisonReport(
 }
 
 /** How the table's figures for all zones come from those of each. */
-function totalsNote({ limitKw }: Summary, separate?: Outcome): string {
+function totalsNote({ limitKw, total }: Summary, separate?: Outcome): string {
   if (!limitKw) {
     return 'Over all zones, seconds, energy moved and counts add up. Extremes, spans and rates are those of the worst zone.';
   }
   const oneLimit =
     'Over all zones, seconds over the limit, largest moves and travel are those of the summed output. ' +
+    (total.rules ? "The seconds over each DER's own rules are added. " : '') +
     'Energy moved and counts add up. Other extremes, spans and rates are those of the worst zone.';
   return separate
     ? `${oneLimit} With separate limits, each zone is judged alone: seconds and travel add up, and the largest moves are the worst zone's.`
@@ -91,7 +93,7 @@ function tableHtml({ columns, rows }: FigureTable): string {
 <tbody>${body.join('\n')}</tbody></table></div>`;
 }
 
-function siteTable({ zones, plant }: Summary): FigureTable {
+function siteTable({ zones, plant, total }: Summary): FigureTable {
   const all = Object.values(zones);
   function row(
     label: string,
@@ -100,15 +102,25 @@ function siteTable({ zones, plant }: Summary): FigureTable {
     return { label, note: '', cells: all.map((zone) => String(cell(zone))) };
   }
   const percent = (share: number): string => formatNumber(100 * share);
+  const curtailment = row('Answer to a PV limit', ({ der, without }) =>
+    der.curtailment && without !== 'gateway'
+      ? `delay ${der.curtailment.delaySeconds} s, lag ${der.curtailment.lagSeconds} s`
+      : 'never limited',
+  );
   return {
     columns: Object.keys(zones),
     rows: [
       row('Column', ({ sensor }) => sensor),
       row('PV rating, kW', ({ der }) => der.pvKw),
       row('Solar energy, kWh', ({ pvKwh }) => formatNumber(pvKwh)),
-      row('Ramp limit, kW a minute', ({ der }) => formatNumber(rampLimitKw(der), 1)),
+      total.rules
+        ? row('Rules', ({ rules = [] }) => rules.map(({ rule }) => rule.id).join(', ') || '-')
+        : row('Ramp limit, kW a minute', ({ der }) => formatNumber(rampLimitKw(der), 1)),
+      ...(all.some(({ der }) => der.curtailment) ? [curtailment] : []),
       row('Battery', ({ der, without }) =>
-        without ? `no ${without}` : `${der.batteryKw} kW, ${der.batteryKwh} kWh`,
+        without || der.batteryKw === 0
+          ? `no ${without ?? 'battery'}`
+          : `${der.batteryKw} kW, ${der.batteryKwh} kWh`,
       ),
       row('Response that the gateway assumes', ({ der }) => {
         const { delaySeconds, lagSeconds, gain } = withResponse(der, plant.battery).response;

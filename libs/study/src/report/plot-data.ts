@@ -1,6 +1,9 @@
+import { rulesOf } from '@sunkeel/contracts';
+import { exportLimitKw } from '@sunkeel/rules';
 import type { Study } from '../closed-loop.js';
 import { sumOfZones } from '../feeder-limit.js';
 import type { StudyPolicy } from '../scenario.js';
+import { availableOf, type ZoneSeries } from '../zone-plant.js';
 
 /** A day fits at full resolution. Longer studies are thinned to about this. */
 const MOST_POINTS = 100_000;
@@ -19,6 +22,14 @@ export interface Packed {
   steps: number[];
 }
 
+/** Each is given where it applies. No PV limit is drawn at the PV's rating. */
+export interface Limiting {
+  pvLimit?: Packed;
+  curtailed?: Packed;
+  estimatedCurtailed?: Packed;
+  exported?: Packed;
+}
+
 /** Times are seconds since the study's start. */
 export interface PlotData {
   /** The start on the site's clocks, in seconds since 1970. */
@@ -26,17 +37,24 @@ export interface PlotData {
   seconds: number;
   stride: number;
   /** The sum of the zones has no events or window of its own. */
-  zones: { id: string; pv: Packed; isSum: boolean }[];
+  zones: {
+    id: string;
+    /** What the sun offers. */
+    pv: Packed;
+    isSum: boolean;
+    hasBattery: boolean;
+    exportLimitKw: number | null;
+  }[];
   policies: {
     name: string;
     colour: string;
-    zones: {
+    zones: ({
       der: Packed;
       soc: Packed;
       window: Packed;
       voltage: Packed | null;
       events: [peak: number, size: number][];
-    }[];
+    } & Limiting)[];
     /** The events' sizes are kilowatts, or else scores. */
     sized: boolean;
     intervalStarts: number[];
@@ -83,20 +101,32 @@ export function plotDataOf(given: readonly Study[]): PlotData {
   const stride = Math.ceil(seconds / MOST_POINTS);
   const secondOf = (timeMs: number): number => (timeMs - scenario.startMs) / 1000;
   const powerScale = 10 ** Math.ceil(Math.log10(2000 / series[0].zone.der.pvKw));
+  const power = (kw: Float64Array): Packed => pack(kw, powerScale, stride);
+  const limiting = ({ zone, pvKw, curtailment, exportKw }: ZoneSeries): Limiting => ({
+    ...(curtailment && {
+      pvLimit: power(curtailment.limitKw.map((kw) => (Number.isNaN(kw) ? zone.der.pvKw : kw))),
+      curtailed: power(curtailment.availableKw.map((kw, k) => kw - pvKw[k])),
+      estimatedCurtailed: power(curtailment.estimatedKw),
+    }),
+    exported: exportKw && power(exportKw),
+  });
   return {
     localStart: scenario.startMs / 1000 + 60 * scenario.utcOffsetMinutes,
     seconds,
     stride,
-    zones: series.map(({ zone, pvKw }, n) => ({
-      id: zone.id,
-      pv: pack(pvKw, powerScale, stride),
+    zones: series.map((one, n) => ({
+      id: one.zone.id,
+      pv: power(availableOf(one)),
       isSum: n === 0 && scenario.limitAt === 'feeder',
+      hasBattery: one.zone.der.batteryKw > 0,
+      exportLimitKw: exportLimitKw(rulesOf(one.zone.der)),
     })),
     policies: studies.map(({ scenario, series, grid, events, intervals }) => ({
       name: scenario.policy,
       colour: POLICY_COLOURS[scenario.policy],
       zones: series.map(({ zone, derKw, soc, windowSeconds }, n) => ({
-        der: pack(derKw, powerScale, stride),
+        der: power(derKw),
+        ...limiting(series[n]),
         soc: pack(soc, 1000, stride),
         window: pack(windowSeconds, 1, stride),
         voltage: grid?.voltagePu[n].length ? pack(grid.voltagePu[n], 10_000, stride) : null,

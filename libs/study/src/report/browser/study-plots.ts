@@ -1,5 +1,5 @@
 import type UPlot from 'uplot';
-import type { Packed, PlotData } from '../plot-data.js';
+import type { Limiting, Packed, PlotData } from '../plot-data.js';
 import type { addPlot, Axis, Line, Range, ReportPlot } from './plot.js';
 
 type Policy = PlotData['policies'][number];
@@ -54,7 +54,10 @@ export function plotsOf(data: PlotData, zone: number, policies: Policy[]): Repor
     yAxis: { range },
     lines,
   });
-  const linesOf = (key: 'der' | 'voltage' | 'window' | 'soc', factor = 1): Line[] =>
+  const linesOf = (
+    key: 'der' | 'voltage' | 'window' | 'soc' | keyof Limiting,
+    factor = 1,
+  ): Line[] =>
     policies.map(({ name, colour, zones }) => ({
       label: name,
       colour,
@@ -65,7 +68,8 @@ export function plotsOf(data: PlotData, zone: number, policies: Policy[]): Repor
   // Events and similarity are shown for the first policy alone.
   const [first] = policies;
   const under = data.policies.length > 1 ? `, under ${first.name}` : '';
-  const { events, voltage } = first.zones[zone];
+  const { events, voltage, pvLimit, estimatedCurtailed, exported } = first.zones[zone];
+  const { isSum, hasBattery, exportLimitKw } = data.zones[zone];
   const eventsTitle = first.sized ? 'Events: rise or fall of PV power, kW' : 'Events: ST-LOP score';
   const bars: Line = {
     label: first.sized ? 'size' : 'score',
@@ -73,14 +77,34 @@ export function plotsOf(data: PlotData, zone: number, policies: Policy[]): Repor
     shape: 'bars',
     values: events.map(([, size]) => size),
   };
-  const pv = { label: 'PV', colour: '#f2b24c', width: 1, values: unpack(data.zones[zone].pv, 1) };
+  const pv = {
+    label: pvLimit ? 'available PV' : 'PV',
+    colour: '#f2b24c',
+    width: 1,
+    values: unpack(data.zones[zone].pv, 1),
+  };
   const pairs = similarityLines(first, data.zones[zone].id);
 
+  const thin = (label: string, colour: string, packed: Packed): Line => ({
+    label: `${label}${under}`,
+    colour,
+    width: 1,
+    values: unpack(packed, 1),
+  });
+  const limit = pvLimit && !isSum ? [thin('PV limit', '#c4320a', pvLimit)] : [];
   const plots: ReportPlot[] = [
-    plot('PV power and smoothed output, kW', 300, [pv, ...linesOf('der')]),
+    plot('PV power and smoothed output, kW', 300, [pv, ...limit, ...linesOf('der')]),
   ];
+  if (estimatedCurtailed) {
+    const estimate = thin("the gateway's estimate", '#d9730d', estimatedCurtailed);
+    plots.push(plot('Curtailed power, kW', 170, [estimate, ...linesOf('curtailed')]));
+  }
+  if (exported && exportLimitKw !== null) {
+    const cap: Line = { label: 'limit', colour: '#c4320a', shape: 'dashed', values: exportLimitKw };
+    plots.push(plot('Export at the connection point, kW', 200, [...linesOf('exported'), cap]));
+  }
   if (voltage) plots.push(plot('Voltage at the DER, % of its base', 170, linesOf('voltage', 100)));
-  if (!data.zones[zone].isSum) {
+  if (!isSum) {
     plots.push(
       {
         ...plot(
@@ -97,7 +121,7 @@ export function plotsOf(data: PlotData, zone: number, policies: Policy[]): Repor
       ]),
     );
   }
-  plots.push(plot('State of charge, %', 150, linesOf('soc', 100), [0, 100]));
+  if (hasBattery) plots.push(plot('State of charge, %', 150, linesOf('soc', 100), [0, 100]));
   if (pairs.length > 0) {
     plots.push({
       ...plot(`Similarity of events with the other zones${under}`, 130, pairs, [0, 1]),
