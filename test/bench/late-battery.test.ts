@@ -2,7 +2,7 @@ import { expect, it, onTestFinished } from 'vitest';
 import { derSchema } from '@sunkeel/contracts';
 import { readIrradiance } from '@sunkeel/recordings';
 import { createSmoother } from '@sunkeel/smoothing';
-import { largestMove, moves } from '../../libs/der-control/src/testing/closed-loop.js';
+import { largestMove, moves } from '../../libs/smoothing/src/testing/closed-loop.js';
 import { scratchFolder } from '../support/cli.js';
 import { decidedThrough, startDemo } from '../support/demo.js';
 import { fieldFile } from '../support/field-data.js';

@@ -6,7 +6,7 @@ import { startDispatcher } from '../../apps/dispatcher/src/index.js';
 import { startGateway } from '../../apps/gateway/src/index.js';
 import { commandAt } from '../../apps/gateway/src/testing/commands.js';
 import { startSimulator } from '../../apps/simulator/src/index.js';
-import { edge, largestMove, steady } from '../../libs/der-control/src/testing/closed-loop.js';
+import { edge, largestMove, steady } from '../../libs/smoothing/src/testing/closed-loop.js';
 import { scratchFolder } from '../support/cli.js';
 import { serviceContext } from '../support/context.js';
 import { soon } from '../support/gateway-rig.js';

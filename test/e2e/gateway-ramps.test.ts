@@ -5,7 +5,7 @@ import { derSchema, type TelemetryMessage } from '@sunkeel/contracts';
 import { Battery, FIELD_PLANT } from '@sunkeel/feeder';
 import { type RunningGateway, startGateway } from '../../apps/gateway/src/index.js';
 import { BatteryInverter } from '../../apps/simulator/src/devices/battery-inverter.js';
-import { edge, largestMove, steady } from '../../libs/der-control/src/testing/closed-loop.js';
+import { edge, largestMove, steady } from '../../libs/smoothing/src/testing/closed-loop.js';
 import { serviceContext } from '../support/context.js';
 import { gatewayRig, soon } from '../support/gateway-rig.js';
 import { Running } from '../support/process.js';

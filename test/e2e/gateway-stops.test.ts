@@ -17,7 +17,9 @@ async function discharging(policy: 'paper' | 'adaptive' = 'paper') {
   await rig.start();
   await rig.send({ windowSeconds: 60, limits: limitsIn(rig), release: false });
   await rig.play(5);
-  expect((await rig.second(20)).setpointKw).toBeGreaterThan(50);
+  // Under adaptive, such a jump is believed at its second reading.
+  await rig.second(20);
+  expect((await rig.second()).setpointKw).toBeGreaterThan(50);
   return rig;
 }
 

@@ -11,11 +11,9 @@ import {
 } from '@sunkeel/contracts';
 import { FeederController, type ZoneReport } from '@sunkeel/der-control';
 
-/** A gateway uses a target in the cycle after the one whose telemetry it answers. */
-const NETWORK_SECONDS = 1;
 /** One lost message is bridged, and a second one is not. */
 const FRESH_MS = 2500;
-/** After a longer pause the last minute is unknown, and a new controller starts from the measured outputs. */
+/** After a longer pause the recent outputs are unknown, and a new controller starts from the measured outputs. */
 const LONGEST_PAUSE_MS = 10_000;
 
 interface Received<Value> {
@@ -82,7 +80,8 @@ export class FeederDispatch {
     else if (pauseMs > FRESH_MS) this.skip(pauseMs / 1000 - 1);
     this.roundSecondMs = secondMs;
     const limitKw = feederLimitKw(this.feeder);
-    this.controller ??= new FeederController(this.feeder, NETWORK_SECONDS);
+    const { reportingSeconds } = this.feeder.detection;
+    this.controller ??= new FeederController(this.feeder, { reportingSeconds });
 
     const reports = this.zones.map((zone) => this.reportOf(zone, nowMs));
     const { dispatcher } = this;

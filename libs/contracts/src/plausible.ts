@@ -1,5 +1,5 @@
 /** A working device may pass its rating for a while, but not by more than this factor. */
-const MOST_OF_RATING = 1.25;
+export const MOST_OF_RATING = 1.25;
 /** An idle PV inverter draws power, but no more than this share of its rating. */
 const IDLE_DRAW_SHARE = 0.05;
 

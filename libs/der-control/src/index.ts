@@ -1,20 +1,10 @@
-export { BatteryDriver, type OperatingState } from './battery-driver.js';
-export { createSmoother } from './create-smoother.js';
-export {
-  FeederController,
-  type GatewayReport,
-  type ZoneReport,
-} from './feeder/feeder-controller.js';
-export { FeederSmoother } from './feeder/feeder-smoother.js';
-export type { ZoneView } from './feeder/feeder-zone.js';
+export { DerController } from './controller.js';
+export type { ControllerOptions } from './controller-settings.js';
+export { SOC_ROUNDING } from './estimate/charge-estimate.js';
+export { type BadReading, SLOWEST_REFRESH_SECONDS } from './estimate/plant-estimate.js';
+export { FeederController, type FeederOptions } from './feeder/feeder-controller.js';
+export type { ZoneReport } from './feeder/feeder-zone.js';
+export type { GatewayReport } from './feeder/zone-readings.js';
+export * from './public.js';
 export { RateLimiter } from './rate-limiter.js';
-export type {
-  DeviceLimits,
-  GatewaySmoother,
-  OutputTarget,
-  Setpoint,
-  SetpointLimit,
-  Smoother,
-  SmootherInput,
-} from './smoother.js';
-export { SOC_ROUNDING } from './smoother.js';
+export type { Setpoint } from './setpoint.js';

@@ -1,6 +1,6 @@
 import { type DerConfig, rampLimitKw } from '@sunkeel/contracts';
-import { withinLimits } from './bound/battery-limits.js';
-import type { Setpoint } from './smoother.js';
+import { withinLimits } from './allocate/battery-limits.js';
+import type { Setpoint } from './setpoint.js';
 
 /** The charge's distance from the middle shrinks by e in this time. */
 const RECOVERY_HOURS = 2;

@@ -3,7 +3,7 @@ import type { Log } from '@sunkeel/platform';
 import { Battery } from './battery.js';
 import { Device, Links, sameDevice } from './device.js';
 import type { BatteryStatus, Equipment, Reading } from './equipment.js';
-import { type EquippedDer, invertersOf } from './inverters-of.js';
+import { type EquippedDer, type Inverter, invertersOf, placeOf } from './inverters-of.js';
 import { Meter } from './meter.js';
 import { checked, UNKNOWN } from './plausible.js';
 import type { LimitMemory } from './pv-limit/found-limits.js';
@@ -14,6 +14,7 @@ const NO_BATTERY: BatteryStatus = { soc: null, limits: null, drivable: false, fa
 
 /** The PV of one DER, and its battery and meter if it has them, over Modbus. */
 export class DerEquipment implements Equipment {
+  private readonly inverters: Inverter[];
   private readonly links: Links;
   private readonly pvs: Device[];
   private readonly limits: PvLimits;
@@ -30,7 +31,7 @@ export class DerEquipment implements Equipment {
     log: Pick<Log, 'info' | 'warn'>,
     memory?: LimitMemory,
   ) {
-    const inverters = invertersOf(der);
+    const inverters = (this.inverters = invertersOf(der));
     const links = (this.links = new Links(inverters));
     const devices = inverters.map((inverter) => {
       const { role } = inverter.config;
@@ -62,6 +63,18 @@ export class DerEquipment implements Equipment {
 
   get pvCeilingKw(): number | null {
     return this.limits.ceilingKw;
+  }
+
+  placeOf(device: 'PV' | 'battery' | 'meter'): string {
+    const has = {
+      PV: roleHasPv,
+      battery: roleHasBattery,
+      meter: (role: string) => role === 'meter',
+    };
+    return this.inverters
+      .filter(({ config }) => has[device](config.role))
+      .map(placeOf)
+      .join(' and ');
   }
 
   async readPvKw(): Promise<Reading> {

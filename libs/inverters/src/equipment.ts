@@ -27,6 +27,8 @@ export interface Equipment {
   readonly reversionSeconds?: number;
   /** The set-point that it last took. Within the dead band, that is an earlier one. */
   readonly toldKw?: number | null;
+  /** Where these devices are, for a message that names them. */
+  placeOf?(device: 'PV' | 'battery' | 'meter'): string;
   /** A cycle calls this and `readBattery` together, so that a hybrid is read once for both. */
   readPvKw(): Promise<Reading>;
   readBattery(): Promise<BatteryStatus>;

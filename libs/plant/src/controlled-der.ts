@@ -1,13 +1,13 @@
 import { type DerConfig, type KeptRules, type Policy, withResponse } from '@sunkeel/contracts';
 import {
-  BatteryDriver,
+  DerController,
   type GatewayReport,
   type OutputTarget,
   RateLimiter,
   type SetpointLimit,
 } from '@sunkeel/der-control';
-import type { PlantSettings } from './settings.js';
-import { type DerReading, SimulatedDer } from './simulated-der.js';
+import { hasExactReadings, type PlantSettings } from './settings.js';
+import { derOutputKw, type DerReading, SimulatedDer } from './simulated-der.js';
 
 /** A gateway's policy, a plain ramp limiter for comparison, or no control at all. */
 export type LocalPolicy = Policy | 'ramp-limit' | 'none';
@@ -27,43 +27,51 @@ export class ControlledDer {
   /** What the gateway told the centre in the last second. */
   report: GatewayReport | null = null;
   private readonly plant: SimulatedDer;
-  private readonly driver: BatteryDriver | undefined;
+  private readonly controller: DerController | undefined;
   private readonly limiter: RateLimiter | undefined;
 
   /** The gateway takes the battery to answer as the plant's does, unless `der.response` differs. */
   constructor(
     der: DerConfig,
     settings: PlantSettings,
-    { policy, soc }: { policy: LocalPolicy; rules: KeptRules; soc?: number },
+    { policy, rules, soc }: { policy: LocalPolicy; rules: KeptRules; soc?: number },
   ) {
     this.plant = new SimulatedDer(der, settings, soc);
     this.state = { pvKw: 0, batteryKw: 0, soc: this.plant.battery.soc };
     const told = { ...withResponse(der, settings.battery), cycleSeconds: 1 as const };
     if (policy === 'ramp-limit') this.limiter = new RateLimiter(der);
-    else if (policy !== 'none') this.driver = new BatteryDriver(policy, told);
+    else if (policy !== 'none') {
+      const exactReadings = hasExactReadings(settings.battery);
+      this.controller = new DerController(told, { policy, rules, exactReadings });
+    }
   }
 
   /**
    * Plays one second. `availableKw` is what the sun offers, and null where that is unknown.
    * `loadKw` is the load behind the DER's meter, and null where it has no meter.
    */
-  step(availableKw: number | null, _loadKw: number | null = null): DerReading {
-    const { windowSeconds, target } = this;
-    const reading = this.plant.read(availableKw ?? 0, this.setpointKw);
+  step(availableKw: number | null, loadKw: number | null = null): DerReading {
+    const { windowSeconds, target, plant } = this;
+    const reading = plant.read(availableKw ?? 0, this.setpointKw);
     const { batteryKw, soc } = reading;
     const pvKw = availableKw === null ? null : reading.pvKw;
-    const battery = { soc, limits: null, drivable: true };
-    const setpoint =
-      this.limiter?.step(reading.pvKw, soc) ??
-      this.driver?.decide(
-        { state: 'leased', windowSeconds, target },
-        { pvKw, batteryKw, battery },
-        1,
-      );
+    const exportKw =
+      loadKw === null ? null : derOutputKw(plant.der, reading.pvKw, batteryKw) - loadKw;
+    const order = this.controller?.step({ pvKw, batteryKw, soc, exportKw, windowSeconds, target });
+    const setpoint = order ?? this.limiter?.step(reading.pvKw, soc);
     this.setpointKw = setpoint?.batteryKw ?? 0;
     this.limitedBy = setpoint?.limitedBy ?? null;
-    this.driver?.written(this.setpointKw);
-    this.report = { state: 'leased', pvKw, batteryKw, soc, target: target ? 'following' : 'ready' };
-    return (this.state = this.plant.play(availableKw ?? 0, this.setpointKw, this.pvLimitKw));
+    this.pvLimitKw = order?.pvLimitKw ?? null;
+    this.curtailedKw = order?.curtailedKw ?? 0;
+    const rule = order?.rule ?? undefined;
+    this.report = {
+      state: 'leased',
+      pvKw,
+      batteryKw,
+      soc,
+      rule,
+      target: target ? 'following' : 'ready',
+    };
+    return (this.state = plant.play(availableKw ?? 0, this.setpointKw, this.pvLimitKw));
   }
 }

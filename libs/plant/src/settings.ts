@@ -24,3 +24,8 @@ export const IDEAL_PLANT: PlantSettings = {
   battery: INSTANT_RESPONSE,
   batteryEfficiency: 1,
 };
+
+/** A battery with no delay is an ideal, used where PV may really jump. Its readings are ideal too. */
+export function hasExactReadings(battery: BatteryResponse | undefined): boolean {
+  return battery?.delaySeconds === 0;
+}

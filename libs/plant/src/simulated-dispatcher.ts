@@ -1,5 +1,6 @@
 import type { BatteryResponse, RuledFeeder } from '@sunkeel/contracts';
 import { FeederController, type OutputTarget, type ZoneReport } from '@sunkeel/der-control';
+import { hasExactReadings } from './settings.js';
 
 /** The dispatcher's own cycle, and the network between it and the gateways. */
 export class SimulatedDispatcher {
@@ -10,7 +11,11 @@ export class SimulatedDispatcher {
   constructor(feeder: RuledFeeder, delaySeconds = 1, assumed?: BatteryResponse) {
     // A target that answers one second's readings cannot be used before the next.
     const networkSeconds = Math.max(delaySeconds, 1);
-    this.controller = new FeederController(feeder, networkSeconds, assumed);
+    this.controller = new FeederController(feeder, {
+      networkSeconds,
+      assumed,
+      exactReadings: hasExactReadings(assumed),
+    });
     this.sent = Array.from({ length: networkSeconds - 1 }, () => feeder.zones.map(() => null));
   }
 

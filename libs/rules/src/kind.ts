@@ -33,6 +33,11 @@ export interface RuleKind<Keys extends z.ZodObject = z.ZodObject> {
   /** How far back the power that a step is measured from can lie. */
   lookBackSeconds(rule: z.infer<Keys>): number;
   memory(rule: z.infer<Keys>, ratingKw: number, stepSeconds: number): RuleMemory;
+  /**
+   * What the controller holds its own plans against, if that is stricter than `memory`. It is for
+   * a rule that would let the output make a move now, and force it to repeat that move later.
+   */
+  steadyMemory?(rule: z.infer<Keys>, ratingKw: number, stepSeconds: number): RuleMemory;
   /** The rule as a sentence, with no full stop. */
   describe(rule: z.infer<Keys>): string;
   /** What the power did, as in "fell by 31 kW in a minute, against a limit of 20 kW". */

@@ -4,32 +4,42 @@ import {
   type CommandMessage,
   type DerPlace,
   floorTo,
+  type GatewayState,
   isoTime,
   type Limits,
   limitsOf,
   type LocalStop,
-  rampLimitKw,
   type TelemetryMessage,
-  TYPICAL_RESPONSE,
-  withLimits,
-  withResponse,
 } from '@sunkeel/contracts';
-import { BatteryDriver, type OperatingState } from '@sunkeel/der-control';
-import { type Equipment, REVERSION_SECONDS, tooSlowForLimit } from '@sunkeel/inverters';
+import type { ControlMode } from '@sunkeel/der-control';
+import { type Equipment, tooSlowForLimit } from '@sunkeel/inverters';
 import { type HeldCommand, Lease, type TimeSource } from './lease.js';
-import { tightened } from './limits.js';
+import { appliedLimits, type OwnSettings } from './limits.js';
+import { MAX_TEXT, PlantCycle } from './plant-cycle.js';
 import { TargetLease } from './target-lease.js';
-import { Tracking } from './tracking.js';
 
-/** The longest `fault` or `detail` that the messages allow. */
-export const MAX_TEXT = 500;
+export { MAX_TEXT };
+
 /** Ticks and steady time differ by less than this unless the wall clock was stepped. */
 const STEP_MS = 1500;
-/** A ramp-out is given up after this many times the time that the battery's full power would take. */
+/** A ramp-out is given up after this many times the time that a move by the full rating would take. */
 const LONGEST_RAMP_OUT = 3;
 
 const NO_LIMITS = 'the command has no limits, and the gateway has no copy of the site file';
 const NOT_RELEASED = 'the gateway holds a stop that nobody has released';
+
+interface OperatingState {
+  state: GatewayState;
+  windowSeconds: number;
+  mode: ControlMode;
+}
+
+type Orders = Pick<
+  TelemetryMessage,
+  'state' | 'windowSeconds' | 'sequence' | 'stop' | 'rampingOut'
+>;
+
+const MONITORING: OperatingState = { state: 'monitoring', windowSeconds: 1, mode: 'watch' };
 
 /** All that a gateway decides, with no socket, file or timer of its own. */
 export class Agent {
@@ -37,13 +47,14 @@ export class Agent {
   localStop: LocalStop | null = null;
   readonly targets: TargetLease;
   /** Those applied. Null until a gateway with no copy of the site file has the centre's. */
-  private limits: Limits | null;
+  private limits: Limits | null = null;
   private readonly siteLimits: Limits | null;
+  private readonly own: OwnSettings;
   private readonly lease: Lease;
-  private readonly driver: BatteryDriver;
-  private readonly tracking: Tracking;
+  private readonly plant: PlantCycle;
   private readonly cycleMs: number;
   private previous: { tickMs: number; steadyMs: number } | null = null;
+  private previousState: GatewayState | null = null;
   private shuttingDown = false;
   /** In steady time. Null while no ramp-out is under way. */
   private rampOutEndsMs: number | null = null;
@@ -54,18 +65,14 @@ export class Agent {
     private readonly equipment: Equipment,
     private readonly time: TimeSource,
     held: HeldCommand | null = null,
-    private readonly ownLimits?: Partial<Limits>,
+    ownLimits?: Partial<Limits>,
   ) {
-    this.limits = this.siteLimits = ownLimits ? null : limitsOf(place);
+    const der = { ...place.zone.der };
+    this.siteLimits = ownLimits ? null : limitsOf(place);
+    this.own = ownLimits ? { limits: ownLimits, der } : { limits: this.siteLimits! };
     this.lease = new Lease(time, held);
     this.targets = new TargetLease(time);
-    const der = withResponse(place.zone.der, TYPICAL_RESPONSE);
-    this.driver = new BatteryDriver(
-      place.feeder.policy,
-      der,
-      equipment.reversionSeconds ?? REVERSION_SECONDS,
-    );
-    this.tracking = new Tracking(der.batteryKw, der.response, der.cycleSeconds);
+    this.plant = new PlantCycle(der, equipment);
     this.cycleMs = 1000 * (der.cycleSeconds ?? 1);
     this.applyLimits();
   }
@@ -76,7 +83,9 @@ export class Agent {
 
   /** Why the battery is too slow for the ramp limit in force, or null. */
   get tooSlow(): string | null {
-    return this.limits && tooSlowForLimit(withLimits(this.place.zone.der, this.limits));
+    return this.limits?.batteryKw
+      ? tooSlowForLimit({ id: this.place.zone.der.id, ...this.limits })
+      : null;
   }
 
   /** Whether its feeder has the ramp limit on the sum of its zones. */
@@ -114,49 +123,27 @@ export class Agent {
 
   /** Read, decide, write, measure. Call it early in each cycle. */
   async cycle(tickMs: number): Promise<TelemetryMessage> {
-    const { equipment, driver } = this;
     const cycles = this.cyclesSincePrevious(tickMs);
-    const [pv, battery] = await Promise.all([equipment.readPvKw(), equipment.readBattery()]);
-    const readings = {
-      pvKw: pv.value,
-      batteryKw: (await equipment.readBatteryKw()).value,
-      battery,
-    };
-    const operating = this.operatingState();
-    const sequence = operating.state === 'fallback' ? null : (this.held?.command.sequence ?? null);
-    const stop = { centre: this.held?.command.action === 'stop', local: this.localStop };
-    const ready = this.takesTargets(operating);
-    const target = ready ? this.targets.current : null;
-    const setpoint = driver.decide({ ...operating, target }, readings, cycles);
-    const askedKw = setpoint && (this.tracking.reversed ? 0 : setpoint.batteryKw);
-    const writeFault = askedKw === null ? null : await equipment.setBatteryKw(askedKw);
-    const taken = askedKw !== null && writeFault === null;
-    const setpointKw = taken ? roundedToWatts(equipment.toldKw ?? askedKw) : null;
-    const releaseFault = operating.state === 'monitoring' ? await this.release() : null;
-    if (setpointKw !== null) driver.written(setpointKw);
-    else if (setpoint) driver.notWritten(readings);
-    // A battery that answers at once has moved already, and telemetry is to show this second's power.
-    const measured = await equipment.readBatteryKw();
-    const trackingFault = this.tracking.check(setpointKw, measured.value, measured.uncertainty);
-    const faults = [
-      battery.fault ?? writeFault ?? releaseFault ?? measured.fault ?? trackingFault,
-      pv.fault,
-    ];
+    let orders!: Orders;
+    let target: TelemetryMessage['target'];
+    const { telemetry, obeys } = await this.plant.run(() => {
+      const operating = this.operatingState();
+      const { state, windowSeconds, mode } = operating;
+      const glide = state === 'fallback' || this.previousState === 'fallback';
+      const ready = this.takesTargets(operating);
+      const held = ready ? this.targets.current : null;
+      this.previousState = state;
+      orders = this.ordersIn(operating);
+      if (ready) target = held ? 'following' : 'ready';
+      return { mode, windowSeconds, glide, target: held, cycles };
+    });
     return {
       time: isoTime(floorTo(tickMs, 1000)),
-      state: operating.state,
-      windowSeconds: operating.windowSeconds,
-      sequence,
-      pvKw: pv.value,
-      batteryKw: measured.value,
-      setpointKw,
-      soc: battery.soc,
-      limitedBy: setpoint?.limitedBy ?? null,
-      fault: faults.filter(Boolean).join('; ').slice(0, MAX_TEXT) || null,
+      ...orders,
+      ...telemetry,
       limits: this.limits,
-      // The other batteries make up for one that has a fault.
-      ...(ready && taken && !trackingFault && { target: target ? 'following' : 'ready' }),
-      ...(operating.state === 'stopped' && { stop }),
+      // The other DERs make up for one that has a fault.
+      ...(obeys && target && { target }),
     };
   }
 
@@ -172,35 +159,40 @@ export class Agent {
   }
 
   get rampedOut(): boolean {
-    return this.shuttingDown && (!this.driver.working || this.rampOutOverdue);
+    return this.shuttingDown && (this.stopped || !this.working);
   }
 
-  /** Hands the battery back from 0 kW, where a stop keeps it. Gives the fault, or null. */
+  /**
+   * Hands the battery back from 0 kW, where a stop keeps it, and leaves the PV a limit that keeps
+   * the export rules. Gives the fault, or null.
+   */
   async park(): Promise<string | null> {
-    const { equipment } = this;
-    if (this.operatingState().state === 'monitoring') return this.release();
+    const { equipment, plant } = this;
+    const monitoring = this.operatingState().state === 'monitoring';
+    const pvFault = await plant.releasePv(!monitoring);
+    if (monitoring) return (await plant.releaseBattery()) ?? pvFault;
     const battery = await equipment.readBattery();
-    if (!battery.drivable) return battery.fault;
-    return (await equipment.setBatteryKw(0)) ?? (this.stopped ? null : this.release());
-  }
-
-  /** Writes nothing to a battery that was never driven. */
-  private async release(): Promise<string | null> {
-    return (await this.equipment.release?.()) ?? null;
+    if (!battery.drivable) return battery.fault ?? pvFault;
+    const fault =
+      (await equipment.setBatteryKw(0)) ?? (this.stopped ? null : await plant.releaseBattery());
+    return fault ?? pvFault;
   }
 
   private applyLimits(): void {
     const centre = this.held?.command.limits;
-    const own = this.ownLimits ?? this.siteLimits!;
-    const limits = centre ? tightened(centre, own) : (this.siteLimits ?? this.limits);
+    const limits = centre ? appliedLimits(centre, this.own) : (this.siteLimits ?? this.limits);
     if (limits === null || isDeepStrictEqual(limits, this.limits)) return;
     this.limits = limits;
     // The equipment judges its readings by these.
     const { pvKw, batteryKw } = centre ?? limits;
-    const shared = Object.assign(this.place.zone.der, { pvKw, batteryKw });
-    const der = withResponse(withLimits(shared, limits), TYPICAL_RESPONSE);
-    this.driver.reconfigure(limits.policy, der);
-    this.tracking.ratingKw = der.batteryKw;
+    Object.assign(this.place.zone.der, { pvKw, batteryKw, response: limits.response });
+    this.plant.configure(limits);
+  }
+
+  /** Whether letting go now would make a step in the output, and there is still time to avoid it. */
+  private get working(): boolean {
+    const { batteryWorks, holdsPvBack } = this.plant.controller;
+    return (batteryWorks || holdsPvBack) && !this.rampOutOverdue;
   }
 
   private get rampOutOverdue(): boolean {
@@ -208,41 +200,54 @@ export class Agent {
   }
 
   /** A stop, shadow, a ramp-out and an operator's window all outrank a target. */
-  private takesTargets({ state, rampOut }: OperatingState): boolean {
+  private takesTargets({ state, mode }: OperatingState): boolean {
     const manual = state === 'leased' && this.held?.command.reason.code === 'manual';
-    return this.dispatched && state !== 'stopped' && state !== 'monitoring' && !rampOut && !manual;
+    return this.dispatched && mode === 'drive' && !manual;
   }
 
   private operatingState(): OperatingState {
     const commanded = this.commandedState();
     const letGo = this.held?.command.letGo;
-    if (commanded.state === 'stopped' || !(letGo || this.shuttingDown)) {
+    if (commanded.mode !== 'drive' || !(letGo || this.shuttingDown)) {
       this.rampOutEndsMs = null;
       return commanded;
     }
-    if (commanded.state === 'monitoring' || (letGo && !this.driver.working)) {
-      return { state: 'monitoring', windowSeconds: 1 };
-    }
-    const der = withLimits(this.place.zone.der, this.limits ?? {});
-    const longestMs = (LONGEST_RAMP_OUT * 60_000 * der.batteryKw) / rampLimitKw(der);
-    this.rampOutEndsMs ??= this.time.steadyMs() + longestMs;
+    const { pvKw, batteryKw, curtailment, rampLimitPercentPerMinute } = this.limits!;
+    const minutes =
+      (100 * Math.max(batteryKw / pvKw, curtailment ? 1 : 0)) / rampLimitPercentPerMinute;
+    this.rampOutEndsMs ??= this.time.steadyMs() + LONGEST_RAMP_OUT * 60_000 * minutes;
     const atOnce = letGo === 'now' || this.rampOutOverdue;
-    return { state: commanded.state, windowSeconds: 1, rampOut: atOnce ? 'now' : 'ramp' };
+    if (letGo && !(atOnce ? this.plant.controller.batteryWorks : this.working)) return MONITORING;
+    return { state: commanded.state, windowSeconds: 1, mode: atOnce ? 'rest' : 'ramp-out' };
   }
 
   private commandedState(): OperatingState {
-    if (this.stopped) return { state: 'stopped', windowSeconds: 1 };
+    if (this.stopped) return { state: 'stopped', windowSeconds: 1, mode: 'stop' };
     const { feeder } = this.place;
     const command = this.held?.command;
     if (!command || !this.limits) {
-      return feeder.mode === 'shadow'
-        ? { state: 'monitoring', windowSeconds: 1 }
-        : { state: 'initial', windowSeconds: feeder.control.initialWindowSeconds };
+      return feeder.mode === 'shadow' || !this.limits
+        ? MONITORING
+        : { state: 'initial', windowSeconds: feeder.control.initialWindowSeconds, mode: 'drive' };
     }
     // The centre does not renew a command to let go.
     return this.lease.lapsed && !command.letGo
-      ? { state: 'fallback', windowSeconds: this.limits.fallbackWindowSeconds }
-      : { state: 'leased', windowSeconds: command.windowSeconds };
+      ? { state: 'fallback', windowSeconds: this.limits.fallbackWindowSeconds, mode: 'drive' }
+      : { state: 'leased', windowSeconds: command.windowSeconds, mode: 'drive' };
+  }
+
+  /** What telemetry says of the orders that hold. */
+  private ordersIn({ state, windowSeconds, mode }: OperatingState): Orders {
+    const command = this.held?.command;
+    return {
+      state,
+      windowSeconds,
+      sequence: state === 'fallback' ? null : (command?.sequence ?? null),
+      ...(mode === 'stop' && {
+        stop: { centre: command?.action === 'stop', local: this.localStop },
+      }),
+      ...((mode === 'ramp-out' || mode === 'rest') && { rampingOut: true }),
+    };
   }
 
   /** What someone needs to know to see why a command was refused. */
@@ -263,8 +268,4 @@ export class Agent {
     const elapsedMs = Math.abs(byTicks - bySteady) < STEP_MS ? byTicks : bySteady;
     return Math.max(1, Math.round(elapsedMs / this.cycleMs));
   }
-}
-
-function roundedToWatts(powerKw: number): number {
-  return Math.round(powerKw * 1000) / 1000 + 0;
 }

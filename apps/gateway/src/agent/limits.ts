@@ -1,4 +1,22 @@
-import type { Limits } from '@sunkeel/contracts';
+import { isDeepStrictEqual } from 'node:util';
+import {
+  type DerConfig,
+  type Limits,
+  minuteRule,
+  RAMP_LIMIT_RULE,
+  rulesIn,
+} from '@sunkeel/contracts';
+import { inKw, type Rule } from '@sunkeel/rules';
+
+/** A gateway reports its own rules under this prefix, so that they cannot pass for the centre's. */
+const OWN = 'gateway.';
+
+/** What a gateway's own file, or its copy of the site file, says beside the centre. */
+export interface OwnSettings {
+  limits: Partial<Limits>;
+  /** Given for a gateway's own file, whose devices are known better there than at the centre. */
+  der?: Pick<DerConfig, 'rules' | 'response' | 'curtailment'>;
+}
 
 /** The centre's limits, tightened where the gateway's own file is stricter. */
 export function tightened(centre: Limits, own: Partial<Limits>): Limits {
@@ -11,4 +29,36 @@ export function tightened(centre: Limits, own: Partial<Limits>): Limits {
     maxSoc: least('maxSoc'),
     rampLimitPercentPerMinute: least('rampLimitPercentPerMinute'),
   };
+}
+
+/**
+ * The limits that the gateway applies and reports. Its own rules hold beside the centre's, under a
+ * target too. A rule that it does not know is left out, so that the centre sees that.
+ */
+export function appliedLimits(centre: Limits, own: OwnSettings): Limits {
+  const limits = tightened(centre, own.limits);
+  const { always, withoutTarget } = rulesIn(limits);
+  const added = ownRules(own, centre.pvKw)
+    .filter((rule) => !always.some((kept) => isDeepStrictEqual(kept, rule)))
+    // Where the limit per minute is the only rule, the stricter of the two has been taken already.
+    .filter(({ id }) => id !== RAMP_LIMIT_RULE || centre.rules || centre.limitAt)
+    .map((rule) => ({ ...rule, id: OWN + rule.id }));
+  const response = { ...own.limits.response, ...centre.response, ...own.der?.response };
+  const curtailment = own.der?.curtailment ?? centre.curtailment ?? own.limits.curtailment;
+  const hasRules = centre.rules !== undefined || added.length > 0;
+  return {
+    ...limits,
+    ...(hasRules && { rules: [...always, ...added] }),
+    ...(hasRules && centre.limitAt && { rulesWithoutTarget: withoutTarget }),
+    ...(Object.keys(response).length > 0 && { response }),
+    ...(curtailment && { curtailment }),
+  };
+}
+
+function ownRules({ limits, der }: OwnSettings, pvKw: number): Rule[] {
+  if (limits.rules) return rulesIn(limits as Limits).always;
+  const listed = (der?.rules ?? []).map((rule) => inKw(rule, pvKw));
+  // In a copy of a site file with the limit on the feeder's sum, it holds only without a target.
+  const percent = limits.limitAt ? undefined : limits.rampLimitPercentPerMinute;
+  return percent === undefined ? listed : [minuteRule((pvKw * percent) / 100), ...listed];
 }

@@ -16,9 +16,10 @@ const NEGLIGIBLE_KW = 0.0005;
 export class BatteryModel {
   readonly noise: ReadingNoise;
   /** The set-points after the lag and before the gain, from the cycle being read to the last written. */
-  private readonly laggedKw: number[];
+  private readonly laggedKw: Float64Array;
   /** The share of the way to its set-point that the battery goes in a cycle. */
   private readonly lagShare: number;
+  private beforeWriteKw = 0;
   private gain: number;
   private readonly measuredGain: FadingRatio;
 
@@ -34,7 +35,7 @@ export class BatteryModel {
       TELLING_POWER * ratingKw,
       GAIN_MEMORY_SECONDS / cycleSeconds,
     );
-    this.laggedKw = Array.from({ length: Math.max(delayCycles, 1) }, () => 0);
+    this.laggedKw = new Float64Array(Math.max(delayCycles, 1));
     this.lagShare = 1 - Math.exp(-cycleSeconds / response.lagSeconds);
     this.gain = response.gain;
   }
@@ -69,8 +70,15 @@ export class BatteryModel {
   }
 
   write(setpointKw: number): void {
-    this.laggedKw.push(this.latestKw + this.lagShare * (setpointKw - this.latestKw));
-    this.laggedKw.shift();
+    this.beforeWriteKw = this.latestKw;
+    this.laggedKw.copyWithin(0, 1);
+    this.rewrite(setpointKw);
+  }
+
+  /** The battery holds this set-point in place of the one that this cycle wrote. */
+  rewrite(setpointKw: number): void {
+    const { laggedKw, beforeWriteKw } = this;
+    laggedKw[laggedKw.length - 1] = beforeWriteKw + this.lagShare * (setpointKw - beforeWriteKw);
   }
 
   /** Starts from a battery that steadily gives this power. */

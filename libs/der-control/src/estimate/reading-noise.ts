@@ -28,7 +28,7 @@ export class ReadingNoise {
   }
 
   add(readingKw: number): void {
-    const [first, second] = [this.earlierChangeKw, this.changeKw];
+    const { earlierChangeKw: first, changeKw: second } = this;
     const third = readingKw - (this.previousKw ?? readingKw);
     const zigzag = first * second < 0 && second * third < 0;
     const sizeKw = zigzag ? Math.min(Math.abs(first), Math.abs(second), Math.abs(third)) : 0;

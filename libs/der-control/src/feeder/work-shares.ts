@@ -7,6 +7,8 @@ export interface Offer {
   weight: number;
 }
 
+export const NO_OFFER: Offer = { leastKw: 0, mostKw: 0, weight: 0 };
+
 /** Divides a power by weight. What one battery cannot give goes to the others. */
 export function shareWork(totalKw: number, offers: readonly Offer[]): number[] {
   const sharesKw = offers.map(() => 0);

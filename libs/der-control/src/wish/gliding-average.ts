@@ -1,4 +1,4 @@
-import { clamp, type DerConfig, MAX_WINDOW_SECONDS, rampLimitKw } from '@sunkeel/contracts';
+import { clamp, MAX_WINDOW_SECONDS } from '@sunkeel/contracts';
 import { PvHistory } from './pv-history.js';
 
 /**
@@ -8,20 +8,27 @@ import { PvHistory } from './pv-history.js';
 export class GlidingAverage {
   private readonly history: PvHistory;
   private readonly cyclesPerSecond: number;
-  private readonly glideKw: number;
   /** In cycles. Null when the battery was not driven in the previous one. */
   private window: number | null = null;
   private offsetKw = 0;
 
-  constructor(der: DerConfig) {
-    this.cyclesPerSecond = Math.round(1 / (der.cycleSeconds ?? 1));
+  constructor(cycleSeconds: number) {
+    this.cyclesPerSecond = Math.round(1 / cycleSeconds);
     this.history = new PvHistory(MAX_WINDOW_SECONDS * this.cyclesPerSecond);
-    this.glideKw = rampLimitKw(der) / 60 / this.cyclesPerSecond;
   }
 
-  /** After a pause it starts from the present output, which is PV plus `batteryKw`. */
-  next(pvKw: number, windowSeconds: number, glide: boolean, batteryKw: number): number {
-    const { history, glideKw } = this;
+  /**
+   * After a pause it starts from the present output, which is PV plus `batteryKw`. The offset runs
+   * down by `glideKw` a cycle. Without `glide`, a changed window holds at once.
+   */
+  next(
+    pvKw: number,
+    windowSeconds: number,
+    batteryKw: number,
+    glideKw: number,
+    glide: boolean,
+  ): number {
+    const { history } = this;
     // A window of one second means no averaging, however short the cycle.
     const window = windowSeconds === 1 ? 1 : windowSeconds * this.cyclesPerSecond;
     history.push(pvKw);

@@ -154,6 +154,7 @@ export class PvLimits {
       return {
         ratingKw,
         mostKw: now ? (foundKw ?? ratingKw) + chargeKw : ratingKw,
+        givesKw: now ? member.pvKw : null,
         fixedKw: facts && !limitable ? Math.max(0, (now ? member.pvKw : null) ?? ratingKw) : null,
       };
     });

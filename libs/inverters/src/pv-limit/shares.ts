@@ -3,25 +3,35 @@ export interface Sharer {
   ratingKw: number;
   /** The most that it can give. */
   mostKw: number;
+  /** What it gives now. Null when that is unknown. */
+  givesKw: number | null;
   /** What it gives regardless, if it cannot be limited. Otherwise null. */
   fixedKw: number | null;
 }
 
 /**
- * Shares a limit by the ratings. What cannot be limited is taken off first, and what one inverter
- * cannot use under a limit of its own goes to the others.
+ * Shares a limit so that an inverter in shade does not hold the others down. Each keeps what it
+ * gives now, or the same part of that if the limit is lower, and the rest is shared by the ratings.
+ * What cannot be limited is taken off first, and what one inverter cannot use under a limit of its
+ * own goes to the others.
  */
 export function sharesOf(limitKw: number, sharers: Sharer[]): number[] {
   const shares = sharers.map(({ fixedKw }) => fixedKw ?? 0);
-  const open = sharers
-    .filter(({ fixedKw }) => fixedKw === null)
-    .toSorted((a, b) => a.mostKw / a.ratingKw - b.mostKw / b.ratingKw);
-  let leftKw = limitKw - sum(shares);
+  const open = sharers.filter(({ fixedKw }) => fixedKw === null);
+  const openKw = limitKw - sum(shares);
+  // An inverter that cannot be read may take its whole share, so then the ratings alone decide.
+  const givenKw = open.some(({ givesKw }) => givesKw === null)
+    ? 0
+    : sum(open.map(({ givesKw }) => Math.max(givesKw!, 0)));
+  const part = givenKw > 0 ? Math.min(openKw / givenKw, 1) : 0;
+  const keptKw = ({ givesKw }: Sharer): number => part * Math.max(givesKw ?? 0, 0);
+  const roomOf = (sharer: Sharer): number => (sharer.mostKw - keptKw(sharer)) / sharer.ratingKw;
+  let leftKw = openKw - part * givenKw;
   let ratingsKw = sum(open.map(({ ratingKw }) => ratingKw));
-  for (const sharer of open) {
-    const shareKw = (leftKw * sharer.ratingKw) / ratingsKw;
-    shares[sharers.indexOf(sharer)] = shareKw;
-    leftKw -= Math.min(shareKw, sharer.mostKw);
+  for (const sharer of open.toSorted((a, b) => roomOf(a) - roomOf(b))) {
+    const addedKw = (leftKw * sharer.ratingKw) / ratingsKw;
+    shares[sharers.indexOf(sharer)] = keptKw(sharer) + addedKw;
+    leftKw -= Math.min(addedKw, sharer.mostKw - keptKw(sharer));
     ratingsKw -= sharer.ratingKw;
   }
   return shares;

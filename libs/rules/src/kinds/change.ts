@@ -9,6 +9,7 @@ import {
   spanSteps,
 } from '../span.js';
 import { spanText } from '../words.js';
+import { SpanExtremes } from './range.js';
 
 const keys = z
   .object({ kind: z.literal('change'), ...spanKeys })
@@ -48,6 +49,7 @@ export const change: RuleKind<typeof keys> = {
   perMinute: spanPerMinute,
   lookBackSeconds: ({ spanSeconds }) => spanSeconds,
   memory: (rule, _, stepSeconds) => new OneSpanAgo(spanSteps(rule, stepSeconds)),
+  steadyMemory: (rule, _, stepSeconds) => new SpanExtremes(spanSteps(rule, stepSeconds)),
   describe: (rule) => describeSpan(rule, `from what it was ${spanText(rule.spanSeconds)} earlier`),
   describeExcess: (rule, amountKw) =>
     describeSpanExcess(rule, amountKw, `in ${spanText(rule.spanSeconds)}`),

@@ -15,7 +15,7 @@ const keys = z
   .object({ kind: z.literal('range'), ...spanKeys })
   .describe('It holds each second against every second of the span before it');
 
-class SpanExtremes implements RuleMemory {
+export class SpanExtremes implements RuleMemory {
   private readonly highest: SlidingMaximum;
   /** It holds the powers with their sign turned. */
   private readonly lowest: SlidingMaximum;

@@ -1,8 +1,8 @@
 import { describe, expect, it } from 'vitest';
 import { derSchema, TYPICAL_RESPONSE, withResponse } from '@sunkeel/contracts';
-import { createSmoother, FeederSmoother, type OutputTarget } from '../index.js';
-import { edge, largestMove, steady } from '../testing/closed-loop.js';
-import { shareWork } from './work-shares.js';
+import { createSmoother, FeederSmoother, type OutputTarget } from './index.js';
+import { edge, largestMove, steady } from './testing/closed-loop.js';
+import { shareWork } from '../../der-control/src/feeder/work-shares.js';
 
 const LIMIT_KW = 60;
 /** 200 kW of PV loses 130 kW in 20 s, starting at this second. */

@@ -1,26 +1,25 @@
 import { describe, expect, it } from 'vitest';
-import { derSchema, type Policy } from '@sunkeel/contracts';
-import { BatteryDriver, type OperatingState } from './battery-driver.js';
+import { derSchema, INSTANT_RESPONSE, type Policy } from '@sunkeel/contracts';
+import { type ControlMode, DerController } from './index.js';
 
 const REVERSION_SECONDS = 5;
 
-interface Cycle extends Partial<OperatingState> {
+interface Cycle {
+  mode?: ControlMode;
   refused?: boolean;
 }
 
-/** A driver whose battery answers at once, and falls to 0 kW when its set-point is not renewed. */
+/** A controller whose battery answers at once, and falls to 0 kW when its set-point is not renewed. */
 function driverOf(policy: Policy, windowSeconds: number) {
-  const der = derSchema.parse({ id: 'd', pvKw: 200, batteryKw: 200, batteryKwh: 40 });
-  const driver = new BatteryDriver(policy, der, REVERSION_SECONDS);
-  const battery = { soc: 0.5, limits: null, drivable: true, fault: null };
+  const ratings = { pvKw: 200, batteryKw: 200, batteryKwh: 40, response: INSTANT_RESPONSE };
+  const options = { policy, reversionSeconds: REVERSION_SECONDS, exactReadings: true };
+  const controller = new DerController(derSchema.parse({ id: 'd', ...ratings }), options);
   let [batteryKw, unwritten] = [0, 0];
   /** Gives the battery's power after the cycle. */
-  return (pvKw: number, { refused, ...operating }: Cycle = {}) => {
-    const readings = { pvKw, batteryKw, battery };
-    const setpoint = driver.decide({ state: 'leased', windowSeconds, ...operating }, readings, 1)!;
+  return (pvKw: number, { refused, mode }: Cycle = {}) => {
+    const order = controller.step({ pvKw, batteryKw, soc: 0.5, windowSeconds, mode });
     unwritten = refused ? unwritten + 1 : 0;
-    if (refused) driver.notWritten(readings);
-    else driver.written((batteryKw = setpoint.batteryKw));
+    controller.written(refused ? null : (batteryKw = order.batteryKw));
     if (unwritten >= REVERSION_SECONDS) batteryKw = 0;
     return batteryKw;
   };
@@ -28,8 +27,8 @@ function driverOf(policy: Policy, windowSeconds: number) {
 
 const INTERRUPTIONS: [string, Cycle][] = [
   ['refused writes', { refused: true }],
-  ['a ramp-out', { rampOut: 'now' }],
-  ['a stop whose writes are refused', { state: 'stopped', refused: true }],
+  ['a ramp-out', { mode: 'rest' }],
+  ['a stop whose writes are refused', { mode: 'stop', refused: true }],
 ];
 
 describe.each(INTERRUPTIONS)('after %s', (_name, interruption) => {

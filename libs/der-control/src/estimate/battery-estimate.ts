@@ -1,0 +1,88 @@
+import { type BatteryResponse, isPlausibleKw } from '@sunkeel/contracts';
+import { BatteryModel } from './battery-model.js';
+import { isKnown, Sensor } from './sensor.js';
+import type { ReadingSettings } from './settings.js';
+
+/** Of the rating: a reading this far from what the set-points explain is doubted once. */
+const USUAL_ERROR = 0.01;
+/** One that is this far off is not passed on as a measurement either. */
+const WILD_ERROR = 0.1;
+/** A late battery is still on its way to a set-point for about this long. */
+const SETTLING_SECONDS = 3;
+/** A reading is frozen once it has stood this long while the set-point moved this share of the rating. */
+const FROZEN_SECONDS = 8;
+const FROZEN_MOVE = 0.05;
+
+/** The battery's power as it really is. Where a reading cannot tell, it is taken to obey. */
+export class BatteryEstimate {
+  kw = 0;
+  /** Whether this cycle's reading was set aside as wild or frozen. */
+  doubted = false;
+  frozen = false;
+  readonly model: BatteryModel;
+  private readonly sensor: Sensor;
+  /** Whether the last new reading was far from what was expected. */
+  private departed = false;
+  /** How far the expected power has lately been moving in a cycle. */
+  private movingKw = 0;
+  private readonly settling: number;
+  private expectedKw = 0;
+  /** What was expected when the reading last changed, and for how long that has been far off. */
+  private expectedAtChangeKw = 0;
+  private leftBehindCycles = 0;
+
+  constructor(
+    private readonly ratingKw: number,
+    response: BatteryResponse,
+    delayCycles: number,
+    private readonly settings: ReadingSettings,
+  ) {
+    const { cycleSeconds, refreshSeconds } = settings;
+    this.model = new BatteryModel(response, ratingKw, delayCycles, cycleSeconds);
+    this.sensor = new Sensor(ratingKw, cycleSeconds, refreshSeconds);
+    this.settling = Math.exp(-cycleSeconds / SETTLING_SECONDS);
+  }
+
+  /** Call it once a cycle. A battery that is not `driven` follows no set-point of ours. */
+  read(readingKw: number | null | undefined, driven: boolean): void {
+    const { model, sensor } = this;
+    const { exact } = this.settings;
+    const plausible = isKnown(readingKw) && isPlausibleKw(readingKw, this.ratingKw);
+    const valueKw = plausible || exact ? readingKw : null;
+    const news = exact ? isKnown(valueKw) : sensor.isNews(valueKw);
+    const { expectedKw } = model;
+    this.movingKw = Math.max(this.movingKw * this.settling, Math.abs(expectedKw - this.expectedKw));
+    this.expectedKw = expectedKw;
+    if (isKnown(valueKw) && !exact) this.watchForFreezing(driven);
+
+    const wasDeparted = this.departed;
+    if (news && !exact) {
+      const errorKw = Math.abs(valueKw! - expectedKw);
+      this.departed =
+        errorKw > USUAL_ERROR * this.ratingKw + model.noise.bandKw + 2 * this.movingKw;
+    }
+    const believed = news && !this.frozen && (wasDeparted || !this.departed || !this.started);
+    this.started ||= news;
+    const isWild = !plausible || Math.abs(readingKw - expectedKw) > WILD_ERROR * this.ratingKw;
+    if (news || !isKnown(valueKw))
+      this.doubted = isKnown(readingKw) && !believed && (isWild || this.frozen);
+    this.kw = believed ? valueKw! : driven || isKnown(valueKw) ? expectedKw : 0;
+    if (!driven) model.settle(this.kw);
+    else if (believed) model.measure(this.kw);
+  }
+
+  private started = false;
+
+  /** A frozen reading stays so until it changes, also if the set-point comes back to it. */
+  private watchForFreezing(driven: boolean): void {
+    const { sensor, expectedKw } = this;
+    if (sensor.stillCycles === 0 || !driven) {
+      this.expectedAtChangeKw = expectedKw;
+      this.leftBehindCycles = 0;
+      this.frozen = false;
+    } else if (Math.abs(expectedKw - this.expectedAtChangeKw) > FROZEN_MOVE * this.ratingKw) {
+      const cycles = ++this.leftBehindCycles - sensor.periodCycles;
+      this.frozen ||= cycles * this.settings.cycleSeconds >= FROZEN_SECONDS;
+    }
+  }
+}

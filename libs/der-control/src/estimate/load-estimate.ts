@@ -1,0 +1,70 @@
+import { clamp } from '@sunkeel/contracts';
+import { isKnown, Sensor } from './sensor.js';
+import type { ReadingSettings } from './settings.js';
+
+/** Of the PV rating: a meter that repeats itself while the output moves this far is behind. */
+const PLAIN_MOVE = 0.01;
+/** A meter is frozen once it has been behind for this long. */
+const FROZEN_SECONDS = 10;
+
+/** The load behind the connection point: the output less the export. With no meter it is 0 kW. */
+export class LoadEstimate {
+  /** The middle one of the last three, so that one wild reading moves nothing. */
+  kw = 0;
+  /** Whether this cycle's reading is frozen. A wild one cannot be told from a load that switches. */
+  frozen = false;
+  private readonly sensor: Sensor;
+  private lastKw = 0;
+  private earlierKw = 0;
+  private lostSeconds = Infinity;
+  private behindSeconds = 0;
+  private outputAtChangeKw = 0;
+
+  constructor(
+    private readonly ratingKw: number,
+    private readonly settings: ReadingSettings,
+  ) {
+    this.sensor = new Sensor(ratingKw, settings.cycleSeconds, settings.refreshSeconds);
+  }
+
+  takeOver({ kw }: LoadEstimate): void {
+    this.kw = this.lastKw = this.earlierKw = kw;
+    this.lostSeconds = 0;
+  }
+
+  /** Call it once a cycle. `outputKw` is what reaches the connection point, and null if unknown. */
+  read(exportKw: number | null | undefined, outputKw: number | null): void {
+    const { sensor } = this;
+    const { cycleSeconds, bridgeSeconds } = this.settings;
+    const news = sensor.isNews(exportKw);
+    if (!isKnown(exportKw) || outputKw === null) {
+      this.lostSeconds += cycleSeconds;
+      if (this.lostSeconds > bridgeSeconds) this.assumeNoLoad();
+      return;
+    }
+    this.lostSeconds = 0;
+    if (sensor.stillCycles === 0) {
+      this.outputAtChangeKw = outputKw;
+      this.behindSeconds = 0;
+    }
+    const behind = Math.abs(outputKw - this.outputAtChangeKw) > PLAIN_MOVE * this.ratingKw;
+    if (behind) this.behindSeconds += cycleSeconds;
+    const hasLoad = outputKw - exportKw > PLAIN_MOVE * this.ratingKw;
+    this.frozen =
+      this.behindSeconds > FROZEN_SECONDS + sensor.periodCycles * cycleSeconds ||
+      (hasLoad && sensor.standsStill);
+    if (this.frozen) this.assumeNoLoad();
+    else if (news && !behind) this.add(outputKw - exportKw);
+  }
+
+  private add(loadKw: number): void {
+    const { lastKw, earlierKw } = this;
+    this.kw = clamp(loadKw, Math.min(lastKw, earlierKw), Math.max(lastKw, earlierKw));
+    this.earlierKw = lastKw;
+    this.lastKw = loadKw;
+  }
+
+  private assumeNoLoad(): void {
+    this.kw = this.lastKw = this.earlierKw = 0;
+  }
+}

@@ -1,0 +1,89 @@
+import type { BatteryResponse } from '@sunkeel/contracts';
+import type { Readings } from '../cycle.js';
+import { BatteryEstimate } from './battery-estimate.js';
+import { ChargeEstimate } from './charge-estimate.js';
+import { LoadEstimate } from './load-estimate.js';
+import { PvEstimate } from './pv-estimate.js';
+import type { ReadingSettings } from './settings.js';
+
+/** With PV readings further apart than this, a battery makes the output rougher than PV alone. */
+export const SLOWEST_REFRESH_SECONDS = 4;
+
+export interface EstimateSettings extends ReadingSettings {
+  pvKw: number;
+  batteryKw: number;
+  batteryKwh: number;
+  efficiency: number;
+  response: BatteryResponse;
+  delayCycles: number;
+}
+
+/** A reading that the device gives, and that cannot be used. */
+export interface BadReading {
+  reading: keyof Readings;
+  why: 'frozen' | 'slow';
+}
+
+/** The first step of a cycle: it turns readings into the state of the plant. */
+export class PlantEstimate {
+  readonly pv: PvEstimate;
+  readonly battery: BatteryEstimate;
+  readonly charge: ChargeEstimate;
+  readonly load: LoadEstimate;
+
+  /** It goes on from what an estimate with other settings knew, so that nothing jumps. */
+  constructor(
+    readonly settings: EstimateSettings,
+    before?: PlantEstimate,
+  ) {
+    const { pvKw, batteryKw, response, delayCycles } = settings;
+    this.pv = new PvEstimate(pvKw, settings);
+    this.battery = new BatteryEstimate(batteryKw, response, delayCycles, settings);
+    this.charge = new ChargeEstimate(settings);
+    this.load = new LoadEstimate(pvKw, settings);
+    if (!before) return;
+    this.pv.takeOver(before.pv);
+    this.battery.model.settle(before.battery.model.plannedKw);
+    this.load.takeOver(before.load);
+  }
+
+  /** A change of the output smaller than this may be noise. */
+  get noiseBandKw(): number {
+    const [pvKw, batteryKw] = [this.pv.noiseBandKw, this.battery.model.noise.bandKw];
+    return Math.sqrt(pvKw * pvKw + batteryKw * batteryKw);
+  }
+
+  /** How often the PV reading is refreshed, as configured or as noticed. */
+  get refreshSeconds(): number {
+    return this.pv.sensor.periodCycles * this.settings.cycleSeconds;
+  }
+
+  get tooSlow(): boolean {
+    return this.settings.batteryKw > 0 && this.refreshSeconds > SLOWEST_REFRESH_SECONDS;
+  }
+
+  get badReadings(): BadReading[] {
+    const frozen = {
+      pvKw: this.pv.frozen,
+      batteryKw: this.battery.frozen,
+      soc: this.charge.frozen,
+      exportKw: this.load.frozen,
+    };
+    const bad = (Object.keys(frozen) as (keyof Readings)[])
+      .filter((reading) => frozen[reading])
+      .map((reading): BadReading => ({ reading, why: 'frozen' }));
+    return this.tooSlow ? [...bad, { reading: 'pvKw', why: 'slow' }] : bad;
+  }
+
+  /** `driven` says whether the battery holds a set-point of ours. */
+  read(readings: Readings, pvCeilingKw: number, driven: boolean): void {
+    const { pv, battery, settings } = this;
+    pv.read(readings.pvKw, pvCeilingKw);
+    if (settings.batteryKw > 0) {
+      battery.read(readings.batteryKw, driven);
+      this.charge.read(readings.soc, battery.kw, settings.batteryKwh);
+    }
+    const outputKw = pv.kw === null ? null : settings.efficiency * (pv.kw + battery.kw);
+    this.load.read(readings.exportKw, outputKw);
+  }
+}

@@ -1,0 +1,137 @@
+import { clamp, isPlausiblePvKw } from '@sunkeel/contracts';
+import { JumpDoubt } from './jump-doubt.js';
+import { PvForecast } from './pv-forecast.js';
+import { isKnown, Sensor } from './sensor.js';
+import type { ReadingSettings } from './settings.js';
+
+/** Of the rating: a power this near to its limit is held back by it. */
+const AT_LIMIT = 0.005;
+/** A jump after a standstill of this many seconds is a frozen reading that moves again. */
+const STANDSTILL_SECONDS = 5;
+/** A device that has changed its value less often has shown nothing to call a standstill by. */
+const LIVELY_CHANGES = 3;
+/** Of the rating: a power this small may stand still all night. */
+const DARK = 0.01;
+/** Of the highest power seen: an inverter that clips stands still there. */
+const CLIPPING = 0.98;
+
+/** PV power as it really is, from readings that may be late, lost, wild or frozen. */
+export class PvEstimate {
+  /** The power in this cycle. Null when it is unknown. */
+  kw: number | null = null;
+  /** Whether this cycle brought a reading that is new and believed. */
+  measured = false;
+  /** Whether this cycle's reading was set aside as wild or frozen. */
+  doubted = false;
+  frozen = false;
+  /** Whether what was believed before this cycle says nothing about how the power came here. */
+  afresh = false;
+  /** Whether the PV stands at its limit. */
+  heldBack = false;
+  readonly sensor: Sensor;
+  private readonly forecast: PvForecast;
+  private readonly doubt: JumpDoubt;
+  private gapCycles = 0;
+  private highestKw = 0;
+
+  constructor(
+    private readonly ratingKw: number,
+    private readonly settings: ReadingSettings,
+  ) {
+    const { cycleSeconds, refreshSeconds } = settings;
+    this.sensor = new Sensor(ratingKw, cycleSeconds, refreshSeconds);
+    this.forecast = new PvForecast(ratingKw, cycleSeconds);
+    this.doubt = new JumpDoubt(ratingKw, cycleSeconds);
+  }
+
+  get noiseBandKw(): number {
+    return this.forecast.noise.bandKw;
+  }
+
+  takeOver({ kw }: PvEstimate): void {
+    this.kw = kw;
+    this.forecast.restart(kw ?? NaN);
+  }
+
+  /** Call it once a cycle. `ceilingKw` is the most that a limit lets the PV give in this cycle. */
+  read(readingKw: number | null, ceilingKw = Infinity): void {
+    const { forecast, settings, sensor } = this;
+    const plausible = isKnown(readingKw) && isPlausiblePvKw(readingKw, this.ratingKw);
+    const valueKw = plausible || settings.exact ? readingKw : null;
+    const news = settings.exact ? isKnown(valueKw) : sensor.isNews(valueKw);
+    this.gapCycles++;
+    if (this.heldBack) forecast.restart(Math.min(ceilingKw, this.ratingKw));
+    else forecast.advance();
+    if (valueKw !== null) this.frozen = this.isFrozen(valueKw);
+    this.afresh = false;
+    if (news || valueKw === null) this.doubted = isKnown(readingKw);
+    this.measured = news && !this.frozen && this.believe(valueKw!, ceilingKw);
+    if (this.measured) {
+      this.kw = valueKw;
+      this.doubted = false;
+      this.gapCycles = 0;
+    } else if (this.kw !== null && !this.frozen && this.gapCycles <= this.bridgedCycles) {
+      if (!settings.exact) this.kw = clamp(forecast.levelKw, 0, Math.min(ceilingKw, this.topKw));
+    } else {
+      this.kw = null;
+      this.heldBack = false;
+    }
+  }
+
+  /** The power this many cycles from now, when a limit will let it give `ceilingKw` at most. */
+  aheadKw(cycles: number, ceilingKw = Infinity): number {
+    const kw = this.kw ?? 0;
+    if (cycles === 0) return kw;
+    const mostKw = Math.min(ceilingKw, this.topKw);
+    return this.heldBack ? mostKw : clamp(this.forecast.aheadKw(cycles), Math.min(kw, 0), mostKw);
+  }
+
+  private get topKw(): number {
+    return Math.max(this.ratingKw, this.kw ?? 0);
+  }
+
+  private get bridgedCycles(): number {
+    const { bridgeSeconds, cycleSeconds } = this.settings;
+    return bridgeSeconds / cycleSeconds + 2 * (this.sensor.periodCycles - 1);
+  }
+
+  private isFrozen(valueKw: number): boolean {
+    const mayRest = valueKw <= DARK * this.ratingKw || valueKw >= CLIPPING * this.highestKw;
+    return !mayRest && !this.heldBack && this.sensor.standsStill;
+  }
+
+  private believe(readingKw: number, ceilingKw: number): boolean {
+    const { forecast, ratingKw, gapCycles } = this;
+    const expectedKw = clamp(forecast.levelKw, 0, Math.min(ceilingKw, this.topKw));
+    const verdict =
+      this.kw === null
+        ? 'jump'
+        : this.settings.exact
+          ? 'move'
+          : this.doubt.judge(readingKw, expectedKw, gapCycles);
+    if (verdict === 'doubt') {
+      this.stoodStill ||= this.endsStandstill(readingKw);
+      return false;
+    }
+    this.afresh = this.kw === null || (verdict === 'jump' && this.stoodStill);
+    this.stoodStill = false;
+    this.heldBack = readingKw >= ceilingKw - AT_LIMIT * ratingKw - forecast.noise.bandKw;
+    this.highestKw = Math.max(this.highestKw, readingKw);
+    if (verdict === 'jump' || this.heldBack) forecast.restart(readingKw);
+    else forecast.correct(readingKw, gapCycles);
+    return true;
+  }
+
+  private stoodStill = false;
+
+  /** A trip ends at 0 kW. Nothing else makes PV jump after it has stood quite still. */
+  private endsStandstill(readingKw: number): boolean {
+    const { sensor } = this;
+    const seconds = (sensor.waitedCycles - sensor.periodCycles) * this.settings.cycleSeconds;
+    return (
+      seconds >= STANDSTILL_SECONDS &&
+      sensor.changes > LIVELY_CHANGES &&
+      Math.min(readingKw, this.kw!) > DARK * this.ratingKw
+    );
+  }
+}
