@@ -49,7 +49,7 @@ groups:
         expr: max(sunkeel_alarms_active{kind="ramp-limit"}) > 0
         labels: { severity: warning }
         annotations:
-          summary: '{{ $value }} ramp limits were broken in the last five minutes. The console gives the causes.'
+          summary: '{{ $value }} DERs or feeders broke a rule in the last five minutes. The console gives the rules and causes.'
 
       - alert: SunkeelSamplesMissing
         expr: >-

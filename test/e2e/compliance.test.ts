@@ -7,6 +7,7 @@ import {
   type ViolationView,
 } from '@sunkeel/contracts';
 import { ScaledClock } from '@sunkeel/platform';
+import { SampleRepository } from '@sunkeel/record';
 import { startEstimator } from '../../apps/estimator/src/index.js';
 import { Centre } from '../support/centre.js';
 import { derSamples } from '../support/der-samples.js';
@@ -47,8 +48,8 @@ it('records a violation while it lasts, alarms, and carries it across a restart'
 
   expect((await centre.api.ok<string>('GET', '/violations.csv?cause=empty')).split('\r\n')).toEqual(
     [
-      'id,feeder,zone,start,end,seconds,worst_ramp_kw,limit_kw,direction,cause',
-      `f1:a:20240717T141440Z,f1,a,${at(880)},${at(940)},60,87.28,20,down,empty`,
+      'id,feeder,zone,start,end,seconds,worst_ramp_kw,limit_kw,direction,cause,rule,kind,text',
+      `f1:a:20240717T141440Z,f1,a,${at(880)},${at(940)},60,87.28,20,down,empty,ramp-limit,change,"fell by 87.3 kW in a minute, against a limit of 20 kW"`,
       '',
     ],
   );
@@ -70,6 +71,83 @@ it('records a violation while it lasts, alarms, and carries it across a restart'
   await centre.open(siteOf(['a']), { clock: clockAt(940 + 301) });
   await centre.start(startEstimator);
   await eventually(async () => expect(await centre.api.all('/alarms?state=active')).toEqual([]));
+});
+
+it('carries an export cap and curtailment from packed samples to alarms, reports and metrics', async () => {
+  const site = siteOf(['a']);
+  site.feeders[0].zones[0].der = {
+    id: 'der-a',
+    pvKw: 200,
+    curtailment: {},
+    rules: [
+      { id: 'cap', kind: 'export', limitKw: 30 },
+      { id: 'slow', kind: 'range', spanSeconds: 1200, downKw: 40 },
+    ],
+  };
+  await centre.open(site, { clock: clockAt(5500) });
+  // A load of 60 kW goes off at second 5400, and the PV follows its limit 8 s later.
+  await store('a', [0, 5460], (second) => {
+    const [pvKw, loadKw] = [second < 5408 ? 90 : 30, second < 5400 ? 60 : 0];
+    const exportKw = second === 7 ? null : pvKw - loadKw;
+    const told = { exportKw, pvLimitKw: pvKw, curtailedKw: 126 - pvKw, derStatus: 'export-limit' };
+    return { pvKw, loadKw, told };
+  });
+  const samples = new SampleRepository(centre.source, centre.context);
+  for (const block of await samples.dueBlocks()) await samples.pack(block);
+  const query = `from=${at(0)}&to=${at(5450)}`;
+  const fromSamples = await report(query);
+  await centre.start(startEstimator);
+
+  await eventually(async () =>
+    expect(await centre.api.all<AlarmView>('/alarms?state=active')).toMatchObject([
+      {
+        subject: 'der-a',
+        text: expect.stringMatching(
+          /"cap" .* exported 90 kW.*"slow" .* fell by 60 kW within 20 minutes.* An export rule forced it/,
+        ),
+      },
+    ]),
+  );
+  expect(await centre.api.all('/violations?rule=cap')).toMatchObject([
+    { id: 'f1:a:20240717T153000Z:cap', kind: 'export', seconds: 8, worstRampKw: 90, cause: 'late' },
+  ]);
+  expect(await centre.source.query('SELECT FROM sample_blocks')).not.toEqual([]);
+  expect(await centre.source.query('SELECT FROM rule_quarter_hours')).not.toEqual([]);
+  const [{ rules, estimatedCurtailedKwh, withBattery }] = (await report(query)).zones;
+  expect(rules).toEqual(fromSamples.zones[0].rules);
+  expect(rules).toMatchObject([
+    { id: 'cap', judgedSeconds: 5449, violationSeconds: 8, worstKw: 90, meetsPassPercent: false },
+    { id: 'slow', judgedSeconds: 5449, violationSeconds: 42, worstKw: 60, limitKw: 40 },
+  ]);
+  expect(withBattery!.violationSeconds).toBe(50);
+  expect(estimatedCurtailedKwh).toBe((5408 * 36 + 42 * 96) / 3600);
+  expect(await centre.api.ok('GET', `/feeders/f1/zones/a/compliance?${query}`)).toMatchObject({
+    rules,
+    estimatedCurtailedKwh,
+  });
+  expect(await centre.api.ok('GET', `/feeders/f1/report-rules.csv?${query}`)).toContain(
+    ',cap,export,false,5449,8,0.998531,0.998531,90,30,5449,0.998531,100,false,The export may be at most 30 kW.',
+  );
+  expect(
+    await centre.api.ok('GET', `/feeders/f1/zones/a/trace?from=${at(5407)}&to=${at(5409)}`),
+  ).toMatchObject({
+    series: {
+      exportKw: { max: [90, 30] },
+      pvLimitKw: { max: [90, 30] },
+      curtailedKw: { max: [36, 96] },
+    },
+    rules: [
+      { id: 'cap', upKw: 30, downKw: null },
+      { id: 'slow', amountKw: { min: [0, -60] } },
+    ],
+  });
+  expect(
+    await centre.api.all(`/feeders/f1/zones/a/power?from=${at(6)}&to=${at(8)}&order=asc`),
+  ).toMatchObject([
+    { exportKw: 30, pvLimitKw: 90, curtailedKw: 36, derStatus: 'export-limit' },
+    { exportKw: null },
+  ]);
+  expect(await metrics()).toMatch(/^sunkeel_rule_violation_seconds_total\{.*rule="cap".*\} 8$/m);
 });
 
 it('gives the same report from samples as from stored quarter hours, by the days of any zone', async () => {
@@ -160,7 +238,7 @@ it('takes modes from the orders of the time, and answers a bad or empty period p
   expect(await refusal('from=2024-02-30&to=2024-07-17')).toContain('from: must be an ISO 8601');
   expect(await refusal('from=2024-07-17&to=2024-07-18&timeZone=Mars')).toContain('IANA');
   expect(await centre.api.ok('GET', `/feeders/f1/zones/a/power.csv?to=${at(1)}`)).toBe(
-    'time,feeder,zone,quality,p_kw,q_kvar,pv_kw,battery_kw,soc,window_seconds,der_status\r\n' +
-      `${at(0)},f1,a,good,200,50,100,0,0.5,1,held\r\n`,
+    'time,feeder,zone,quality,p_kw,q_kvar,pv_kw,battery_kw,soc,window_seconds,der_status,export_kw,pv_limit_kw,estimated_curtailed_kw\r\n' +
+      `${at(0)},f1,a,good,200,50,100,0,0.5,1,held,,,\r\n`,
   );
 });

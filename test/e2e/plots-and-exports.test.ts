@@ -57,6 +57,14 @@ describe('summaries', () => {
       disputedSeconds: 0,
       withBattery: { violationSeconds: 0, largestRampKw: 20, compliance: 1 },
       withoutBattery: { violationSeconds: 60, largestRampKw: 50, compliance: 0.727272 },
+      rules: [
+        expect.objectContaining({
+          id: 'ramp-limit',
+          judgedSeconds: 220,
+          complianceWithoutBattery: 0.727272,
+        }),
+      ],
+      estimatedCurtailedKwh: null,
     });
     expect((await over(150, 170)).withoutBattery.violationSeconds).toBe(10);
     expect(await over(400, 500)).toMatchObject({

@@ -107,6 +107,28 @@ describe.each(readdirSync(RELEASES))('what version %s stored and promised', (rel
     expect((await report()).totals.throughputKwh).toBeCloseTo(totals.throughputKwh!, 2);
   });
 
+  it('has what it judged as of the rule `ramp-limit`', async () => {
+    const api = await restore();
+    const [{ id }] = await api.all<FeederView>('/feeders');
+    const { limitAt, zones, totals } = await api.ok<ReportView>(
+      'GET',
+      `/feeders/${id}/report?from=2000-01-01&to=${at}`,
+    );
+    const spans = await centre.source.query('SELECT open_violations AS open FROM judged_spans');
+
+    for (const { rules, judgedSeconds, withBattery } of limitAt === 'feeder' ? [totals] : zones) {
+      const { violationSeconds, largestRampKw: worstKw } = withBattery!;
+      expect(rules).toMatchObject([{ id: 'ramp-limit', judgedSeconds, violationSeconds, worstKw }]);
+    }
+    expect(zones.some(({ rules }) => rules.length > 0)).toBe(limitAt === 'der');
+    for (const violation of [
+      ...(await api.all('/violations')),
+      ...spans.flatMap(({ open }) => open),
+    ]) {
+      expect(violation).toMatchObject({ rule: 'ramp-limit', kind: 'change' });
+    }
+  });
+
   it("reads its gateway's state file", async () => {
     cpSync(join(folder, 'gateway-der1.json'), join(scratch, 'gateway-der1.json'));
     const held = await new StateFile(scratch, placesOf(parseSite(site)).get('der1')!).load();

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
-import { FeederJudge, QUARTER_HOUR_MS, WARM_UP_MS } from '@sunkeel/compliance';
+import { FeederJudge, QUARTER_HOUR_MS, warmUpMsOf } from '@sunkeel/compliance';
 import { type FeederConfig, floorTo, toleranceScale, toMs } from '@sunkeel/contracts';
 import { Routines, ServiceContext } from '@sunkeel/platform';
 import {
@@ -32,7 +32,7 @@ interface Progress {
  */
 @Injectable()
 export class JudgingService implements OnApplicationBootstrap {
-  /** Null once a feeder's past is finished. */
+  /** How far each span of each feeder has been judged. Null once a feeder's past is finished. */
   private readonly progress = new Map<string, Progress | null>();
 
   constructor(
@@ -134,6 +134,6 @@ export class JudgingService implements OnApplicationBootstrap {
     const span = (await this.quarterHours.spans(feeder.id)).find((each) => each.part === part)!;
     const fromMs = span.throughAt.getTime();
     const judge = new FeederJudge(feeder, fromMs, span.openViolations);
-    return { span, judge, nextMs: fromMs - WARM_UP_MS };
+    return { span, judge, nextMs: fromMs - warmUpMsOf(feeder) };
   }
 }

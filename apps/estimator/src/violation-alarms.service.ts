@@ -1,6 +1,6 @@
 import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
-import { deservesAlarm, violationText } from '@sunkeel/compliance';
-import { type FeederConfig, hasBattery } from '@sunkeel/contracts';
+import { deservesAlarm, judgedRulesOf, ruledZonesOf, violationText } from '@sunkeel/compliance';
+import { type FeederConfig, isControlled, meansOf } from '@sunkeel/contracts';
 import { Log, Routines, ServiceContext } from '@sunkeel/platform';
 import {
   AlarmDebouncer,
@@ -15,7 +15,7 @@ const CHECK_MS = 2000;
 const QUIET_MS = 300_000;
 const KINDS = ['ramp-limit'] as const;
 
-/** Raises an alarm for each DER, or each feeder with a limit on its sum, that has broken its limit. */
+/** Raises an alarm for each DER, or each feeder with rules on its sum, that has broken a rule. */
 @Injectable()
 export class ViolationAlarmsService implements OnApplicationBootstrap {
   private readonly debouncer: AlarmDebouncer;
@@ -36,7 +36,7 @@ export class ViolationAlarmsService implements OnApplicationBootstrap {
 
   private async check(): Promise<void> {
     const { site, clock } = this.context;
-    const recent = (await this.violations.since(clock.now() - QUIET_MS)).filter(deservesAlarm);
+    const recent = await this.violations.since(clock.now() - QUIET_MS);
     const statuses = site.feeders.flatMap((feeder) =>
       statusesOf(
         feeder,
@@ -49,21 +49,30 @@ export class ViolationAlarmsService implements OnApplicationBootstrap {
       KINDS,
       (alarm) =>
         clock.now() - alarm.raisedAt.getTime() < QUIET_MS ||
-        recent.some(({ feeder }) => feeder === alarm.feeder),
+        statuses.some(
+          ({ feeder, subject }) => feeder === alarm.feeder && subject === alarm.subject,
+        ),
     );
   }
 }
 
-/** Where there is no battery, nobody could act on an alarm. */
+/** Where nothing is controlled, nobody could act on an alarm. */
 function statusesOf(feeder: FeederConfig, recent: ViolationRow[]): DeviceStatus[] {
-  const batteries = feeder.zones.filter(hasBattery);
-  const limited =
-    feeder.limitAt === 'feeder' && batteries.length > 0
-      ? [{ zone: null, subject: feeder.id, name: `feeder ${feeder.id}` }]
-      : batteries.map(({ id, der }) => ({ zone: id, subject: der.id, name: der.id }));
-  return limited.map(({ zone, subject, name }) => {
-    const violation = recent.findLast((each) => each.zone === zone);
-    const troubles = violation ? [{ kind: KINDS[0], text: violationText(name, violation) }] : [];
+  return ruledZonesOf(feeder).flatMap((zone) => {
+    const zones = zone ? [zone] : feeder.zones;
+    if (!zones.some(isControlled)) return [];
+    const subject = zone?.der?.id ?? feeder.id;
+    const own = recent.filter((violation) => violation.zone === (zone?.id ?? null));
+    const texts = judgedRulesOf(feeder, zone).flatMap((rule) => {
+      const setting = { rule, means: meansOf(zones) };
+      const violation = own.findLast(
+        (each) => each.rule === rule.id && deservesAlarm(each, setting),
+      );
+      return violation
+        ? violationText(zone ? subject : `feeder ${subject}`, violation, setting)
+        : [];
+    });
+    const troubles = texts.length > 0 ? [{ kind: KINDS[0], text: texts.join(' ') }] : [];
     return { feeder: feeder.id, subject, troubles };
   });
 }

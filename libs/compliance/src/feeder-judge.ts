@@ -3,14 +3,23 @@ import { effectiveMode } from '@sunkeel/control';
 import { byTime } from './by-time.js';
 import { Ledger } from './ledger.js';
 import type { OrdersFrom } from './order-history.js';
+import type { RuleTally } from './rule-tally.js';
 import { ShadowPlant } from './shadow-plant.js';
+import { pastSecondsAt } from './subjects.js';
 import type { Tally } from './tally.js';
 import { type Violation, ViolationTracker } from './violations.js';
+import { WITNESS_MS } from './zone-trail.js';
 
-/** A judge needs the samples of this long before the first that counts. */
+/** The least time before the first sample that counts whose samples a judge needs. */
 export const WARM_UP_MS = 600_000;
 /** Figures are stored for periods of this length. Midnight in any time zone begins one. */
 export const QUARTER_HOUR_MS = 900_000;
+
+/** `WARM_UP_MS`, or as much more as the feeder's rules look back. */
+export function warmUpMsOf(feeder: FeederConfig): number {
+  const pastSeconds = [...feeder.zones, null].map((zone) => pastSecondsAt(feeder, zone));
+  return Math.max(WARM_UP_MS, 1000 * Math.max(...pastSeconds) + WITNESS_MS);
+}
 
 export interface DecidedWindow {
   zone: string;
@@ -33,6 +42,8 @@ export interface ZoneTally {
   /** Of what would have happened, in shadow. */
   simulated: boolean;
   tally: Tally;
+  /** The figures of each rule, by its id. */
+  rules?: Map<string, RuleTally>;
 }
 
 /** From a feeder's samples to its violations and figures, as they were and as shadow simulates them. */
@@ -82,10 +93,10 @@ export class FeederJudge {
   /** The figures since the last call. */
   takeTallies(): ZoneTally[] {
     return [this.measured, this.simulated].flatMap((ledger) =>
-      [...ledger.takeTallies()].map(([zone, tally]) => ({
+      [...ledger.takeAccounts()].map(([zone, account]) => ({
         zone,
         simulated: ledger === this.simulated,
-        tally,
+        ...account,
       })),
     );
   }

@@ -1,15 +1,20 @@
 import {
   type BatteryWork,
   type FeederConfig,
-  feederLimitKw,
-  hasDer,
+  feederRatingKw,
   type PeriodReport,
-  rampLimitKw,
+  nearestMinuteLimitKw,
+  pvRatingKw,
   type RampRecord,
   type ReportFigures,
+  type RuleRecord,
   type ZoneConfig,
 } from '@sunkeel/contracts';
+import { isExportRule } from '@sunkeel/rules';
+import { rounded, shareKept } from './adding-up.js';
 import type { ZoneTally } from './feeder-judge.js';
+import { ruleRecords } from './rule-tally.js';
+import { judgedRulesOf, ruledZonesOf } from './subjects.js';
 import { combined, type Tally } from './tally.js';
 
 /** How many of something a zone had. Null is the feeder's sum. */
@@ -28,22 +33,14 @@ export interface PeriodRecord {
   solarEvents: readonly ZoneCount[];
 }
 
-/** Powers to the watt, and energies to the watt-hour. */
-function rounded<Value extends number | null>(value: Value, digits = 3): Value {
-  return (value && Number(value.toFixed(digits)) + 0) as Value;
-}
-
 function rampRecord(
   judgedSeconds: number | null,
   overSeconds: number | null,
   largestKw: number | null,
 ): RampRecord {
-  const violationSeconds = overSeconds ?? 0;
   return {
-    // Rounded down, so that only a perfect record gives 1.
-    compliance:
-      judgedSeconds && Math.floor(1e6 * (1 - violationSeconds / judgedSeconds) + 1e-6) / 1e6,
-    violationSeconds: rounded(violationSeconds),
+    compliance: shareKept(judgedSeconds, overSeconds),
+    violationSeconds: rounded(overSeconds ?? 0),
     largestRampKw: rounded(largestKw),
   };
 }
@@ -71,14 +68,32 @@ export function judgedTime(
   };
 }
 
+export function curtailedKwhOf({ curtailedKwh }: Tally): number | null {
+  return rounded(curtailedKwh);
+}
+
+/** Null where no rule limits the ramps of the zone, or with null of the sum. */
+export function limitKwOf(feeder: FeederConfig, zone: ZoneConfig | null): number | null {
+  const rules = judgedRulesOf(feeder, zone);
+  if (rules.every(isExportRule)) return null;
+  return nearestMinuteLimitKw(rules, zone ? pvRatingKw(zone) : feederRatingKw(feeder));
+}
+
 /** `ramps` is null where no limit applies. */
-function workOf(energy: Tally, ramps: Tally | null, capacityKwh: number): BatteryWork {
+function workOf(
+  energy: Tally,
+  ramps: Tally | null,
+  rules: RuleRecord[],
+  capacityKwh: number,
+): BatteryWork {
   const { chargedKwh, dischargedKwh, lossKwh } = energy;
   const throughputKwh = chargedKwh === null ? null : rounded(chargedKwh + dischargedKwh!);
   return {
     judgedSeconds: rounded(ramps?.judgedSeconds ?? 0),
     ...(ramps ? rampFigures(ramps) : { withBattery: null, withoutBattery: null }),
+    rules,
     throughputKwh,
+    estimatedCurtailedKwh: curtailedKwhOf(energy),
     chargedKwh: rounded(chargedKwh),
     dischargedKwh: rounded(dischargedKwh),
     // A charge in whole percent can make a short period's balance negative.
@@ -102,19 +117,20 @@ export function reportOf(
   for (const each of record.tallies) {
     if (!byZone.get(each.zone)?.push(each)) byZone.set(each.zone, [each]);
   }
+  const partsOf = (ids: (string | null)[], simulated: boolean): ZoneTally[] =>
+    ids.flatMap((id) => byZone.get(id) ?? []).filter((each) => each.simulated === simulated);
   const tallyOf = (ids: (string | null)[], simulated: boolean): Tally =>
-    combined(
-      ids
-        .flatMap((id) => byZone.get(id) ?? [])
-        .flatMap((each) => (each.simulated === simulated ? each.tally : [])),
-    );
+    combined(partsOf(ids, simulated).map(({ tally }) => tally));
+  const allRuled = ruledZonesOf(feeder).map((zone) => zone?.id ?? null);
 
-  /** `limited` are those of the zones that have a limit, or null for their sum. */
-  function figuresOf(
-    zones: ZoneConfig[],
-    limited: (string | null)[],
-    limitKw: number | null,
-  ): ReportFigures {
+  /** The figures of a zone, or with null the feeder's totals. */
+  function figuresOf(zone: ZoneConfig | null): ReportFigures {
+    const [zones, own] = [zone ? [zone] : feeder.zones, zone?.id ?? null];
+    const ruled = zone ? allRuled.filter((id) => id === own) : allRuled;
+    // Times are the sum's own where it has rules, and are added up over the zones otherwise.
+    const limited = ruled.includes(null) ? [null] : ruled;
+    const rulesOf = (simulated: boolean): RuleRecord[] =>
+      ruleRecords(judgedRulesOf(feeder, zone), partsOf([own], simulated));
     const ids = zones.map(({ id }) => id);
     const capacityKwh = zones.reduce((sum, { der }) => sum + (der?.batteryKwh ?? 0), 0);
     const [energy, ramps, simulated] = [
@@ -126,10 +142,10 @@ export function reportOf(
       counts.reduce((sum, { zone, count }) => sum + (of.includes(zone) ? count : 0), 0);
     const hasLimit = limited.length > 0;
     return {
-      limitKw,
-      ...workOf(energy, hasLimit ? ramps : null, capacityKwh),
+      limitKw: limitKwOf(feeder, zone),
+      ...workOf(energy, hasLimit ? ramps : null, rulesOf(false), capacityKwh),
       ...judgedTime(ramps, record.seconds * limited.length),
-      violations: total(record.violations, limited),
+      violations: total(record.violations, ruled),
       pvKwh: rounded(energy.pvKwh),
       modeSeconds: {
         automatic: rounded(energy.automaticSeconds ?? 0),
@@ -140,26 +156,17 @@ export function reportOf(
       events: total(record.events, ids),
       solarEvents: total(record.solarEvents, ids),
       shadow: simulated.shadowSeconds
-        ? workOf(simulated, hasLimit ? tallyOf(limited, true) : null, capacityKwh)
+        ? workOf(simulated, hasLimit ? tallyOf(limited, true) : null, rulesOf(true), capacityKwh)
         : null,
     };
   }
 
-  const onSum = feeder.limitAt === 'feeder';
   return {
     zones: feeder.zones.map((zone) => ({
       zone: zone.id,
       der: zone.der?.id ?? null,
-      ...(onSum || !zone.der
-        ? figuresOf([zone], [], null)
-        : figuresOf([zone], [zone.id], rampLimitKw(zone.der))),
+      ...figuresOf(zone),
     })),
-    totals: onSum
-      ? figuresOf(feeder.zones, [null], feederLimitKw(feeder))
-      : figuresOf(
-          feeder.zones,
-          feeder.zones.filter(hasDer).map(({ id }) => id),
-          null,
-        ),
+    totals: figuresOf(null),
   };
 }

@@ -1,31 +1,68 @@
-import type { FeederConfig, ZoneConfig, ZoneSample } from '@sunkeel/contracts';
+import {
+  type FeederConfig,
+  RAMP_LIMIT_RULE,
+  type ZoneConfig,
+  type ZoneSample,
+} from '@sunkeel/contracts';
 import { byTime, type FeederSample } from './by-time.js';
-import { RampMeter } from './ramp-meter.js';
-import type { Verdict } from './rule-meter.js';
-import { nearestMinuteRule, sumSubject, trailOf, zoneSubject } from './subjects.js';
+import { feederExportKw } from './export-meter.js';
+import { judgedRulesOf, meterOf, minuteRuleOf, subjectOf, trailsOf } from './subjects.js';
 
-/** A sample with its ramp. That is null where the PMU cannot speak for missing telemetry. */
-export type PlottedSample = Omit<ZoneSample, 'feeder' | 'zone' | 'quality' | 'qKvar'> & {
+/** What is measured of a sample. Each is null where the PMU cannot speak for missing telemetry. */
+interface Amounts {
+  /** The output less that of a minute earlier. */
   rampKw: number | null;
-};
+  /** What each rule measures, in the order of `judgedRulesOf`. */
+  amountsKw: (number | null)[];
+}
+
+export type PlottedSample = Omit<ZoneSample, 'feeder' | 'zone' | 'quality' | 'qKvar'> & Amounts;
 
 /** Takes pages of samples in order of time. */
 export type Plotter = (samples: readonly ZoneSample[]) => PlottedSample[];
 
-function rampKwOf(ramp: Verdict | null): number | null {
-  return ramp && ramp.doubtKw < Infinity ? ramp.amountKw : null;
+/** The function takes the zone's sample of each time in turn, or for the sum every zone's. */
+function measurer(
+  feeder: FeederConfig,
+  zone: ZoneConfig | null,
+): (timeMs: number, samples: FeederSample) => Amounts {
+  const trails = trailsOf(feeder, zone ? [zone] : feeder.zones);
+  const subject = subjectOf(feeder, zone, trails);
+  const rules = judgedRulesOf(feeder, zone);
+  const minuteAt = rules.findIndex(({ id }) => id === RAMP_LIMIT_RULE);
+  const measured = minuteAt < 0 ? [...rules, minuteRuleOf(feeder, zone)] : rules;
+  const meters = measured.map((rule) => meterOf(rule, subject));
+  return (timeMs, samples) => {
+    for (const [n, trail] of trails.entries()) trail.add(samples[n]);
+    const amountsKw = meters.map((meter) => {
+      const verdict = meter.measure(timeMs);
+      return verdict && verdict.doubtKw < Infinity ? verdict.amountKw : null;
+    });
+    return { rampKw: minuteAt < 0 ? amountsKw.pop()! : amountsKw[minuteAt], amountsKw };
+  };
 }
 
 export function zonePlotter(feeder: FeederConfig, zone: ZoneConfig): Plotter {
-  const trail = trailOf(feeder, zone);
-  const meter = new RampMeter(nearestMinuteRule(feeder, zone), zoneSubject(feeder, trail));
+  const measure = measurer(feeder, zone);
   return (samples) =>
     samples.map((sample) => {
+      const { rampKw, amountsKw } = measure(sample.timeMs, [sample]);
       // Key by key, which is many times faster than a spread.
       const { timeMs, pKw, pvKw, batteryKw, soc, windowSeconds } = sample;
-      trail.add(sample);
-      const rampKw = rampKwOf(meter.measure(timeMs));
-      return { timeMs, pKw, pvKw, batteryKw, soc, windowSeconds, rampKw };
+      const { exportKw, pvLimitKw, curtailedKw } = sample;
+      return {
+        timeMs,
+        pKw,
+        pvKw,
+        batteryKw,
+        soc,
+        windowSeconds,
+        exportKw,
+        pvLimitKw,
+        curtailedKw,
+        rampKw,
+        amountsKw,
+      };
     });
 }
 
@@ -34,8 +71,8 @@ export function zonePlotter(feeder: FeederConfig, zone: ZoneConfig): Plotter {
  * last output, so the sum's changes are true and its level may include load.
  */
 export function sumPlotter(feeder: FeederConfig): Plotter {
-  const trails = feeder.zones.map((zone) => trailOf(feeder, zone));
-  const meter = new RampMeter(nearestMinuteRule(feeder, null), sumSubject(feeder, trails));
+  const measure = measurer(feeder, null);
+  const curtailing = feeder.zones.flatMap(({ der }, n) => (der?.curtailment ? n : []));
   const loadsKw = feeder.zones.map(() => 0);
 
   function outputKw(sample: ZoneSample | undefined, n: number): number | null {
@@ -48,7 +85,8 @@ export function sumPlotter(feeder: FeederConfig): Plotter {
 
   return (samples) =>
     [...byTime(feeder, samples)].map(([timeMs, byZone]) => {
-      for (const [n, trail] of trails.entries()) trail.add(byZone[n]);
+      const exportKw = feederExportKw(byZone);
+      const curtailedKw = curtailing.map((n) => byZone[n]?.curtailedKw ?? null);
       const sumKw = total(byZone.map(outputKw));
       const batteryKw = total(byZone.map((sample) => sample?.batteryKw ?? 0))!;
       return {
@@ -58,7 +96,9 @@ export function sumPlotter(feeder: FeederConfig): Plotter {
         batteryKw,
         soc: meanSoc(feeder, byZone),
         windowSeconds: null,
-        rampKw: rampKwOf(meter.measure(timeMs)),
+        exportKw: Number.isNaN(exportKw) ? null : exportKw,
+        curtailedKw: curtailing.length > 0 ? total(curtailedKw) : null,
+        ...measure(timeMs, byZone),
       };
     });
 }

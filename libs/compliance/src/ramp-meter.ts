@@ -1,9 +1,13 @@
 import type { Rule, RuleJudge } from '@sunkeel/rules';
-import { type RuleMeter, type Subject, TimedJudge, type Verdict, verdictOf } from './rule-meter.js';
+import {
+  type Power,
+  type RuleMeter,
+  type Subject,
+  TimedJudge,
+  type Verdict,
+  verdictOf,
+} from './rule-meter.js';
 import type { Move, Point } from './zone-trail.js';
-
-/** PV plus battery, or the same without the battery. */
-export type Power = 'outputKw' | 'pvKw';
 
 /**
  * Holds a subject's power against a rule on its moves. The judge says which earlier sample counts,
@@ -18,7 +22,7 @@ export class RampMeter implements RuleMeter {
   constructor(
     rule: Rule,
     private readonly subject: Subject,
-    private readonly power: Power = 'outputKw',
+    private readonly power: Power,
   ) {
     this.strict = new TimedJudge(rule, subject);
     this.loose = new TimedJudge(rule, subject);

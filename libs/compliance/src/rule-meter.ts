@@ -20,6 +20,9 @@ export interface Verdict {
   disputed: boolean;
 }
 
+/** PV plus battery, or the same without the battery. */
+export type Power = 'outputKw' | 'pvKw';
+
 /** One zone, or the sum of a feeder's zones. */
 export interface Subject {
   trails: readonly ZoneTrail[];

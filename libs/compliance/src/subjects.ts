@@ -2,30 +2,70 @@ import {
   type FeederConfig,
   feederLimitKw,
   feederRatingKw,
+  feederRulesOf,
+  keptRulesOf,
   minuteRule,
+  RAMP_LIMIT_RULE,
   rampLimitKw,
   rampRatingOf,
   type ZoneConfig,
 } from '@sunkeel/contracts';
-import type { Rule } from '@sunkeel/rules';
-import { pastSecondsOf, type Subject } from './rule-meter.js';
+import { isExportRule, type Rule } from '@sunkeel/rules';
+import { ExportMeter } from './export-meter.js';
+import { RampMeter } from './ramp-meter.js';
+import { pastSecondsOf, type Power, type RuleMeter, type Subject } from './rule-meter.js';
 import { ZoneTrail } from './zone-trail.js';
 
-/** The limit per minute that is nearest to the rules of a zone, or with null of the feeder's sum. */
-export function nearestMinuteRule(feeder: FeederConfig, zone: ZoneConfig | null): Rule {
-  return minuteRule(zone ? rampLimitKw(rampRatingOf(zone)) : feederLimitKw(feeder));
+/** The rules that a zone is judged by, or with null the sum of the feeder's zones. */
+export function judgedRulesOf(feeder: FeederConfig, zone: ZoneConfig | null): Rule[] {
+  if (zone) return zone.der ? keptRulesOf(feeder, zone.der).always : [];
+  return feeder.limitAt === 'feeder' ? feederRulesOf(feeder) : [];
 }
 
-export function trailOf(feeder: FeederConfig, zone: ZoneConfig): ZoneTrail {
-  return new ZoneTrail(feeder, zone, pastSecondsOf(nearestMinuteRule(feeder, zone)));
+/** The zones that have rules, and null if the feeder's sum has. */
+export function ruledZonesOf(feeder: FeederConfig): (ZoneConfig | null)[] {
+  return [...feeder.zones, null].filter((zone) => judgedRulesOf(feeder, zone).length > 0);
 }
 
-export function zoneSubject({ detection }: FeederConfig, trail: ZoneTrail): Subject {
-  const ratingKw = rampRatingOf(trail.zone).pvKw;
-  return { trails: [trail], isSum: false, ratingKw, periodSeconds: detection.reportingSeconds };
+/**
+ * The limit per minute of a zone or of the sum, or else the one that is nearest to its rules. The
+ * figures that speak of a ramp, and name no rule, are measured by it.
+ */
+export function minuteRuleOf(feeder: FeederConfig, zone: ZoneConfig | null): Rule {
+  return (
+    judgedRulesOf(feeder, zone).find(({ id }) => id === RAMP_LIMIT_RULE) ??
+    minuteRule(zone ? rampLimitKw(rampRatingOf(zone)) : feederLimitKw(feeder))
+  );
 }
 
-export function sumSubject(feeder: FeederConfig, trails: readonly ZoneTrail[]): Subject {
-  const periodSeconds = feeder.detection.reportingSeconds;
-  return { trails, isSum: true, ratingKw: feederRatingKw(feeder), periodSeconds };
+/** How much of the past a sample of the zone, or of the sum, is judged with. */
+export function pastSecondsAt(feeder: FeederConfig, zone: ZoneConfig | null): number {
+  const rules = [minuteRuleOf(feeder, zone), ...judgedRulesOf(feeder, zone)];
+  return Math.max(...rules.map((rule) => pastSecondsOf(rule) + (rule.graceSeconds ?? 0)));
+}
+
+/** A trail for each of these zones, long enough for its own rules and for those on the sum. */
+export function trailsOf(feeder: FeederConfig, zones: readonly ZoneConfig[]): ZoneTrail[] {
+  const forSum = pastSecondsAt(feeder, null);
+  return zones.map(
+    (zone) => new ZoneTrail(feeder, zone, Math.max(pastSecondsAt(feeder, zone), forSum)),
+  );
+}
+
+/** `trails` has the zone's among them, or for the sum every zone's. */
+export function subjectOf(
+  feeder: FeederConfig,
+  zone: ZoneConfig | null,
+  trails: readonly ZoneTrail[],
+): Subject {
+  return {
+    trails: zone ? trails.filter((trail) => trail.zone === zone) : trails,
+    isSum: zone === null,
+    ratingKw: zone ? rampRatingOf(zone).pvKw : feederRatingKw(feeder),
+    periodSeconds: feeder.detection.reportingSeconds,
+  };
+}
+
+export function meterOf(rule: Rule, subject: Subject, power: Power = 'outputKw'): RuleMeter {
+  return new (isExportRule(rule) ? ExportMeter : RampMeter)(rule, subject, power);
 }

@@ -1,5 +1,7 @@
 import type { Mode, ZoneSample } from '@sunkeel/contracts';
+import { Adding, type Figures } from './adding-up.js';
 import type { Verdict } from './rule-meter.js';
+import type { RuleWatch } from './subject-judge.js';
 
 const SECONDS_PER_HOUR = 3600;
 
@@ -13,6 +15,7 @@ export const TALLY_FIGURES = {
   largestRampKw: 'max',
   largestPvRampKw: 'max',
   pvKwh: 'sum',
+  curtailedKwh: 'sum',
   chargedKwh: 'sum',
   dischargedKwh: 'sum',
   lossKwh: 'sum',
@@ -25,56 +28,57 @@ export const TALLY_FIGURES = {
   stopSeconds: 'sum',
 } as const;
 
-type Figure = keyof typeof TALLY_FIGURES;
-
 /** The figures of one zone, or of a feeder's sum, over some time. Null where nothing was known. */
-export type Tally = Record<Figure, number | null>;
+export type Tally = Figures<keyof typeof TALLY_FIGURES>;
 
-const FIGURES = Object.keys(TALLY_FIGURES) as Figure[];
+const adding = new Adding(TALLY_FIGURES);
+const add = adding.add.bind(adding);
 
 export function emptyTally(): Tally {
-  return Object.fromEntries(FIGURES.map((figure) => [figure, null])) as Tally;
-}
-
-function add(tally: Tally, figure: Figure, value: number | null): void {
-  const [before, rule] = [tally[figure], TALLY_FIGURES[figure]];
-  if (before === null || value === null) tally[figure] = before ?? value;
-  else tally[figure] = rule === 'sum' ? before + value : Math[rule](before, value);
+  return adding.empty();
 }
 
 export function combined(tallies: readonly Tally[]): Tally {
-  const total = emptyTally();
-  for (const tally of tallies) for (const figure of FIGURES) add(total, figure, tally[figure]);
-  return total;
+  return adding.combined(tallies);
 }
 
-/** `bare` is the verdict without the battery. */
-export function tallyRamp(
+/** One broken rule is enough, but every rule must be judged to call a sample kept. Null otherwise. */
+function breaksAny(verdicts: readonly (Verdict | null)[]): boolean | null {
+  if (verdicts.some((verdict) => verdict?.broken)) return true;
+  return verdicts.every((verdict) => verdict?.judged) ? false : null;
+}
+
+/** Adds what the rules together make of a sample. The largest ramps are by `minute`. */
+export function tallyVerdicts(
   tally: Tally,
-  verdict: Verdict | null,
-  bare: Verdict | null,
+  rules: readonly RuleWatch[],
+  minute: RuleWatch,
   seconds: number,
 ): void {
-  if (!verdict?.judged) return;
+  if (minute.verdict?.judged) {
+    add(tally, 'largestRampKw', Math.abs(minute.verdict.amountKw));
+    add(tally, 'largestPvRampKw', minute.bare && Math.abs(minute.bare.amountKw));
+  }
+  const broken = breaksAny(rules.map(({ verdict }) => verdict));
+  if (broken === null) return;
   add(tally, 'judgedSeconds', seconds);
-  add(tally, 'largestRampKw', Math.abs(verdict.amountKw));
-  if (verdict.broken) add(tally, 'violationSeconds', seconds);
-  if (verdict.disputed) add(tally, 'disputedSeconds', seconds);
-  if (!bare) return;
-  add(tally, 'pvJudgedSeconds', seconds);
-  add(tally, 'largestPvRampKw', Math.abs(bare.amountKw));
-  if (bare.broken) add(tally, 'pvViolationSeconds', seconds);
+  if (broken) add(tally, 'violationSeconds', seconds);
+  else if (rules.some(({ verdict }) => verdict?.disputed)) add(tally, 'disputedSeconds', seconds);
+  const bareBroken = breaksAny(rules.map(({ bare }) => bare));
+  if (bareBroken !== null) add(tally, 'pvJudgedSeconds', seconds);
+  if (bareBroken) add(tally, 'pvViolationSeconds', seconds);
 }
 
 /** `storedKwh` is the rise in stored energy since the sample before, if that is known. */
 export function tallyEnergy(
   tally: Tally,
-  { pvKw, batteryKw, soc }: ZoneSample,
+  { pvKw, batteryKw, soc, curtailedKw }: ZoneSample,
   storedKwh: number | null,
   seconds: number,
 ): void {
   const hours = seconds / SECONDS_PER_HOUR;
   add(tally, 'pvKwh', pvKw && pvKw * hours);
+  add(tally, 'curtailedKwh', curtailedKw && curtailedKw * hours);
   add(tally, 'minSoc', soc);
   add(tally, 'maxSoc', soc);
   if (batteryKw === null) return;

@@ -1,18 +1,23 @@
 import type { ViolationCause } from '@sunkeel/contracts';
+import { kindOf, type Rule } from '@sunkeel/rules';
 
 /** Stretches over the limit with no more than this between them are one violation. */
 const JOIN_MS = 10_000;
-/** A violation raises an alarm once it has lasted this long, or has gone this far over the limit. */
-const ALARM = { seconds: 5, limits: 1.1 };
 
 export interface Violation {
   /** Null for a feeder's sum. */
   zone: string | null;
+  /** The id of the rule that was broken, and its kind. */
+  rule: string;
+  kind: string;
+  /** What the power did at its worst, in words. Null in those of versions 0.1 and 0.2. */
+  excess: string | null;
   startMs: number;
   /** The end of its latest sample over the limit. */
   throughMs: number;
   open: boolean;
   seconds: number;
+  /** The size of the worst move, or the largest export. */
   worstRampKw: number;
   limitKw: number;
   direction: 'up' | 'down';
@@ -23,26 +28,31 @@ export interface Violation {
 export interface Excess {
   timeMs: number;
   periodMs: number;
+  rule: Rule;
+  /** What the rule measured: a move, which is negative for a fall, or the export. */
   rampKw: number;
   limitKw: number;
   cause: ViolationCause;
 }
 
-/** Joins samples over the limit into violations, and remembers which have changed. */
+/** Joins samples over the limit into violations of each zone and rule, and remembers which have changed. */
 export class ViolationTracker {
-  private readonly lasting: Map<string | null, Violation>;
+  private readonly lasting: Map<string, Violation>;
   private readonly changed = new Set<Violation>();
 
   constructor(open: readonly Violation[]) {
-    this.lasting = new Map(open.map((violation) => [violation.zone, { ...violation }]));
+    this.lasting = new Map(
+      open.map((violation) => [keyOf(violation.zone, violation.rule), { ...violation }]),
+    );
   }
 
   get open(): Violation[] {
     return [...this.lasting.values()].map((violation) => ({ ...violation }));
   }
 
-  add(zone: string | null, { timeMs, periodMs, rampKw, limitKw, cause }: Excess): void {
-    let violation = this.lasting.get(zone);
+  add(zone: string | null, { timeMs, periodMs, rule, rampKw, limitKw, cause }: Excess): void {
+    const key = keyOf(zone, rule.id);
+    let violation = this.lasting.get(key);
     // What breaks the limit in shadow raises no alarm, so it must not hide what follows.
     if (violation && (violation.cause === 'shadow') !== (cause === 'shadow')) {
       this.end(violation);
@@ -50,6 +60,9 @@ export class ViolationTracker {
     }
     violation ??= {
       zone,
+      rule: rule.id,
+      kind: rule.kind,
+      excess: null,
       startMs: timeMs,
       throughMs: timeMs,
       open: true,
@@ -62,11 +75,15 @@ export class ViolationTracker {
     violation.throughMs = timeMs + periodMs;
     violation.seconds = Math.round(violation.seconds * 1000 + periodMs) / 1000;
     if (violation.cause === 'late') violation.cause = cause;
-    if (Math.abs(rampKw) > violation.worstRampKw) {
+    // A rule may allow more in one direction, and an export limit may be 0 kW.
+    const scale = limitKw === violation.limitKw ? 1 : violation.limitKw / limitKw;
+    if (violation.worstRampKw === 0 || scale * Math.abs(rampKw) > violation.worstRampKw) {
       violation.worstRampKw = Math.round(Math.abs(rampKw) * 1000) / 1000;
       violation.direction = rampKw < 0 ? 'down' : 'up';
+      violation.limitKw = limitKw;
+      violation.excess = kindOf(rule).describeExcess(rule, rampKw);
     }
-    this.lasting.set(zone, violation);
+    this.lasting.set(key, violation);
     this.changed.add(violation);
   }
 
@@ -90,31 +107,11 @@ export class ViolationTracker {
 
   private end(violation: Violation): void {
     violation.open = false;
-    this.lasting.delete(violation.zone);
+    this.lasting.delete(keyOf(violation.zone, violation.rule));
     this.changed.add(violation);
   }
 }
 
-type Extent = Pick<Violation, 'seconds' | 'worstRampKw' | 'limitKw' | 'direction' | 'cause'>;
-
-export function deservesAlarm({ cause, seconds, worstRampKw, limitKw }: Extent): boolean {
-  return cause !== 'shadow' && (seconds >= ALARM.seconds || worstRampKw > ALARM.limits * limitKw);
-}
-
-const CAUSE_TEXTS: Record<ViolationCause, string> = {
-  shadow: 'The battery was in shadow',
-  stopped: 'The battery was stopped',
-  offline: 'The gateway or its battery was not answering',
-  empty: 'The battery was running out of charge',
-  full: 'The battery was running out of room',
-  power: 'The battery was at its power limit',
-  late: 'The battery answered too late',
-};
-
-/** `subject` is what broke its limit, such as "der1". */
-export function violationText(subject: string, violation: Extent): string {
-  const { direction, worstRampKw, limitKw, cause } = violation;
-  const [ramp, limit] = [worstRampKw, limitKw].map((kw) => Number(kw.toFixed(1)));
-  const verb = direction === 'down' ? 'fell' : 'rose';
-  return `The output of ${subject} ${verb} by ${ramp} kW in a minute, against a limit of ${limit} kW. ${CAUSE_TEXTS[cause]}.`;
+function keyOf(zone: string | null, rule: string): string {
+  return `${zone ?? ''} ${rule}`;
 }

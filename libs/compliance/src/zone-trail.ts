@@ -11,7 +11,7 @@ import {
 /** For this long without telemetry, the zone's load is taken to stay as it was. */
 const STEADY_LOAD_MS = 10_000;
 /** After this long without telemetry, or over a longer time, the PMU cannot speak for a DER. */
-const WITNESS_MS = 300_000;
+export const WITNESS_MS = 300_000;
 const LOAD_SAMPLES = 5;
 /** How far load may have moved over a short gap in telemetry, and over a long one, in ramp limits. */
 const MARGINS = { short: 0.1, long: 0.25 };
@@ -120,6 +120,13 @@ export class ZoneTrail {
       !this.looksLikeLoad(earlier, sample, pmuKw - outputKw);
     const pvKw = sample.pvKw! - earlier.pvKw!;
     return { outputKw, pvKw, source: 'telemetry', doubtKw: 0, disputed };
+  }
+
+  /** What the sun offers, by the last telemetry. Null once that is too old. */
+  availableKw(): number | null {
+    const { now, lastMeasured } = this;
+    if (!now || this.silenceMs(now.sample) > WITNESS_MS) return null;
+    return lastMeasured!.pvKw! + (lastMeasured!.curtailedKw ?? 0);
   }
 
   private slotOf(timeMs: number): number {

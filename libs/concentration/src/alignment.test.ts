@@ -176,6 +176,33 @@ describe('telemetry', () => {
     );
   });
 
+  it('is unknown where the plant cannot give it, and keeps export and curtailment', () => {
+    const site = concentratorOf({ a });
+    const fine = { pvKw: 100, batteryKw: 5, exportKw: -900, pvLimitKw: null, curtailedKw: 0 };
+    const wild = [
+      {},
+      { pvKw: 65_535 },
+      { pvKw: 1600 },
+      { batteryKw: -3276.8 },
+      { exportKw: 65_535 },
+    ];
+    for (const [second, values] of wild.entries()) {
+      const state = { ...fine, soc: 0.5, windowSeconds: 1, limitedBy: 'export', ...values };
+      site.concentrator.takeTelemetry('der-a', T0 + second * 1000, state);
+    }
+    site.send('a', framesOf(a, 0, 5, 10));
+
+    expect(site.samples).toMatchObject(
+      [
+        { derStatus: 'export-limit' },
+        { pvKw: null },
+        { pvKw: null },
+        { batteryKw: null },
+        { exportKw: null },
+      ].map((differing) => ({ ...fine, ...differing })),
+    );
+  });
+
   it('is waited for when it races the frames', () => {
     const site = concentratorOf({ a });
     report(site, 0, 1);

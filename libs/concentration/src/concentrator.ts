@@ -1,6 +1,8 @@
 import {
+  type DerConfig,
   type FeederConfig,
   type PhasorBlock,
+  plausibleReadings,
   rampRatingOf,
   type Site,
   storesPhases,
@@ -31,7 +33,7 @@ export class Concentrator {
   readonly meters = new Map<string, MeterInput[]>();
   /** The time by which waits end and timestamps are judged. */
   readonly clock: GuardedClock;
-  private readonly joins = new Map<string, TelemetryJoin>();
+  private readonly ders = new Map<string, { der: DerConfig; join: TelemetryJoin }>();
   private readonly zones: { sum: ZoneSum; join: TelemetryJoin }[] = [];
   private readonly taps: TerminalTap[] = [];
   private readonly deadline: ArrivalDeadline;
@@ -83,10 +85,10 @@ export class Concentrator {
 
   /** False for a stamp that cannot be believed. Another site's DER is ignored. */
   takeTelemetry(der: string, timeMs: number, state: DerState): boolean {
-    const join = this.joins.get(der);
-    if (join === undefined) return true;
+    const own = this.ders.get(der);
+    if (own === undefined) return true;
     const plausible = this.deadline.isPlausible(timeMs, this.clock.now());
-    if (plausible) join.report(timeMs, state);
+    if (plausible) own.join.report(timeMs, plausibleReadings(own.der, state));
     return plausible;
   }
 
@@ -120,7 +122,7 @@ export class Concentrator {
       (power) => join.add(power),
     );
     this.zones.push({ sum, join });
-    if (zone.der) this.joins.set(zone.der.id, join);
+    if (zone.der) this.ders.set(zone.der.id, { der: zone.der, join });
     for (const line of zone.lines) this.pmus.get(line.pmu)?.addLine(line, sum);
     if (zone.meter === undefined) return;
     const meter = new MeterInput(toMs(zone.meterSeconds ?? periodMs / 1000), sum, deadline);

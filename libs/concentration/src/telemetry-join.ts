@@ -13,7 +13,10 @@ const SECOND_MS = 1000;
 const TELEMETRY_WAIT_MS = 40;
 const SPARE_SECONDS = 60;
 
-type Readings = Pick<TelemetryMessage, 'batteryKw' | 'pvKw' | 'soc' | 'windowSeconds'>;
+type Readings = Pick<
+  TelemetryMessage,
+  'batteryKw' | 'pvKw' | 'soc' | 'windowSeconds' | 'exportKw' | 'pvLimitKw' | 'curtailedKw'
+>;
 export type DerState = Readings & Partial<Pick<TelemetryMessage, 'state' | 'fault' | 'limitedBy'>>;
 type Entry = Readings & { timeMs: number; status: DerStatus | undefined };
 export type JoinedPower = Omit<ZoneSample, 'feeder' | 'zone'>;
@@ -38,7 +41,7 @@ export class TelemetryJoin {
   }
 
   report(stampMs: number, state: DerState): void {
-    const { batteryKw, pvKw, soc, windowSeconds } = state;
+    const { batteryKw, pvKw, soc, windowSeconds, exportKw, pvLimitKw, curtailedKw } = state;
     const { history } = this;
     const timeMs = floorTo(stampMs, SECOND_MS);
     const before = history.findLastIndex((entry) => entry.timeMs <= timeMs);
@@ -49,6 +52,9 @@ export class TelemetryJoin {
       pvKw,
       soc,
       windowSeconds,
+      exportKw,
+      pvLimitKw,
+      curtailedKw,
       status: statusOf(state),
     });
     if (history.length > this.capacity) history.shift();
@@ -84,7 +90,7 @@ export class TelemetryJoin {
     return behindMs > 0 && live && listenedMs - sinceMs < this.waitMs;
   }
 
-  /** Powers are averaged like the zone's own; charge and window are those at the end. */
+  /** Powers are averaged like the zone's own; charge, window and PV limit are those at the end. */
   private joined(power: ZonePower): JoinedPower {
     const { history } = this;
     const firstMs = floorTo(power.timeMs, SECOND_MS);
@@ -108,7 +114,15 @@ export class TelemetryJoin {
       soc: states.at(-1)?.soc ?? null,
       windowSeconds: states.at(-1)?.windowSeconds ?? null,
     };
-    const status = 2 * held >= states.length ? 'held' : states.at(-1)?.status;
+    const last = states.at(-1);
+    if (states.some((state) => state?.exportKw !== undefined)) {
+      joined.exportKw = meanOf(states.map((state) => state?.exportKw));
+    }
+    if (last?.pvLimitKw !== undefined) {
+      joined.pvLimitKw = last.pvLimitKw;
+      joined.curtailedKw = meanOf(states.map((state) => state?.curtailedKw));
+    }
+    const status = 2 * held >= states.length ? 'held' : last?.status;
     if (status) joined.derStatus = status;
     return joined;
   }
@@ -117,6 +131,7 @@ export class TelemetryJoin {
 function statusOf({ state, fault, limitedBy }: DerState): DerStatus | undefined {
   if (state === 'stopped') return 'stopped';
   if (fault) return 'fault';
+  if (limitedBy === 'export') return 'export-limit';
   if (limitedBy === 'device-power') return 'power-limit';
   return limitedBy === 'device-soc' ? 'charge-limit' : undefined;
 }

@@ -36,6 +36,7 @@ export * from './rest/live.js';
 export * from './rest/paging.js';
 export * from './rest/plots.js';
 export * from './rest/report.js';
+export * from './rest/rules.js';
 export * from './rest/status.js';
 export * from './rest/violations.js';
 export * from './topics.js';

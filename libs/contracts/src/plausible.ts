@@ -1,3 +1,5 @@
+import type { TelemetryMessage } from './messages/gateway.js';
+
 /** A working device may pass its rating for a while, but not by more than this factor. */
 export const MOST_OF_RATING = 1.25;
 /** An idle PV inverter draws power, but no more than this share of its rating. */
@@ -22,4 +24,26 @@ export function implausibleReadings(
   if (pvKw !== null && !isPlausiblePvKw(pvKw, der.pvKw)) names.push('pvKw');
   if (batteryKw !== null && !isPlausibleKw(batteryKw, der.batteryKw)) names.push('batteryKw');
   return names;
+}
+
+type Powers = Pick<
+  TelemetryMessage,
+  'pvKw' | 'batteryKw' | 'exportKw' | 'pvLimitKw' | 'curtailedKw'
+>;
+
+/** A copy of the telemetry in which each power that the DER cannot give is unknown. */
+export function plausibleReadings<Telemetry extends Powers>(
+  der: { pvKw: number; batteryKw: number },
+  telemetry: Telemetry,
+): Telemetry {
+  const { exportKw, pvLimitKw, curtailedKw } = telemetry;
+  const believed = { ...telemetry };
+  for (const name of implausibleReadings(der, telemetry)) believed[name] = null;
+  // An import has no bound that is known here, since the load has no rating.
+  if (!isPlausibleKw(Math.max(exportKw ?? 0, 0), der.pvKw + der.batteryKw))
+    believed.exportKw = null;
+  // A limit of null would say that there is none, so this one is left out.
+  if (!isPlausiblePvKw(pvLimitKw ?? 0, der.pvKw)) delete believed.pvLimitKw;
+  if (!isPlausiblePvKw(curtailedKw ?? 0, der.pvKw)) believed.curtailedKw = null;
+  return believed;
 }

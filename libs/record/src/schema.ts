@@ -16,6 +16,7 @@ import { Control1797724800002 } from './migrations/control.js';
 import { Corrections1797724800005 } from './migrations/corrections.js';
 import { History1797724800001 } from './migrations/history.js';
 import { Retention1797811200000 } from './migrations/retention.js';
+import { Rules1798156800000 } from './migrations/rules.js';
 import { Samples1797724800000 } from './migrations/samples.js';
 import { Severity1797811200100 } from './migrations/severity.js';
 import { Stops1797811200001 } from './migrations/stops.js';
@@ -54,4 +55,5 @@ export const MIGRATIONS = [
   Stops1797811200001,
   Severity1797811200100,
   Compliance1797811300000,
+  Rules1798156800000,
 ];

@@ -1,5 +1,5 @@
 export { conflictsOf, type Means } from './conflicts.js';
-export { isDaylight, meetsPassPercent, RuleJudge } from './judge.js';
+export { isDaylight, isMet, meetsPassPercent, RuleJudge } from './judge.js';
 export type { RuleKind, RuleMemory, UpAndDown } from './kind.js';
 export {
   describeRule,

@@ -20,6 +20,19 @@ export function meetsPassPercent(
   return 100 * (judgedSeconds - violationSeconds) >= passPercent * judgedSeconds;
 }
 
+/** Whether a rule was met. One without `passPercent` must hold at night too, when a battery can break it. */
+export function isMet(
+  rule: Pick<Rule, 'passPercent'>,
+  seconds: Record<
+    'judgedSeconds' | 'violationSeconds' | 'daylightSeconds' | 'daylightViolationSeconds',
+    number
+  >,
+): boolean | null {
+  return rule.passPercent
+    ? meetsPassPercent(rule, seconds.daylightSeconds, seconds.daylightViolationSeconds)
+    : meetsPassPercent(rule, seconds.judgedSeconds, seconds.violationSeconds);
+}
+
 /**
  * Judges a series by one rule, a step at a time. It is the only judge: studies, shadow and the live
  * report all use it. Its fields describe the last step that `measure` could judge.

@@ -61,11 +61,13 @@ function withoutNoise<Value>(value: Value): Value | number {
 export const SAMPLE_COLUMNS: Columns<ZoneSampleMessage> = {
   ...fields<ZoneSampleMessage>('time', 'feeder', 'zone', 'quality', 'pKw', 'qKvar', 'pvKw'),
   ...fields<ZoneSampleMessage>('batteryKw', 'soc', 'windowSeconds', 'derStatus'),
+  ...fields<ZoneSampleMessage>('exportKw', 'pvLimitKw'),
+  estimated_curtailed_kw: ({ curtailedKw }) => curtailedKw,
 };
 
 export const VIOLATION_COLUMNS: Columns<ViolationView> = {
   ...fields<ViolationView>('id', 'feeder', 'zone', 'start', 'end', 'seconds'),
-  ...fields<ViolationView>('worstRampKw', 'limitKw', 'direction', 'cause'),
+  ...fields<ViolationView>('worstRampKw', 'limitKw', 'direction', 'cause', 'rule', 'kind', 'text'),
 };
 
 export const EVENT_COLUMNS: Columns<EventView> = {

@@ -1,9 +1,17 @@
 import { Injectable } from '@nestjs/common';
-import { type PlottedSample, sumPlotter, zonePlotter } from '@sunkeel/compliance';
 import {
+  judgedRulesOf,
+  pastSecondsAt,
+  type PlottedSample,
+  sumPlotter,
+  zonePlotter,
+} from '@sunkeel/compliance';
+import {
+  type Envelope,
   type FeederConfig,
   floorTo,
   isoTime,
+  ruleView,
   toMs,
   type TraceQuery,
   type TraceView,
@@ -11,15 +19,17 @@ import {
 } from '@sunkeel/contracts';
 import { SampleRepository } from '@sunkeel/record';
 
-/** A ramp needs the minute before it, and a few samples more. */
-const LOOK_BACK_MS = 90_000;
+/** Bridging a gap needs a few samples from before the earliest that a rule looks back to. */
+const SPARE_SECONDS = 30;
+
+type ValueOf = (sample: PlottedSample) => number | null;
 
 /** Unknown if either part is. */
 function sumKw(a: number | null, b: number | null): number | null {
   return a === null || b === null ? null : a + b;
 }
 
-const SERIES: Record<keyof TraceView['series'], (sample: PlottedSample) => number | null> = {
+const SERIES: Record<keyof TraceView['series'], ValueOf> = {
   pKw: ({ pKw }) => pKw,
   pWithoutBatteryKw: ({ pKw, batteryKw }) => sumKw(pKw, batteryKw),
   outputKw: ({ pvKw, batteryKw }) => sumKw(pvKw, batteryKw),
@@ -28,6 +38,9 @@ const SERIES: Record<keyof TraceView['series'], (sample: PlottedSample) => numbe
   soc: ({ soc }) => soc,
   windowSeconds: ({ windowSeconds }) => windowSeconds,
   rampKw: ({ rampKw }) => rampKw,
+  exportKw: ({ exportKw = null }) => exportKw,
+  pvLimitKw: ({ pvLimitKw = null }) => pvLimitKw,
+  curtailedKw: ({ curtailedKw = null }) => curtailedKw,
 };
 
 /** To the samples' own resolution, which adding them blurs. */
@@ -56,16 +69,22 @@ export class TracesService {
     const startMs = floorTo(fromMs, stepMs);
     const blank = (): (number | null)[] =>
       Array.from({ length: Math.ceil((endMs - startMs) / stepMs) }, () => null);
-    const series = Object.entries(SERIES).map(([name, valueOf]) => ({
-      name,
+    const rules = judgedRulesOf(feeder, zone);
+    const amounts = rules.map(
+      (_, n): ValueOf =>
+        (sample) =>
+          sample.amountsKw[n],
+    );
+    const series = [...amounts, ...Object.values(SERIES)].map((valueOf) => ({
       valueOf,
       min: blank(),
       max: blank(),
     }));
     const plot = zone ? zonePlotter(feeder, zone) : sumPlotter(feeder);
+    const firstMs = fromMs - toMs(pastSecondsAt(feeder, zone) + SPARE_SECONDS);
     const pages = zone
-      ? this.samples.scan({ feeder: feeder.id, zone: zone.id }, fromMs - LOOK_BACK_MS, endMs)
-      : this.samples.scanFeeder(feeder.id, fromMs - LOOK_BACK_MS, endMs);
+      ? this.samples.scan({ feeder: feeder.id, zone: zone.id }, firstMs, endMs)
+      : this.samples.scanFeeder(feeder.id, firstMs, endMs);
     for await (const page of pages) {
       const plotted = plot(page).filter(({ timeMs }) => timeMs >= fromMs);
       for (const { valueOf, min, max } of series) {
@@ -78,12 +97,17 @@ export class TracesService {
         }
       }
     }
+    const envelopes = series.map(({ min, max }): Envelope => ({
+      min: rounded(min),
+      max: rounded(max),
+    }));
     return {
       start: isoTime(startMs),
       stepSeconds: stepMs / 1000,
       series: Object.fromEntries(
-        series.map(({ name, min, max }) => [name, { min: rounded(min), max: rounded(max) }]),
+        Object.keys(SERIES).map((name, n) => [name, envelopes[rules.length + n]]),
       ) as TraceView['series'],
+      rules: rules.map((rule, n) => ({ ...ruleView(rule), amountKw: envelopes[n] })),
     };
   }
 }

@@ -3,6 +3,7 @@ import {
   type PeriodReport,
   type ReportFigures,
   type ReportView,
+  type RuleRecord,
 } from '@sunkeel/contracts';
 import { type Columns, csvHeading, csvRows, fields } from '../exports/columns.js';
 
@@ -48,19 +49,50 @@ const COLUMNS: Columns<Row> = {
   shadow_seconds: ({ modeSeconds }) => modeSeconds.shadow,
   stop_seconds: ({ modeSeconds }) => modeSeconds.stop,
   ...workColumns('simulated_', ({ shadow }) => shadow),
+  ...fields<Row>('estimatedCurtailedKwh'),
+  simulated_estimated_curtailed_kwh: ({ shadow }) => shadow?.estimatedCurtailedKwh,
+};
+
+type RuleRow = RuleRecord & { of: Row; simulated: boolean };
+
+const RULE_COLUMNS: Columns<RuleRow> = {
+  feeder: ({ of }) => of.feeder,
+  date: ({ of }) => of.date,
+  zone: ({ of }) => of.zone,
+  from: ({ of }) => of.from,
+  to: ({ of }) => of.to,
+  rule: ({ id }) => id,
+  kind: ({ rule }) => rule?.kind,
+  simulated: ({ simulated }) => String(simulated),
+  ...fields<RuleRow>('judgedSeconds', 'violationSeconds', 'compliance', 'complianceWithoutBattery'),
+  ...fields<RuleRow>('worstKw', 'limitKw', 'daylightSeconds', 'daylightCompliance'),
+  pass_percent: ({ rule }) => rule?.passPercent,
+  meets_pass_percent: ({ meetsPassPercent }) => meetsPassPercent?.toString(),
+  text: ({ rule }) => rule?.text,
 };
 
 /** A row for each day and zone. A row with no zone has totals, and one with no date the whole period. */
-export function reportCsv(report: ReportView): string {
-  const rows = [...report.days, { ...report, date: null }].flatMap(
-    ({ date, from, to, zones, totals }) =>
-      [...zones, { ...totals, zone: null }].map((figures) => ({
-        ...figures,
-        feeder: report.feeder,
-        date,
-        from,
-        to,
-      })),
+function rowsOf(report: ReportView): Row[] {
+  return [...report.days, { ...report, date: null }].flatMap(({ date, from, to, zones, totals }) =>
+    [...zones, { ...totals, zone: null }].map((figures) => ({
+      ...figures,
+      feeder: report.feeder,
+      date,
+      from,
+      to,
+    })),
   );
-  return csvHeading(COLUMNS) + csvRows(COLUMNS, rows);
+}
+
+export function reportCsv(report: ReportView): string {
+  return csvHeading(COLUMNS) + csvRows(COLUMNS, rowsOf(report));
+}
+
+/** A row for each day, zone and rule. A row with no zone is of a rule on the feeder's sum. */
+export function rulesCsv(report: ReportView): string {
+  const rows = rowsOf(report).flatMap((of) => [
+    ...of.rules.map((record) => ({ ...record, of, simulated: false })),
+    ...(of.shadow?.rules ?? []).map((record) => ({ ...record, of, simulated: true })),
+  ]);
+  return csvHeading(RULE_COLUMNS) + csvRows(RULE_COLUMNS, rows);
 }

@@ -2,11 +2,14 @@ import { Injectable } from '@nestjs/common';
 import { Temporal } from 'temporal-polyfill';
 import {
   combined,
+  curtailedKwhOf,
+  judgedRulesOf,
   judgedTime,
   type PeriodRecord,
   QUARTER_HOUR_MS,
   rampFigures,
   reportOf,
+  ruleRecords,
 } from '@sunkeel/compliance';
 import {
   type ComplianceView,
@@ -50,7 +53,7 @@ function daysOf(fromMs: number, endMs: number, timeZone: string): Day[] {
   return days;
 }
 
-/** Whether the limit was kept, and what that cost. */
+/** Whether the rules were kept, and what that cost. */
 @Injectable()
 export class ReportService {
   constructor(
@@ -90,21 +93,23 @@ export class ReportService {
     };
   }
 
-  /** Of one zone against its own limit, or of a feeder's sum. */
+  /** Of one zone against its own rules, or of a feeder's sum. */
   async compliance(
     feeder: FeederConfig,
     zone: ZoneConfig | null,
     period: PeriodQuery,
   ): Promise<ComplianceView> {
     const { fromMs, presentMs, endMs } = await this.recordedPart(feeder, period);
-    const judged: FeederConfig = zone ? { ...feeder, limitAt: 'der', zones: [zone] } : feeder;
-    const [tallies] = await this.tallies.byPeriod(judged, [fromMs, endMs]);
-    const own = tallies.filter((each) => each.zone === (zone?.id ?? null) && !each.simulated);
+    const [tallies] = await this.tallies.byPeriod(feeder, [fromMs, endMs], zone ?? undefined);
+    const measured = tallies.filter(({ simulated }) => !simulated);
+    const own = measured.filter((each) => each.zone === (zone?.id ?? null));
     const tally = combined(own.map((each) => each.tally));
     return {
       limitKw: zone ? rampLimitKw(rampRatingOf(zone)) : feederLimitKw(feeder),
       ...judgedTime(tally, (presentMs - fromMs) / 1000),
       ...rampFigures(tally),
+      rules: ruleRecords(judgedRulesOf(feeder, zone), own),
+      estimatedCurtailedKwh: curtailedKwhOf(combined(measured.map((each) => each.tally))),
     };
   }
 

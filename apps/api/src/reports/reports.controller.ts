@@ -23,7 +23,7 @@ import { csvHeaders } from '../exports/columns.js';
 import { LongReadsService } from '../http/long-reads.service.js';
 import { API_ROOT, Describe, DescribeText } from '../http/openapi.js';
 import { SiteService } from '../site/site.service.js';
-import { reportCsv } from './report-csv.js';
+import { reportCsv, rulesCsv } from './report-csv.js';
 import { ReportService } from './report.service.js';
 
 @ApiTags('Compliance')
@@ -38,7 +38,7 @@ export class ReportsController {
   ) {}
 
   @Get('violations')
-  @Describe('Each time that a ramp limit was broken', pageSchema(violationViewSchema))
+  @Describe('Each time that a rule was broken', pageSchema(violationViewSchema))
   violations(
     @Query({ schema: violationQuerySchema }) query: ViolationQuery,
   ): Promise<Page<ViolationView>> {
@@ -46,7 +46,7 @@ export class ReportsController {
   }
 
   @Get('feeders/:feeder/report')
-  @Describe('Whether the limit was kept, and what that cost, by zone and day', reportViewSchema)
+  @Describe('Whether the rules were kept, and what that cost, by zone and day', reportViewSchema)
   report(
     @Param('feeder') id: string,
     @Query({ schema: reportQuerySchema }) query: ReportQuery,
@@ -67,8 +67,20 @@ export class ReportsController {
     return text;
   }
 
+  @Get('feeders/:feeder/report-rules.csv')
+  @DescribeText('The report, with a row for each day, zone and rule', 'text/csv')
+  async rulesCsv(
+    @Param('feeder') id: string,
+    @Query({ schema: reportQuerySchema }) query: ReportQuery,
+    @Res({ passthrough: true }) reply: FastifyReply,
+  ): Promise<string> {
+    const text = rulesCsv(await this.report(id, query));
+    reply.headers(csvHeaders('report-rules'));
+    return text;
+  }
+
   @Get('feeders/:feeder/zones/:zone/compliance')
-  @Describe("How well a zone's DER kept its ramp limit", complianceViewSchema)
+  @Describe("How well a zone's DER kept its rules", complianceViewSchema)
   zoneCompliance(
     @Param('feeder') feederId: string,
     @Param('zone') id: string,
@@ -79,7 +91,7 @@ export class ReportsController {
   }
 
   @Get('feeders/:feeder/compliance')
-  @Describe("How well the sum of a feeder's zones kept its ramp limit", complianceViewSchema)
+  @Describe("How well the sum of a feeder's zones kept its rules", complianceViewSchema)
   feederCompliance(
     @Param('feeder') id: string,
     @Query({ schema: periodQuerySchema }) period: PeriodQuery,

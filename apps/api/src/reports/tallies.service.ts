@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
-import { FeederJudge, QUARTER_HOUR_MS, WARM_UP_MS, type ZoneTally } from '@sunkeel/compliance';
-import { ceilTo, type FeederConfig, floorTo } from '@sunkeel/contracts';
+import { FeederJudge, QUARTER_HOUR_MS, warmUpMsOf, type ZoneTally } from '@sunkeel/compliance';
+import { ceilTo, type FeederConfig, floorTo, type ZoneConfig } from '@sunkeel/contracts';
 import { QuarterHourRepository, StretchRepository } from '@sunkeel/record';
 
 /** A feeder's figures over any time: from stored quarter hours where they fit, else from samples. */
@@ -11,12 +11,19 @@ export class TalliesService {
     private readonly stretches: StretchRepository,
   ) {}
 
-  /** A list for each period from one edge to the next. The inner edges lie on quarter hours. */
-  async byPeriod(feeder: FeederConfig, edgesMs: readonly number[]): Promise<ZoneTally[][]> {
+  /**
+   * A list for each period from one edge to the next. The inner edges lie on quarter hours.
+   * With `zone`, only its own figures are complete.
+   */
+  async byPeriod(
+    whole: FeederConfig,
+    edgesMs: readonly number[],
+    zone?: ZoneConfig,
+  ): Promise<ZoneTally[][]> {
     const periods = edgesMs.slice(1).map((): ZoneTally[] => []);
     const toMs = edgesMs.at(-1)!;
-    const oneZone = feeder.zones.length === 1 && feeder.limitAt !== 'feeder';
-    const place = { feeder: feeder.id, zone: oneZone ? feeder.zones[0].id : undefined };
+    const feeder = zone ? { ...whole, zones: [zone] } : whole;
+    const place = { feeder: feeder.id, zone: zone?.id };
     let doneMs = edgesMs[0];
     for (const { startAt, throughAt } of await this.quarterHours.spans(feeder.id)) {
       const firstMs = Math.max(startAt.getTime(), ceilTo(doneMs, QUARTER_HOUR_MS));
@@ -41,7 +48,7 @@ export class TalliesService {
   ): Promise<void> {
     if (fromMs >= toMs) return;
     const judge = new FeederJudge(feeder, fromMs);
-    let nextMs = fromMs - WARM_UP_MS;
+    let nextMs = fromMs - warmUpMsOf(feeder);
     for (const [n, tallies] of periods.entries()) {
       const endMs = Math.min(edgesMs[n + 1], toMs);
       if (endMs <= Math.max(fromMs, nextMs)) continue;

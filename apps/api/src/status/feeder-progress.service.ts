@@ -1,4 +1,5 @@
 import { Injectable } from '@nestjs/common';
+import { judgedRulesOf } from '@sunkeel/compliance';
 import {
   type FeederConfig,
   feederLimitKw,
@@ -6,6 +7,7 @@ import {
   type FeederView,
   hasDer,
   isoTime,
+  ruleView,
 } from '@sunkeel/contracts';
 import { FeederStateRepository, SampleRepository } from '@sunkeel/record';
 import { SiteService } from '../site/site.service.js';
@@ -37,18 +39,21 @@ export class FeederProgressService {
       id: feeder.id,
       policy: feeder.policy,
       limitKw: feeder.limitAt === 'feeder' ? feederLimitKw(feeder) : undefined,
+      rules: judgedRulesOf(feeder, null).map(ruleView),
       reportingSeconds: feeder.detection.reportingSeconds,
       intervalSeconds: feeder.detection.intervalSeconds,
       latestSampleAt: latest ? isoTime(latest) : null,
       decidedThrough: decidedThrough ? isoTime(decidedThrough) : null,
-      zones: feeder.zones.filter(hasDer).map(({ id, der }) => ({
-        id,
+      zones: feeder.zones.filter(hasDer).map((zone) => ({
+        id: zone.id,
         der: {
-          id: der.id,
-          pvKw: der.pvKw,
-          batteryKw: der.batteryKw,
-          batteryKwh: der.batteryKwh,
-          rampLimitPercentPerMinute: minuteLimitPercent(der),
+          id: zone.der.id,
+          pvKw: zone.der.pvKw,
+          batteryKw: zone.der.batteryKw,
+          batteryKwh: zone.der.batteryKwh,
+          rampLimitPercentPerMinute: minuteLimitPercent(zone.der),
+          rules: judgedRulesOf(feeder, zone).map(ruleView),
+          curtails: zone.der.curtailment !== undefined,
         },
       })),
       zonesWithoutDer: others.length > 0 ? others.map(({ id, pvKw }) => ({ id, pvKw })) : undefined,

@@ -172,6 +172,11 @@ export function canAct(der: Pick<DerConfig, 'batteryKw' | 'curtailment'>): boole
   return der.batteryKw > 0 || der.curtailment !== undefined;
 }
 
+/** Whether this file gives the DER a meter at its connection point. A gateway's own file can too. */
+export function listsMeter({ inverters = [] }: Pick<DerConfig, 'inverters'>): boolean {
+  return inverters.some(({ role }) => role === 'meter');
+}
+
 /** The DER with every key of its response, taken from `assumed` where it has none. */
 export function withResponse(
   der: DerConfig,

@@ -1,4 +1,4 @@
-import { conflictsOf, inKw, type Rule, scaled } from '@sunkeel/rules';
+import { conflictsOf, inKw, type Means, type Rule, scaled } from '@sunkeel/rules';
 import type { DerConfig } from './der.js';
 import {
   minuteRule,
@@ -56,6 +56,16 @@ export function keptRulesOf(feeder: RuledFeeder, der: DerConfig): KeptRules {
   return { always, withoutTarget: feederRulesOf(feeder).map((rule) => scaled(rule, share)) };
 }
 
+/** What these zones together have to keep their rules with. */
+export function meansOf(zones: readonly Rated[]): Means {
+  const ders = zones.filter(hasDer).map(({ der }) => der);
+  return {
+    pvKw: feederRatingKw({ zones }),
+    batteryKw: ders.reduce((sum, der) => sum + der.batteryKw, 0),
+    curtails: ders.some((der) => der.curtailment),
+  };
+}
+
 /** Says which of a DER's listed rules contradict each other or its ratings. */
 export function derRuleWarnings(der: DerConfig): string[] {
   if (!der.rules) return [];
@@ -66,11 +76,7 @@ export function derRuleWarnings(der: DerConfig): string[] {
 /** The same for a feeder and all its DERs. */
 export function ruleWarnings(feeder: FeederConfig): string[] {
   const ders = feeder.zones.filter(hasDer).map(({ der }) => der);
-  const means = {
-    pvKw: feederRatingKw(feeder),
-    batteryKw: ders.reduce((sum, der) => sum + der.batteryKw, 0),
-    curtails: ders.some((der) => der.curtailment),
-  };
+  const means = meansOf(feeder.zones);
   const onSum = feeder.rules ? conflictsOf(feederRulesOf(feeder), means) : [];
   return [...onSum.map((text) => `Feeder ${feeder.id}: ${text}`), ...ders.flatMap(derRuleWarnings)];
 }

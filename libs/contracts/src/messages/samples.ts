@@ -18,9 +18,16 @@ export const TELEMETRY_HOLD_MS = 5000;
 
 /**
  * `held`: no telemetry came in time, and the values repeat an earlier second's. The others are what
- * the gateway said kept the battery from its work. The position in this list is what is stored.
+ * the gateway said bound the DER's output. The position in this list is what is stored.
  */
-export const DER_STATUSES = ['held', 'stopped', 'fault', 'power-limit', 'charge-limit'] as const;
+export const DER_STATUSES = [
+  'held',
+  'stopped',
+  'fault',
+  'power-limit',
+  'charge-limit',
+  'export-limit',
+] as const;
 export type DerStatus = (typeof DER_STATUSES)[number];
 
 export const zoneSampleSchema = z.object({
@@ -36,8 +43,20 @@ export const zoneSampleSchema = z.object({
     .enum(DER_STATUSES)
     .optional()
     .describe(
-      "`held`: the telemetry is an earlier second's. Otherwise what bound the battery, if anything",
+      "`held`: the telemetry is an earlier second's. Otherwise what bound the DER, if anything",
     ),
+  exportKw: powerSchema
+    .nullable()
+    .optional()
+    .describe('From telemetry, where the DER has a meter; null when unknown'),
+  pvLimitKw: powerSchema
+    .nullable()
+    .optional()
+    .describe('From telemetry, where the PV may be limited; null for no limit'),
+  curtailedKw: powerSchema
+    .nullable()
+    .optional()
+    .describe('Estimated by the gateway. Given with `pvLimitKw`; null when unknown'),
 });
 
 export const zoneSampleMessageSchema = zoneSampleSchema.extend({

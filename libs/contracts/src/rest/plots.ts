@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { idSchema, instantSchema } from '../primitives.js';
 import { queryTimeSchema } from './paging.js';
+import { ruleRecordSchema, ruleViewSchema } from './rules.js';
 
 const MAX_PERIOD_DAYS = 31;
 const DAY_MS = 86_400_000;
@@ -42,28 +43,42 @@ export const traceViewSchema = z.object({
       soc: envelopeSchema,
       windowSeconds: envelopeSchema,
       rampKw: envelopeSchema.describe('The output less that of a minute earlier'),
+      exportKw: envelopeSchema.describe(
+        "At a DER's meter. For a feeder, minus the sum of its zones' power",
+      ),
+      pvLimitKw: envelopeSchema.describe('Null while the PV has no limit'),
+      curtailedKw: envelopeSchema.describe('Estimated'),
     })
     .describe('The least and greatest value in each step; null where none is known'),
+  rules: z.array(
+    ruleViewSchema.extend({
+      amountKw: envelopeSchema.describe(
+        'What the rule holds against `upKw` and `downKw`: a move, negative for a fall, or the export above 0',
+      ),
+    }),
+  ),
 });
 export type TraceView = z.infer<typeof traceViewSchema>;
 
 export const rampRecordSchema = z.object({
-  violationSeconds: z.number().describe('Over the limit by more than 0.1 %'),
-  largestRampKw: z.number().nullable(),
+  violationSeconds: z.number().describe('In which any rule was broken'),
+  largestRampKw: z.number().nullable().describe('The largest difference from a minute earlier'),
   compliance: z.number().nullable().describe('The share of the judged time within the limit'),
 });
 
 export type RampRecord = z.infer<typeof rampRecordSchema>;
 
 export const complianceViewSchema = z.object({
-  limitKw: z.number().describe('The most that the output may differ from a minute earlier'),
+  limitKw: z.number().describe('The limit per minute that is nearest to the rules'),
   judgedSeconds: z
     .number()
-    .describe('Measured both then and a minute earlier, or over the limit by the PMU'),
+    .describe('In which every rule could be judged, or one was broken beyond doubt'),
   unjudgedSeconds: z.number().describe("The rest, from the feeder's first sample to the present"),
   disputedSeconds: z.number().describe('Within the limit by telemetry, and far over it by the PMU'),
   withBattery: rampRecordSchema,
   withoutBattery: rampRecordSchema,
+  rules: z.array(ruleRecordSchema),
+  estimatedCurtailedKwh: z.number().nullable().describe('As in the report'),
 });
 export type ComplianceView = z.infer<typeof complianceViewSchema>;
 

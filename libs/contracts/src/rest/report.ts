@@ -4,6 +4,7 @@ import { modeSchema } from '../operation.js';
 import { idSchema, instantSchema } from '../primitives.js';
 import { queryTimeSchema } from './paging.js';
 import { rampRecordSchema } from './plots.js';
+import { ruleRecordSchema } from './rules.js';
 
 function isTimeZone(timeZone: string): boolean {
   try {
@@ -38,7 +39,11 @@ const workSchema = z.object({
   judgedSeconds: z.number(),
   withBattery: rampsSchema,
   withoutBattery: rampsSchema,
+  rules: z.array(ruleRecordSchema).describe("A zone's own. In totals, those on the feeder's sum"),
   throughputKwh: knownSchema.describe('Charged plus discharged. Null without telemetry'),
+  estimatedCurtailedKwh: knownSchema.describe(
+    'An estimate of the PV energy that was held back. Null where it is unknown, or PV is never limited',
+  ),
   chargedKwh: knownSchema,
   dischargedKwh: knownSchema,
   lossKwh: knownSchema.describe('Charged, less discharged, less the rise in stored energy'),
@@ -51,7 +56,9 @@ const workSchema = z.object({
 export type BatteryWork = z.infer<typeof workSchema>;
 
 const figuresSchema = workSchema.extend({
-  limitKw: knownSchema.describe('As the site file now has it. Null in totals of several limits'),
+  limitKw: knownSchema.describe(
+    'The limit per minute that is nearest to the present rules. Null in totals of several limits, and with no rule on ramps',
+  ),
   unjudgedSeconds: z.number(),
   disputedSeconds: z.number().describe('Within the limit by telemetry, and far over it by the PMU'),
   violations: z.int().describe('Those that began in the period'),

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { policySchema } from '../config/policy.js';
 import { idSchema, instantSchema } from '../primitives.js';
+import { ruleViewSchema } from './rules.js';
 
 export const healthViewSchema = z.object({
   status: z.enum(['ok', 'degraded']),
@@ -21,6 +22,7 @@ export const feederViewSchema = z.object({
     .number()
     .optional()
     .describe('Given where the ramp limit is on the sum of the zones: kW a minute'),
+  rules: z.array(ruleViewSchema).describe('Those on the sum of the zones'),
   reportingSeconds: z.number(),
   intervalSeconds: z.number(),
   latestSampleAt: instantSchema.nullable(),
@@ -33,7 +35,9 @@ export const feederViewSchema = z.object({
         pvKw: z.number(),
         batteryKw: z.number(),
         batteryKwh: z.number(),
-        rampLimitPercentPerMinute: z.number(),
+        rampLimitPercentPerMinute: z.number().describe('The limit that is nearest to its rules'),
+        rules: z.array(ruleViewSchema).describe('Those that the DER is judged by'),
+        curtails: z.boolean().describe('Whether its PV may be limited'),
       }),
     }),
   ),

@@ -7,6 +7,7 @@ export const VIOLATION_CAUSES = [
   'shadow',
   'stopped',
   'offline',
+  'export',
   'empty',
   'full',
   'power',
@@ -19,12 +20,17 @@ export const violationViewSchema = z.object({
   id: z.string(),
   feeder: idSchema,
   zone: idSchema.nullable().describe("Null where the limit is on the feeder's sum"),
+  rule: z.string().describe('The id of the rule that was broken'),
+  kind: z.string().describe("The rule's"),
+  text: z
+    .string()
+    .describe('What the power did, as in "fell by 31 kW in a minute, against a limit of 20 kW"'),
   start: instantSchema.describe('What lists filter and sort by. It never changes'),
   end: instantSchema.nullable().describe('Null while it lasts'),
   seconds: z.number().describe('Spent over the limit'),
-  worstRampKw: z.number().describe('The largest difference from a minute earlier'),
-  limitKw: z.number(),
-  direction: z.enum(['up', 'down']).describe('Of the output, in the worst ramp'),
+  worstRampKw: z.number().describe('The size of the worst move by the rule, or the largest export'),
+  limitKw: z.number().describe('What the rule allowed in that direction, with any tolerance'),
+  direction: z.enum(['up', 'down']).describe('Of the worst move. `up` for export'),
   cause: violationCauseSchema.describe('The likely one'),
 });
 export type ViolationView = z.infer<typeof violationViewSchema>;
@@ -32,6 +38,7 @@ export type ViolationView = z.infer<typeof violationViewSchema>;
 export const violationQuerySchema = z.strictObject({
   feeder: idSchema.optional(),
   zone: idSchema.optional(),
+  rule: idSchema.optional(),
   cause: violationCauseSchema.optional(),
   ...pageQueryShape,
 });

@@ -22,9 +22,17 @@ export const VALUE_COLUMNS = [
   'der_status',
 ];
 
+/**
+ * These follow, for a DER that has a meter or whose PV may be limited. `der_parts` says which, so
+ * that a value that is unknown differs from one that the DER never gives.
+ */
+export const FURTHER_COLUMNS = ['der_parts', 'export_w', 'pv_limit_w', 'curtailed_w'];
+const PARTS = { meter: 1, pvLimit: 2 };
+
 /** Selects a row of `samples` as a StoredSample. */
 export const STORED_SAMPLE = `zone_key AS key, date_part('epoch', time) * 1000 AS "timeMs",
-  ARRAY[${VALUE_COLUMNS.join(', ')}] AS values`;
+  ARRAY[${VALUE_COLUMNS.join(', ')}] ||
+    CASE WHEN der_parts IS NOT NULL THEN ARRAY[${FURTHER_COLUMNS.join(', ')}] END AS values`;
 
 export interface StoredSample {
   key: number;
@@ -40,13 +48,19 @@ const unscaled = (value: number | null, steps: number): number | null => value &
 
 export function valuesOf(sample: ZoneSample): IntegerRow {
   const powers = [sample.pKw, sample.qKvar, sample.batteryKw, sample.pvKw];
-  return [
+  const values = [
     QUALITIES.indexOf(sample.quality),
     ...powers.map((power) => scaled(power, WATTS_PER_KW)),
     sample.windowSeconds,
     scaled(sample.soc, SOC_STEPS),
     sample.derStatus ? DER_STATUSES.indexOf(sample.derStatus) : null,
   ];
+  const { exportKw, pvLimitKw, curtailedKw } = sample;
+  const parts =
+    (exportKw === undefined ? 0 : PARTS.meter) | (pvLimitKw === undefined ? 0 : PARTS.pvLimit);
+  if (parts === 0) return values;
+  const further = [exportKw, pvLimitKw, curtailedKw];
+  return [...values, parts, ...further.map((power) => scaled(power ?? null, WATTS_PER_KW))];
 }
 
 export function sampleOf({ feeder, zone }: Place, timeMs: number, values: IntegerRow): ZoneSample {
@@ -64,5 +78,12 @@ export function sampleOf({ feeder, zone }: Place, timeMs: number, values: Intege
     windowSeconds,
   };
   if (typeof status === 'number') sample.derStatus = DER_STATUSES[status];
+  if (values.length <= VALUE_COLUMNS.length) return sample;
+  const [parts, exported, pvLimit, curtailed] = values.slice(VALUE_COLUMNS.length);
+  if ((parts ?? 0) & PARTS.meter) sample.exportKw = unscaled(exported, WATTS_PER_KW);
+  if ((parts ?? 0) & PARTS.pvLimit) {
+    sample.pvLimitKw = unscaled(pvLimit, WATTS_PER_KW);
+    sample.curtailedKw = unscaled(curtailed, WATTS_PER_KW);
+  }
   return sample;
 }

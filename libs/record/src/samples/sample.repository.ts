@@ -7,6 +7,7 @@ import { unpackRows } from './block-codec.js';
 import { type DueBlock, dueBlocks, packBlock } from './sample-packing.js';
 import {
   BLOCK_MS,
+  FURTHER_COLUMNS,
   type Place,
   QUALITIES,
   sampleOf,
@@ -64,22 +65,24 @@ export class SampleRepository {
   async append(samples: readonly ZoneSample[]): Promise<ZoneSample[]> {
     const keys = await this.keysOf(samples);
     const rows = samples.map(valuesOf);
-    const arrays = VALUE_COLUMNS.map((_, n) => `$${n + 3}::int[]`).join(', ');
+    const further = rows.some((row) => row.length > VALUE_COLUMNS.length);
+    const columns = further ? [...VALUE_COLUMNS, ...FURTHER_COLUMNS] : VALUE_COLUMNS;
+    const arrays = columns.map((_, n) => `$${n + 3}::int[]`).join(', ');
     // The answer names only the repeats, which are rare, so that it costs next to nothing to read.
     const repeats = await prepared<{ n: number }>(
       this.source,
       `WITH given AS (
          SELECT to_timestamp(ms / 1000) AS time, * FROM unnest($1::float8[], $2::int[], ${arrays})
-           WITH ORDINALITY AS given (ms, zone_key, ${VALUE_COLUMNS}, n)),
+           WITH ORDINALITY AS given (ms, zone_key, ${columns}, n)),
        stored AS (
-         INSERT INTO samples (time, zone_key, ${VALUE_COLUMNS})
-         SELECT time, zone_key, ${VALUE_COLUMNS} FROM given ORDER BY n
+         INSERT INTO samples (time, zone_key, ${columns})
+         SELECT time, zone_key, ${columns} FROM given ORDER BY n
          ON CONFLICT DO NOTHING RETURNING time, zone_key)
        SELECT n::int - 1 AS n FROM given WHERE (time, zone_key) NOT IN (SELECT * FROM stored)`,
       [
         samples.map(({ timeMs }) => timeMs),
         keys,
-        ...VALUE_COLUMNS.map((_, n) => rows.map((row) => row[n])),
+        ...columns.map((_, n) => rows.map((row) => row[n])),
       ].map(arrayOf),
     );
     const repeated = new Set(repeats.map(({ n }) => n));

@@ -1,4 +1,5 @@
 import { Column, Entity, PrimaryColumn } from 'typeorm';
+import { excessOf } from '@sunkeel/compliance';
 import { isoTime, type ViolationCause, type ViolationView } from '@sunkeel/contracts';
 
 @Entity('violations')
@@ -6,6 +7,9 @@ export class ViolationRow {
   @PrimaryColumn('text') id!: string;
   @Column('text') feeder!: string;
   @Column('text', { nullable: true }) zone!: string | null;
+  @Column('text') rule!: string;
+  @Column('text') kind!: string;
+  @Column('text', { nullable: true }) excess!: string | null;
   @Column('timestamptz') startAt!: Date;
   /** The end of its latest sample over the limit. */
   @Column('timestamptz') throughAt!: Date;
@@ -18,7 +22,22 @@ export class ViolationRow {
 }
 
 export function violationView(row: ViolationRow): ViolationView {
-  const { id, feeder, zone, seconds, worstRampKw, limitKw, direction, cause } = row;
+  const { id, feeder, zone, rule, kind, seconds, worstRampKw, limitKw, direction, cause } = row;
   const [start, end] = [isoTime(row.startAt), row.open ? null : isoTime(row.throughAt)];
-  return { id, feeder, zone, start, end, seconds, worstRampKw, limitKw, direction, cause };
+  const text = excessOf(row);
+  return {
+    id,
+    feeder,
+    zone,
+    rule,
+    kind,
+    text,
+    start,
+    end,
+    seconds,
+    worstRampKw,
+    limitKw,
+    direction,
+    cause,
+  };
 }

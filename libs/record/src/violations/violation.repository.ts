@@ -1,17 +1,40 @@
 import { Injectable } from '@nestjs/common';
 import { DataSource, In, MoreThan } from 'typeorm';
 import type { Violation } from '@sunkeel/compliance';
-import { isoTime, type Page, type ViolationQuery, type ViolationView } from '@sunkeel/contracts';
+import {
+  isoTime,
+  type Page,
+  RAMP_LIMIT_RULE,
+  type ViolationQuery,
+  type ViolationView,
+} from '@sunkeel/contracts';
 import { deleteBatch } from '../delete-batch.js';
 import { matching, pageOf } from '../paging.js';
 import { countByPeriod, type PeriodCount } from '../period-counts.js';
 import { ViolationRow, violationView } from './violation.entity.js';
 
-const REVISED = ['through_at', 'open', 'seconds', 'worst_ramp_kw', 'direction', 'cause'];
+const REVISED = [
+  'through_at',
+  'open',
+  'seconds',
+  'worst_ramp_kw',
+  'limit_kw',
+  'excess',
+  'direction',
+  'cause',
+];
 /** Postgres takes 65,535 parameters in a statement. */
 const ROWS_AT_ONCE = 1000;
 
-export type ViolationTotal = Pick<ViolationRow, 'feeder' | 'zone' | 'seconds'> & { count: number };
+export type ViolationTotal = Pick<ViolationRow, 'feeder' | 'zone' | 'rule' | 'seconds'> & {
+  count: number;
+};
+
+/** The id leaves out the rule `ramp-limit`, so that judging old samples again gives the stored ids. */
+function idOf(feeder: string, zone: string | null, startMs: number, rule: string): string {
+  const start = isoTime(startMs).replace(/[-:]/g, '');
+  return [feeder, zone ?? [], start, rule === RAMP_LIMIT_RULE ? [] : rule].flat().join(':');
+}
 
 @Injectable()
 export class ViolationRepository {
@@ -21,7 +44,7 @@ export class ViolationRepository {
   async save(feeder: string, violations: readonly Violation[]): Promise<void> {
     const rows = violations.map(({ startMs, throughMs, ...rest }) => ({
       ...rest,
-      id: [feeder, rest.zone ?? [], isoTime(startMs).replace(/[-:]/g, '')].flat().join(':'),
+      id: idOf(feeder, rest.zone, startMs, rest.rule),
       feeder,
       startAt: new Date(startMs),
       throughAt: new Date(throughMs),
@@ -54,7 +77,7 @@ export class ViolationRepository {
 
   totals(): Promise<ViolationTotal[]> {
     return this.source.query(
-      'SELECT feeder, zone, count(*)::int, sum(seconds) AS seconds FROM violations GROUP BY 1, 2',
+      'SELECT feeder, zone, rule, count(*)::int, sum(seconds) AS seconds FROM violations GROUP BY 1, 2, 3',
     );
   }
 
@@ -63,9 +86,9 @@ export class ViolationRepository {
     return deleteBatch(this.source.manager, 'violations', 'through_at < $1', time);
   }
 
-  page({ feeder, zone, cause, ...page }: ViolationQuery): Promise<Page<ViolationView>> {
+  page({ feeder, zone, rule, cause, ...page }: ViolationQuery): Promise<Page<ViolationView>> {
     const violations = this.source.createQueryBuilder(ViolationRow, 'violation');
-    matching(violations, { feeder, zone, cause });
+    matching(violations, { feeder, zone, rule, cause });
     return pageOf(violations, { time: 'startAt', tie: 'id' }, page, violationView);
   }
 
