@@ -65,10 +65,10 @@ async function downloaded(page: Page, button: string) {
 it('leads from an alarm to its violation, its mark on the plot, the samples and the report', async () => {
   await openSite();
   const page = await at('/');
-  await page.getByText('The output of der-a fell by 50 kW in a minute').waitFor();
+  await page.getByText('the output of der-a fell by 50 kW in a minute').waitFor();
   await page.getByRole('link', { name: /^60\ss over$/ }).click();
   await page
-    .getByRole('row', { name: /Battery empty 60\ss 50\.0\skW ↓ 20\.0\skW/ })
+    .getByRole('row', { name: /ramp-limit Battery empty 60\ss 50\.0\skW ↓ 20\.0\skW/ })
     .getByRole('link')
     .click();
   const zone = page.getByRole('region', { name: 'Zone a' });
@@ -104,6 +104,95 @@ it("judges a feeder's sum, and says in shadow what the batteries would have done
     .waitFor();
   expect(await centre.api.all('/alarms')).toEqual([]);
 });
+
+it.each([1440, 390])(
+  'shows the rules of a DER that only curtails, and stops it, %i px wide',
+  async (width) => {
+    const site = siteOf(['a']);
+    site.feeders[0].zones[0].der = {
+      id: 'der-a',
+      pvKw: 200,
+      curtailment: {},
+      rules: [
+        { id: 'cap', kind: 'export', limitKw: 30 },
+        { id: 'swing', kind: 'range', spanSeconds: 120, upKw: 80, downKw: 40, passPercent: 75 },
+      ],
+    };
+    await centre.open(site, { clock: new ScaledClock(0.1, START_MS + 600_000, Date.now()) });
+    // A load of 60 kW goes off at second 400, and the PV follows its limit 8 s later.
+    const samples = derSamples('a', [0, 600], (second) => {
+      const [pvKw, loadKw] = [second < 408 ? 90 : 30, second < 400 ? 60 : 0];
+      const told = { exportKw: pvKw - loadKw, pvLimitKw: pvKw, curtailedKw: 126 - pvKw };
+      return { pvKw, loadKw, told: { ...told, soc: null, derStatus: 'export-limit' } };
+    });
+    await centre.feed(samples, () => false);
+    await centre.start(startEstimator);
+    const telemetry = {
+      ...samples.at(-1),
+      state: 'leased',
+      sequence: 1,
+      setpointKw: null,
+      fault: null,
+      limitedBy: 'export',
+      rule: 'cap',
+      badReadings: 'meter 10.0.0.7: its reading has stopped',
+    };
+    const timer = setInterval(() => {
+      centre.publish('der/der-a/status', { online: true });
+      centre.publish('der/der-a/telemetry', {
+        ...telemetry,
+        time: isoTime(centre.context.clock.now()),
+      });
+    }, 500);
+    onTestFinished(() => clearInterval(timer));
+    const page = await at('/', { viewport: { width, height: 900 } });
+    const zone = page.getByRole('region', { name: 'Zone a' });
+    const expectPlain = async () => {
+      expect(await page.getByRole('main').innerText()).not.toContain('a minute');
+      expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(width);
+    };
+
+    for (const text of [
+      'Export rule “cap”',
+      'Bad readings',
+      'Curtailed (estimated)',
+      /^96\skW$/,
+      'The export may be at most 30 kW.',
+      'Violations',
+    ])
+      await zone.getByText(text).first().waitFor();
+    await zone.getByRole('img', { name: 'Export of zone a against the rule cap' }).waitFor();
+    await zone.getByRole('img', { name: 'Move of zone a against the rule swing' }).waitFor();
+    await expectPlain();
+
+    await page.getByRole('link', { name: 'Report' }).click();
+    const rules = page.getByRole('region', { name: 'By rule' });
+    await rules.getByRole('row', { name: /cap .* 8\ss.* Not met/ }).waitFor();
+    // 408 s at 36 kW and 192 s at 96 kW are 9.2 kWh.
+    await page
+      .getByLabel('Totals')
+      .getByText(/^9\.2\skWh$/)
+      .waitFor();
+    await expectPlain();
+    await rules
+      .getByRole('row', { name: /swing .* Met$/ })
+      .getByRole('link')
+      .click();
+    await page.getByRole('row', { name: /swing.* Forced by an export rule/ }).waitFor();
+    expect(await page.getByRole('row', { name: /cap/ }).count()).toBe(0);
+    await expectPlain();
+
+    await page.getByRole('link', { name: 'Control' }).click();
+    const orders = page.getByRole('group', { name: 'Orders for der-a' });
+    await orders.getByRole('button', { name: 'Shadow' }).waitFor();
+    expect(await orders.getByRole('button').allInnerTexts()).toEqual(['Shadow', 'Stop']);
+    await orders.getByRole('button', { name: 'Stop' }).click();
+    await page.getByRole('dialog').getByText('still limited to keep an export rule').waitFor();
+    await expectPlain();
+    await page.getByRole('dialog').getByRole('button', { name: 'Stop' }).click();
+    await orders.getByRole('button', { name: 'Release' }).waitFor();
+  },
+);
 
 it("fits every view on a phone, where a DER's own Stop is in reach", async () => {
   await openSite();

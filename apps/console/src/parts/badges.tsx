@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import type { CommandStatus, EventCause, Mode, WindowView } from '@sunkeel/contracts';
+import type { AlarmKind, CommandStatus, EventCause, Mode, WindowView } from '@sunkeel/contracts';
 import { Badge, type Tone } from './basics.js';
 import { sentenceCase } from './format.js';
 
@@ -24,6 +24,11 @@ export const CAUSES: Record<EventCause, string> = {
   alarm: 'Grid alarm',
 };
 
+/** The kind `ramp-limit` is raised for a rule of any kind. */
+export function alarmTitle(kind: AlarmKind): string {
+  return kind === 'ramp-limit' ? 'Rule broken' : sentenceCase(kind);
+}
+
 export function ModeBadge({ mode, stop }: Pick<WindowView, 'mode' | 'stop'>): ReactNode {
   if (mode !== 'stop') return <Badge tone={MODE_TONES[mode]}>{sentenceCase(mode)}</Badge>;
   if (!stop?.confirmed) return <Badge tone="warn">Stop not confirmed</Badge>;
@@ -41,6 +46,7 @@ export function CauseBadge({ cause }: { cause: EventCause }): ReactNode {
 export function gatewayProblem({ online, telemetry }: WindowView['gateway']): string | null {
   if (!online) return 'Offline';
   if (telemetry?.fault) return 'Fault';
+  if (telemetry?.badReadings) return 'Bad readings';
   return telemetry?.state === 'fallback' ? 'Fallback' : null;
 }
 

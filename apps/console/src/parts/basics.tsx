@@ -66,15 +66,17 @@ interface StatProps {
   note?: ReactNode;
   /** It takes a whole row of a zone's card. */
   wide?: boolean;
+  /** Its value is a phrase, and is set smaller than a number. */
+  words?: boolean;
   children: ReactNode;
 }
 
 /** Belongs in a `dl`. */
-export function Stat({ label, note, wide, children }: StatProps): ReactNode {
+export function Stat({ label, note, wide, words, children }: StatProps): ReactNode {
   return (
     <div className={wide ? 'stat wide' : 'stat'}>
       <dt>{label}</dt>
-      <dd className="value">{children}</dd>
+      <dd className={words ? 'words' : 'value'}>{children}</dd>
       {note && <dd className="note">{note}</dd>}
     </div>
   );

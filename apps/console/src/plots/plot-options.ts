@@ -36,8 +36,8 @@ export interface PlotStyle {
   timeAxis?: boolean;
   /** The value axis then runs from 0 to at least this. */
   leastMax?: number;
-  /** Drawn above and below 0. The value axis then has 0 in its middle. */
-  limit?: number;
+  /** One or two values, the lower first. They are drawn as lines, and alone label the value axis. */
+  limits?: number[];
 }
 
 export function colourOf(name: string): string {
@@ -54,8 +54,16 @@ export function plainAxis(): uPlot.Axis {
   };
 }
 
+/** Holds 0, the values and the limits with some room. A limit of 0 kW must not lie on the edge. */
+function rangeAround(limits: number[], min: number | null, max: number | null): [number, number] {
+  const held = [0, min ?? 0, max ?? 0, ...limits.map((limit) => LIMIT_ROOM * limit)];
+  const [low, high] = [Math.min(...held), Math.max(...held)];
+  const room = (HEADROOM - 1) * (high - low) || 1;
+  return [low - room, high + room];
+}
+
 export function optionsOf(
-  { lines, height, timeAxis = true, leastMax, limit }: PlotStyle,
+  { lines, height, timeAxis = true, leastMax, limits }: PlotStyle,
   calendar: Calendar,
 ): Omit<uPlot.Options, 'width'> {
   const axis = plainAxis();
@@ -71,10 +79,15 @@ export function optionsOf(
       return step < 60 ? time : time.slice(0, 5);
     });
   // Where a large ramp squeezes the two together, one label stands for both.
-  const limitLabels: uPlot.Axis.Values = (plot, [low, high]) => {
-    const text = formatSignificant(high, 3, lines[0].unit);
-    const apart = plot.valToPos(low, 'y') - plot.valToPos(high, 'y') > LABEL_PIXELS;
-    return apart ? [`−${text}`, text] : ['', `±${text}`];
+  const limitLabels: uPlot.Axis.Values = (plot, values) => {
+    const texts = values.map((value) => formatSignificant(value, 3, lines[0].unit));
+    const [low, high] = values;
+    if (values.length < 2 || plot.valToPos(low, 'y') - plot.valToPos(high, 'y') > LABEL_PIXELS)
+      return texts;
+    return [
+      '',
+      low === -high ? `±${texts[1]}` : `${formatSignificant(low, 3)}/${formatSignificant(high, 3)}`,
+    ];
   };
   const hasPercentage = lines.some((line) => line.percentage);
   const valueAxis = { ...axis, size: AXIS_WIDTH, space: 22 };
@@ -86,10 +99,7 @@ export function optionsOf(
     scales: {
       y: {
         range: (_, min, max) => {
-          if (limit !== undefined) {
-            const reach = HEADROOM * Math.max(LIMIT_ROOM * limit, -min, max);
-            return [-reach, reach];
-          }
+          if (limits !== undefined) return rangeAround(limits, min, max);
           return leastMax === undefined
             ? uPlot.rangeNum(min ?? 0, max ?? 1, 0.1, true)
             : [HEADROOM * Math.min(0, min), HEADROOM * Math.max(leastMax, max)];
@@ -99,9 +109,9 @@ export function optionsOf(
     },
     axes: [
       { ...axis, size: timeAxis ? 24 : 8, space: 70, values: timeLabels },
-      limit === undefined
+      limits === undefined
         ? { ...valueAxis, values: labels(lines[0].unit) }
-        : { ...valueAxis, splits: [-limit, limit], values: limitLabels },
+        : { ...valueAxis, splits: limits, values: limitLabels },
       {
         ...valueAxis,
         show: hasPercentage,
@@ -127,15 +137,14 @@ export function optionsOf(
   };
 }
 
-export function drawLimit(plot: uPlot, limit: number | undefined): void {
-  if (limit === undefined) return;
+export function drawLimits(plot: uPlot, limits: number[] = []): void {
   const { ctx, bbox } = plot;
   ctx.save();
   ctx.strokeStyle = colourOf('bad');
   ctx.lineWidth = uPlot.pxRatio;
   ctx.setLineDash([4 * uPlot.pxRatio, 3 * uPlot.pxRatio]);
   ctx.beginPath();
-  for (const value of [-limit, limit]) {
+  for (const value of limits) {
     const y = plot.valToPos(value, 'y', true);
     ctx.moveTo(bbox.left, y);
     ctx.lineTo(bbox.left + bbox.width, y);

@@ -6,7 +6,7 @@ import { useStore } from '../state/store.js';
 import { theme } from '../state/theme.js';
 import type { Bounds } from '../time/period.js';
 import { Time, useCalendar } from '../time/time.js';
-import { drawLimit, drawShades, type PlotStyle, optionsOf, type Shade } from './plot-options.js';
+import { drawLimits, drawShades, type PlotStyle, optionsOf, type Shade } from './plot-options.js';
 
 /** A shorter drag is a click. */
 const DRAG_PIXELS = 6;
@@ -27,13 +27,13 @@ interface PlotProps extends PlotStyle {
 
 /** Lines over time. All plots on a page share a cursor, and each legend reads its values. */
 export function Plot(props: PlotProps): ReactNode {
-  const { title, times, lines, bounds, limit, shadeLabel, shadeColour = 'shade' } = props;
+  const { title, times, lines, bounds, limits, shadeLabel, shadeColour = 'shade' } = props;
   const host = useRef<HTMLDivElement>(null);
   const plot = useRef<uPlot>(null);
   const latest = useRef(props);
   const [index, setIndex] = useState<number | null>(null);
   const calendar = useCalendar();
-  const styleKey = `${useStore(theme)} ${title} ${limit} ${props.height} ${props.timeAxis} ${lines.map(({ label }) => label).join()}`;
+  const styleKey = `${useStore(theme)} ${title} ${limits?.join()} ${props.height} ${props.timeAxis} ${lines.map(({ label }) => label).join()}`;
   useEffect(() => {
     latest.current = props;
   });
@@ -72,7 +72,7 @@ export function Plot(props: PlotProps): ReactNode {
             )}
           </span>
         ))}
-        {limit !== undefined && (
+        {limits !== undefined && (
           <span>
             <i className="limit" />
             Limit
@@ -128,7 +128,7 @@ function createPlot(
       },
       hooks: {
         drawClear: [(each) => drawShades(each, latest.current.shades ?? [])],
-        draw: [(each) => drawLimit(each, latest.current.limit)],
+        draw: [(each) => drawLimits(each, latest.current.limits)],
         setCursor: [
           ({ cursor, over }) => {
             onCursor(cursor.idx ?? null);

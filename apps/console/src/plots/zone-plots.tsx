@@ -1,15 +1,24 @@
 import type { ReactNode } from 'react';
-import type { EventView, TraceView, ViolationView } from '@sunkeel/contracts';
+import type { Envelope, EventView, TraceView, ViolationView } from '@sunkeel/contracts';
 import { Empty } from '../parts/basics.js';
 import { Segments } from '../parts/fields.js';
+import { isMinuteRule } from '../parts/rules.js';
 import { updateAddress, eventAddress, useAddress } from '../state/address.js';
 import type { Bounds } from '../time/period.js';
 import { violationAddress } from '../views/violations/violation-words.js';
 import type { Line, Shade } from './plot-options.js';
 import { Plot } from './plot.js';
 import { timesOf, valuesOf } from './points.js';
+import { RulePlot, type RuleShade } from './rule-plot.js';
 
-const RAMP_HEIGHT = 56;
+const RULE_HEIGHT = 56;
+/** Listed rules make a card taller, and their plots take up that room. */
+const LISTED_RULE_ROOM = 50;
+const TIME_AXIS_HEIGHT = 30;
+
+function isKnown({ min }: Envelope): boolean {
+  return min.some((value) => value !== null);
+}
 
 export function shadeOf({ id, start, end, cause }: EventView, nowMs: number): Shade {
   return {
@@ -20,9 +29,10 @@ export function shadeOf({ id, start, end, cause }: EventView, nowMs: number): Sh
   };
 }
 
-export function violationShade(violation: ViolationView, nowMs: number): Shade {
-  const { start, end } = violation;
+export function violationShade(violation: ViolationView, nowMs: number): RuleShade {
+  const { start, end, rule } = violation;
   return {
+    rule,
     fromMs: Date.parse(start),
     toMs: end === null ? nowMs : Date.parse(end),
     colour: 'shade-bad',
@@ -41,6 +51,16 @@ export function PowerChoice(): ReactNode {
   );
 }
 
+/** Each is left out of a period in which it is never known. */
+function curtailmentLines({ pvLimitKw, curtailedKw }: TraceView['series']): Line[] {
+  const line = (label: string, colour: string, envelope: Envelope): Line[] =>
+    isKnown(envelope) ? [{ label, colour, values: valuesOf(envelope), unit: 'kW', width: 1 }] : [];
+  return [
+    ...line('Solar limit', 'muted', pvLimitKw),
+    ...line('Curtailed (estimated)', 'curtailed', curtailedKw),
+  ];
+}
+
 interface ZonePlotsProps {
   /** What is plotted, such as "zone z1". */
   name: string;
@@ -48,19 +68,16 @@ interface ZonePlotsProps {
   bounds: Bounds;
   shades: Shade[];
   shadeLabel?: string;
-  /** With it, the ramp is plotted against this limit. */
-  limitKw?: number;
-  violations: Shade[];
+  violations: RuleShade[];
   /** Whether to plot a window and a charge. */
   battery: boolean;
   height: number;
   onZoom?(bounds: Bounds): void;
 }
 
-/** A zone's power with and without its battery, above its ramp, and its window and charge. */
+/** A zone's power with and without its battery, above each of its rules, and its window and charge. */
 export function ZonePlots({
   name,
-  limitKw,
   violations,
   battery,
   trace,
@@ -69,9 +86,7 @@ export function ZonePlots({
   ...shared
 }: ZonePlotsProps): ReactNode {
   const { series } = trace;
-  const [hasPower, hasTelemetry] = [series.pKw, series.outputKw].map(({ min }) =>
-    min.some((value) => value !== null),
-  );
+  const [hasPower, hasTelemetry] = [series.pKw, series.outputKw].map(isKnown);
   const solar = useAddress().query.power !== 'zone' && hasTelemetry;
   if (!hasPower && !solar) return <Empty>No samples in this period.</Empty>;
 
@@ -110,17 +125,11 @@ export function ZonePlots({
       percentage: true,
     },
   ];
-  const ramp: Line = {
-    label: 'Change in a minute',
-    colour: 'accent',
-    values: valuesOf(series.rampKw),
-    unit: 'kW',
-    digits: 1,
-  };
-  const [showsRamp, showsState] = [
-    limitKw !== undefined && (hasTelemetry || !battery),
+  const [rules, showsState] = [
+    hasTelemetry || !battery ? trace.rules : [],
     battery && hasTelemetry,
   ];
+  const room = rules.every(isMinuteRule) ? 0 : LISTED_RULE_ROOM;
   // Without a battery the two lines are one.
   const alone =
     !hasTelemetry ||
@@ -131,28 +140,30 @@ export function ZonePlots({
         {...shared}
         title={`${solar ? 'Solar output' : 'Power'} of ${name}`}
         times={times}
-        lines={
-          alone ? [{ ...power[1], label: solar ? 'Output' : 'Zone power, by the PMU' }] : power
-        }
+        lines={[
+          ...(alone
+            ? [{ ...power[1], label: solar ? 'Output' : 'Zone power, by the PMU' }]
+            : power),
+          ...(solar ? curtailmentLines(series) : []),
+        ]}
         shadeLabel={shadeLabel}
-        height={showsRamp ? height : height + RAMP_HEIGHT}
-        timeAxis={!showsRamp && !showsState}
+        height={rules.length > 0 ? height + room : height + RULE_HEIGHT}
+        timeAxis={rules.length === 0 && !showsState}
         leastMax={solar ? 10 : undefined}
       />
-      {showsRamp && (
-        <Plot
-          {...shared}
-          title={`Ramp of ${name} against its limit`}
-          times={times}
-          lines={[ramp]}
-          limit={limitKw}
-          shades={violations}
-          shadeLabel={violations.length > 0 ? 'Violations' : undefined}
-          shadeColour="shade-bad"
-          height={showsState ? RAMP_HEIGHT : RAMP_HEIGHT + 30}
-          timeAxis={!showsState}
-        />
-      )}
+      {rules.map((rule) => {
+        const last = !showsState && rule === rules.at(-1);
+        return (
+          <RulePlot
+            key={rule.id}
+            {...{ name, rule, trace, times, violations }}
+            bounds={shared.bounds}
+            onZoom={shared.onZoom}
+            height={RULE_HEIGHT + room + (last ? TIME_AXIS_HEIGHT : 0)}
+            timeAxis={last}
+          />
+        );
+      })}
       {showsState && (
         <Plot
           {...shared}

@@ -19,9 +19,10 @@ const STALE_PERIODS = 3;
 /** A feeder of more zones than this is polled less often. */
 const MANY_ZONES = 50;
 
+export type Der = FeederView['zones'][number]['der'];
 export interface Zone {
   id: string;
-  der?: FeederView['zones'][number]['der'];
+  der?: Der;
 }
 export type Feeder = Omit<FeederView, 'zones'> & { zones: Zone[]; stale: boolean };
 
@@ -65,11 +66,9 @@ export function placePath(feeder: string, zone: string | null): string {
   return `/feeders/${feeder}${zone === null ? '' : `/zones/${zone}`}`;
 }
 
-/** The most that a zone's output may move in a minute, if it has a limit of its own. */
-export function limitKwOf({ limitKw }: Feeder, { der }: Zone): number | undefined {
-  return der && limitKw === undefined
-    ? (der.pvKw * der.rampLimitPercentPerMinute) / 100
-    : undefined;
+/** Whether the DER has anything to drive: a battery, or PV that may be limited. */
+export function isControlled({ batteryKw, curtails }: Der): boolean {
+  return batteryKw > 0 || curtails;
 }
 
 export function useSite(): Site {

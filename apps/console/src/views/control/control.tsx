@@ -14,8 +14,11 @@ import { Orders } from './orders.js';
 
 const DERS_A_PAGE = 10;
 
+/** A DER without a battery has no window. */
+type Row = WindowView & { battery: boolean };
+
 /** Whether the gateway has confirmed the mode and window that this row shows. In shadow, what it reports. */
-function GatewayAnswer({ mode, windowSeconds, stop, command, gateway }: WindowView): ReactNode {
+function GatewayAnswer({ mode, windowSeconds, stop, command, gateway, battery }: Row): ReactNode {
   if (!gateway.online) return <Badge tone="bad">Offline</Badge>;
   if (stop?.confirmed) return <Badge tone="good">Confirmed stop</Badge>;
   const { state, windowSeconds: running } = gateway.telemetry ?? {};
@@ -23,6 +26,7 @@ function GatewayAnswer({ mode, windowSeconds, stop, command, gateway }: WindowVi
     if (state === 'monitoring') return <Badge tone="plain">Monitoring</Badge>;
     if (state === 'stopped') return <Badge tone="plain">Holds a stop</Badge>;
     if (command?.status === 'applied') return <Badge tone="warn">Ramping out</Badge>;
+    if (!battery) return <Badge tone="bad">Still limiting</Badge>;
     return <Badge tone="bad">Still smoothing, {formatNumber(running, 0, 's')}</Badge>;
   }
   if (mode === 'shadow' || (!command && !stop)) return <Badge tone="plain">Nothing sent</Badge>;
@@ -34,10 +38,11 @@ function GatewayAnswer({ mode, windowSeconds, stop, command, gateway }: WindowVi
   if (!current || command.status === 'pending') return <Badge tone="warn">Waiting</Badge>;
   if (command.status !== 'applied') return <Badge tone="bad">{sentenceCase(command.status)}</Badge>;
   if (stop) return <Badge tone="bad">Not at rest</Badge>;
+  if (!battery) return <Badge tone="good">Confirmed</Badge>;
   return <Badge tone="good">Confirmed {formatNumber(command.appliedWindowSeconds, 0, 's')}</Badge>;
 }
 
-const COLUMNS: Column<WindowView>[] = [
+const COLUMNS: Column<Row>[] = [
   {
     title: 'DER',
     cell: ({ der, zone }) => (
@@ -62,13 +67,14 @@ const COLUMNS: Column<WindowView>[] = [
   {
     title: 'Window',
     kind: 'number',
-    cell: ({ mode, windowSeconds }) =>
-      mode === 'stop' ? UNKNOWN : formatNumber(windowSeconds, 0, 's'),
+    cell: ({ mode, windowSeconds, battery }) =>
+      mode === 'stop' || !battery ? UNKNOWN : formatNumber(windowSeconds, 0, 's'),
   },
   {
     title: 'Policy’s',
     kind: 'number',
-    cell: (state) => formatNumber(state.automaticWindowSeconds, 0, 's'),
+    cell: ({ battery, automaticWindowSeconds }) =>
+      battery ? formatNumber(automaticWindowSeconds, 0, 's') : UNKNOWN,
   },
   { title: 'Gateway', cell: (state) => <GatewayAnswer {...state} /> },
 ];
@@ -79,7 +85,13 @@ export function Control(): ReactNode {
   const windows = useWindows(feeder);
   const matches = useSearch();
   const [action, setAction] = useState<Action | null>(null);
-  const orders: Column<WindowView> = {
+  const ders = new Map(feeder.zones.map(({ id, der }) => [id, der]));
+  const rowOf = (state: WindowView): Row => ({
+    ...state,
+    battery: ders.get(state.zone)?.batteryKw !== 0,
+  });
+  const curtails = feeder.zones.some(({ der }) => der?.curtails);
+  const orders: Column<Row> = {
     title: 'Orders',
     kind: 'actions',
     cell: (state) => (
@@ -88,6 +100,8 @@ export function Control(): ReactNode {
         path={`/ders/${state.der}`}
         scope="der"
         ders={[state]}
+        battery={state.battery}
+        curtails={ders.get(state.zone)?.curtails ?? false}
         windowSeconds={state.windowSeconds}
         onAction={setAction}
       />
@@ -103,7 +117,7 @@ export function Control(): ReactNode {
         <p className="notice">Your token has the role viewer. Orders need the role operator.</p>
       )}
       <Card
-        title="Batteries"
+        title={curtails ? 'Batteries and solar limits' : 'Batteries'}
         note={`${formatCount(feeder.zones.length, 'DER')} under the ${feeder.policy} policy`}
         tools={
           <>
@@ -112,6 +126,8 @@ export function Control(): ReactNode {
               name={`all of feeder ${feeder.id}`}
               path={`/feeders/${feeder.id}`}
               scope="feeder"
+              battery={feeder.zones.some(({ der }) => der?.batteryKw)}
+              curtails={curtails}
               // A stop must not wait for the table to load.
               ders={windows.data ?? [{ der: '', mode: 'automatic' }]}
               onAction={setAction}
@@ -121,7 +137,10 @@ export function Control(): ReactNode {
       >
         <Loaded query={windows}>
           {(all) => (
-            <Paged all={all.filter(({ der, zone }) => matches(der, zone))} size={DERS_A_PAGE}>
+            <Paged
+              all={all.filter(({ der, zone }) => matches(der, zone)).map(rowOf)}
+              size={DERS_A_PAGE}
+            >
               {(rows) => (
                 <Table
                   columns={[...COLUMNS, orders]}

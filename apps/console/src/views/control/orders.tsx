@@ -13,6 +13,13 @@ interface Target {
   scope: 'feeder' | 'der';
   ders: Pick<WindowView, 'der' | 'mode' | 'stop'>[];
   windowSeconds?: number;
+  /** Whether it has any battery, and any PV that may be limited. */
+  battery: boolean;
+  curtails: boolean;
+}
+
+function sentences(...parts: (string | false)[]): string {
+  return parts.filter(Boolean).join(' ');
 }
 
 /** A release ends the stop at its own level, and no other. */
@@ -25,13 +32,13 @@ function releaseConsequence({ scope, ders }: Target): string {
       ? `${der} stays stopped until its feeder is released.`
       : [];
   });
-  if (staying.length === 0) return 'Smoothing resumes, unless the mode is shadow.';
+  if (staying.length === 0) return 'Control resumes, unless the mode is shadow.';
   const resuming = ders.filter(({ stop }) => stop).length > staying.length;
   return [...staying, resuming ? 'The others are released.' : 'Nothing resumes.'].join(' ');
 }
 
 function actionsOn(target: Target): Record<string, Action> {
-  const { name, path, windowSeconds = 60 } = target;
+  const { name, path, windowSeconds = 60, battery, curtails } = target;
   const setMode = (mode: Mode): Pick<Action, 'method' | 'path' | 'body'> => ({
     method: 'PUT',
     path: `${path}/mode`,
@@ -40,14 +47,21 @@ function actionsOn(target: Target): Record<string, Action> {
   return {
     Automatic: {
       title: `Set ${name} to automatic?`,
-      consequence: 'The policy’s windows are sent to the batteries from now on.',
+      consequence: sentences(
+        battery && 'The policy’s windows are sent to the batteries from now on.',
+        curtails && 'The PV is limited where a rule needs it.',
+      ),
       confirm: 'Set automatic',
       ...setMode('automatic'),
     },
     Shadow: {
       title: `Set ${name} to shadow?`,
-      consequence:
-        'Decisions are recorded and no longer sent. Each gateway ramps its battery out and lets go; an older one goes on at its fallback window.',
+      consequence: sentences(
+        'Decisions are recorded and no longer sent.',
+        battery &&
+          'Each gateway ramps its battery out and lets go; an older one goes on at its fallback window.',
+        curtails && 'The PV is no longer limited, not even for an export rule.',
+      ),
       confirm: 'Set shadow',
       ...setMode('shadow'),
     },
@@ -104,8 +118,11 @@ function actionsOn(target: Target): Record<string, Action> {
     },
     Stop: {
       title: `Stop ${name}?`,
-      consequence:
-        'Battery power goes to 0 kW until released. Solar ramps reach the grid unsmoothed.',
+      consequence: sentences(
+        battery && 'Battery power goes to 0 kW until released.',
+        'Solar ramps reach the grid unsmoothed.',
+        curtails && 'The PV is still limited to keep an export rule.',
+      ),
       confirm: 'Stop',
       dangerous: true,
       method: 'PUT',
@@ -126,7 +143,7 @@ export function Orders({
     Automatic: some('shadow'),
     // A stopped DER does not show the mode that it will resume in, so shadow is offered too.
     Shadow: running || some('stop'),
-    Manual: running,
+    Manual: running && target.battery,
     'End manual': some('manual'),
     Release: some('stop'),
     Stop: target.ders.some(({ stop }) => !stop?.feeder && !stop?.der),

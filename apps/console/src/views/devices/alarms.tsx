@@ -1,9 +1,9 @@
 import { type ReactNode, useState } from 'react';
 import type { AlarmView } from '@sunkeel/contracts';
+import { alarmTitle } from '../../parts/badges.js';
 import { Badge, Card, Link } from '../../parts/basics.js';
 import { type Action, Confirmation } from '../../parts/confirmation.js';
 import { Export, Segments } from '../../parts/fields.js';
-import { sentenceCase } from '../../parts/format.js';
 import { type Column, History } from '../../parts/table.js';
 import { useSite } from '../../server/site.js';
 import { updateAddress, useAddress, withQuery } from '../../state/address.js';
@@ -11,7 +11,8 @@ import { Time } from '../../time/time.js';
 
 /** For alarms whose cause has no plain end. */
 const CLEARS: Partial<Record<AlarmView['kind'], string>> = {
-  'ramp-limit': 'after five minutes within the limit',
+  'ramp-limit': 'after five minutes within the rules',
+  'bad-readings': 'once the device gives readings that can be used',
   'battery-incident': 'once it is acknowledged',
   'unstable-mode': 'once it is acknowledged and no such oscillation is going on',
 };
@@ -43,7 +44,7 @@ export function Alarms(): ReactNode {
       title: 'Kind',
       cell: ({ kind, clearedAt, acknowledgedAt }) => (
         <Badge tone={clearedAt ? 'plain' : acknowledgedAt ? 'warn' : 'bad'}>
-          {sentenceCase(kind)}
+          {alarmTitle(kind)}
         </Badge>
       ),
     },

@@ -4,6 +4,7 @@ import { GatewayBadge, gatewayProblem } from '../../parts/badges.js';
 import { Badge, Card, Heading, Link, Loaded, Meter } from '../../parts/basics.js';
 import { Search, useSearch } from '../../parts/fields.js';
 import { formatNumber, formatPercent, UNKNOWN, sentenceCase } from '../../parts/format.js';
+import { boundByText } from '../../parts/rules.js';
 import { type Column, Paged, Table } from '../../parts/table.js';
 import { useSite } from '../../server/site.js';
 import { useItems } from '../../server/queries.js';
@@ -69,12 +70,15 @@ const GATEWAY_COLUMNS: Column<WindowView>[] = [
       <>
         <GatewayBadge gateway={gateway} />
         {gateway.telemetry?.fault && <div className="problem">{gateway.telemetry.fault}</div>}
+        {gateway.telemetry?.badReadings && (
+          <div className="problem">{gateway.telemetry.badReadings}</div>
+        )}
       </>
     ),
   },
   { title: 'Zone', cell: ({ feeder, zone }) => `${feeder} / ${zone}` },
   { title: 'State', cell: ({ gateway }) => sentenceCase(gateway.telemetry?.state ?? UNKNOWN) },
-  { title: 'Limited by', cell: ({ gateway }) => gateway.telemetry?.limitedBy ?? UNKNOWN },
+  { title: 'Limited by', cell: ({ gateway }) => boundByText(gateway.telemetry) },
   {
     title: 'Battery',
     kind: 'number',

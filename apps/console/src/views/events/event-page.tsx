@@ -9,7 +9,7 @@ import { PowerChoice, shadeOf, ZonePlots } from '../../plots/zone-plots.js';
 import { get } from '../../server/client.js';
 import { clock } from '../../server/live.js';
 import { useResource } from '../../server/queries.js';
-import { limitKwOf, useSite } from '../../server/site.js';
+import { useSite } from '../../server/site.js';
 import { withQuery } from '../../state/address.js';
 import { type Bounds, queryOf } from '../../time/period.js';
 import { Time } from '../../time/time.js';
@@ -107,7 +107,6 @@ function Power({ event }: { event: EventDetail }): ReactNode {
           <ZonePlots
             {...data}
             name={`zone ${event.zone}`}
-            limitKw={feeder && zone && limitKwOf(feeder, zone)}
             battery={zone?.der?.batteryKw !== 0}
             shades={shades}
             shadeLabel="This event"

@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react';
 import type { AlarmView, FindingEntry } from '@sunkeel/contracts';
+import { alarmTitle } from '../../parts/badges.js';
 import { Badge, Link } from '../../parts/basics.js';
-import { sentenceCase } from '../../parts/format.js';
 import { useSite } from '../../server/site.js';
 import { useItems } from '../../server/queries.js';
 import { findingAddress } from '../../state/address.js';
@@ -46,7 +46,7 @@ export function Attention(): ReactNode {
       )),
     ...alarms.map(({ id, kind, text, acknowledgedBy }) => (
       <li key={id}>
-        <Badge tone={acknowledgedBy ? 'warn' : 'bad'}>{sentenceCase(kind)}</Badge>
+        <Badge tone={acknowledgedBy ? 'warn' : 'bad'}>{alarmTitle(kind)}</Badge>
         <span>
           {text}{' '}
           {acknowledgedBy && <span className="muted">Acknowledged by {acknowledgedBy}.</span>}

@@ -1,8 +1,9 @@
 import { useQuery } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
-import type { ComplianceView } from '@sunkeel/contracts';
+import type { ComplianceView, RuleRecord, RuleView } from '@sunkeel/contracts';
 import { Link, Stat } from '../../parts/basics.js';
 import { formatDuration, formatPercent, UNKNOWN } from '../../parts/format.js';
+import { complianceLabel, isMinuteRule } from '../../parts/rules.js';
 import { get } from '../../server/client.js';
 import { clock } from '../../server/live.js';
 import { placePath } from '../../server/site.js';
@@ -12,8 +13,15 @@ import { useCalendar } from '../../time/time.js';
 
 const REFRESH_MS = 30_000;
 
+interface ComplianceProps {
+  feeder: string;
+  zone: string | null;
+  rules: RuleView[];
+  battery: boolean;
+}
+
 /** Today's compliance of a zone, or of the feeder's sum. */
-export function Compliance({ feeder, zone }: { feeder: string; zone: string | null }): ReactNode {
+export function Compliance({ feeder, zone, rules, battery }: ComplianceProps): ReactNode {
   const calendar = useCalendar();
   const today = (): { from: string; to: string } => {
     const toMs = clock.value.nowMs;
@@ -24,7 +32,7 @@ export function Compliance({ feeder, zone }: { feeder: string; zone: string | nu
     queryFn: () => get<ComplianceView>(`${placePath(feeder, zone)}/compliance`, today()),
     refetchInterval: Math.max(3000, REFRESH_MS / clock.value.speed),
   });
-  const label = 'Within the ramp limit today';
+  const label = `${complianceLabel(rules)} today`;
   if (!data || failureReason)
     return (
       <Stat wide label={label}>
@@ -39,10 +47,10 @@ export function Compliance({ feeder, zone }: { feeder: string; zone: string | nu
   );
   const note =
     judgedSeconds === 0 ? (
-      'judging needs a minute of telemetry'
+      'nothing could be judged yet'
     ) : (
       <>
-        <span>{formatPercent(withoutBattery.compliance, 1)} without battery</span>
+        {battery && <span>{formatPercent(withoutBattery.compliance, 1)} without battery</span>}
         <span className="more">
           {over}
           {over && unjudgedSeconds > 0 && ', '}
@@ -51,8 +59,22 @@ export function Compliance({ feeder, zone }: { feeder: string; zone: string | nu
       </>
     );
   return (
-    <Stat wide label={label} note={note}>
-      {formatPercent(withBattery.compliance, 1)}
-    </Stat>
+    <>
+      <Stat wide label={label} note={note}>
+        {formatPercent(withBattery.compliance, 1)}
+      </Stat>
+      {!rules.every(isMinuteRule) &&
+        data.rules.map((record) => <RuleToday key={record.id} {...record} />)}
+    </>
+  );
+}
+
+function RuleToday({ id, rule, compliance }: RuleRecord): ReactNode {
+  return (
+    rule && (
+      <Stat wide words label={`Rule “${id}”`} note={rule.text}>
+        {compliance === null ? 'Not judged today' : `Kept ${formatPercent(compliance, 1)}`}
+      </Stat>
+    )
   );
 }

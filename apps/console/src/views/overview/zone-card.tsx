@@ -1,17 +1,16 @@
 import type { ReactNode } from 'react';
 import type { TraceView, WindowView } from '@sunkeel/contracts';
 import { gatewayProblem, ModeBadge } from '../../parts/badges.js';
-import { Badge, Loaded, Meter, Stat } from '../../parts/basics.js';
+import { Badge, Loaded, Stat } from '../../parts/basics.js';
 import { Export } from '../../parts/fields.js';
-import { formatNumber, formatPercent } from '../../parts/format.js';
+import { formatNumber } from '../../parts/format.js';
 import { ZonePlots } from '../../plots/zone-plots.js';
-import { type Feeder, limitKwOf, placePath, type Zone } from '../../server/site.js';
+import { type Feeder, isControlled, placePath, type Zone } from '../../server/site.js';
 import type { Query } from '../../server/queries.js';
 import { queryOf, zoomTo } from '../../time/period.js';
 import { Compliance } from './compliance.js';
+import { DerReadings } from './der-readings.js';
 import type { ZoneHistory } from './zone-history.js';
-
-const IDLE_KW = 0.5;
 
 interface ZoneCardProps {
   feeder: Feeder;
@@ -21,25 +20,36 @@ interface ZoneCardProps {
 }
 
 export function ZoneCard({ feeder, zone, history, state }: ZoneCardProps): ReactNode {
-  const [limitKw, battery] = [limitKwOf(feeder, zone), Boolean(zone.der?.batteryKw)];
+  const { der } = zone;
   const problem = state && gatewayProblem(state.gateway);
   return (
     <section className="card zone" aria-label={`Zone ${zone.id}`}>
       <div>
         <header>
           <h2>{zone.id}</h2>
-          <span className="muted">{zone.der?.id ?? 'no DER'}</span>
-          {state && battery && <ModeBadge mode={state.mode} stop={state.stop} />}
-          {problem && <Badge tone="bad">Gateway {problem.toLowerCase()}</Badge>}
+          <span className="muted">{der?.id ?? 'no DER'}</span>
+          {state && der && isControlled(der) && <ModeBadge mode={state.mode} stop={state.stop} />}
+          {problem && (
+            <Badge tone="bad">
+              {problem === 'Bad readings' ? problem : `Gateway ${problem.toLowerCase()}`}
+            </Badge>
+          )}
           {feeder.stale && <Badge tone="warn">Stale</Badge>}
         </header>
         <dl>
-          {zone.der ? (
-            <Readings state={state} battery={battery} />
+          {der ? (
+            <DerReadings der={der} state={state} />
           ) : (
             <ZonePower trace={history.data?.trace} />
           )}
-          {limitKw !== undefined && <Compliance feeder={feeder.id} zone={zone.id} />}
+          {der && der.rules.length > 0 && (
+            <Compliance
+              feeder={feeder.id}
+              zone={zone.id}
+              rules={der.rules}
+              battery={der.batteryKw > 0}
+            />
+          )}
         </dl>
         {history.data && (
           <div className="samples">
@@ -57,7 +67,7 @@ export function ZoneCard({ feeder, zone, history, state }: ZoneCardProps): React
             <ZonePlots
               {...data}
               name={`zone ${zone.id}`}
-              {...{ limitKw, battery }}
+              battery={Boolean(der?.batteryKw)}
               height={104}
               onZoom={zoomTo}
             />
@@ -77,63 +87,5 @@ function ZonePower({ trace }: { trace: TraceView | undefined }): ReactNode {
         'kW',
       )}
     </Stat>
-  );
-}
-
-export function BatteryPower({
-  label,
-  batteryKw,
-}: {
-  label: string;
-  batteryKw: number | null;
-}): ReactNode {
-  const flow = (kw: number): string => {
-    if (Math.abs(kw) < IDLE_KW) return 'idle';
-    return kw > 0 ? 'discharging' : 'charging';
-  };
-  return (
-    <Stat label={label} note={batteryKw === null ? 'unknown' : flow(batteryKw)}>
-      {formatNumber(batteryKw && Math.abs(batteryKw), 0, 'kW')}
-    </Stat>
-  );
-}
-
-function Readings({
-  state,
-  battery,
-}: {
-  state: WindowView | undefined;
-  battery: boolean;
-}): ReactNode {
-  const {
-    pvKw = null,
-    batteryKw = null,
-    soc = null,
-    windowSeconds,
-  } = state?.gateway.telemetry ?? {};
-  if (!battery)
-    return (
-      <Stat label="Output" note="no battery">
-        {formatNumber(pvKw, 0, 'kW')}
-      </Stat>
-    );
-  const outputKw = pvKw === null || batteryKw === null ? null : pvKw + batteryKw;
-  const asked = state?.mode !== 'stop' && state?.windowSeconds !== windowSeconds;
-  return (
-    <>
-      <Stat label="Output" note={`solar ${formatNumber(pvKw, 0, 'kW')}`}>
-        {formatNumber(outputKw, 0, 'kW')}
-      </Stat>
-      <BatteryPower label="Battery" batteryKw={batteryKw} />
-      <Stat
-        label="Window"
-        note={state && asked && `decided ${formatNumber(state.windowSeconds, 0, 's')}`}
-      >
-        {formatNumber(windowSeconds, 0, 's')}
-      </Stat>
-      <Stat label="Charge" note={soc !== null && <Meter share={soc} />}>
-        {formatPercent(soc)}
-      </Stat>
-    </>
   );
 }

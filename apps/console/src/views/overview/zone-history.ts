@@ -2,6 +2,7 @@ import { useQuery } from '@tanstack/react-query';
 import type { EventView, Page, TraceView, ViolationView } from '@sunkeel/contracts';
 import { formatNumber } from '../../parts/format.js';
 import type { Shade } from '../../plots/plot-options.js';
+import type { RuleShade } from '../../plots/rule-plot.js';
 import { shadeOf, violationShade } from '../../plots/zone-plots.js';
 import { get, items } from '../../server/client.js';
 import { clock } from '../../server/live.js';
@@ -20,7 +21,7 @@ export interface ZoneHistory {
   trace: TraceView;
   shades: Shade[];
   shadeLabel?: string;
-  violations: Shade[];
+  violations: RuleShade[];
 }
 
 /** The zones are loaded as one, so that their time axes move together and a cloud can be followed. */
@@ -44,7 +45,7 @@ export async function violationShades(
   feeder: string,
   zone: string | null,
   bounds: Bounds,
-): Promise<Shade[]> {
+): Promise<RuleShade[]> {
   const period = queryOf({ ...bounds, fromMs: bounds.fromMs - VIOLATION_LOOK_BACK_MS });
   const all = await items<ViolationView>('/violations', {
     feeder,

@@ -22,6 +22,13 @@ export function formatKwh(kwh: number | null): string {
   return formatNumber(kwh, kwh !== null && kwh < 100 ? 1 : 0, 'kWh');
 }
 
+/** The columns that a feeder has use for. */
+export interface Shown {
+  /** The largest change in a minute, for a feeder whose rules all are limits per minute. */
+  ramp: boolean;
+  curtailed: boolean;
+}
+
 export function chargeRange({ minSoc, maxSoc }: BatteryWork): string {
   return minSoc === null
     ? UNKNOWN
@@ -40,7 +47,10 @@ function column(title: string, cell: (figures: ReportFigures) => ReactNode): Col
   return { title, kind: 'number', cell: ({ figures }) => cell(figures) };
 }
 
-function limitColumns(workOf: (figures: ReportFigures) => BatteryWork): Column<ReportRow>[] {
+function limitColumns(
+  workOf: (figures: ReportFigures) => BatteryWork,
+  { ramp }: Shown,
+): Column<ReportRow>[] {
   return [
     column('Within limit', (figures) => (
       <b>{formatPercent(workOf(figures).withBattery?.compliance, 2)}</b>
@@ -48,23 +58,37 @@ function limitColumns(workOf: (figures: ReportFigures) => BatteryWork): Column<R
     column('Without battery', (figures) =>
       formatPercent(workOf(figures).withoutBattery?.compliance, 1),
     ),
-    column('Worst ramp', (figures) =>
-      formatNumber(workOf(figures).withBattery?.largestRampKw, 1, 'kW'),
-    ),
+    ...(ramp
+      ? [
+          column('Worst ramp', (figures) =>
+            formatNumber(workOf(figures).withBattery?.largestRampKw, 1, 'kW'),
+          ),
+        ]
+      : []),
   ];
 }
 
-function costColumns(workOf: (figures: ReportFigures) => BatteryWork): Column<ReportRow>[] {
+function costColumns(
+  workOf: (figures: ReportFigures) => BatteryWork,
+  { curtailed }: Shown,
+): Column<ReportRow>[] {
   return [
     column('Moved', (figures) => formatKwh(workOf(figures).throughputKwh)),
+    ...(curtailed
+      ? [
+          column('Curtailed (estimated)', (figures) =>
+            formatKwh(workOf(figures).estimatedCurtailedKwh),
+          ),
+        ]
+      : []),
     column('Lost', (figures) => formatKwh(workOf(figures).lossKwh)),
     column('Cycles', (figures) => formatNumber(workOf(figures).cycles, 2)),
     column('Charge', (figures) => chargeRange(workOf(figures))),
   ];
 }
 
-export const MEASURED_COLUMNS: Column<ReportRow>[] = [
-  ...limitColumns((figures) => figures),
+export const measuredColumns = (shown: Shown): Column<ReportRow>[] => [
+  ...limitColumns((figures) => figures, shown),
   {
     title: 'Violations',
     kind: 'number',
@@ -76,15 +100,15 @@ export const MEASURED_COLUMNS: Column<ReportRow>[] = [
   column('Not judged', ({ withBattery, unjudgedSeconds }) =>
     withBattery ? formatDuration(unjudgedSeconds) : UNKNOWN,
   ),
-  ...costColumns((figures) => figures),
+  ...costColumns((figures) => figures, shown),
   column('Events', ({ events }) => formatNumber(events)),
   { title: 'Modes', kind: 'prose', cell: ({ figures }) => modesText(figures) },
 ];
 
 /** For rows that have time in shadow. */
-export const SHADOW_COLUMNS: Column<ReportRow>[] = [
-  ...limitColumns(({ shadow }) => shadow!),
-  ...costColumns(({ shadow }) => shadow!),
+export const shadowColumns = (shown: Shown): Column<ReportRow>[] => [
+  ...limitColumns(({ shadow }) => shadow!, shown),
+  ...costColumns(({ shadow }) => shadow!, shown),
   column('Peak power', ({ shadow }) => formatNumber(shadow!.peakBatteryKw, 0, 'kW')),
   column('In shadow', ({ modeSeconds }) => formatDuration(modeSeconds.shadow)),
 ];

@@ -3,7 +3,14 @@ import type { ReactNode } from 'react';
 import type { PeriodReport, ReportFigures, ReportView } from '@sunkeel/contracts';
 import { Card, Empty, Heading, Link, Loaded, Stat } from '../../parts/basics.js';
 import { anyOr, Choice, Export, FeederChoice } from '../../parts/fields.js';
-import { formatCount, formatDuration, formatNumber, formatPercent } from '../../parts/format.js';
+import {
+  formatCount,
+  formatDuration,
+  formatNumber,
+  formatPercent,
+  UNKNOWN,
+} from '../../parts/format.js';
+import { complianceLabel, isMinuteRule } from '../../parts/rules.js';
 import { type Column, Table } from '../../parts/table.js';
 import { get } from '../../server/client.js';
 import { useFeeder } from '../../server/site.js';
@@ -13,10 +20,11 @@ import { useCalendar } from '../../time/time.js';
 import {
   chargeRange,
   formatKwh,
-  MEASURED_COLUMNS,
+  measuredColumns,
   type ReportRow,
-  SHADOW_COLUMNS,
+  shadowColumns,
 } from './report-columns.js';
+import { RuleSheet } from './rule-sheet.js';
 
 const SPANS: Span[] = ['today', 'yesterday', '7d', 'month', 'last-month'];
 const REFRESH_MS = 15_000;
@@ -49,6 +57,7 @@ export function Report(): ReactNode {
 
 function Sheets({ report }: { report: ReportView }): ReactNode {
   const { feeder, zones, totals, days } = report;
+  const { zones: configured } = useFeeder();
   const { zone: chosen } = useAddress().query;
   const period = <PeriodText fromMs={Date.parse(report.from)} toMs={Date.parse(report.to)} />;
   if (days.length === 0) {
@@ -86,16 +95,21 @@ function Sheets({ report }: { report: ReportView }): ReactNode {
     ),
   );
   const inShadow = (rows: ReportRow[]): ReportRow[] => rows.filter(({ figures }) => figures.shadow);
+  const rules = [totals, ...zones].flatMap((figures) => figures.rules);
+  const shown = {
+    ramp: rules.every(isMinuteRule),
+    curtailed: totals.estimatedCurtailedKwh !== null || configured.some(({ der }) => der?.curtails),
+  };
   const limit =
     report.limitAt === 'feeder'
-      ? `The limit, ${formatNumber(totals.limitKw, 0, 'kW')} a minute, is on the sum of the zones.`
-      : 'Each DER has its own limit.';
+      ? 'The totals are by the rules on the sum of the zones.'
+      : 'Each DER has its own rules.';
   return (
     <div className="stack report">
       <p className="muted">
         Feeder {feeder}, {period}. {limit}
       </p>
-      <Headline figures={totals} />
+      <Headline figures={totals} label={complianceLabel(rules)} curtailed={shown.curtailed} />
       {totals.disputedSeconds > 0 && (
         <p className="notice">
           For {formatDuration(totals.disputedSeconds)} the PMUs saw a ramp far over the limit that
@@ -105,21 +119,36 @@ function Sheets({ report }: { report: ReportView }): ReactNode {
       )}
       {totals.shadow && (
         <Card
-          title="What the batteries would have done"
+          title={
+            shown.curtailed ? 'What control would have done' : 'What the batteries would have done'
+          }
           note="Simulated for the time in shadow, from the measured PV and the windows that were decided"
         >
-          <Sheet first="Zone" columns={SHADOW_COLUMNS} rows={inShadow(byZone)} />
+          <Sheet first="Zone" columns={shadowColumns(shown)} rows={inShadow(byZone)} />
+          {!shown.ramp && <RuleSheet report={report} simulated />}
           {days.length > 1 && (
             <Sheet
               first={`Day${chosen ? ` in ${chosen}` : ''}`}
-              columns={SHADOW_COLUMNS}
+              columns={shadowColumns(shown)}
               rows={inShadow(byDay)}
             />
           )}
         </Card>
       )}
+      <Card
+        title="By rule"
+        tools={
+          <Export
+            file={`feeders/${feeder}/report-rules.csv`}
+            filter={{ from: report.from, to: report.to, timeZone: report.timeZone }}
+            label="Export rules"
+          />
+        }
+      >
+        <RuleSheet report={report} />
+      </Card>
       <Card title="By zone">
-        <Sheet first="Zone" columns={MEASURED_COLUMNS} rows={byZone} />
+        <Sheet first="Zone" columns={measuredColumns(shown)} rows={byZone} />
       </Card>
       <Card
         title="By day"
@@ -132,26 +161,31 @@ function Sheets({ report }: { report: ReportView }): ReactNode {
           />
         }
       >
-        <Sheet first="Day" columns={MEASURED_COLUMNS} rows={byDay} />
+        <Sheet first="Day" columns={measuredColumns(shown)} rows={byDay} />
       </Card>
     </div>
   );
 }
 
-function Headline({ figures }: { figures: ReportFigures }): ReactNode {
+interface HeadlineProps {
+  figures: ReportFigures;
+  label: string;
+  curtailed: boolean;
+}
+
+function Headline({ figures, label, curtailed }: HeadlineProps): ReactNode {
   const { withBattery, withoutBattery, violations, throughputKwh, lossKwh, pvKwh } = figures;
   const lossShare =
     pvKwh && lossKwh !== null ? formatNumber((100 * lossKwh) / pvKwh, 2, '%') : null;
   return (
     <dl className="card facts" aria-label="Totals">
-      <Stat
-        label="Within the ramp limit"
-        note={`${formatPercent(withoutBattery?.compliance, 1)} without battery`}
-      >
+      <Stat label={label} note={`${formatPercent(withoutBattery?.compliance, 1)} without battery`}>
         {formatPercent(withBattery?.compliance, 2)}
       </Stat>
       <Stat label="Over the limit" note={formatCount(violations, 'violation')}>
-        {formatDuration(withBattery?.violationSeconds ?? 0)}
+        {withBattery && figures.judgedSeconds > 0
+          ? formatDuration(withBattery.violationSeconds)
+          : UNKNOWN}
       </Stat>
       <Stat label="Not judged" note={`${formatDuration(figures.judgedSeconds)} judged`}>
         {formatDuration(figures.unjudgedSeconds)}
@@ -159,6 +193,11 @@ function Headline({ figures }: { figures: ReportFigures }): ReactNode {
       <Stat label="Energy moved" note={`${formatNumber(figures.cycles, 2)} cycles`}>
         {formatKwh(throughputKwh)}
       </Stat>
+      {curtailed && (
+        <Stat label="Energy curtailed" note="estimated">
+          {formatKwh(figures.estimatedCurtailedKwh)}
+        </Stat>
+      )}
       <Stat label="Energy lost" note={lossShare && `${lossShare} of ${formatKwh(pvKwh)} solar`}>
         {formatKwh(lossKwh)}
       </Stat>

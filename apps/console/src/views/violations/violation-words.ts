@@ -7,8 +7,9 @@ const MARGIN_MS = 120_000;
 export const VIOLATION_CAUSES: Record<ViolationCause, string> = {
   empty: 'Battery empty',
   full: 'Battery full',
-  power: 'Power limit',
-  late: 'Battery late',
+  power: 'Power limit, or no battery',
+  late: 'Answered late',
+  export: 'Forced by an export rule',
   stopped: 'Stopped',
   offline: 'Offline',
   shadow: 'In shadow',
