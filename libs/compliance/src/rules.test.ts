@@ -97,6 +97,18 @@ it('lets no load during a gap in telemetry hide a later swing, or pass for one',
   expect(found).toMatchObject([{ start: 140, worstRampKw: 20 }]);
 });
 
+it('does not take a heater that goes off for a rise of PV that stands at its limit', () => {
+  const samples = zoneA((second) => ({
+    pvKw: second < 98 ? 61 : 60,
+    loadKw: second < 100 ? 90 : 30,
+    told: { pvLimitKw: 60, curtailedKw: 40 },
+  }));
+  const { found, zone } = judge(samples, { rules: [SWING], curtailment: {} });
+
+  expect(found).toEqual([]);
+  expect(zone.judgedSeconds).toBe(299);
+});
+
 it('warms up for as long as the rules look back', () => {
   expect(warmUpMsOf(feederOf({}))).toBe(600_000);
   expect(warmUpMsOf(feederOf({ rules: [{ ...SWING, spanSeconds: 3600 }] }))).toBeGreaterThan(3.6e6);

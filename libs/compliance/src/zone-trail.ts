@@ -171,6 +171,8 @@ export class ZoneTrail {
    * telemetry, and an inverter can repeat itself to a gateway that is on time.
    */
   private isRepeated(sample: ZoneSample): boolean {
+    // A PV limit holds readings still, and the PMU also moves with the load behind a meter.
+    if (sample.exportKw !== undefined || sample.pvLimitKw !== undefined) return false;
     const { previous, changed } = this;
     this.previous = sample;
     if (previous?.pvKw !== sample.pvKw || previous.batteryKw !== sample.batteryKw) {
