@@ -12,10 +12,12 @@ import {
 } from '@sunkeel/contracts';
 import { Pipeline } from '@sunkeel/study';
 import { referenceSite } from '../../apps/simulator/src/index.js';
+import { brokenCloud } from '../../libs/study/src/testing/scenario.js';
 import type { Api } from '../support/api.js';
 import { scratchFolder, sunkeel } from '../support/cli.js';
 import { decidedThrough, startDemo } from '../support/demo.js';
 import { eventually } from '../support/eventually.js';
+import { expectAgreement, EXPORT_DER, liveAndStudied } from '../support/live-and-studied.js';
 import { Running } from '../support/process.js';
 import { expectSmoothing } from '../support/smoothing.js';
 
@@ -109,10 +111,31 @@ it('closes the loop, finds what simulate finds in the same samples, and survives
   await eventually(async () => expect((await again.api.send('GET', '/health')).status).toBe(200));
 });
 
+it("keeps a DER file's slope and export cap, and reports what simulate finds", async () => {
+  const zones = brokenCloud(3600, 5).map((values) => values.slice(1200, 2100));
+  const rows = zones[0].map((_, k) =>
+    [
+      new Date(Date.UTC(2024, 5, 1, 12, 0, k)).toISOString(),
+      ...zones.map((values) => values[k]),
+    ].join(),
+  );
+  const result = await liveAndStudied(
+    join(folder, 'export'),
+    ['time,A,B,C', ...rows],
+    EXPORT_DER,
+    100,
+  );
+
+  expectAgreement(result);
+  expect(result.live.estimatedCurtailedKwh).toBeGreaterThan(1);
+  await result.demo.prints(/der\d holds back its PV/);
+});
+
 it.each([
   [['--from', '25:00'], 'Give a time of day'],
   [['--speed', '0'], 'Give a number from'],
   [['--sensors', 'A'], '--irradiance'],
+  [['--load-kw', '40'], 'a DER with an export rule'],
   [['--irradiance', 'day.csv', '--sensors', 'A,B,X'], 'X'],
   [['--irradiance', 'day.csv', '--from', '09:00'], 'runs from 10:00:00 to 10:00:02'],
 ])('refuses %j', async (args, cause) => {

@@ -1,8 +1,16 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, it, onTestFinished } from 'vitest';
 import type { CommandView, EventView, ZoneSampleMessage } from '@sunkeel/contracts';
 import { scratchFolder } from '../support/cli.js';
 import { decidedThrough, startDemo } from '../support/demo.js';
 import { fieldFile } from '../support/field-data.js';
+import {
+  expectAgreement,
+  EXPORT_DER,
+  liveAndStudied,
+  SLOPE_DER,
+} from '../support/live-and-studied.js';
 import { rampsSeenByPmus } from '../support/pmu-output.js';
 import { expectSmoothing } from '../support/smoothing.js';
 
@@ -51,5 +59,24 @@ it(
     expect(ids(await second.api.all('/commands?status=applied'))).toEqual(
       expect.arrayContaining(ids(commands)),
     );
+  },
+);
+
+it.each([
+  ['a slope', SLOPE_DER],
+  ['an export cap', EXPORT_DER],
+])(
+  'keeps %s through four measured hours, and reports what simulate finds',
+  { tags: 'slow', timeout: 900_000 },
+  async (name, flags) => {
+    const day = fieldFile('solar', 'varennes_2014-07-17_very-variable.csv');
+    const [header, ...rows] = readFileSync(day, 'utf8').trim().split('\n');
+    const table = [header, ...rows.filter((row) => /T1[0-3]:/.test(row))];
+    const args = [...flags, '--sensors', 'VAR01,VAR09,VAR17'];
+    const result = await liveAndStudied(join(folder, name.replaceAll(' ', '-')), table, args, 200);
+
+    const { live, studied, uncontrolled } = result;
+    console.log(JSON.stringify({ live, studied, uncontrolled }));
+    expectAgreement(result);
   },
 );
