@@ -8,6 +8,7 @@ import { SeriesJudge } from './series-judge.js';
 import { hasRules, reportedRulesOf } from './study-zone.js';
 import type { ZoneSeries } from './zone-plant.js';
 
+/** @deprecated Use `RuleJudge`. */
 export { sumViolates, violates } from './deprecated.js';
 
 const HOUR = 3600;
@@ -58,6 +59,11 @@ export interface Figures extends Counts {
 
 export function keepsRules({ rules, violationSeconds }: Figures): boolean {
   return rules ? rules.every(isKept) : violationSeconds === 0;
+}
+
+/** Of the energy that the sun offered. */
+export function curtailedPercent({ pvKwh, trueCurtailedKwh = 0 }: Figures): number {
+  return (100 * trueCurtailedKwh) / Math.max(pvKwh + trueCurtailedKwh, 0.01);
 }
 
 /** The figures of a zone, which can be added up over days and over zones. */

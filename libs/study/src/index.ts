@@ -18,5 +18,5 @@ export {
 export { escaped, plotPage, type Uplot } from './report/html.js';
 export { comparisonReport, type ReportSources, studyReport } from './report/page.js';
 export { type Scenario, STUDY_POLICIES, type StudyPolicy, type StudyZone } from './scenario.js';
-export { smallestBatteryKwh } from './sizing.js';
+export { curtailedPercentWith, smallestBatteryKwh } from './sizing.js';
 export { summarise, type Summary } from './summary.js';

@@ -2,6 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { derSchema } from '@sunkeel/contracts';
 import { BuildingLoad } from '@sunkeel/plant';
 import {
+  curtailedPercentWith,
   DailyStudy,
   runStudy,
   type Scenario,
@@ -126,7 +127,32 @@ it('a report states each rule, plots what is limited, and speaks of no minute', 
   ]);
 });
 
+it('curtailment alone keeps an export cap, at the cost of the energy above it', () => {
+  const { total } = summaryOf(
+    withDer({ rules: [{ ...cap, graceSeconds: 15 }], curtailment: {} }, [steady], {
+      policy: 'adaptive',
+    }),
+  );
+
+  expect(total.violationSeconds).toBe(0);
+  // 40 kW for 1001 s are 11.1 kWh.
+  expect(total.trueCurtailedKwh).toBeCloseTo(11.1, 0);
+  expect(total.trueCurtailedKwh! + total.pvKwh).toBeCloseTo(25.025, 1);
+  expect(total.estimatedCurtailedKwh).toBeGreaterThan(0);
+});
+
 describe('the smallest battery', () => {
+  it('comes with the share that it curtails', () => {
+    const scenario = withDer({ ...battery, rules: [cap], curtailment: {} }, [steady], {
+      policy: 'adaptive',
+    });
+
+    // 40 of the 90 kW are above the cap, and a battery of 100 kWh has room for them all.
+    expect(curtailedPercentWith(scenario, 0.25)).toBeCloseTo(44.4, -1);
+    expect(curtailedPercentWith(scenario, 100)).toBeLessThan(1);
+    expect(curtailedPercentWith(scenarioOf([cliff]), 1)).toBeUndefined();
+  });
+
   it('is none where the rule may fail for as long as PV alone breaks it', () => {
     const sized = (passPercent: number) =>
       smallestBatteryKwh(withDer({ ...battery, rules: [{ ...line, passPercent }] }));

@@ -4,9 +4,11 @@ import { withoutGaps } from '@sunkeel/feeder';
 import { PvArray } from '@sunkeel/plant';
 import { isDaylight, type Rule } from '@sunkeel/rules';
 import { runStudy } from './closed-loop.js';
+import { curtailedPercent } from './figures.js';
 import { type Scenario, type StudyZone, takesCommands } from './scenario.js';
 import { SeriesJudge } from './series-judge.js';
 import { actingDer, ownRulesOf } from './study-zone.js';
+import { summarise } from './summary.js';
 import { plantOfZone, ZonePlant, type ZoneSeries } from './zone-plant.js';
 
 /** In hours of the largest PV rating. A battery beyond this is no longer there for smoothing. */
@@ -65,11 +67,7 @@ export function sizeBattery(scenario: Scenario, aboveKwh = 0): SecondsOver & { k
   }
 
   const stepKwh = STEP_HOURS * Math.max(...scenario.zones.map(({ der }) => der.pvKw));
-  function sized(steps: number): Scenario {
-    const batteryKwh = steps * stepKwh;
-    const zones = scenario.zones.map((zone) => ({ ...zone, der: { ...zone.der, batteryKwh } }));
-    return { ...scenario, zones };
-  }
+  const sized = (steps: number): Scenario => withBatteryKwh(scenario, steps * stepKwh);
   const largest = LARGEST_HOURS / STEP_HOURS;
   let failing = Math.round(aboveKwh / stepKwh);
   const overAtLeast = failing > 0 ? secondsOver(sized(failing), Infinity) : Infinity;
@@ -92,6 +90,23 @@ export function sizeBattery(scenario: Scenario, aboveKwh = 0): SecondsOver & { k
     else failing = middle;
   }
   return { unsmoothed, unavoidable, kwh: Number((enough * stepKwh).toPrecision(6)) };
+}
+
+/**
+ * The share of the sun's energy that is curtailed with a battery of this size, in percent. A small
+ * battery can keep the rules at a great cost in energy. Undefined where no PV can be limited.
+ */
+export function curtailedPercentWith(scenario: Scenario, batteryKwh: number): number | undefined {
+  if (!scenario.zones.some((zone) => actingDer(zone).curtailment)) return undefined;
+  const { total } = summarise(
+    runStudy({ ...withBatteryKwh(scenario, batteryKwh), feeder: undefined }),
+  );
+  return Number(curtailedPercent(total).toFixed(2));
+}
+
+function withBatteryKwh(scenario: Scenario, batteryKwh: number): Scenario {
+  const zones = scenario.zones.map((zone) => ({ ...zone, der: { ...zone.der, batteryKwh } }));
+  return { ...scenario, zones };
 }
 
 /** Counts no further than one past `most`. A second over for want of charge counts as infinite. */

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import {
   comparisonConclusion,
   comparisonReport,
+  curtailedPercentWith,
   leadingOutcome,
   policyTable,
   STUDY_POLICIES,
@@ -19,9 +20,12 @@ export async function compare(flags: ScenarioFlags): Promise<void> {
     runs.push({ policy: 'adaptive', limitAt: 'der', folder: join(flags.out, 'separate-limits') });
   }
   const { results, hardestDay, sources } = await runDays(flags, runs, true);
-  const policies = results.map(({ summary, smallestBatteryKwh }) => ({
+  const policies = results.map(({ summary, smallestBatteryKwh }, n) => ({
     ...summary,
     smallestBatteryKwh,
+    curtailedPercentAtSmallest: smallestBatteryKwh
+      ? curtailedPercentWith(hardestDay[n].scenario, smallestBatteryKwh)
+      : undefined,
   }));
   const [separateLimits] = policies.splice(STUDY_POLICIES.length);
   const json = jsonText({ policies, separateLimits });

@@ -1,5 +1,5 @@
 import { hasExportRule } from '@sunkeel/contracts';
-import { type Figures, keepsRules } from '../figures.js';
+import { curtailedPercent, type Figures, keepsRules } from '../figures.js';
 import { isKept, type RuleFigures } from '../rule-figures.js';
 import type { Summary } from '../summary.js';
 import { formatNumber, type Outcome } from './figure-table.js';
@@ -26,7 +26,10 @@ function rampLimitText({ total, limitKw }: Summary): string {
 }
 
 function rulesText(rules: RuleFigures[]): string {
-  return new Intl.ListFormat('en').format(rules.map(ruleText));
+  const isClean = rules.every(
+    ({ violationSeconds, worstKw }) => violationSeconds === 0 && worstKw !== null,
+  );
+  return isClean ? 'every rule is kept' : new Intl.ListFormat('en').format(rules.map(ruleText));
 }
 
 function ruleText(figures: RuleFigures): string {
@@ -43,13 +46,10 @@ function ruleText(figures: RuleFigures): string {
 }
 
 /** It starts with a space, and is empty where no PV can be limited. */
-function curtailmentSentence({
-  trueCurtailedKwh,
-  estimatedCurtailedKwh = 0,
-  pvKwh,
-}: Figures): string {
+function curtailmentSentence(total: Figures): string {
+  const { trueCurtailedKwh, estimatedCurtailedKwh = 0 } = total;
   if (trueCurtailedKwh === undefined) return '';
-  const share = (100 * trueCurtailedKwh) / Math.max(pvKwh + trueCurtailedKwh, 0.01);
+  const share = curtailedPercent(total);
   return (
     ` Curtailment costs ${formatNumber(trueCurtailedKwh, 1)} kWh, ${formatNumber(share, 1)} % of what the sun ` +
     `offered; the gateways estimate ${formatNumber(estimatedCurtailedKwh, 1)} kWh.`
@@ -87,7 +87,10 @@ function policiesConclusion(outcomes: readonly Outcome[]): string {
     const missed = keepsRules(total) ? '' : `, but for ${formatNumber(total.violationSeconds)} s`;
     return `Curtailment alone meets ${limit} ${under}${missed}.${curtailmentSentence(total)}`;
   }
-  const size = `The smallest battery that meets ${limit} is ${leastKwh} kWh a zone, ${under}.`;
+  const cost = smallest[0].curtailedPercentAtSmallest;
+  const size =
+    `The smallest battery that meets ${limit} is ${leastKwh} kWh a zone, ${under}` +
+    (cost ? `, and with it ${formatNumber(cost, 1)} % of the solar energy is curtailed.` : '.');
   const secondsOver = (total: Figures): number => (keepsRules(total) ? 0 : total.violationSeconds);
   const [best] = outcomes.toSorted(
     ({ total: a }, { total: b }) =>
@@ -97,10 +100,7 @@ function policiesConclusion(outcomes: readonly Outcome[]): string {
   const result = keepsRules(best.total)
     ? `meets ${it} with the least wear: ${throughput}`
     : `comes closest: ${formatNumber(best.total.violationSeconds)} s over ${best.total.rules ? limit : 'the limit'}, for ${throughput}`;
-  const curtailed = curtailmentSentence(best.total);
-  const trade =
-    curtailed && ' A smaller battery curtails more: see how much with simulate --battery-kwh.';
-  return `${size} With the battery as given, ${best.policy} ${result}.${curtailed}${trade}`;
+  return `${size} With the battery as given, ${best.policy} ${result}.${curtailmentSentence(best.total)}`;
 }
 
 function adviceFor(summary: Summary): string {

@@ -10,6 +10,8 @@ export { type FigureRow, formatNumber };
 export interface Outcome extends Summary {
   /** Null when no size meets the limit. */
   smallestBatteryKwh: number | null;
+  /** What is curtailed with that battery on the hardest day. Given where PV may be limited. */
+  curtailedPercentAtSmallest?: number;
 }
 
 export interface FigureTable {
@@ -129,9 +131,16 @@ export function policyTable(policies: readonly Outcome[], separate?: Outcome): F
       kwh === null ? 'none will do' : kwh.toLocaleString('en-US'),
     ),
   };
+  const costs = outcomes.map((outcome) => outcome.curtailedPercentAtSmallest ?? null);
+  const cost: FigureRow = {
+    label: 'Curtailed at that size, %',
+    note: 'A smaller battery keeps the rules by curtailing more',
+    cells: costs.map((percent) => formatNumber(percent, 1)),
+  };
+  const sizing = costs.some((percent) => percent !== null) ? [sizes, cost] : [sizes];
   return {
     columns: outcomes.map((outcome) => (outcome === separate ? 'separate limits' : outcome.policy)),
-    rows: [violations, sizes, ...rest, ...feederRows(outcomes.map(({ feeder }) => feeder))],
+    rows: [violations, ...sizing, ...rest, ...feederRows(outcomes.map(({ feeder }) => feeder))],
   };
 }
 
