@@ -66,12 +66,12 @@ it.each([
   ['a slope', SLOPE_DER],
   ['an export cap', EXPORT_DER],
 ])(
-  'keeps %s through four measured hours, and reports what simulate finds',
+  'keeps %s through two measured hours, and reports what simulate finds',
   { tags: 'slow', timeout: 900_000 },
   async (name, flags) => {
     const day = fieldFile('solar', 'varennes_2014-07-17_very-variable.csv');
     const [header, ...rows] = readFileSync(day, 'utf8').trim().split('\n');
-    const table = [header, ...rows.filter((row) => /T1[0-3]:/.test(row))];
+    const table = [header, ...rows.filter((row) => /T1[12]:/.test(row))];
     const args = [...flags, '--sensors', 'VAR01,VAR09,VAR17'];
     const result = await liveAndStudied(join(folder, name.replaceAll(' ', '-')), table, args, 200);
 

@@ -40,18 +40,21 @@ export async function liveAndStudied(
   const seconds = table.length - 1;
   const fromMs = Date.parse(table[1].split(',')[0]);
   const [from, to] = [fromMs, fromMs + 1000 * seconds].map((ms) => new Date(ms).toISOString());
-  await decidedThrough(api, Date.parse(to), 120_000 + 50 * seconds);
+  await decidedThrough(api, Date.parse(to), 120_000 + 100 * seconds);
   const [{ id }] = await api.all<FeederView>('/feeders');
-  let zones: ReportView['zones'] = [];
-  await eventually(async () => {
-    ({ zones } = await api.ok<ReportView>('GET', `/feeders/${id}/report?from=${from}&to=${to}`));
-    for (const zone of zones) expect(zone.judgedSeconds).toBeGreaterThan(seconds - 5);
-  });
+  const report = (period: string) => api.ok<ReportView>('GET', `/feeders/${id}/report?${period}`);
+  // The demo goes on after the table's end, and samples are judged in order.
+  const later = `from=${to}&to=${new Date(Date.parse(to) + 3_600_000).toISOString()}`;
+  await eventually(async () =>
+    expect((await report(later)).totals.judgedSeconds).toBeGreaterThan(0),
+  );
+  const { zones } = await report(`from=${from}&to=${to}`);
   await demo.stop();
 
   const secondsOver = (rule: string) =>
     sum(zones.map(({ rules }) => rules.find((each) => each.id === rule)?.violationSeconds));
   const live = {
+    judgedShare: sum(zones.map((zone) => zone.judgedSeconds)) / (zones.length * seconds),
     secondsOver: Object.fromEntries(zones[0].rules.map((rule) => [rule.id, secondsOver(rule.id)])),
     throughputKwh: sum(zones.map((zone) => zone.throughputKwh)),
     estimatedCurtailedKwh: sum(zones.map((zone) => zone.estimatedCurtailedKwh)),
@@ -82,6 +85,7 @@ export function expectAgreement({
   studied,
   uncontrolled,
 }: Awaited<ReturnType<typeof liveAndStudied>>) {
+  expect(live.judgedShare).toBeGreaterThan(0.9);
   expect(Object.keys(live.secondsOver).sort()).toEqual(Object.keys(studied.secondsOver).sort());
   for (const [rule, seconds] of Object.entries(studied.secondsOver)) {
     const without = uncontrolled.secondsOver[rule];

@@ -1,4 +1,4 @@
-import { describeRule, meetsPassPercent, type Rule, type RuleJudge } from '@sunkeel/rules';
+import { describeRule, isMet, type Rule, type RuleJudge } from '@sunkeel/rules';
 
 export interface RuleFigures {
   rule: Rule;
@@ -16,18 +16,17 @@ export interface RuleFigures {
   daylightSeconds: number;
   /** The share of those in which the rule held, rounded down. Null if there were none. */
   heldPercent: number | null;
-  /** Whether that share is enough. Over several zones, each must have enough. */
+  /** Without a `passPercent` it must hold at night too. Over several zones, each must meet it. */
   meetsPassPercent: boolean | null;
 }
 
-/** A rule with a `passPercent` is kept if it holds in that share of daylight, any other if always. */
-export function isKept(figures: RuleFigures): boolean {
-  if (figures.rule.passPercent === undefined) return figures.violationSeconds === 0;
-  return figures.meetsPassPercent !== false;
+export function isKept({ meetsPassPercent }: RuleFigures): boolean {
+  return meetsPassPercent !== false;
 }
 
 /** One rule's figures, which can be added up over days and over zones. */
 export class RuleTally {
+  private judgedSeconds = 0;
   private violationSeconds = 0;
   private daylightSeconds = 0;
   private daylightViolationSeconds = 0;
@@ -38,6 +37,7 @@ export class RuleTally {
 
   /** Counts the second that the judge has just judged. */
   count({ used, amountKw, limitKw }: RuleJudge, violates: boolean, inDaylight: boolean): void {
+    this.judgedSeconds++;
     if (violates) this.violationSeconds++;
     if (inDaylight) this.daylightSeconds++;
     if (inDaylight && violates) this.daylightViolationSeconds++;
@@ -45,6 +45,7 @@ export class RuleTally {
   }
 
   add(other: RuleTally, part: 'day' | 'zone'): void {
+    this.judgedSeconds += other.judgedSeconds;
     this.violationSeconds += other.violationSeconds;
     this.daylightSeconds += other.daylightSeconds;
     this.daylightViolationSeconds += other.daylightViolationSeconds;
@@ -72,6 +73,12 @@ export class RuleTally {
 
   private passes(): boolean | null {
     if (this.aZoneFails) return false;
-    return meetsPassPercent(this.rule, this.daylightSeconds, this.daylightViolationSeconds);
+    const { judgedSeconds, violationSeconds, daylightSeconds, daylightViolationSeconds } = this;
+    return isMet(this.rule, {
+      judgedSeconds,
+      violationSeconds,
+      daylightSeconds,
+      daylightViolationSeconds,
+    });
   }
 }

@@ -37,7 +37,11 @@ export function ruleRows(columns: readonly Figures[]): FigureRow[] {
         `Against what it allows${rule.graceSeconds ? ', with the seconds of grace' : ''}`,
         worstText,
       ),
-      row('held, % of daylight', `It needs ${rule.passPercent ?? 100} %`, heldText),
+      row(
+        'held, % of daylight',
+        rule.passPercent ? `It needs ${rule.passPercent} %` : 'It must always hold, at night too',
+        heldText,
+      ),
     ];
   });
 }
