@@ -34,17 +34,19 @@ it('reports on a month of ten zones in under a second', async () => {
     ),
   );
   await centre.stop(estimator);
-  await centre.source.query(
-    `DELETE FROM quarter_hours WHERE start_at = $1::timestamptz + interval '15 min'`,
-    [isoTime(START_MS)],
-  );
-  await centre.source.query(
-    `INSERT INTO quarter_hours SELECT copy.*
-     FROM quarter_hours first, generate_series(1, $2::int - 2) n,
+  for (const table of ['quarter_hours', 'rule_quarter_hours']) {
+    await centre.source.query(
+      `DELETE FROM ${table} WHERE start_at = $1::timestamptz + interval '15 min'`,
+      [isoTime(START_MS)],
+    );
+    await centre.source.query(
+      `INSERT INTO ${table} SELECT copy.*
+     FROM ${table} first, generate_series(1, $2::int - 2) n,
        json_populate_record(first, json_build_object('start_at', start_at + n * interval '15 min')) copy
      WHERE first.start_at = $1`,
-    [isoTime(START_MS), MONTH_SECONDS / 900],
-  );
+      [isoTime(START_MS), MONTH_SECONDS / 900],
+    );
+  }
 
   // Both ends cut a quarter hour, which is the slow case.
   const [from, to] = [450, MONTH_SECONDS + 450].map((second) => isoTime(START_MS + 1000 * second));
