@@ -39,8 +39,8 @@ describe.each(readdirSync(RELEASES))('what version %s stored and promised', (rel
   /** What that release's api answered, and the token that it was asked with. */
   const { token, at, answers } = JSON.parse(read('answers.json'));
 
-  async function restore() {
-    await centre.restore(read('database.sql'));
+  async function restore(edit = (sql: string) => sql) {
+    await centre.restore(edit(read('database.sql')));
     const clock = new ScaledClock(1, Date.parse(at), Date.now());
     await centre.open(site, { clock, env: { SUNKEEL_ADMIN_TOKEN: '' } });
     return centre.api.as(token);
@@ -108,7 +108,10 @@ describe.each(readdirSync(RELEASES))('what version %s stored and promised', (rel
   });
 
   it('has what it judged as of the rule `ramp-limit`', async () => {
-    const api = await restore();
+    // No violation lasted when the fixtures were made, so one is put in where the release had them.
+    const api = await restore((sql) =>
+      sql.replace(/('present', .*)'\[\]'/, `$1'[{"zone": null, "seconds": 3}]'`),
+    );
     const [{ id }] = await api.all<FeederView>('/feeders');
     const { limitAt, zones, totals } = await api.ok<ReportView>(
       'GET',
@@ -121,6 +124,9 @@ describe.each(readdirSync(RELEASES))('what version %s stored and promised', (rel
       expect(rules).toMatchObject([{ id: 'ramp-limit', judgedSeconds, violationSeconds, worstKw }]);
     }
     expect(zones.some(({ rules }) => rules.length > 0)).toBe(limitAt === 'der');
+    expect(spans.flatMap(({ open }) => open)).toMatchObject(
+      spans.length > 0 ? [{ zone: null, seconds: 3 }] : [],
+    );
     for (const violation of [
       ...(await api.all('/violations')),
       ...spans.flatMap(({ open }) => open),
