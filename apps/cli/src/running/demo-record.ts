@@ -8,6 +8,9 @@ import {
   TokenRepository,
 } from '@sunkeel/record';
 
+/** A gateway's cycle may take this long on a busy machine before the plant moves on without it. */
+const PATIENCE_MS = 5000;
+
 interface Opening {
   wantedMs: number;
   speed: number;
@@ -25,7 +28,8 @@ export async function openDemoRecord(
     const samples = new SampleRepository(source, { ...context, clock: new ScaledClock() });
     const feeder = context.site.feeders[0].id;
     const [last] = await samples.read({ feeder, newestFirst: true, limit: 1 });
-    const clock = new PacedClock(speed, Math.max(wantedMs, last ? last.timeMs + 1000 : -Infinity));
+    const startMs = Math.max(wantedMs, last ? last.timeMs + 1000 : -Infinity);
+    const clock = new PacedClock(speed, startMs, PATIENCE_MS);
     await new TokenRepository(source, clock).adopt({ name: 'demo', role: 'operator', token });
     // Each run plays its scenario afresh, so no watch may go on from the signals of the last.
     await new FindingRepository(source).prune([], new Date(0));

@@ -1,7 +1,7 @@
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import { type Cancel, Clock, type Tick, tickAtOrBefore } from './clock.js';
 
-/** How long one task may hold up the others, and how far the clock may run behind and catch up. */
+/** How far the clock may run behind and catch up. */
 const TIMEOUT_MS = 250;
 /** A timer added while the clock sleeps is noticed this soon. */
 const LONGEST_SLEEP_MS = 20;
@@ -25,6 +25,8 @@ export class PacedClock extends Clock {
   constructor(
     readonly speed: number,
     private nowMs: number,
+    /** How long, on the wall, one task may hold up the others. */
+    private readonly patienceMs = TIMEOUT_MS,
   ) {
     super();
   }
@@ -80,7 +82,7 @@ export class PacedClock extends Clock {
       timer.busy = false;
     });
     let deadline: NodeJS.Timeout | undefined;
-    const timeout = new Promise((resolve) => (deadline = setTimeout(resolve, TIMEOUT_MS)));
+    const timeout = new Promise((resolve) => (deadline = setTimeout(resolve, this.patienceMs)));
     await Promise.race([Promise.all(runs), timeout]);
     clearTimeout(deadline);
     // Sockets get a turn, so what the tasks sent is read before the next tick.
