@@ -1,4 +1,5 @@
 import {
+  type Curtailment,
   type DerConfig,
   type KeptRules,
   type Policy,
@@ -28,6 +29,7 @@ export interface ControllerSettings {
   der: DerConfig;
   policy: Policy;
   rules: KeptRules;
+  curtailment: Curtailment | undefined;
   reversionCycles: number;
   estimate: EstimateSettings;
   bounds: BoundSettings;
@@ -51,6 +53,7 @@ export function settingsOf(der: DerConfig, options: ControllerOptions): Controll
     der,
     policy,
     rules: options.rules ?? { always: rulesOf(der), withoutTarget: [] },
+    curtailment: policy === 'paper' ? undefined : der.curtailment,
     reversionCycles: reversionSeconds / cycleSeconds,
     estimate: {
       ...timing,

@@ -41,7 +41,7 @@ export class ControlledDer {
     const told = { ...withResponse(der, settings.battery), cycleSeconds: 1 as const };
     if (policy === 'ramp-limit') this.limiter = new RateLimiter(der);
     else if (policy !== 'none') {
-      const exactReadings = hasExactReadings(settings.battery);
+      const exactReadings = hasExactReadings(settings);
       this.controller = new DerController(told, { policy, rules, exactReadings });
     }
   }
@@ -70,6 +70,7 @@ export class ControlledDer {
       batteryKw,
       soc,
       rule,
+      pvLimitKw: this.pvLimitKw,
       target: target ? 'following' : 'ready',
     };
     return (this.state = plant.play(availableKw ?? 0, this.setpointKw, this.pvLimitKw));

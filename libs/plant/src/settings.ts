@@ -25,7 +25,10 @@ export const IDEAL_PLANT: PlantSettings = {
   batteryEfficiency: 1,
 };
 
-/** A battery with no delay is an ideal, used where PV may really jump. Its readings are ideal too. */
-export function hasExactReadings(battery: BatteryResponse | undefined): boolean {
-  return battery?.delaySeconds === 0;
+/**
+ * With no PV lag, a plant really jumps and stands still, as rows of measured power do. A controller
+ * must not take that for faulty readings. A battery with no delay is only used on such plants.
+ */
+export function hasExactReadings({ battery, pvLagSeconds }: Partial<PlantSettings>): boolean {
+  return pvLagSeconds === 0 || battery?.delaySeconds === 0;
 }

@@ -1,22 +1,17 @@
 import { describe, expect, it } from 'vitest';
-import { Random } from '@sunkeel/signal';
-import { closedLoop, edge, largestMove, moves, steady, travel } from './testing/closed-loop.js';
+import {
+  brokenCloud,
+  closedLoop,
+  edge,
+  largestMove,
+  moves,
+  steady,
+  travel,
+} from './testing/closed-loop.js';
 
 const LIMIT_KW = 20;
 const CLOUD = [...steady(180, 120), ...edge(180, 40, 15), ...steady(40, 900)];
 const secondsOver = (output: number[]) => moves(output, 60).filter((kw) => kw > LIMIT_KW).length;
-
-/** Sun and cloud in turn, with edges of 4 to 20 s. */
-function brokenCloud(seed: number, seconds: number): number[] {
-  const random = new Random(seed);
-  const sunKw = steady(180, 60);
-  for (let n = 0; sunKw.length < seconds; n++) {
-    const kw = n % 2 ? 170 + 30 * random.uniform() : 35 + 80 * random.uniform();
-    sunKw.push(...edge(sunKw.at(-1)!, kw, Math.round(4 + 16 * random.uniform())));
-    sunKw.push(...steady(kw, Math.round(300 * random.uniform() ** 2)));
-  }
-  return sunKw;
-}
 
 describe.each([0.95, 1, 1.05])('a battery that is a second late, with a gain of %d', (gain) => {
   it('keeps the limit through a cloud, and then rests', () => {

@@ -22,7 +22,7 @@ export interface Study {
 
 function dispatcherOf(scenario: Scenario): SimulatedDispatcher {
   const { commandDelaySeconds, plant = IDEAL_PLANT } = scenario;
-  return new SimulatedDispatcher(feederOf(scenario), commandDelaySeconds, plant.battery);
+  return new SimulatedDispatcher(feederOf(scenario), commandDelaySeconds, plant);
 }
 
 /**

@@ -27,7 +27,7 @@ export type WatchConfig = {
   };
 }[MethodName];
 
-interface WatchInput {
+export interface WatchInput {
   id: string;
   method: MethodName;
   channels: string[];

@@ -1,4 +1,4 @@
-import { clamp, type DerConfig } from '@sunkeel/contracts';
+import type { DerConfig } from '@sunkeel/contracts';
 import { SOC_ROUNDING } from '../estimate/charge-estimate.js';
 import type { DeviceLimits, Setpoint, SetpointLimit } from '../setpoint.js';
 
@@ -46,8 +46,17 @@ export function highestSoc(der: Battery, device?: DeviceLimits | null): number {
   return Math.max(Math.min(der.maxSoc, device?.maxSoc ?? 1), lowestSoc(der, device));
 }
 
-/** The power that the battery can keep up for a while, with this much charge or room left. */
-export function lastingKw(der: Battery, socLeft: number, deviceKw?: number | null): number {
+/** The power that the battery can go on taking for a while. It is 0 or more. */
+export function chargingKw(der: Battery, soc: number, device?: DeviceLimits | null): number {
+  return lastingKw(der, highestSoc(der, device) - soc, device?.chargeKw);
+}
+
+/** The power that it can go on giving for a while. */
+export function dischargingKw(der: Battery, soc: number, device?: DeviceLimits | null): number {
+  return lastingKw(der, soc - lowestSoc(der, device), device?.dischargeKw);
+}
+
+function lastingKw(der: Battery, socLeft: number, deviceKw?: number | null): number {
   const taperedKw = ((socLeft - SOC_ROUNDING) * der.batteryKwh * SECONDS_PER_HOUR) / TAPER_SECONDS;
-  return clamp(taperedKw, 0, Math.min(der.batteryKw, deviceKw ?? Infinity));
+  return Math.max(Math.min(taperedKw, der.batteryKw, deviceKw ?? Infinity), 0);
 }

@@ -3,6 +3,7 @@ import type { Rule } from '@sunkeel/rules';
 import { Band } from './band.js';
 import { ChargeReserve, type ReserveSettings } from './charge-reserve.js';
 import { ExportCap } from './export-cap.js';
+import { NO_OUTLOOK } from './margin.js';
 import { RampGuard } from './ramp-guard.js';
 import type { GuardSettings } from './rule-guard.js';
 
@@ -49,7 +50,8 @@ export class Bounds {
   /** The output that keeps every export rule with no load. Null where there is none. */
   get safeOutputKw(): number | null {
     const { ratingKw, efficiency } = this.settings;
-    return ExportCap.of(this.allRules, ratingKw)?.outputKw(0, efficiency) ?? null;
+    const cap = ExportCap.of(this.allRules, ratingKw);
+    return cap && Math.max(cap.outputKw(0, efficiency), 0);
   }
 
   /** Says whether a target holds. The rules that stand in for one count from where it left the output. */
@@ -69,29 +71,49 @@ export class Bounds {
     return band;
   }
 
-  /** The next outputs that all the rules allow. `pvChangeKw` is how far PV moves meanwhile. */
-  byRules(loadKw: number, pvChangeKw: number): Band {
+  /** The next outputs that all the rules allow. */
+  byRules(
+    loadKw: number,
+    pvChangeKw: number,
+    pvShare = NO_OUTLOOK.pvShare,
+    batteryErrorKw = 0,
+  ): Band {
     const band = this.byExport(loadKw);
-    this.guard.narrow(band, pvChangeKw, this.reserve.neededKwPerMinute);
+    const { neededKwPerMinute } = this.reserve;
+    const outlook = {
+      pvChangeKw,
+      pvShare: clamp(pvShare, 0, 1),
+      neededKwPerMinute,
+      batteryErrorKw,
+    };
+    const { guard, exportCap, settings } = this;
+    guard.narrow(band, outlook);
+    exportCap?.narrowByMargin(
+      band,
+      loadKw,
+      settings.efficiency,
+      guard.margin.forWeatherKw(outlook),
+    );
     return band;
   }
 
   /**
-   * The top of the band this many cycles after the latest plan, for a limit on the PV. A battery
-   * that keeps the output at `plannedKw` has the last word over ramp rules and the reserve.
+   * The top of the band this many cycles after the latest plan, for a limit on the PV.
+   * `batteryPlanKw` is the output that a battery is to make, and null where none does.
    */
   ceilingAhead(
     cycles: number,
     loadKw: number,
-    plannedKw: number | null,
+    batteryPlanKw: number | null,
     withReserve: boolean,
   ): Band {
+    const { reserve } = this;
     const ceiling = this.ceiling.open();
     this.exportCap?.narrow(ceiling, loadKw, this.settings.efficiency);
-    const exportKw = ceiling.highKw;
-    this.guard.narrowCeiling(ceiling, cycles, plannedKw !== null);
-    if (withReserve) ceiling.narrow(-Infinity, this.reserve.highKw, this.reserve);
-    ceiling.highKw = clamp(plannedKw ?? -Infinity, ceiling.highKw, exportKw);
+    this.guard.narrowCeiling(ceiling, cycles, batteryPlanKw);
+    // The output comes down to the reserve's bound no faster than the ramp rules allow.
+    if (withReserve)
+      ceiling.narrow(-Infinity, Math.max(reserve.highKw, batteryPlanKw ?? 0), reserve);
     return ceiling;
   }
 }

@@ -1,4 +1,3 @@
-import { clamp } from '@sunkeel/contracts';
 import { isExportRule, kindOf, type Rule, type UpAndDown } from '@sunkeel/rules';
 import { SOC_ROUNDING } from '../estimate/charge-estimate.js';
 import type { Band, Constraint } from './band.js';
@@ -130,13 +129,25 @@ export class ChargeReserve implements Constraint {
       this.givingBackKw =
         Math.max(storedKwh - keptKwh - SOC_ROUNDING * capacityKwh, 0) / GIVING_BACK_HOURS;
     }
-    if (curtails)
-      this.highKw = DIFFUSE_SHARE * ratingKw + this.down.moveKw(COUNTED_SHARE * storedKwh);
+    if (curtails) this.boundForFalls(storedKwh, usableKwh);
     else this.boundBothWays(halfKwh);
+    // Room is made for a sun that may come back: nothing is exported at night.
+    this.lowKw = Math.min(this.lowKw, 2 * this.sunKw);
   }
 
   narrow(band: Band): void {
     band.narrow(this.lowKw, this.highKw, this);
+  }
+
+  /** A rise can be curtailed and a fall cannot, so room is made only of what no fall could need. */
+  private boundForFalls(storedKwh: number, usableKwh: number): void {
+    const { up, down } = this;
+    const { ratingKw } = this.settings;
+    this.highKw = DIFFUSE_SHARE * ratingKw + down.moveKw(COUNTED_SHARE * storedKwh);
+    const spareKwh = storedKwh - down.energyKwh(ratingKw) / COUNTED_SHARE;
+    const roomKwh = Math.max(usableKwh - storedKwh, up.energyKwh(ratingKw) - spareKwh);
+    const makesRoom = spareKwh > 0 && this.homeKwh === 0;
+    this.lowKw = makesRoom ? ratingKw - up.moveKw(roomKwh) : -Infinity;
   }
 
   private boundBothWays(halfKwh: number): void {
@@ -156,8 +167,6 @@ export class ChargeReserve implements Constraint {
     const ceilingKwh = Math.min(halfKwh - this.homeKwh, this.lowestKwh + excessKwh + depthKwh);
     const needsReserve = this.fullRampKwh > 0;
     this.highKw = needsReserve ? this.down.moveKw(stretch * (awayKwh - floorKwh)) : Infinity;
-    const lowKw = ratingKw - this.up.moveKw(stretch * (ceilingKwh - awayKwh));
-    // Room is made for a sun that may come back: nothing is exported at night.
-    this.lowKw = clamp(lowKw, -Infinity, 2 * this.sunKw);
+    this.lowKw = ratingKw - this.up.moveKw(stretch * (ceilingKwh - awayKwh));
   }
 }

@@ -1,11 +1,20 @@
+import { clamp } from '@sunkeel/contracts';
 import { isExportRule, LONGEST_SPAN_SECONDS, type Rule } from '@sunkeel/rules';
 import { credence } from '../estimate/reading-noise.js';
 import type { Band } from './band.js';
-import { Margin } from './margin.js';
+import { Margin, type Outlook } from './margin.js';
 import { type GuardSettings, RuleGuard } from './rule-guard.js';
 
 /** Room for the plans that wait for their measurement. */
 const SPARE_SECONDS = 300;
+/** Of the rating: the largest miss that is remembered where there is no ramp rule to measure it by. */
+const LARGEST_MISS = 0.05;
+/**
+ * A miss that has grown over several cycles with no reading counts this much for the margin, and
+ * this share of it is accepted. Pulling the output all the way back each time would make it rough.
+ */
+const GAP_CAUTION = 0.4;
+const GAP_ACCEPTED = 0.6;
 
 /**
  * Keeps an output within a list of ramp rules. It remembers the outputs itself, so their history
@@ -15,11 +24,13 @@ export class RampGuard {
   /** The output that the last plan will give. */
   latestKw = 0;
   private guards: RuleGuard[] = [];
-  private readonly margin: Margin;
+  readonly margin: Margin;
   /** A ring of outputs, one a cycle. Each is a plan until its measurement replaces it. */
   private readonly outputsKw: Float64Array;
   private count = 0;
   private unmeasured = 0;
+  /** Whether the last measurement came after a gap. */
+  private rough = false;
   /** Whether an output that the guard did not choose has broken a rule since the last `narrow`. */
   private overruled = false;
   /** No margin could cover a larger miss, and none is remembered as more. */
@@ -47,7 +58,8 @@ export class RampGuard {
     const allowancesKw = this.guards.map(({ allowance }) =>
       Math.min(allowance.upKw, allowance.downKw),
     );
-    this.largestMissKw = Math.max(0, ...allowancesKw);
+    this.largestMissKw =
+      allowancesKw.length > 0 ? Math.max(...allowancesKw) : LARGEST_MISS * this.settings.ratingKw;
   }
 
   /** Starts with no history, from an output that this cycle has measured. */
@@ -85,12 +97,17 @@ export class RampGuard {
     if (cycles <= 0) return;
     const rawKw = outputKw - outputsKw[this.slot(waiting)];
     const missKw = rawKw * credence(rawKw, noiseBandKw);
+    this.rough = cycles > 1;
+    const caution = this.rough ? GAP_CAUTION : 1;
     for (let k = 1; k <= cycles; k++) {
+      // The error of a forecast grows a little faster than the time.
       const partKw = missKw * (k / cycles) * Math.sqrt(k / cycles);
       const measuredKw = (outputsKw[this.slot(--this.unmeasured)] += partKw);
       for (let n = 0; n < guards.length; n++) guards[n].measured.add(measuredKw);
-      this.margin.add(Math.min(Math.abs(partKw), this.largestMissKw), noiseBandKw);
+      this.margin.add(Math.min(caution * Math.abs(partKw), this.largestMissKw), noiseBandKw);
     }
+    if (this.rough)
+      this.latestKw += GAP_ACCEPTED * clamp(missKw, -this.largestMissKw, this.largestMissKw);
   }
 
   /** Takes the outputs that are due as they were planned, where no miss could be blamed on PV. */
@@ -99,24 +116,26 @@ export class RampGuard {
     if (this.unmeasured > waiting) this.measure(this.outputsKw[this.slot(waiting)], 0);
   }
 
-  /**
-   * Narrows the band to the next outputs that the rules allow. `pvChangeKw` is how far PV moves
-   * meanwhile, and `neededKwPerMinute` how fast the output must move for the battery to last.
-   */
-  narrow(band: Band, pvChangeKw: number, neededKwPerMinute: number): void {
+  /** Narrows the band to the next outputs that the rules allow. */
+  narrow(band: Band, outlook: Outlook): void {
     const { guards, latestKw } = this;
     if (this.overruled) for (const guard of guards) this.recall(guard);
     this.overruled = false;
     for (let n = 0; n < guards.length; n++) {
-      guards[n].keepToMeasured(band, this.unmeasured + 1, latestKw, neededKwPerMinute);
+      guards[n].keepToMeasured(band, this.unmeasured + 1, latestKw, outlook, this.rough);
     }
-    for (let n = 0; n < guards.length; n++) guards[n].keepToPlans(band, latestKw, pvChangeKw);
+    for (let n = 0; n < guards.length; n++)
+      guards[n].keepToPlans(band, latestKw, outlook.pvChangeKw);
   }
 
   /** Narrows the band's top to what the rules allow this many cycles after the latest plan. */
-  narrowCeiling(band: Band, cycles: number, steady: boolean): void {
+  narrowCeiling(band: Band, cycles: number, batteryPlanKw: number | null): void {
     for (const guard of this.guards) {
-      band.narrow(-Infinity, guard.ceilingKw(this.unmeasured + cycles, cycles, steady), guard);
+      band.narrow(
+        -Infinity,
+        guard.ceilingKw(this.unmeasured + cycles, cycles, batteryPlanKw),
+        guard,
+      );
     }
   }
 

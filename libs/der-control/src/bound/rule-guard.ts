@@ -7,7 +7,7 @@ import {
   type UpAndDown,
 } from '@sunkeel/rules';
 import type { Band, Constraint } from './band.js';
-import { LEAST_MARGIN, type Margin } from './margin.js';
+import { LEAST_MARGIN, Margin, type Outlook } from './margin.js';
 
 /** A rule's allowance may be used in this many seconds, and no faster. */
 const FASTEST_SECONDS = 6;
@@ -15,9 +15,11 @@ const FASTEST_SECONDS = 6;
  * When a late battery and not PV makes the move, it takes this long. A battery that is later than
  * configured misses each plan by one second of the move, and a fast one would widen its own margin.
  */
-const OWN_MOVE_SECONDS = 20;
+const OWN_MOVE_SECONDS = 24;
 /** To keep a rule against an earlier miss, the output may turn back by this share of the allowance. */
-const MENDING_SHARE = 0.5;
+const MENDING_SHARE = 0.4;
+/** An output that slow readings make rough is not turned back for this share of the margin. */
+const ROUGH_SLACK = 0.46;
 
 export interface GuardSettings {
   ratingKw: number;
@@ -37,7 +39,7 @@ class Side {
   constructor(
     readonly allowanceKw: number,
     readonly perMinuteKw: number,
-    margin: Margin,
+    private readonly margin: Margin,
     { cycleSeconds, delayCycles }: GuardSettings,
   ) {
     const stepIn = (seconds: number): number =>
@@ -49,6 +51,15 @@ class Side {
   /** How long a ramp takes to earn a whole allowance. It is 0 for a free direction. */
   get seconds(): number {
     return this.allowanceKw < Infinity ? (60 * this.allowanceKw) / this.perMinuteKw : 0;
+  }
+
+  get slackKw(): number {
+    return ROUGH_SLACK * (this.margin.calmKw(this.allowanceKw) - this.roomKw);
+  }
+
+  updateRoom(scale: number, outlook: Outlook): void {
+    const neededKw = (outlook.neededKwPerMinute * this.seconds) / 60;
+    this.roomKw = this.margin.roomKw(this.allowanceKw, scale, outlook, neededKw);
   }
 
   /** `pvChangeKw` is how far PV moves in this direction, and NaN if that is unknown. */
@@ -139,13 +150,17 @@ export class RuleGuard implements Constraint {
     band: Band,
     cyclesAhead: number,
     latestKw: number,
-    neededKwPerMinute: number,
+    outlook: Outlook,
+    rough: boolean,
   ): void {
-    const { margin, measured, up, down } = this;
-    up.roomKw = margin.roomKw(up.allowanceKw, (neededKwPerMinute * up.seconds) / 60);
-    down.roomKw = margin.roomKw(down.allowanceKw, (neededKwPerMinute * down.seconds) / 60);
+    const { measured, up, down } = this;
+    const lenient = this.terms.passPercent !== undefined;
+    up.updateRoom(Margin.scale(1 - outlook.pvShare, lenient), outlook);
+    down.updateRoom(Margin.scale(outlook.pvShare, lenient), outlook);
     let lowKw = measured.fallFromKw(cyclesAhead) - down.roomKw;
     let highKw = measured.riseFromKw(cyclesAhead) + up.roomKw;
+    if (rough && lowKw > latestKw) lowKw = Math.max(lowKw - down.slackKw, latestKw);
+    if (rough && highKw < latestKw) highKw = Math.min(highKw + up.slackKw, latestKw);
     if (lowKw > highKw) lowKw = highKw = (lowKw + highKw) / 2;
     lowKw = Math.min(lowKw, latestKw + MENDING_SHARE * down.allowanceKw);
     highKw = Math.max(highKw, latestKw - MENDING_SHARE * up.allowanceKw);
@@ -175,16 +190,21 @@ export class RuleGuard implements Constraint {
   /**
    * The highest output for a limit on the PV to let through, this many cycles after the last
    * measured and the last planned one. A limit cannot be missed, so it needs hardly any margin.
+   * `batteryPlanKw` is the output that a battery is to make. The limit then follows the plans too,
+   * and does not pull the output far below that one.
    */
-  ceilingKw(afterMeasured: number, afterPlanned: number, steady: boolean): number {
-    const byMeasuredKw = this.measured.riseFromKw(afterMeasured);
-    const byPlansKw = this.planned.riseFromKw(Math.min(afterPlanned, this.memoryCycles));
-    const fromKw = Number.isNaN(byMeasuredKw)
-      ? byPlansKw
-      : steady
-        ? Math.min(byMeasuredKw, byPlansKw)
-        : byMeasuredKw;
-    return fromKw + this.up.allowanceKw * (1 - LEAST_MARGIN);
+  ceilingKw(afterMeasured: number, afterPlanned: number, batteryPlanKw: number | null): number {
+    const { allowanceKw } = this.up;
+    const roomKw = allowanceKw * (1 - LEAST_MARGIN);
+    const byMeasuredKw = this.measured.riseFromKw(afterMeasured) + roomKw;
+    const byPlansKw = this.planned.riseFromKw(Math.min(afterPlanned, this.memoryCycles)) + roomKw;
+    // A span that is shorter than the limit's delay starts at an output that is not measured yet.
+    if (Number.isNaN(byMeasuredKw)) return byPlansKw;
+    if (batteryPlanKw === null) return byMeasuredKw;
+    return Math.min(
+      Math.max(byMeasuredKw, batteryPlanKw - allowanceKw),
+      Math.max(byPlansKw, batteryPlanKw),
+    );
   }
 
   private newMemories(): [planned: RuleMemory, measured: RuleMemory] {

@@ -9,6 +9,7 @@ const USUAL_ERROR = 0.01;
 const WILD_ERROR = 0.1;
 /** A late battery is still on its way to a set-point for about this long. */
 const SETTLING_SECONDS = 3;
+const ERROR_MEMORY_SECONDS = 120;
 /** A reading is frozen once it has stood this long while the set-point moved this share of the rating. */
 const FROZEN_SECONDS = 8;
 const FROZEN_MOVE = 0.05;
@@ -19,10 +20,12 @@ export class BatteryEstimate {
   /** Whether this cycle's reading was set aside as wild or frozen. */
   doubted = false;
   frozen = false;
+  /** How far it has lately been off while it moved, as a battery with an uneven delay is. */
+  errorKw = 0;
   readonly model: BatteryModel;
   private readonly sensor: Sensor;
-  /** Whether the last new reading was far from what was expected. */
-  private departed = false;
+  /** Whether the last new reading was far from what was expected. Null before the first. */
+  private departed: boolean | null = null;
   /** How far the expected power has lately been moving in a cycle. */
   private movingKw = 0;
   private readonly settling: number;
@@ -45,33 +48,44 @@ export class BatteryEstimate {
 
   /** Call it once a cycle. A battery that is not `driven` follows no set-point of ours. */
   read(readingKw: number | null | undefined, driven: boolean): void {
-    const { model, sensor } = this;
-    const { exact } = this.settings;
-    const plausible = isKnown(readingKw) && isPlausibleKw(readingKw, this.ratingKw);
-    const valueKw = plausible || exact ? readingKw : null;
-    const news = exact ? isKnown(valueKw) : sensor.isNews(valueKw);
+    const { model } = this;
     const { expectedKw } = model;
-    this.movingKw = Math.max(this.movingKw * this.settling, Math.abs(expectedKw - this.expectedKw));
-    this.expectedKw = expectedKw;
-    if (isKnown(valueKw) && !exact) this.watchForFreezing(driven);
-
-    const wasDeparted = this.departed;
-    if (news && !exact) {
-      const errorKw = Math.abs(valueKw! - expectedKw);
-      this.departed =
-        errorKw > USUAL_ERROR * this.ratingKw + model.noise.bandKw + 2 * this.movingKw;
-    }
-    const believed = news && !this.frozen && (wasDeparted || !this.departed || !this.started);
-    this.started ||= news;
-    const isWild = !plausible || Math.abs(readingKw - expectedKw) > WILD_ERROR * this.ratingKw;
-    if (news || !isKnown(valueKw))
-      this.doubted = isKnown(readingKw) && !believed && (isWild || this.frozen);
-    this.kw = believed ? valueKw! : driven || isKnown(valueKw) ? expectedKw : 0;
+    const believed = this.settings.exact ? isKnown(readingKw) : this.believes(readingKw, driven);
+    this.kw = believed ? readingKw! : driven || isKnown(readingKw) ? expectedKw : 0;
     if (!driven) model.settle(this.kw);
     else if (believed) model.measure(this.kw);
   }
 
-  private started = false;
+  private believes(readingKw: number | null | undefined, driven: boolean): boolean {
+    const { model, sensor, ratingKw } = this;
+    const { expectedKw } = model;
+    this.movingKw = Math.max(this.movingKw * this.settling, Math.abs(expectedKw - this.expectedKw));
+    this.expectedKw = expectedKw;
+    const plausible = isKnown(readingKw) && isPlausibleKw(readingKw, ratingKw);
+    const news = sensor.isNews(plausible ? readingKw : null);
+    if (!plausible) {
+      this.doubted = isKnown(readingKw);
+      return false;
+    }
+    this.watchForFreezing(driven);
+    if (!news) return false;
+    const errorKw = Math.abs(readingKw - expectedKw);
+    // A first reading has nothing to be held against, and is doubted only at full scale.
+    const confirms = this.departed ?? Math.abs(readingKw) < ratingKw;
+    const usualKw = USUAL_ERROR * ratingKw + model.noise.bandKw;
+    // A repeat that the set-points have left behind may be the start of a frozen reading.
+    const behind = driven && sensor.stillCycles > 0 && errorKw > usualKw;
+    this.departed = errorKw > usualKw + 2 * this.movingKw;
+    const movingErrorKw = driven && !this.departed && !behind ? errorKw : 0;
+    this.errorKw = Math.max(
+      this.errorKw * (1 - this.settings.cycleSeconds / ERROR_MEMORY_SECONDS),
+      movingErrorKw,
+    );
+    const believed = !this.frozen && !behind && (!this.departed || confirms);
+    if (this.frozen) model.forgetGain();
+    this.doubted = this.frozen || (!believed && !confirms && errorKw > WILD_ERROR * ratingKw);
+    return believed;
+  }
 
   /** A frozen reading stays so until it changes, also if the set-point comes back to it. */
   private watchForFreezing(driven: boolean): void {

@@ -62,6 +62,11 @@ export class BatteryModel {
     this.noise.add(batteryKw - this.expectedKw);
   }
 
+  /** Goes back to the configured gain, until the next reading. */
+  forgetGain(): void {
+    this.gain = this.response.gain;
+  }
+
   /** The set-point that gives this power when it first acts. It overshoots to cancel the lag. */
   setpointFor(powerKw: number): number {
     const changeKw = powerKw / this.gain - this.latestKw;

@@ -1,4 +1,5 @@
 import { clamp } from '@sunkeel/contracts';
+import { isAtEnd } from './jump-doubt.js';
 import { isKnown } from './sensor.js';
 import type { ReadingSettings } from './settings.js';
 
@@ -53,7 +54,8 @@ export class ChargeEstimate {
 
   private weigh(reading: number): boolean {
     const changed = reading !== this.lastReading;
-    const isFar = Math.abs(reading - (this.soc ?? reading)) > USUAL_ERROR;
+    const isFar =
+      this.soc === null ? isAtEnd(reading, 1) : Math.abs(reading - this.soc) > USUAL_ERROR;
     const confirms = Math.abs(reading - this.lastReading) <= USUAL_ERROR;
     this.lastReading = reading;
     if (changed || this.stillSeconds > RETRY_SECONDS) this.stillSeconds = this.movedSinceChange = 0;

@@ -30,6 +30,11 @@ export class PlantEstimate {
   readonly battery: BatteryEstimate;
   readonly charge: ChargeEstimate;
   readonly load: LoadEstimate;
+  /** The PV power when this cycle's set-point acts, and how far that lies from the last cycle's. */
+  forecastKw = 0;
+  forecastChangeKw = 0;
+  /** The output that the last set-point to act has made. */
+  outputKw = 0;
 
   /** It goes on from what an estimate with other settings knew, so that nothing jumps. */
   constructor(
@@ -44,6 +49,7 @@ export class PlantEstimate {
     if (!before) return;
     this.pv.takeOver(before.pv);
     this.battery.model.settle(before.battery.model.plannedKw);
+    this.forecastKw = before.forecastKw;
     this.load.takeOver(before.load);
   }
 
@@ -78,6 +84,7 @@ export class PlantEstimate {
   /** `driven` says whether the battery holds a set-point of ours. */
   read(readings: Readings, pvCeilingKw: number, driven: boolean): void {
     const { pv, battery, settings } = this;
+    const previousPvKw = pv.kw;
     pv.read(readings.pvKw, pvCeilingKw);
     if (settings.batteryKw > 0) {
       battery.read(readings.batteryKw, driven);
@@ -85,5 +92,18 @@ export class PlantEstimate {
     }
     const outputKw = pv.kw === null ? null : settings.efficiency * (pv.kw + battery.kw);
     this.load.read(readings.exportKw, outputKw);
+    // With no delay, the battery's reading shows the set-point that went with the last cycle's PV.
+    this.outputKw = ((settings.delayCycles === 0 ? previousPvKw : pv.kw) ?? 0) + battery.kw;
+  }
+
+  /** Call it after `read`, with the most that our own limit and anyone else's will let the PV give. */
+  forecast(ourCeilingKw: number, theirCeilingKw: number): void {
+    const { pv, settings } = this;
+    const forecastKw = Math.min(
+      pv.aheadKw(settings.delayCycles, ourCeilingKw),
+      Math.max(theirCeilingKw, pv.kw ?? 0),
+    );
+    this.forecastChangeKw = pv.afresh ? 0 : forecastKw - this.forecastKw;
+    this.forecastKw = forecastKw;
   }
 }

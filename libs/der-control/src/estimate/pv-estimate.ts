@@ -1,19 +1,21 @@
 import { clamp, isPlausiblePvKw } from '@sunkeel/contracts';
-import { JumpDoubt } from './jump-doubt.js';
+import { isAtEnd, JumpDoubt, type Verdict } from './jump-doubt.js';
 import { PvForecast } from './pv-forecast.js';
 import { isKnown, Sensor } from './sensor.js';
 import type { ReadingSettings } from './settings.js';
 
 /** Of the rating: a power this near to its limit is held back by it. */
 const AT_LIMIT = 0.005;
-/** A jump after a standstill of this many seconds is a frozen reading that moves again. */
+/** A jump by this share of the rating, after this long a standstill, is a frozen reading that moves again. */
+const THAW_SHARE = 0.15;
 const STANDSTILL_SECONDS = 5;
 /** A device that has changed its value less often has shown nothing to call a standstill by. */
 const LIVELY_CHANGES = 3;
 /** Of the rating: a power this small may stand still all night. */
 const DARK = 0.01;
-/** Of the highest power seen: an inverter that clips stands still there. */
+/** An inverter that clips stands still at this share of its highest power, which fades over a day. */
 const CLIPPING = 0.98;
+const HIGHEST_SECONDS = 86_400;
 
 /** PV power as it really is, from readings that may be late, lost, wild or frozen. */
 export class PvEstimate {
@@ -31,6 +33,10 @@ export class PvEstimate {
   readonly sensor: Sensor;
   private readonly forecast: PvForecast;
   private readonly doubt: JumpDoubt;
+  /** A doubted reading that waits for the next. */
+  private waiting: { kw: number; startsAfresh: boolean } | null = null;
+  /** The first reading after an outage has nothing to be held against, so it may be the wild one. */
+  private unconfirmed = false;
   private gapCycles = 0;
   private highestKw = 0;
 
@@ -58,9 +64,11 @@ export class PvEstimate {
     const { forecast, settings, sensor } = this;
     const plausible = isKnown(readingKw) && isPlausiblePvKw(readingKw, this.ratingKw);
     const valueKw = plausible || settings.exact ? readingKw : null;
+    const { periodCycles } = sensor;
     const news = settings.exact ? isKnown(valueKw) : sensor.isNews(valueKw);
+    if (sensor.periodCycles > periodCycles) forecast.unlearn();
     this.gapCycles++;
-    if (this.heldBack) forecast.restart(Math.min(ceilingKw, this.ratingKw));
+    if (this.heldBack && ceilingKw < Infinity) forecast.restart(ceilingKw);
     else forecast.advance();
     if (valueKw !== null) this.frozen = this.isFrozen(valueKw);
     this.afresh = false;
@@ -75,6 +83,7 @@ export class PvEstimate {
     } else {
       this.kw = null;
       this.heldBack = false;
+      this.waiting = null;
     }
   }
 
@@ -83,7 +92,9 @@ export class PvEstimate {
     const kw = this.kw ?? 0;
     if (cycles === 0) return kw;
     const mostKw = Math.min(ceilingKw, this.topKw);
-    return this.heldBack ? mostKw : clamp(this.forecast.aheadKw(cycles), Math.min(kw, 0), mostKw);
+    return this.heldBack && ceilingKw < Infinity
+      ? mostKw
+      : clamp(this.forecast.aheadKw(cycles), Math.min(kw, 0), mostKw);
   }
 
   private get topKw(): number {
@@ -97,41 +108,55 @@ export class PvEstimate {
 
   private isFrozen(valueKw: number): boolean {
     const mayRest = valueKw <= DARK * this.ratingKw || valueKw >= CLIPPING * this.highestKw;
-    return !mayRest && !this.heldBack && this.sensor.standsStill;
+    return !mayRest && this.sensor.standsStill;
   }
 
   private believe(readingKw: number, ceilingKw: number): boolean {
-    const { forecast, ratingKw, gapCycles } = this;
-    const expectedKw = clamp(forecast.levelKw, 0, Math.min(ceilingKw, this.topKw));
-    const verdict =
-      this.kw === null
-        ? 'jump'
-        : this.settings.exact
-          ? 'move'
-          : this.doubt.judge(readingKw, expectedKw, gapCycles);
-    if (verdict === 'doubt') {
-      this.stoodStill ||= this.endsStandstill(readingKw);
-      return false;
-    }
-    this.afresh = this.kw === null || (verdict === 'jump' && this.stoodStill);
-    this.stoodStill = false;
-    this.heldBack = readingKw >= ceilingKw - AT_LIMIT * ratingKw - forecast.noise.bandKw;
-    this.highestKw = Math.max(this.highestKw, readingKw);
-    if (verdict === 'jump' || this.heldBack) forecast.restart(readingKw);
-    else forecast.correct(readingKw, gapCycles);
+    const { forecast, gapCycles, waiting } = this;
+    const verdict = this.judge(readingKw, ceilingKw);
+    this.waiting =
+      verdict === 'doubt'
+        ? { kw: readingKw, startsAfresh: this.unconfirmed || this.thaws(readingKw) }
+        : null;
+    if (verdict === 'doubt') return false;
+    this.afresh =
+      this.kw === null || (verdict === 'jump' && (waiting?.startsAfresh ?? this.unconfirmed));
+    this.unconfirmed = this.kw === null;
+    const wasHeldBack = this.heldBack;
+    this.heldBack = readingKw >= ceilingKw - AT_LIMIT * this.ratingKw - forecast.noise.bandKw;
+    this.highestKw = Math.max(
+      this.highestKw * (1 - (gapCycles * this.settings.cycleSeconds) / HIGHEST_SECONDS),
+      readingKw,
+    );
+    // PV that follows a rising limit stops abruptly where it meets the sun.
+    if (this.heldBack || wasHeldBack) this.sensor.allowStop();
+    if (this.heldBack) forecast.restart(readingKw);
+    else if (verdict === 'move') forecast.correct(readingKw, gapCycles);
+    else
+      forecast.restart(
+        readingKw,
+        (readingKw - (waiting?.kw ?? readingKw)) / this.sensor.periodCycles,
+      );
     return true;
   }
 
-  private stoodStill = false;
+  private judge(readingKw: number, ceilingKw: number): Verdict {
+    if (this.kw === null) return 'jump';
+    if (this.settings.exact) return 'move';
+    if (this.unconfirmed && isAtEnd(this.kw, this.ratingKw) && readingKw !== this.kw) return 'jump';
+    const expectedKw = clamp(this.forecast.levelKw, 0, Math.min(ceilingKw, this.topKw));
+    return this.doubt.judge(readingKw, expectedKw, this.gapCycles);
+  }
 
-  /** A trip ends at 0 kW. Nothing else makes PV jump after it has stood quite still. */
-  private endsStandstill(readingKw: number): boolean {
-    const { sensor } = this;
+  /** A trip ends at 0 kW. Nothing else makes PV jump so far after it has stood quite still. */
+  private thaws(readingKw: number): boolean {
+    const { sensor, ratingKw } = this;
     const seconds = (sensor.waitedCycles - sensor.periodCycles) * this.settings.cycleSeconds;
     return (
       seconds >= STANDSTILL_SECONDS &&
       sensor.changes > LIVELY_CHANGES &&
-      Math.min(readingKw, this.kw!) > DARK * this.ratingKw
+      Math.abs(readingKw - this.kw!) > THAW_SHARE * ratingKw &&
+      Math.min(readingKw, this.kw!) > DARK * ratingKw
     );
   }
 }

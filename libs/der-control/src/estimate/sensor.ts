@@ -8,8 +8,9 @@ const PERIOD_EVIDENCE = 6;
 const LONGEST_PERIOD_SECONDS = 60;
 /** A value stops abruptly when it repeats right after this many plain changes in a row. */
 const MOVING_CHANGES = 3;
-/** A value that stopped abruptly is frozen after this long, and any value after the longer time. */
-const FROZEN_SECONDS = { abrupt: 15, any: 1800 };
+/** A value that stopped abruptly is frozen after this long, and one with fine steps after the longer time. */
+const FROZEN_SECONDS = { abrupt: 15, fine: 3600 };
+const FINE_STEP = 0.001;
 
 export function isKnown(value: number | null | undefined): value is number {
   return Number.isFinite(value);
@@ -26,6 +27,8 @@ export class Sensor {
   changes = 0;
   private readonly configuredCycles: number;
   private value = NaN;
+  /** The part of the standstill for which the value had a reason. */
+  private allowedCycles = 0;
   private cyclesSinceNews = Infinity;
   private smallestChange = Infinity;
   private plainChanges = 0;
@@ -46,8 +49,10 @@ export class Sensor {
   /** Whether the value has stood still for longer than a working device's would. */
   get standsStill(): boolean {
     const abrupt = this.plainChanges >= MOVING_CHANGES;
-    const seconds = (this.stillCycles - 2 * (this.periodCycles - 1)) * this.cycleSeconds;
-    return this.changes > 0 && seconds >= FROZEN_SECONDS[abrupt ? 'abrupt' : 'any'];
+    const seconds =
+      (this.stillCycles - this.allowedCycles - 2 * (this.periodCycles - 1)) * this.cycleSeconds;
+    const fine = this.smallestChange <= FINE_STEP * this.fullScale;
+    return (abrupt && seconds >= FROZEN_SECONDS.abrupt) || (fine && seconds >= FROZEN_SECONDS.fine);
   }
 
   /** Call it once a cycle. A repeat is news only when the device has had time to refresh it. */
@@ -61,10 +66,16 @@ export class Sensor {
     return true;
   }
 
+  /** The value has a reason to stop now, however it has been moving. */
+  allowStop(): void {
+    this.plainChanges = 0;
+    this.allowedCycles = this.stillCycles;
+  }
+
   private changeTo(value: number): void {
     const size = Math.abs(value - this.value);
     this.waitedCycles = this.stillCycles;
-    this.stillCycles = 0;
+    this.stillCycles = this.allowedCycles = 0;
     this.value = value;
     if (Number.isNaN(size)) return;
     this.changes++;

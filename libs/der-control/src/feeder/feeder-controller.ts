@@ -19,8 +19,6 @@ import { NO_OFFER, shareWork } from './work-shares.js';
 
 /** Several zones seldom miss the same way at once, so their sum needs less margin than one does. */
 const CAUTION = 0.65;
-/** A limit on the PV acts about this long after a battery's target. */
-const LIMIT_SECONDS = 1;
 /** A watt. */
 const NEGLIGIBLE_KW = 0.001;
 
@@ -52,13 +50,16 @@ export class FeederController {
   private readonly load: LoadEstimate;
   private readonly ratingKw: number;
   private readonly aheadSeconds: number;
+  /** How much later than a battery's target the slowest limit on PV acts. */
+  private readonly limitSeconds: number;
   /** Added to the zones' sum, to keep it continuous where a zone's source has changed. */
   private offsetKw = 0;
   /** Until the others have made up for a battery that left, the gap is no miss of the forecast. */
   private makingUpSeconds = 0;
   /** Whether the bounds have seen a DER that they could drive. */
   private started = false;
-  private previousForecastKw: number | null = null;
+  /** The sum that the last round expected if no battery were asked for more. */
+  private previousUnhelpedKw: number | null = null;
   private previousOutputKw: number | null = null;
 
   constructor(feeder: RuledFeeder, options: FeederOptions = {}) {
@@ -73,6 +74,8 @@ export class FeederController {
       der?.batteryKw ? Math.round(der.response.delaySeconds) : 0;
     const slowest = configs.reduce((most, zone) => Math.max(most, delayOf(zone)), 0);
     const ahead = (this.aheadSeconds = networkSeconds + slowest);
+    const limitDelays = configs.map(({ der }) => Math.round(der?.curtailment?.delaySeconds ?? 0));
+    this.limitSeconds = limitDelays.reduce((most, seconds) => Math.max(most, seconds - slowest), 1);
     const readings = {
       cycleSeconds: 1,
       exact: exactReadings,
@@ -107,25 +110,27 @@ export class FeederController {
     const { zones, bounds, ratingKw } = this;
     this.estimate(reports);
     const forecastKw = this.offsetKw + sumOf(zones, (zone) => zone.forecastKw);
-    const changeKw = forecastKw - (this.previousForecastKw ?? forecastKw);
+    const unhelpedKw = forecastKw + sumOf(zones, ({ battery }) => battery?.carriedKw ?? 0);
+    const changeKw = unhelpedKw - (this.previousUnhelpedKw ?? unhelpedKw);
     const loadKw = this.offsetKw + this.load.kw;
-    this.previousForecastKw = forecastKw;
+    this.previousUnhelpedKw = unhelpedKw;
 
     const wishKw = forecastKw + this.chargeRecoveryKw();
-    const band = bounds.byRules(loadKw, changeKw);
+    // With no battery to hold it there, a plan within the ramp rules would not come true.
+    const hasBattery = zones.some((zone) => zone.battery);
+    const band = hasBattery ? bounds.byRules(loadKw, changeKw) : bounds.byExport(loadKw);
     const allowedKw = band.nearest(wishKw);
     // Where the rules leave room, the gateways may let PV stray by their part of it, and rest.
     const belowKw = wishKw > forecastKw ? 0 : Math.min(allowedKw - band.lowKw, ratingKw);
     const aboveKw = wishKw < forecastKw ? 0 : Math.min(band.highKw - allowedKw, ratingKw);
 
-    const unhelpedKw = forecastKw + sumOf(zones, ({ battery }) => battery?.carriedKw ?? 0);
     const offers = zones.map(({ battery }) => battery?.offer(allowedKw > unhelpedKw) ?? NO_OFFER);
     const sharesKw = shareWork(allowedKw - unhelpedKw, offers);
     const plannedKw = unhelpedKw + sumOf(sharesKw, (kw) => kw);
     if (Math.abs(plannedKw - allowedKw) < NEGLIGIBLE_KW) bounds.guard.plan(allowedKw);
     else bounds.guard.planForced(plannedKw);
-    const leastKw = unhelpedKw + sumOf(offers, (offer) => offer.leastKw);
-    const pvLimitsKw = this.pvLimitsKw(loadKw, allowedKw, leastKw);
+    const leastKw = unhelpedKw + sumOf(zones, ({ battery }) => battery?.lastingLeastKw ?? 0);
+    const pvLimitsKw = this.pvLimitsKw(loadKw, hasBattery ? allowedKw : null, leastKw);
 
     return zones.map((zone, n) => {
       if (!zone.driven) return zone.send(null);
@@ -201,12 +206,12 @@ export class FeederController {
    * By zone, and Infinity for no limit. Together the limits let through what the rules allow while
    * the batteries take all that they can, which brings the sum down to `leastKw`.
    */
-  private pvLimitsKw(loadKw: number, allowedKw: number, leastKw: number): number[] {
+  private pvLimitsKw(loadKw: number, plannedKw: number | null, leastKw: number): number[] {
     const { zones, bounds } = this;
     const limited = zones.filter((zone) => zone.curtails);
     if (limited.length === 0) return zones.map(() => Infinity);
-    const plannedKw = zones.some((zone) => zone.battery) ? allowedKw : null;
-    const spareKw = bounds.ceilingAhead(LIMIT_SECONDS, loadKw, plannedKw, false).highKw - leastKw;
+    const spareKw =
+      bounds.ceilingAhead(this.limitSeconds, loadKw, plannedKw, false).highKw - leastKw;
     // Room is shared by rating, and a cut by what each gives.
     const weightOf = (zone: FeederZone): number =>
       spareKw > 0 ? zone.config.pvKw : Math.max(zone.forecastKw, NEGLIGIBLE_KW);

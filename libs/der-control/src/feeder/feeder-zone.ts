@@ -7,6 +7,7 @@ import {
 } from '@sunkeel/contracts';
 import { isExportRule } from '@sunkeel/rules';
 import { Band } from '../bound/band.js';
+import { NO_OUTLOOK } from '../bound/margin.js';
 import { RampGuard } from '../bound/ramp-guard.js';
 import { PvForecast } from '../estimate/pv-forecast.js';
 import type { ReadingSettings } from '../estimate/settings.js';
@@ -46,6 +47,7 @@ export class FeederZone {
   jumpKw = 0;
   following = false;
   readonly readings: ZoneReadings;
+  private pvLimitKw = Infinity;
   private source: Source | null = null;
   /** Since the last telemetry: the time, and the jumps added up. */
   private gap = { seconds: Infinity, jumpsKw: 0 };
@@ -131,6 +133,7 @@ export class FeederZone {
       target.highKw = clamp(ownBand.highKw, target.outputKw, target.highKw);
       ownGuard.planForced(target.outputKw);
     }
+    this.pvLimitKw = target?.pvLimitKw ?? Infinity;
     this.waiting.push(target);
     const due = this.waiting.shift()!;
     return target && due;
@@ -171,13 +174,16 @@ export class FeederZone {
 
   private forecastDriven(changed: boolean): void {
     const { readings, ownBattery, ownGuard, outputKw } = this;
-    this.forecastKw = readings.pv.aheadKw(this.aheadSeconds);
+    this.forecastKw = readings.pv.aheadKw(
+      this.aheadSeconds,
+      Math.max(this.pvLimitKw, readings.pv.kw!),
+    );
     if (changed || !this.following) {
       ownBattery?.join(readings.batteryKw === 0 ? 0 : outputKw - this.forecastKw);
       ownGuard?.start(outputKw, 0);
     }
     ownGuard?.measure(outputKw, readings.pv.noiseBandKw);
-    ownGuard?.narrow(this.ownBand.open(), NaN, 0);
+    ownGuard?.narrow(this.ownBand.open(), NO_OUTLOOK);
     ownBattery?.update(readings.soc!, this.forecastKw, this.ownBand);
   }
 }

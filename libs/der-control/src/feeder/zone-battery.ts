@@ -1,5 +1,5 @@
 import { type BatteryResponse, clamp, type DerConfig } from '@sunkeel/contracts';
-import { lastingKw } from '../allocate/battery-limits.js';
+import { chargingKw, dischargingKw } from '../allocate/battery-limits.js';
 import type { Band } from '../bound/band.js';
 import type { Offer } from './work-shares.js';
 
@@ -7,6 +7,8 @@ import type { Offer } from './work-shares.js';
 const JOINING_SECONDS = 60;
 /** The higher this power of its charge, the sooner a battery's share brings it to the others'. */
 const CHARGE_EXPONENT = 3;
+/** PV has followed a new limit after about this long. */
+const LIMITING_SECONDS = 6;
 
 /** A battery that takes targets, and what it offers the feeder this second. */
 export class ZoneBattery {
@@ -47,14 +49,21 @@ export class ZoneBattery {
   update(soc: number, pvKw: number, own: Band): void {
     const { der, runDownKw } = this;
     // It charges only from its own PV.
-    const leastKw = -Math.min(lastingKw(der, der.maxSoc - soc), Math.max(pvKw, 0));
-    const mostKw = lastingKw(der, soc - der.minSoc);
+    const leastKw = -Math.min(chargingKw(der, soc), Math.max(pvKw, 0));
+    const mostKw = dischargingKw(der, soc);
     this.soc = soc;
     this.leastKw = clamp(own.lowKw - pvKw, leastKw, mostKw);
     this.mostKw = clamp(own.highKw - pvKw, leastKw, mostKw);
     this.joinedSeconds = Math.min(this.joinedSeconds + 1, JOINING_SECONDS);
     const carriedKw = this.carriedKw - clamp(this.carriedKw, -runDownKw, runDownKw);
     this.carriedKw = clamp(carriedKw, this.leastKw, this.mostKw);
+  }
+
+  /** The most that it will still be able to take by the time that a limit on PV has acted, less `carriedKw`. */
+  get lastingLeastKw(): number {
+    const { der, leastKw } = this;
+    const soc = this.soc - (leastKw * LIMITING_SECONDS) / 3600 / der.batteryKwh;
+    return Math.max(leastKw, -chargingKw(der, soc)) - this.carriedKw;
   }
 
   /** What it can add beyond `carriedKw`. */

@@ -55,18 +55,11 @@ export function closedLoop(sunKw: number[], loop: Loop = {}) {
   return run;
 }
 
-export const steady = (kw: number, seconds: number): number[] => Array(seconds).fill(kw);
-
-/** A straight line from one power to another. */
-export function edge(fromKw: number, toKw: number, seconds: number): number[] {
-  return Array.from({ length: seconds }, (_, k) => fromKw + ((toKw - fromKw) * (k + 1)) / seconds);
-}
-
-/** The size of each change over this many samples. */
-export function moves(values: number[], lag: number): number[] {
-  return values.slice(lag).map((value, k) => Math.abs(value - values[k]));
-}
-
-export const largestMove = (values: number[], lag: number) =>
-  moves(values, lag).reduce((most, each) => Math.max(most, each), 0);
-export const travel = (values: number[]) => moves(values, 1).reduce((sum, each) => sum + each, 0);
+export {
+  brokenCloud,
+  edge,
+  largestMove,
+  moves,
+  steady,
+  travel,
+} from '../../../der-control/src/testing/plant.js';

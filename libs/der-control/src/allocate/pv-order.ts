@@ -1,0 +1,46 @@
+import type { Constraint } from '../bound/band.js';
+import type { ControlInput } from '../cycle.js';
+import { chargingKw } from './battery-limits.js';
+import { type BatteryOrder, keepsReserve, type Parts, TARGET } from './battery-order.js';
+import type { PvLimiter } from './pv-limiter.js';
+
+export interface PvOrder {
+  /** Null for no limit. */
+  limitKw: number | null;
+  /** What set the limit. */
+  bound: Constraint | null;
+}
+
+export const NO_PV_ORDER: PvOrder = { limitKw: null, bound: null };
+
+/**
+ * Limits the PV for what the battery cannot take. A limit acts later than the battery, so it always
+ * stands just above what the rules and the battery allow, and not only once it is needed.
+ * `plannedKw` is the battery's power when this cycle's set-point acts.
+ */
+export function orderPv(
+  { der, state, bounds }: Parts,
+  input: ControlInput,
+  limiter: PvLimiter,
+  { outputKw }: BatteryOrder,
+  plannedKw: number,
+): PvOrder {
+  const { mode = 'drive', drivable = true, target } = input;
+  if (mode === 'watch') return { limitKw: limiter.limitTo(Infinity), bound: null };
+  const blind = state.pv.kw === null;
+  const helps = outputKw !== null && drivable && mode === 'drive';
+  const cycles = Math.max(limiter.delayCycles - state.settings.delayCycles, 1);
+  const ceiling =
+    mode === 'stop' || blind
+      ? bounds.byExport(state.load.kw)
+      : bounds.ceilingAhead(cycles, state.load.kw, outputKw, helps && keepsReserve(input));
+  const roomKw = helps ? chargingKw(der, state.charge.soc!, input.deviceLimits) : -plannedKw;
+  const ownKw = ceiling.highKw + roomKw;
+  const targetKw = (mode === 'drive' ? target?.pvLimitKw : undefined) ?? Infinity;
+  // With no PV reading, nothing says how large a step a higher limit would let through.
+  const gentleKw = blind ? limiter.latestKw + bounds.runDownKw : Infinity;
+  return {
+    limitKw: limiter.limitTo(Math.min(ownKw, targetKw, gentleKw)),
+    bound: targetKw < ownKw ? TARGET : ceiling.highBy,
+  };
+}
