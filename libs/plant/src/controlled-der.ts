@@ -7,7 +7,7 @@ import {
   type SetpointLimit,
 } from '@sunkeel/der-control';
 import { hasExactReadings, type PlantSettings } from './settings.js';
-import { derOutputKw, type DerReading, SimulatedDer } from './simulated-der.js';
+import { asRead, derOutputKw, type DerReading, SimulatedDer } from './simulated-der.js';
 
 /** A gateway's policy, a plain ramp limiter for comparison, or no control at all. */
 export type LocalPolicy = Policy | 'ramp-limit' | 'none';
@@ -33,7 +33,7 @@ export class ControlledDer {
   /** The gateway takes the battery to answer as the plant's does, unless `der.response` differs. */
   constructor(
     der: DerConfig,
-    settings: PlantSettings,
+    private readonly settings: PlantSettings,
     { policy, rules, soc }: { policy: LocalPolicy; rules: KeptRules; soc?: number },
   ) {
     this.plant = new SimulatedDer(der, settings, soc);
@@ -51,9 +51,12 @@ export class ControlledDer {
    * `loadKw` is the load behind the DER's meter, and null where it has no meter.
    */
   step(availableKw: number | null, loadKw: number | null = null): DerReading {
-    const { windowSeconds, target, plant } = this;
+    const { windowSeconds, target, plant, settings } = this;
     const reading = plant.read(availableKw ?? 0, this.setpointKw);
-    const { batteryKw, soc } = reading;
+    // With no delay, this second's power depends on the set-point that is still to be chosen.
+    const { batteryKw } =
+      settings.battery.delaySeconds > 0 ? reading : asRead(plant.der, settings, this.state);
+    const { soc } = reading;
     const pvKw = availableKw === null ? null : reading.pvKw;
     const exportKw =
       loadKw === null ? null : derOutputKw(plant.der, reading.pvKw, batteryKw) - loadKw;

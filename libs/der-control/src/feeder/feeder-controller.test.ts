@@ -66,7 +66,7 @@ function play(sunKw: number[], script: Script = {}) {
         target: target ? 'following' : 'ready',
       };
       const zoneKw = (script.loadKw?.(k) ?? 0) - output[Math.max(k - 1, 0)];
-      return { telemetry: { ...report, ...((n === 0 && script.says?.(k, report)) || {}) }, zoneKw };
+      return { telemetry: { ...report, ...(n === 0 && script.says?.(k, report)) }, zoneKw };
     });
     targets = dispatcher.step(reports);
     return zones.reduce((total, { output }) => total + output[k], 0);

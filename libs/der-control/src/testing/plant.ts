@@ -56,7 +56,7 @@ export function play(sunKw: number[], script: Script = {}) {
       soc: Math.round(100 * soc) / 100,
       exportKw: script.loadKw ? read(exportKw) : null,
     };
-    orders.push(controller.step({ ...input, ...(script.input?.(k, input, controller) || {}) }));
+    orders.push(controller.step({ ...input, ...script.input?.(k, input, controller) }));
     bad.push(controller.state.badReadings.map(({ reading, why }) => `${reading} ${why}`).join());
     run.sun.push(offeredKw);
     run.pv.push(pvKw);
