@@ -4,6 +4,7 @@ import { HeldSetpoint } from './allocate/held-setpoint.js';
 import { PvLimiter } from './allocate/pv-limiter.js';
 import { NO_PV_ORDER, orderPv } from './allocate/pv-order.js';
 import { Bounds } from './bound/bounds.js';
+import { CountedLoad } from './bound/letting-go.js';
 import {
   type ControllerOptions,
   type ControllerSettings,
@@ -11,6 +12,7 @@ import {
 } from './controller-settings.js';
 import type { ControlInput, ControlOutput } from './cycle.js';
 import { PlantEstimate } from './estimate/plant-estimate.js';
+import { AT_LIMIT } from './estimate/pv-estimate.js';
 import { isKnown } from './estimate/sensor.js';
 import { Wish } from './wish/wish.js';
 
@@ -33,6 +35,7 @@ export class DerController {
       policy: settings.policy,
       state: new PlantEstimate(settings.estimate),
       bounds: new Bounds(settings.rules, settings.bounds),
+      load: new CountedLoad(),
       wish: new Wish(settings.estimate.cycleSeconds),
     };
     this.limiter = limiterOf(settings);
@@ -48,10 +51,14 @@ export class DerController {
     return Boolean(this.held.kw);
   }
 
-  /** Whether the PV is held back on its way up, so that lifting the limit would make a step. */
-  get holdsPvBack(): boolean {
-    const { bound } = this.pvOrder;
-    return this.state.pv.heldBack && bound !== null && bound.limitedBy !== 'export';
+  /** Whether this way of letting go has come so far that ending it would make no step in the output. */
+  isAtEndOf(mode: 'ramp-out' | 'shut-down'): boolean {
+    const { pv } = this.state;
+    const safeKw = mode === 'shut-down' ? this.safePvLimitKw : null;
+    if (this.batteryWorks) return false;
+    if (safeKw === null || pv.kw === null) return !pv.heldBack;
+    const toleranceKw = AT_LIMIT * this.parts.der.pvKw;
+    return pv.kw <= safeKw + toleranceKw && (!pv.heldBack || pv.kw >= safeKw - toleranceKw);
   }
 
   /** The limit that keeps the export rules with no load and no battery. Null where none is needed. */
@@ -98,12 +105,20 @@ export class DerController {
     if (state.pv.kw !== null) bounds.guard.replacePlans(state.forecastKw + batteryKw, 1);
   }
 
-  private cycle(input: ControlInput): ControlOutput {
+  private cycle(input: ControlInput, missed = false): ControlOutput {
     const { parts, held, limiter } = this;
     const { state, bounds } = parts;
     const { mode = 'drive', drivable = true } = input;
     const { reversionCycles } = this.settings;
-    this.estimate(input);
+    this.estimate(input, missed);
+    const usedKw = parts.der.efficiency * (state.outputKw - (bounds.safeOutputKw ?? 0));
+    // With no limit to leave behind, a shutdown is a plain ramp-out.
+    parts.load.next(
+      mode === 'shut-down' && !limiter ? 'ramp-out' : mode,
+      state.load.kw,
+      usedKw,
+      bounds.fallKw,
+    );
     bounds.follow(mode === 'drive' && Boolean(input.target), state.battery.kw);
 
     const ours = parts.der.batteryKw > 0 && mode !== 'watch';
@@ -120,7 +135,7 @@ export class DerController {
 
     this.pvOrder = limiter ? orderPv(parts, input, limiter, order, batteryKw) : NO_PV_ORDER;
     const { limitedBy, rule } = (state.pv.heldBack && this.pvOrder.bound) || order;
-    const curtailedKw = state.pv.kw === null ? null : (limiter?.curtailedKw ?? 0);
+    const curtailedKw = state.pv.kw === null ? null : limiter ? state.heldBack.kw : 0;
     return {
       batteryKw: order.batteryKw,
       pvLimitKw: this.pvOrder.limitKw,
@@ -130,13 +145,16 @@ export class DerController {
     };
   }
 
-  private estimate(input: ControlInput): void {
+  private estimate(input: ControlInput, missed: boolean): void {
     const { limiter } = this;
     const { state, bounds, wish } = this.parts;
     const { pv, battery } = state;
-    state.read(input, limiter?.ceilingKw(0) ?? Infinity, this.held.kw !== null);
+    const ceilingNowKw = limiter?.ceilingKw(0) ?? Infinity;
+    state.read(input, ceilingNowKw, this.held.kw !== null);
+    if (!missed) state.readLoad(input.exportKw, ceilingNowKw);
     if (pv.kw === null) return;
     if (pv.measured) limiter?.measure(pv.kw, pv.heldBack);
+    if (limiter) state.heldBack.next(pv.kw, pv.heldBack && limiter.follows);
     const ceilingKw = limiter?.ceilingKw(state.settings.delayCycles) ?? Infinity;
     state.forecast(ceilingKw, input.pvCeilingKw ?? Infinity);
     if (pv.afresh) {
@@ -153,13 +171,7 @@ export class DerController {
     for (let k = Math.max(1, cycles - longest); previous && k < cycles; k++) {
       const betweenKw =
         fromKw !== null && isKnown(pvKw) ? fromKw + ((pvKw - fromKw) * k) / cycles : fromKw;
-      this.cycle({
-        ...previous,
-        pvKw: betweenKw,
-        batteryKw: null,
-        exportKw: null,
-        drivable: false,
-      });
+      this.cycle({ ...previous, pvKw: betweenKw, batteryKw: null, drivable: false }, true);
     }
   }
 }

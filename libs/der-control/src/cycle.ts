@@ -13,12 +13,13 @@ export interface Readings {
 
 /**
  * - `drive` keeps the rules.
- * - `ramp-out` brings the battery to 0 kW as fast as the rules allow, and leaves it there.
+ * - `ramp-out` brings the battery to 0 kW and lifts the PV limit, as fast as the ramp rules allow.
+ * - `shut-down` does the same, but ends with a limit that keeps the export rules with no load.
  * - `rest` holds the battery at 0 kW, and keeps what rules it can by limiting the PV.
  * - `stop` holds the battery at 0 kW, and limits the PV only for export rules.
  * - `watch` asks for nothing. It follows the plant, so that driving can resume without a jump.
  */
-export type ControlMode = 'drive' | 'ramp-out' | 'rest' | 'stop' | 'watch';
+export type ControlMode = 'drive' | 'ramp-out' | 'shut-down' | 'rest' | 'stop' | 'watch';
 
 export interface ControlInput extends Readings {
   /** What the battery should give when no rule needs it. Negative charges it from the PV. */
@@ -45,6 +46,6 @@ export interface ControlOutput extends Setpoint {
   pvLimitKw: number | null;
   /** The id of the rule that bound the output, if one did. */
   rule: string | null;
-  /** An estimate of the PV power that the limit holds back now. Null while PV is unknown. */
+  /** An estimate of the PV power that the limit holds back now. Null when that is unknown. */
   curtailedKw: number | null;
 }

@@ -96,7 +96,7 @@ describe('a frozen reading', () => {
       input: holding(['pvKw'], (k) => k > 104 && k <= 104 + seconds),
     });
     expect(largestMove(battery.slice(108), 1)).toBeLessThan(5);
-    expect(bad.includes('pvKw frozen')).toBe(seconds > 15);
+    expect(bad.includes('pvKw frozen')).toBe(seconds > 30);
     expect(bad.at(-1)).toBe('');
   });
 

@@ -280,7 +280,16 @@ describe('for any rules and plant', () => {
         let mode = 'drive';
         for (let k = 0; k < 600; k++) {
           if (k % 40 === 39)
-            mode = pick(['drive', 'drive', 'drive', 'stop', 'ramp-out', 'rest', 'watch']);
+            mode = pick([
+              'drive',
+              'drive',
+              'drive',
+              'stop',
+              'ramp-out',
+              'shut-down',
+              'rest',
+              'watch',
+            ]);
           const targetKw = random.uniform() * 2 * plant.pvKw;
           const { batteryKw, pvLimitKw, curtailedKw } = controller.step({
             pvKw: reading(0, plant.pvKw),

@@ -1,12 +1,10 @@
-import { clamp, type Curtailment, type DerConfig } from '@sunkeel/contracts';
+import { clamp, type Curtailment, type DerConfig, LOWEST_PV_LIMIT } from '@sunkeel/contracts';
 import { lagged } from './lag.js';
 import type { PlantSettings } from './settings.js';
 
 const RATED_IRRADIANCE = 1000;
 /** A cloud takes time to cross a plant, and more with the square root of its area. */
 const PV_LAG = { seconds: 5, atKw: 200 };
-/** An inverter takes no limit below this share of its rating. */
-const LOWEST_LIMIT = 0.01;
 
 /** From irradiance in W/m², clipped to the rating. */
 export function pvPowerKw(der: DerConfig, irradiance: number): number {
@@ -56,7 +54,11 @@ export class PvLimitResponse {
   advance(limitKw: number | null): void {
     const { ratingKw } = this;
     this.waitingKw.push(limitKw);
-    const actingKw = clamp(this.waitingKw.shift() ?? ratingKw, LOWEST_LIMIT * ratingKw, ratingKw);
+    const actingKw = clamp(
+      this.waitingKw.shift() ?? ratingKw,
+      LOWEST_PV_LIMIT * ratingKw,
+      ratingKw,
+    );
     this.ceilingKw = lagged(Math.min(this.ceilingKw, ratingKw), actingKw, this.response.lagSeconds);
   }
 }

@@ -28,6 +28,8 @@ export interface RuleKind<Keys extends z.ZodObject = z.ZodObject> {
   /** The output is PV plus battery. The export is the output less the load. */
   judges: 'output' | 'export';
   allowance(rule: z.infer<Keys>): UpAndDown;
+  /** For export: what the controller aims at, if that is less than the allowance. */
+  aimKw?(rule: z.infer<Keys>): number;
   /** How far the power may move in each minute of a long ramp. */
   perMinute(rule: z.infer<Keys>, ratingKw: number): UpAndDown;
   /** How far back the power that a step is measured from can lie. */

@@ -36,13 +36,15 @@ export function kindOf({ kind }: Pick<Rule, 'kind'>): RuleKind {
   return BY_NAME.get(kind)!;
 }
 
-export function isExportRule(rule: Rule): boolean {
+export function isExportRule(rule: Pick<Rule, 'kind'>): boolean {
   return kindOf(rule).judges === 'export';
 }
 
 /** The lowest cap on export, without its tolerance. Null when there is none. */
 export function exportLimitKw(rules: readonly Rule[]): number | null {
-  const limitsKw = rules.flatMap((rule) => (rule.kind === 'export' ? rule.limitKw : []));
+  const limitsKw = rules
+    .filter(isExportRule)
+    .map((rule) => kindOf(rule).aimKw?.(rule) ?? kindOf(rule).allowance(rule).upKw);
   return limitsKw.length > 0 ? Math.min(...limitsKw) : null;
 }
 

@@ -13,6 +13,7 @@ import {
   tooSlowForCycle,
   tooSlowForLimit,
 } from '@sunkeel/inverters';
+import { isExportRule } from '@sunkeel/rules';
 import { unsafeAfterCrash } from './commission-limit.js';
 import type { DerBlock } from './commission-report.js';
 import type { CommissionOptions, CommissionTarget } from './commission-target.js';
@@ -106,7 +107,7 @@ export function warningsOf(
 
 function limitWarnings({ id, rules, curtailment }: DerBlock, surveys: DeviceSurvey[]): string[] {
   const warnings: string[] = [];
-  const capsExport = rules?.some(({ kind }) => kind === 'export');
+  const capsExport = rules?.some(isExportRule);
   if (capsExport && !surveys.some(({ meter }) => meter)) warnings.push(noMeter(id));
   for (const { place, pvLimit, meter } of surveys) {
     if (typeof meter?.value === 'number') {

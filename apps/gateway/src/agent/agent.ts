@@ -159,7 +159,7 @@ export class Agent {
   }
 
   get rampedOut(): boolean {
-    return this.shuttingDown && (this.stopped || !this.working);
+    return this.shuttingDown && (this.commandedState().mode !== 'drive' || !this.working);
   }
 
   /**
@@ -191,8 +191,12 @@ export class Agent {
 
   /** Whether letting go now would make a step in the output, and there is still time to avoid it. */
   private get working(): boolean {
-    const { batteryWorks, holdsPvBack } = this.plant.controller;
-    return (batteryWorks || holdsPvBack) && !this.rampOutOverdue;
+    return !this.plant.controller.isAtEndOf(this.wayOut) && !this.rampOutOverdue;
+  }
+
+  /** Shadow leaves no limit on the PV. A shutdown leaves one that keeps the export rules. */
+  private get wayOut(): 'ramp-out' | 'shut-down' {
+    return this.held?.command.letGo ? 'ramp-out' : 'shut-down';
   }
 
   private get rampOutOverdue(): boolean {
@@ -218,7 +222,7 @@ export class Agent {
     this.rampOutEndsMs ??= this.time.steadyMs() + LONGEST_RAMP_OUT * 60_000 * minutes;
     const atOnce = letGo === 'now' || this.rampOutOverdue;
     if (letGo && !(atOnce ? this.plant.controller.batteryWorks : this.working)) return MONITORING;
-    return { state: commanded.state, windowSeconds: 1, mode: atOnce ? 'rest' : 'ramp-out' };
+    return { state: commanded.state, windowSeconds: 1, mode: atOnce ? 'rest' : this.wayOut };
   }
 
   private commandedState(): OperatingState {
@@ -246,7 +250,7 @@ export class Agent {
       ...(mode === 'stop' && {
         stop: { centre: command?.action === 'stop', local: this.localStop },
       }),
-      ...((mode === 'ramp-out' || mode === 'rest') && { rampingOut: true }),
+      ...((mode === this.wayOut || mode === 'rest') && { rampingOut: true }),
     };
   }
 

@@ -44,7 +44,9 @@ export function appliedLimits(centre: Limits, own: OwnSettings): Limits {
     .filter(({ id }) => id !== RAMP_LIMIT_RULE || centre.rules || centre.limitAt)
     .map((rule) => ({ ...rule, id: OWN + rule.id }));
   const response = { ...own.limits.response, ...centre.response, ...own.der?.response };
-  const curtailment = own.der?.curtailment ?? centre.curtailment ?? own.limits.curtailment;
+  // A copy of the site file keeps its curtailment only for rules that the centre does not have.
+  const copied = added.length > 0 ? own.limits.curtailment : undefined;
+  const curtailment = own.der?.curtailment ?? centre.curtailment ?? copied;
   const hasRules = centre.rules !== undefined || added.length > 0;
   return {
     ...limits,

@@ -108,10 +108,7 @@ export class PlantCycle {
         ...((meter.value !== null || meter.fault !== null) && {
           exportKw: state.load.frozen ? null : meter.value,
         }),
-        ...(this.der.curtailment && {
-          pvLimitKw: order.pvLimitKw && roundedToWatts(order.pvLimitKw),
-          curtailedKw: order.curtailedKw && roundedToWatts(order.curtailedKw),
-        }),
+        ...(this.der.curtailment && (limitFault ? { curtailedKw: null } : curtailmentIn(order))),
         ...(badReadings && { badReadings }),
       },
     };
@@ -139,6 +136,16 @@ export class PlantCycle {
     const limitKw = pvLimitKw ?? (this.limited ? MOST_OF_RATING * this.der.pvKw : null);
     return (await equipment.limitPv?.(limitKw, controller.safePvLimitKw)) ?? null;
   }
+}
+
+function curtailmentIn({
+  pvLimitKw,
+  curtailedKw,
+}: ControlOutput): Pick<TelemetryMessage, 'pvLimitKw' | 'curtailedKw'> {
+  return {
+    pvLimitKw: pvLimitKw && roundedToWatts(pvLimitKw),
+    curtailedKw: curtailedKw && roundedToWatts(curtailedKw),
+  };
 }
 
 function trackingOf(der: DerConfig, before?: Tracking): Tracking {

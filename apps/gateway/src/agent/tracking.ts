@@ -18,8 +18,8 @@ const REVERSED =
 /** Notices a battery that takes its set-points and does something else. */
 export class Tracking {
   /** Driving a reversed battery would add to each ramp, so it rests for this many more cycles. */
-  private restingCycles = 0;
-  private nextRestSeconds = RETRY_SECONDS.first;
+  private restingCycles: number;
+  private nextRestSeconds: number;
   /** An inverter takes a moment, so anything between its last few set-points counts as following. */
   private recentKw: number[] = [];
   private misses = 0;
@@ -39,6 +39,7 @@ export class Tracking {
     const seconds =
       delaySeconds + SETTLING_LAGS * lagSeconds + Math.max(refreshSeconds, SPARE_SECONDS);
     this.restingCycles = before?.restingCycles ?? 0;
+    this.nextRestSeconds = before?.nextRestSeconds ?? RETRY_SECONDS.first;
     this.settlingCycles = Math.ceil(seconds / cycleSeconds);
     this.faultCycles = Math.round(FAULT_AFTER_SECONDS / cycleSeconds);
   }

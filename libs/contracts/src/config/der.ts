@@ -42,6 +42,9 @@ const responseSchema = z.strictObject({
     ),
 });
 
+/** No limit on PV is below this share of its rating, where some inverters go into standby. */
+export const LOWEST_PV_LIMIT = 0.01;
+
 const curtailmentSchema = z.strictObject({
   delaySeconds: z
     .number()
@@ -55,6 +58,14 @@ const curtailmentSchema = z.strictObject({
     .max(60)
     .default(1)
     .describe('The time constant with which the PV then follows'),
+  shortfallPercent: z
+    .number()
+    .min(0)
+    .max(5)
+    .optional()
+    .describe(
+      'How far below its limit the PV may stay, in percent of `pvKw`: 1 for limits in whole percent. The limit is written that much higher. 0 unless given',
+    ),
 });
 /** How PV answers a limit. */
 export type Curtailment = z.infer<typeof curtailmentSchema>;

@@ -9,7 +9,7 @@ import {
 } from '@sunkeel/rules';
 import { idSchema } from '../primitives.js';
 
-/** The rule that `rampLimitPercentPerMinute` and `rampLimitKwPerMinute` stand for. All history of 0.2 is its. */
+/** The rule that `rampLimitPercentPerMinute` and `rampLimitKwPerMinute` stand for. Violations that 0.2 stored have this id. */
 export const RAMP_LIMIT_RULE = 'ramp-limit';
 /** The rule that `ownRampLimitPercentPerMinute` stands for. */
 export const OWN_RAMP_LIMIT_RULE = 'own-ramp-limit';

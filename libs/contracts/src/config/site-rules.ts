@@ -1,3 +1,4 @@
+import { isExportRule } from '@sunkeel/rules';
 import { RESERVED_ACCOUNTS } from '../broker-access.js';
 import { toMs } from '../primitives.js';
 import type { Problem } from './problems.js';
@@ -79,7 +80,7 @@ export function* limitProblems(site: Site): Generator<Problem> {
       }
       for (const [r, { id, kind }] of (der?.rules ?? []).entries()) {
         const path = ['zones', z, 'der', 'rules', r];
-        if (kind === 'export' && feeder.policy === 'paper') {
+        if (isExportRule({ kind }) && feeder.policy === 'paper') {
           yield problem(
             `the rule "${id}" needs the policy adaptive, since paper keeps no rule`,
             ...path,

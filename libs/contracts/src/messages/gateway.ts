@@ -104,12 +104,14 @@ export const telemetryMessageSchema = z.object({
   pvLimitKw: powerSchema
     .nullable()
     .optional()
-    .describe('What the PV was told. Given where it may be limited; null for no limit'),
+    .describe(
+      'What the PV was told. Given where it may be limited and has taken the limit; null for no limit',
+    ),
   curtailedKw: powerSchema
     .nullable()
     .optional()
     .describe(
-      'Estimated: how much PV the limit holds back. Given with `pvLimitKw`; null when unknown',
+      'Estimated: how much PV the limit holds back. Given where it may be limited; null when unknown',
     ),
   rampingOut: z
     .literal(true)

@@ -21,7 +21,7 @@ export const violationViewSchema = z.object({
   feeder: idSchema,
   zone: idSchema.nullable().describe("Null where the limit is on the feeder's sum"),
   rule: z.string().describe('The id of the rule that was broken'),
-  kind: z.string().describe("The rule's"),
+  kind: z.string().describe("The rule's kind"),
   text: z
     .string()
     .describe('What the power did, as in "fell by 31 kW in a minute, against a limit of 20 kW"'),

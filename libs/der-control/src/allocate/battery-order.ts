@@ -1,6 +1,7 @@
 import { clamp, type DerConfig, type Policy } from '@sunkeel/contracts';
 import type { Constraint } from '../bound/band.js';
 import type { Bounds } from '../bound/bounds.js';
+import { type CountedLoad, isRampingOut } from '../bound/letting-go.js';
 import type { ControlInput } from '../cycle.js';
 import type { PlantEstimate } from '../estimate/plant-estimate.js';
 import type { Setpoint, SetpointLimit } from '../setpoint.js';
@@ -13,6 +14,8 @@ import {
   withinLimits,
 } from './battery-limits.js';
 
+/** Of the PV rating: how much of a battery's charging a limit on the PV takes over at a time. */
+export const HANDED_OVER = 0.01;
 export const TARGET: Constraint = { limitedBy: 'target', rule: null };
 
 /** The parts of a controller that its cycle works on. */
@@ -21,6 +24,7 @@ export interface Parts {
   policy: Policy;
   state: PlantEstimate;
   bounds: Bounds;
+  load: CountedLoad;
   wish: Wish;
 }
 
@@ -49,7 +53,9 @@ export function orderBattery(
 
   const order = parts.policy === 'paper' ? followAverage(parts, input) : keepRules(parts, input);
   // A ramp-out is over when the output meets PV. It must not go on to guard the next cloud.
-  if (mode === 'ramp-out' && order.batteryKw * (heldKw ?? 0) <= 0) {
+  const handedOver =
+    order.limitedBy === 'export' && Math.abs(order.batteryKw) < HANDED_OVER * parts.der.pvKw;
+  if (isRampingOut(mode) && (handedOver || order.batteryKw * (heldKw ?? 0) <= 0)) {
     parts.wish.pause();
     return unbound({ batteryKw: 0, limitedBy: null });
   }
@@ -78,7 +84,7 @@ function followAverage({ state, bounds, wish }: Parts, input: ControlInput): Bat
   return unbound({ batteryKw: outputKw - state.forecastKw, limitedBy: null });
 }
 
-function keepRules({ der, state, bounds, wish }: Parts, input: ControlInput): BatteryOrder {
+function keepRules({ der, state, bounds, load, wish }: Parts, input: ControlInput): BatteryOrder {
   const { battery, forecastKw } = state;
   const { deviceLimits: device } = input;
   const { reserve } = bounds;
@@ -89,7 +95,7 @@ function keepRules({ der, state, bounds, wish }: Parts, input: ControlInput): Ba
   if (input.baseKw) reserve.stayHere();
 
   const band = bounds.byRules(
-    state.load.kw,
+    load.kw,
     state.forecastChangeKw,
     forecastKw / der.pvKw,
     battery.errorKw,
@@ -117,8 +123,8 @@ function keepRules({ der, state, bounds, wish }: Parts, input: ControlInput): Ba
 
 /** When it cannot know enough to help, the battery's own power falls at the ramp limit. */
 function backOut(parts: Parts, input: ControlInput, why: SetpointLimit): BatteryOrder {
-  const { battery, charge, load, pv } = parts.state;
-  const { bounds } = parts;
+  const { battery, charge, pv } = parts.state;
+  const { bounds, load } = parts;
   const atRest = leave(parts, why);
   if (parts.policy === 'paper' || charge.soc === null) return atRest;
   const { plannedKw } = battery.model;

@@ -1,7 +1,5 @@
-import { clamp, type Curtailment } from '@sunkeel/contracts';
+import { clamp, type Curtailment, LOWEST_PV_LIMIT } from '@sunkeel/contracts';
 
-/** An inverter may go to standby below this share of its rating. */
-const LOWEST_LIMIT = 0.01;
 /** Of the rating: a ceiling above this has been lifted, and is only left over from the lag. */
 const LIFTED = 0.999;
 /** A limit overshoots a fall at most this many times, however slow the inverter. */
@@ -10,8 +8,6 @@ const LARGEST_PV_LEAD = 3;
 const LARGEST_ERROR = 0.03;
 /** That error is learnt over about this time. */
 const ERROR_SECONDS = 20;
-/** The most sun that PV has shown is forgotten over about this time, while nothing holds it back. */
-const SHOWN_SUN_SECONDS = 1800;
 
 /** Knows what the limits written so far let the PV give in the coming cycles. */
 export class PvLimiter {
@@ -19,22 +15,22 @@ export class PvLimiter {
   readonly delayCycles: number;
   /** What the last limit lets through, once the inverter has followed it. */
   latestKw = Infinity;
-  /** An estimate of what the limit holds back: the PV would give as much as it lately has. */
-  curtailedKw = 0;
+  /** Whether the PV was at or below its limit when it was last measured. */
+  follows = true;
   /** The limits after the inverter's lag, from this cycle's to the one that the last order gives. */
   private readonly ceilingsKw: Float64Array;
   private readonly lagShare: number;
   private errorKw = 0;
-  private follows = true;
-  private sunKw = 0;
+  private readonly shortfallKw: number;
 
   constructor(
     private readonly ratingKw: number,
-    { delaySeconds, lagSeconds }: Curtailment,
+    { delaySeconds, lagSeconds, shortfallPercent = 0 }: Curtailment,
     private readonly cycleSeconds: number,
   ) {
     this.delayCycles = Math.max(Math.round(delaySeconds / cycleSeconds), 1);
     this.ceilingsKw = new Float64Array(this.delayCycles).fill(ratingKw);
+    this.shortfallKw = (ratingKw * shortfallPercent) / 100;
     this.lagShare = 1 - Math.exp(-cycleSeconds / lagSeconds);
   }
 
@@ -53,9 +49,6 @@ export class PvLimiter {
       const errorKw = heldBack ? Math.max(overKw, 0) : 0;
       this.errorKw += ((errorKw - this.errorKw) * cycleSeconds) / ERROR_SECONDS;
     }
-    if (!heldBack) this.sunKw += ((pvKw - this.sunKw) * cycleSeconds) / SHOWN_SUN_SECONDS;
-    this.sunKw = Math.max(this.sunKw, pvKw);
-    this.curtailedKw = heldBack && this.follows ? this.sunKw - pvKw : 0;
   }
 
   /** Call it once a cycle. Gives the limit that holds the PV to this power when it acts, or null. */
@@ -65,10 +58,11 @@ export class PvLimiter {
     const wantedKw = pvKw - this.errorKw;
     // A fall is led, to cancel the lag. A rise is not, since a quicker inverter would overshoot.
     const ledKw = lastKw + (wantedKw - lastKw) / Math.max(lagShare, 1 / LARGEST_PV_LEAD);
-    const limitKw = clamp(Math.min(wantedKw, ledKw), LOWEST_LIMIT * ratingKw, ratingKw);
+    const limitKw = clamp(Math.min(wantedKw, ledKw), LOWEST_PV_LIMIT * ratingKw, ratingKw);
     ceilingsKw.copyWithin(0, 1);
     ceilingsKw[this.delayCycles - 1] = lastKw + lagShare * (limitKw - lastKw);
     this.latestKw = Math.max(pvKw, 0);
-    return limitKw < ratingKw ? limitKw : null;
+    const writtenKw = limitKw + this.shortfallKw;
+    return writtenKw < ratingKw ? writtenKw : null;
   }
 }

@@ -1,7 +1,13 @@
 import type { Constraint } from '../bound/band.js';
 import type { ControlInput } from '../cycle.js';
 import { chargingKw } from './battery-limits.js';
-import { type BatteryOrder, keepsReserve, type Parts, TARGET } from './battery-order.js';
+import {
+  type BatteryOrder,
+  HANDED_OVER,
+  keepsReserve,
+  type Parts,
+  TARGET,
+} from './battery-order.js';
 import type { PvLimiter } from './pv-limiter.js';
 
 export interface PvOrder {
@@ -19,22 +25,26 @@ export const NO_PV_ORDER: PvOrder = { limitKw: null, bound: null };
  * `plannedKw` is the battery's power when this cycle's set-point acts.
  */
 export function orderPv(
-  { der, state, bounds }: Parts,
+  { der, state, bounds, load }: Parts,
   input: ControlInput,
   limiter: PvLimiter,
   { outputKw }: BatteryOrder,
   plannedKw: number,
 ): PvOrder {
   const { mode = 'drive', drivable = true, target } = input;
+  if (mode === 'watch' || mode === 'stop') bounds.guard.noteUnlimited();
   if (mode === 'watch') return { limitKw: limiter.limitTo(Infinity), bound: null };
   const blind = state.pv.kw === null;
   const helps = outputKw !== null && drivable && mode === 'drive';
   const cycles = Math.max(limiter.delayCycles - state.settings.delayCycles, 1);
   const ceiling =
     mode === 'stop' || blind
-      ? bounds.byExport(state.load.kw)
-      : bounds.ceilingAhead(cycles, state.load.kw, outputKw, helps && keepsReserve(input));
-  const roomKw = helps ? chargingKw(der, state.charge.soc!, input.deviceLimits) : -plannedKw;
+      ? bounds.byExport(load.kw)
+      : bounds.ceilingAhead(cycles, load.kw, outputKw, helps && keepsReserve(input));
+  // At a shutdown, the limit takes over from a battery that stores the surplus over an export rule.
+  const handsOver = mode === 'shut-down' && plannedKw < 0 && ceiling.highBy?.limitedBy === 'export';
+  const keptKw = handsOver ? Math.max(-plannedKw - HANDED_OVER * der.pvKw, 0) : -plannedKw;
+  const roomKw = helps ? chargingKw(der, state.charge.soc!, input.deviceLimits) : keptKw;
   const ownKw = ceiling.highKw + roomKw;
   const targetKw = (mode === 'drive' ? target?.pvLimitKw : undefined) ?? Infinity;
   // With no PV reading, nothing says how large a step a higher limit would let through.

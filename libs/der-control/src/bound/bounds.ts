@@ -1,9 +1,8 @@
 import { clamp, type KeptRules, nearestMinuteLimitKw } from '@sunkeel/contracts';
-import type { Rule } from '@sunkeel/rules';
+import { perMinute, type Rule } from '@sunkeel/rules';
 import { Band } from './band.js';
 import { ChargeReserve, type ReserveSettings } from './charge-reserve.js';
 import { ExportCap } from './export-cap.js';
-import { NO_OUTLOOK } from './margin.js';
 import { RampGuard } from './ramp-guard.js';
 import type { GuardSettings } from './rule-guard.js';
 
@@ -23,6 +22,10 @@ export class Bounds {
   readonly reserve: ChargeReserve;
   /** How far the battery's own power moves in a cycle, when it is brought to rest. */
   readonly runDownKw: number;
+  /** How far the output may fall in a cycle of a long ramp. */
+  readonly fallKw: number;
+  /** The output that keeps every export rule with no load. Null where there is none. */
+  readonly safeOutputKw: number | null;
   private readonly allRules: Rule[];
   private exportCap: ExportCap | null;
   private following = false;
@@ -41,17 +44,13 @@ export class Bounds {
     this.reserve = new ChargeReserve(this.allRules, settings);
     this.exportCap = ExportCap.of(this.allRules, ratingKw);
     this.runDownKw = (nearestMinuteLimitKw(this.allRules, ratingKw) * cycleSeconds) / 60;
+    this.fallKw = (perMinute(this.allRules, ratingKw).downKw * cycleSeconds) / 60;
+    this.safeOutputKw =
+      this.exportCap && Math.max(this.exportCap.outputKw(0, settings.efficiency), 0);
     if (!before) return;
     this.guard.takeOver(before.guard);
     this.reserve.takeOver(before.reserve);
     this.follow(before.following, 0);
-  }
-
-  /** The output that keeps every export rule with no load. Null where there is none. */
-  get safeOutputKw(): number | null {
-    const { ratingKw, efficiency } = this.settings;
-    const cap = ExportCap.of(this.allRules, ratingKw);
-    return cap && Math.max(cap.outputKw(0, efficiency), 0);
   }
 
   /** Says whether a target holds. The rules that stand in for one count from where it left the output. */
@@ -72,12 +71,7 @@ export class Bounds {
   }
 
   /** The next outputs that all the rules allow. */
-  byRules(
-    loadKw: number,
-    pvChangeKw: number,
-    pvShare = NO_OUTLOOK.pvShare,
-    batteryErrorKw = 0,
-  ): Band {
+  byRules(loadKw: number, pvChangeKw: number, pvShare: number, batteryErrorKw = 0): Band {
     const band = this.byExport(loadKw);
     const { neededKwPerMinute } = this.reserve;
     const outlook = {

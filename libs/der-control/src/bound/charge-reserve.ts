@@ -159,7 +159,8 @@ export class ChargeReserve implements Constraint {
 
     // No day needs to cycle the battery deeper than the ramp from full sun to thick cloud.
     const depthKwh = Math.min(this.cloudRampKwh, 2 * halfKwh);
-    // That depth is spread over all outputs, so that some output always lies between the bounds.
+    // Each kWh counts for more than it is, as if that depth could carry a ramp over the whole rating.
+    // Otherwise the two bounds would cross, and no output would keep both.
     const stretch = depthKwh > 0 ? this.fullRampKwh / depthKwh : 1;
     // A charge far from home is first brought back within reach of it.
     const excessKwh = Math.max(this.highestKwh - this.lowestKwh - depthKwh, 0) / 2;

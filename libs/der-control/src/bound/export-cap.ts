@@ -1,4 +1,4 @@
-import type { Rule } from '@sunkeel/rules';
+import { exportLimitKw, isExportRule, kindOf, type Rule } from '@sunkeel/rules';
 import type { Band, Constraint } from './band.js';
 
 /** Of the PV rating: how far the export stays below what breaks the rule, at least. */
@@ -19,10 +19,10 @@ export class ExportCap implements Constraint {
   /** Null where there is no export rule. */
   static of(rules: readonly Rule[], ratingKw: number): ExportCap | null {
     const caps = rules.flatMap((rule) => {
-      if (rule.kind !== 'export') return [];
-      const { id, limitKw, toleranceKw = 0, graceSeconds } = rule;
-      const aimKw = Math.min(limitKw, limitKw + toleranceKw - LEAST_EXPORT_MARGIN * ratingKw);
-      return new ExportCap(id, aimKw, graceSeconds ? GRACE_SHARE : 1);
+      if (!isExportRule(rule)) return [];
+      const brokenKw = kindOf(rule).allowance(rule).upKw;
+      const aimKw = Math.min(exportLimitKw([rule])!, brokenKw - LEAST_EXPORT_MARGIN * ratingKw);
+      return new ExportCap(rule.id, aimKw, rule.graceSeconds ? GRACE_SHARE : 1);
     });
     return caps.sort((a, b) => a.aimKw - b.aimKw)[0] ?? null;
   }

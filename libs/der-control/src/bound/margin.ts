@@ -3,7 +3,7 @@ import { clamp } from '@sunkeel/contracts';
 /** Of a rule's allowance. Even an instant battery needs a margin, for its meter's error. */
 export const LEAST_MARGIN = 0.01;
 /** A late battery needs more, since a cloud's first second comes with no warning. */
-const LEAST_LATE_MARGIN = 0.05;
+const LEAST_LATE_MARGIN = 0.055;
 /** The margin takes at most this share of the allowance, so that the output can still follow PV. */
 const WIDEST_MARGIN = 0.85;
 /** A miss adds this many times its size to the margin, which fades over the seconds of a cloud's edge. */
@@ -17,7 +17,7 @@ const SLOPE_TIMES = 0.3;
 /** So is this share of a battery's own recent error. */
 const BATTERY_TIMES = 0.2;
 /** The margin is this share wider on a side where PV can move by its whole rating, and narrower where it cannot move. */
-const HEADROOM_EFFECT = 0.2;
+const HEADROOM_EFFECT = 0.3;
 /** A rule with a `passPercent` expects some misses, and gets this share of the margin. */
 const LENIENT_SHARE = 0.5;
 /** The share of the margin that is kept when the battery is about to run out. */

@@ -33,6 +33,7 @@ export class RampGuard {
   private rough = false;
   /** Whether an output that the guard did not choose has broken a rule since the last `narrow`. */
   private overruled = false;
+  private unlimited = false;
   /** No margin could cover a larger miss, and none is remembered as more. */
   private largestMissKw = 0;
 
@@ -128,8 +129,15 @@ export class RampGuard {
       guards[n].keepToPlans(band, latestKw, outlook.pvChangeKw);
   }
 
+  /** Says that no limit on the PV keeps the ramp rules in this cycle. The next one starts from its output. */
+  noteUnlimited(): void {
+    this.unlimited = true;
+  }
+
   /** Narrows the band's top to what the rules allow this many cycles after the latest plan. */
   narrowCeiling(band: Band, cycles: number, batteryPlanKw: number | null): void {
+    if (this.unlimited) for (const guard of this.guards) this.recall(guard);
+    this.unlimited = false;
     for (const guard of this.guards) {
       band.narrow(
         -Infinity,

@@ -71,7 +71,8 @@ export class BatteryEstimate {
     if (!news) return false;
     const errorKw = Math.abs(readingKw - expectedKw);
     // A first reading has nothing to be held against, and is doubted only at full scale.
-    const confirms = this.departed ?? Math.abs(readingKw) < ratingKw;
+    const isFirst = this.departed === null;
+    const confirms = isFirst ? Math.abs(readingKw) < ratingKw : this.departed === true;
     const usualKw = USUAL_ERROR * ratingKw + model.noise.bandKw;
     // A repeat that the set-points have left behind may be the start of a frozen reading.
     const behind = driven && sensor.stillCycles > 0 && errorKw > usualKw;

@@ -36,6 +36,10 @@ export class ChargeEstimate {
 
   constructor(private readonly settings: ReadingSettings) {}
 
+  takeOver({ soc, readSoc, lastReading, lostSeconds }: ChargeEstimate): void {
+    Object.assign(this, { soc, readSoc, lastReading, lostSeconds });
+  }
+
   /** Call it once a cycle. */
   read(reading: number | null | undefined, batteryKw: number, capacityKwh: number): void {
     const { cycleSeconds, chargeBridgeSeconds, exact } = this.settings;

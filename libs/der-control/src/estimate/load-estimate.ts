@@ -14,9 +14,10 @@ export class LoadEstimate {
   /** Whether this cycle's reading is frozen. A wild one cannot be told from a load that switches. */
   frozen = false;
   private readonly sensor: Sensor;
-  private lastKw = 0;
+  /** The last two loads that were read. Null while none is assumed. */
+  private lastKw: number | null = null;
   private earlierKw = 0;
-  private lostSeconds = Infinity;
+  private lostSeconds = 0;
   private behindSeconds = 0;
   private outputAtChangeKw = 0;
 
@@ -27,17 +28,19 @@ export class LoadEstimate {
     this.sensor = new Sensor(ratingKw, settings.cycleSeconds, settings.refreshSeconds);
   }
 
-  takeOver({ kw }: LoadEstimate): void {
-    this.kw = this.lastKw = this.earlierKw = kw;
-    this.lostSeconds = 0;
+  takeOver({ kw, lastKw, earlierKw }: LoadEstimate): void {
+    Object.assign(this, { kw, lastKw, earlierKw });
   }
 
-  /** Call it once a cycle. `outputKw` is what reaches the connection point, and null if unknown. */
-  read(exportKw: number | null | undefined, outputKw: number | null): void {
+  /**
+   * Call it once a cycle. `outputKw` is what reaches the connection point. Where it is only a
+   * `guess`, the load may fall but not rise, which errs on the side of the cap.
+   */
+  read(exportKw: number | null | undefined, outputKw: number, guess = false): void {
     const { sensor } = this;
     const { cycleSeconds, bridgeSeconds } = this.settings;
     const news = sensor.isNews(exportKw);
-    if (!isKnown(exportKw) || outputKw === null) {
+    if (!isKnown(exportKw)) {
       this.lostSeconds += cycleSeconds;
       if (this.lostSeconds > bridgeSeconds) this.assumeNoLoad();
       return;
@@ -47,24 +50,29 @@ export class LoadEstimate {
       this.outputAtChangeKw = outputKw;
       this.behindSeconds = 0;
     }
+    const loadKw = outputKw - exportKw;
     const behind = Math.abs(outputKw - this.outputAtChangeKw) > PLAIN_MOVE * this.ratingKw;
     if (behind) this.behindSeconds += cycleSeconds;
-    const hasLoad = outputKw - exportKw > PLAIN_MOVE * this.ratingKw;
     this.frozen =
       this.behindSeconds > FROZEN_SECONDS + sensor.periodCycles * cycleSeconds ||
-      (hasLoad && sensor.standsStill);
+      (loadKw > PLAIN_MOVE * this.ratingKw && sensor.standsStill);
     if (this.frozen) this.assumeNoLoad();
-    else if (news && !behind) this.add(outputKw - exportKw);
+    else if (news && !behind)
+      this.add(guess ? clamp(loadKw, Math.min(this.kw, 0), this.kw) : loadKw);
   }
 
   private add(loadKw: number): void {
-    const { lastKw, earlierKw } = this;
+    // A first reading is believed at once, unless it is lower than no load at all.
+    const firstKw = Math.max(loadKw, 0);
+    const lastKw = this.lastKw ?? firstKw;
+    const earlierKw = this.lastKw === null ? firstKw : this.earlierKw;
     this.kw = clamp(loadKw, Math.min(lastKw, earlierKw), Math.max(lastKw, earlierKw));
     this.earlierKw = lastKw;
     this.lastKw = loadKw;
   }
 
   private assumeNoLoad(): void {
-    this.kw = this.lastKw = this.earlierKw = 0;
+    this.kw = 0;
+    this.lastKw = null;
   }
 }

@@ -1,13 +1,14 @@
 import type { BatteryResponse } from '@sunkeel/contracts';
-import type { Readings } from '../cycle.js';
+import type { ControlInput, Readings } from '../cycle.js';
 import { BatteryEstimate } from './battery-estimate.js';
 import { ChargeEstimate } from './charge-estimate.js';
+import { HeldBack } from './held-back.js';
 import { LoadEstimate } from './load-estimate.js';
 import { PvEstimate } from './pv-estimate.js';
 import type { ReadingSettings } from './settings.js';
 
 /** With PV readings further apart than this, a battery makes the output rougher than PV alone. */
-export const SLOWEST_REFRESH_SECONDS = 4;
+export const SLOWEST_REFRESH_SECONDS = 3;
 
 export interface EstimateSettings extends ReadingSettings {
   pvKw: number;
@@ -30,6 +31,7 @@ export class PlantEstimate {
   readonly battery: BatteryEstimate;
   readonly charge: ChargeEstimate;
   readonly load: LoadEstimate;
+  readonly heldBack: HeldBack;
   /** The PV power when this cycle's set-point acts, and how far that lies from the last cycle's. */
   forecastKw = 0;
   forecastChangeKw = 0;
@@ -46,7 +48,9 @@ export class PlantEstimate {
     this.battery = new BatteryEstimate(batteryKw, response, delayCycles, settings);
     this.charge = new ChargeEstimate(settings);
     this.load = new LoadEstimate(pvKw, settings);
+    this.heldBack = new HeldBack(pvKw, settings.cycleSeconds);
     if (!before) return;
+    this.charge.takeOver(before.charge);
     this.pv.takeOver(before.pv);
     this.battery.model.settle(before.battery.model.plannedKw);
     this.forecastKw = before.forecastKw;
@@ -81,19 +85,25 @@ export class PlantEstimate {
     return this.tooSlow ? [...bad, { reading: 'pvKw', why: 'slow' }] : bad;
   }
 
-  /** `driven` says whether the battery holds a set-point of ours. */
-  read(readings: Readings, pvCeilingKw: number, driven: boolean): void {
+  /** `pvCeilingKw` is what our limit lets the PV give. `driven` says whether the battery holds a set-point of ours. */
+  read(input: ControlInput, pvCeilingKw: number, driven: boolean): void {
     const { pv, battery, settings } = this;
     const previousPvKw = pv.kw;
-    pv.read(readings.pvKw, pvCeilingKw);
+    pv.read(input.pvKw, pvCeilingKw);
+    pv.mayStandAt(input.pvCeilingKw);
     if (settings.batteryKw > 0) {
-      battery.read(readings.batteryKw, driven);
-      this.charge.read(readings.soc, battery.kw, settings.batteryKwh);
+      battery.read(input.batteryKw, driven);
+      this.charge.read(input.soc, battery.kw, settings.batteryKwh);
     }
-    const outputKw = pv.kw === null ? null : settings.efficiency * (pv.kw + battery.kw);
-    this.load.read(readings.exportKw, outputKw);
     // With no delay, the battery's reading shows the set-point that went with the last cycle's PV.
     this.outputKw = ((settings.delayCycles === 0 ? previousPvKw : pv.kw) ?? 0) + battery.kw;
+  }
+
+  /** Call it after `read`. PV that is unknown is guessed to give what it last did, within its limit. */
+  readLoad(exportKw: number | null | undefined, pvCeilingKw: number): void {
+    const { pv, battery, settings } = this;
+    const pvKw = pv.kw ?? Math.min(this.forecastKw, pvCeilingKw);
+    this.load.read(exportKw, settings.efficiency * (pvKw + battery.kw), pv.kw === null);
   }
 
   /** Call it after `read`, with the most that our own limit and anyone else's will let the PV give. */

@@ -4,8 +4,12 @@ import { PvForecast } from './pv-forecast.js';
 import { isKnown, Sensor } from './sensor.js';
 import type { ReadingSettings } from './settings.js';
 
-/** Of the rating: a power this near to its limit is held back by it. */
-const AT_LIMIT = 0.005;
+/** Of the rating: a power this near to its limit is held back by it. Limits may be in whole percent. */
+export const AT_LIMIT = 0.011;
+/** Of the rating: a power this near is forecast to follow the limit. A wider band would hide real slopes. */
+const ON_LIMIT = 0.005;
+/** PV that gives this share of a limit that is only roughly known may be standing still because of it. */
+const NEAR_LIMIT = 0.9;
 /** A jump by this share of the rating, after this long a standstill, is a frozen reading that moves again. */
 const THAW_SHARE = 0.15;
 const STANDSTILL_SECONDS = 5;
@@ -37,6 +41,7 @@ export class PvEstimate {
   private waiting: { kw: number; startsAfresh: boolean } | null = null;
   /** The first reading after an outage has nothing to be held against, so it may be the wild one. */
   private unconfirmed = false;
+  private followsLimit = false;
   private gapCycles = 0;
   private highestKw = 0;
 
@@ -68,7 +73,7 @@ export class PvEstimate {
     const news = settings.exact ? isKnown(valueKw) : sensor.isNews(valueKw);
     if (sensor.periodCycles > periodCycles) forecast.unlearn();
     this.gapCycles++;
-    if (this.heldBack && ceilingKw < Infinity) forecast.restart(ceilingKw);
+    if (this.followsLimit && ceilingKw < Infinity) forecast.restart(ceilingKw);
     else forecast.advance();
     if (valueKw !== null) this.frozen = this.isFrozen(valueKw);
     this.afresh = false;
@@ -82,9 +87,14 @@ export class PvEstimate {
       if (!settings.exact) this.kw = clamp(forecast.levelKw, 0, Math.min(ceilingKw, this.topKw));
     } else {
       this.kw = null;
-      this.heldBack = false;
+      this.heldBack = this.followsLimit = false;
       this.waiting = null;
     }
+  }
+
+  /** Call it after `read`, with any limit that `read` was not told of. PV that stands at it is not frozen. */
+  mayStandAt(limitKw: number | null | undefined): void {
+    if ((this.kw ?? 0) >= NEAR_LIMIT * (limitKw ?? Infinity)) this.sensor.allowStop();
   }
 
   /** The power this many cycles from now, when a limit will let it give `ceilingKw` at most. */
@@ -92,7 +102,7 @@ export class PvEstimate {
     const kw = this.kw ?? 0;
     if (cycles === 0) return kw;
     const mostKw = Math.min(ceilingKw, this.topKw);
-    return this.heldBack && ceilingKw < Infinity
+    return this.followsLimit && ceilingKw < Infinity
       ? mostKw
       : clamp(this.forecast.aheadKw(cycles), Math.min(kw, 0), mostKw);
   }
@@ -123,14 +133,16 @@ export class PvEstimate {
       this.kw === null || (verdict === 'jump' && (waiting?.startsAfresh ?? this.unconfirmed));
     this.unconfirmed = this.kw === null;
     const wasHeldBack = this.heldBack;
-    this.heldBack = readingKw >= ceilingKw - AT_LIMIT * this.ratingKw - forecast.noise.bandKw;
+    const belowKw = ceilingKw - readingKw - forecast.noise.bandKw;
+    this.heldBack = belowKw <= AT_LIMIT * this.ratingKw;
+    this.followsLimit = belowKw <= ON_LIMIT * this.ratingKw;
     this.highestKw = Math.max(
       this.highestKw * (1 - (gapCycles * this.settings.cycleSeconds) / HIGHEST_SECONDS),
       readingKw,
     );
     // PV that follows a rising limit stops abruptly where it meets the sun.
     if (this.heldBack || wasHeldBack) this.sensor.allowStop();
-    if (this.heldBack) forecast.restart(readingKw);
+    if (this.followsLimit) forecast.restart(readingKw);
     else if (verdict === 'move') forecast.correct(readingKw, gapCycles);
     else
       forecast.restart(

@@ -3,13 +3,13 @@ const PLAIN_CHANGE = 0.002;
 /** A change is plain only if it is this many times the smallest that the device has shown. */
 const PLAIN_STEPS = 2.5;
 /** The period is taken to be the shortest wait among this many plain changes. */
-const PERIOD_EVIDENCE = 6;
+const PERIOD_EVIDENCE = 8;
 /** A longer wait between two changes is a standstill, and says nothing about the period. */
 const LONGEST_PERIOD_SECONDS = 60;
 /** A value stops abruptly when it repeats right after this many plain changes in a row. */
 const MOVING_CHANGES = 3;
 /** A value that stopped abruptly is frozen after this long, and one with fine steps after the longer time. */
-const FROZEN_SECONDS = { abrupt: 15, fine: 3600 };
+const FROZEN_SECONDS = { abrupt: 30, fine: 3600 };
 const FINE_STEP = 0.001;
 
 export function isKnown(value: number | null | undefined): value is number {

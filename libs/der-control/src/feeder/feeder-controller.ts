@@ -18,7 +18,7 @@ import { FeederZone, type FeederZoneConfig, type ZoneReport } from './feeder-zon
 import { NO_OFFER, shareWork } from './work-shares.js';
 
 /** Several zones seldom miss the same way at once, so their sum needs less margin than one does. */
-const CAUTION = 0.65;
+const CAUTION = 0.72;
 /** A watt. */
 const NEGLIGIBLE_KW = 0.001;
 
@@ -115,10 +115,13 @@ export class FeederController {
     const loadKw = this.offsetKw + this.load.kw;
     this.previousUnhelpedKw = unhelpedKw;
 
-    const wishKw = forecastKw + this.chargeRecoveryKw();
+    const { pvKw } = this;
+    const wishKw = forecastKw + this.chargeRecoveryKw(pvKw);
     // With no battery to hold it there, a plan within the ramp rules would not come true.
     const hasBattery = zones.some((zone) => zone.battery);
-    const band = hasBattery ? bounds.byRules(loadKw, changeKw) : bounds.byExport(loadKw);
+    const band = hasBattery
+      ? bounds.byRules(loadKw, changeKw, pvKw / ratingKw)
+      : bounds.byExport(loadKw);
     const allowedKw = band.nearest(wishKw);
     // Where the rules leave room, the gateways may let PV stray by their part of it, and rest.
     const belowKw = wishKw > forecastKw ? 0 : Math.min(allowedKw - band.lowKw, ratingKw);
@@ -176,22 +179,26 @@ export class FeederController {
     else guard.measure(outputKw, Math.sqrt(sumOf(zones, ({ noiseBandKw }) => noiseBandKw ** 2)));
   }
 
+  /** The feeder's PV power. PV that no gateway reports is taken to be under the same sky as the rest. */
+  private get pvKw(): number {
+    const reported = this.zones.filter((zone) => zone.hasTelemetry);
+    const ratedKw = sumOf(reported, ({ config }) => config.pvKw);
+    return (
+      ratedKw && (this.ratingKw * sumOf(reported, ({ readings }) => readings.pv.kw!)) / ratedKw
+    );
+  }
+
   /** The power of the batteries that take targets. */
   private get batteryKw(): number {
     return sumOf(this.zones, ({ battery, readings }) => (battery ? readings.batteryKw : 0));
   }
 
   /** What the batteries should give, or take, to bring their joint charge where the next ramp needs it. */
-  private chargeRecoveryKw(): number {
+  private chargeRecoveryKw(pvKw: number): number {
     const { zones } = this;
     const { reserve } = this.bounds;
     const batteries = zones.flatMap(({ battery }) => battery ?? []);
     if (batteries.length === 0) return 0;
-    // PV that no gateway reports is taken to be under the same sky as the rest.
-    const reported = zones.filter((zone) => zone.hasTelemetry);
-    const pvKw =
-      (this.ratingKw * sumOf(reported, ({ readings }) => readings.pv.kw!)) /
-      sumOf(reported, ({ config }) => config.pvKw);
     const storedKwh = sumOf(batteries, (battery) => battery.storedKwh);
     reserve.update(
       storedKwh,

@@ -5,8 +5,6 @@ import type { ReadingSettings } from '../estimate/settings.js';
 
 /** Of the battery's rating: a larger jump of the output is doubted once, unless PV jumped too. */
 const OUTPUT_JUMP = 0.2;
-/** PV that gives this share of its limit may be standing still because of it. */
-const NEAR_LIMIT = 0.9;
 
 export type GatewayReport = Pick<
   TelemetryMessage,
@@ -41,7 +39,7 @@ export class ZoneReadings {
     const said = report === this.last ? null : report;
     this.last = report;
     pv.read(said?.pvKw ?? null);
-    if ((pv.kw ?? 0) >= NEAR_LIMIT * (report?.pvLimitKw ?? Infinity)) pv.sensor.allowStop();
+    pv.mayStandAt(report?.pvLimitKw);
     const known = report !== null && pv.kw !== null && this.readBattery(report, said, pv.kw);
     this.outputKw = known ? pv.kw! + this.batteryKw : null;
     if (der?.batteryKw) this.charge.read(said?.soc, this.batteryKw, der.batteryKwh);

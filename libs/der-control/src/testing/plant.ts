@@ -11,6 +11,8 @@ export interface Script {
   der?: object;
   soc?: number;
   loadKw?: (second: number) => number;
+  /** The limit that the PV inverter makes of one that is written. */
+  limitKw?: (writtenKw: number) => number;
   /** The share of the sun that the PV inverter passes on. */
   running?: (second: number) => number;
   /** Changes a second's input, after the plant has filled in its true readings. */
@@ -43,7 +45,8 @@ export function play(sunKw: number[], script: Script = {}) {
   let [offeredKw, capKw, batteryKw, soc] = [sunKw[0], der.pvKw, 0, script.soc ?? 0.5];
   for (const [k, kw] of sunKw.entries()) {
     offeredKw += (1 - Math.exp(-1 / 5)) * (kw - offeredKw);
-    capKw += (1 - Math.exp(-1)) * ((orders[k - 2]?.pvLimitKw ?? der.pvKw) - capKw);
+    const writtenKw = orders[k - 2]?.pvLimitKw ?? der.pvKw;
+    capKw += (1 - Math.exp(-1)) * ((script.limitKw?.(writtenKw) ?? writtenKw) - capKw);
     const pvKw = Math.min(offeredKw * (script.running?.(k) ?? 1), capKw);
     batteryKw += (1 - Math.exp(-2)) * ((orders[k - 1]?.batteryKw ?? 0) - batteryKw);
     if (batteryKw > 0 ? soc <= 0.05 : soc >= 0.95) batteryKw = 0;

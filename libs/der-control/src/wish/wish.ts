@@ -1,5 +1,6 @@
 import { clamp } from '@sunkeel/contracts';
 import type { Bounds } from '../bound/bounds.js';
+import { isRampingOut } from '../bound/letting-go.js';
 import type { ControlInput } from '../cycle.js';
 import { GlidingAverage } from './gliding-average.js';
 
@@ -20,9 +21,9 @@ export class Wish {
     bounds: Bounds,
   ): number {
     const { mode, target, windowSeconds = 1 } = input;
-    if (mode === 'ramp-out' || target) {
+    if (isRampingOut(mode) || target) {
       this.skip(pvKw);
-      return mode === 'ramp-out' ? pvKw : clamp(pvKw, target!.lowKw, target!.highKw);
+      return isRampingOut(mode) ? pvKw : clamp(pvKw, target!.lowKw, target!.highKw);
     }
     const averageKw = this.average.next(
       pvKw,
@@ -39,7 +40,7 @@ export class Wish {
   /** The moving average of Seyedi 2019, equation 22, with nothing added. */
   published(input: ControlInput, pvKw: number, batteryKw: number, glideKw: number): number {
     const { mode, windowSeconds = 1, glide = false } = input;
-    const rampOut = mode === 'ramp-out';
+    const rampOut = isRampingOut(mode);
     return this.average.next(
       pvKw,
       rampOut ? 1 : windowSeconds,

@@ -1,8 +1,8 @@
+import { LOWEST_PV_LIMIT } from '@sunkeel/contracts';
 import { type LimitSettings, type LimitTimer, NO_LIMIT_PERCENT } from '@sunkeel/sunspec';
 import type { Leftover } from './found-limits.js';
 
-/** Below this, some inverters go into standby. */
-const LOWEST_PERCENT = 1;
+const LOWEST_PERCENT = 100 * LOWEST_PV_LIMIT;
 /** A quotient that is this little short of a step is not rounded down a whole step. */
 const ROUNDING_SLACK = 1e-9;
 

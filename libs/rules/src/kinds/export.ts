@@ -26,6 +26,7 @@ export const exportCap: RuleKind<typeof keys> = {
   keys,
   judges: 'export',
   allowance: ({ limitKw, toleranceKw = 0 }) => ({ upKw: limitKw + toleranceKw, downKw: Infinity }),
+  aimKw: ({ limitKw }) => limitKw,
   perMinute: () => ({ upKw: Infinity, downKw: Infinity }),
   lookBackSeconds: () => 0,
   memory: () => FROM_ZERO,
