@@ -7,6 +7,7 @@ import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { gzipSync } from 'node:zlib';
+import { exportsOf } from './dist-exports.mjs';
 
 const [SPEED, START] = [30, '2024-07-17T14:00:00Z'];
 const [API_PORT, MQTT_PORT] = ['24780', '24783'];
@@ -62,6 +63,8 @@ async function everyItem(path, cursor = '') {
   const { items, next } = await ask('GET', path + cursor);
   return next ? [...items, ...(await everyItem(path, `&cursor=${next}`))] : items;
 }
+
+save('exports.json', JSON.stringify(await exportsOf(resolve('dist'))));
 
 const running = ['der1', 'der2', 'der3'].map((der) =>
   start(['serve', 'gateway', '--der', der], {
