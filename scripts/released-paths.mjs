@@ -35,6 +35,7 @@ const MOVED = {
 /** Single names of each released module, and the module that has them now. */
 const NAMES = {
   'apps/gateway/src/agent/battery-driver': { BatteryDriver: 'libs/released/src/battery-driver' },
+  'libs/compliance/src/ramp-meter': { sumOfRamps: 'libs/released/src/ramps' },
   'libs/compliance/src/tally': {
     breaksLimit: 'libs/released/src/ramps',
     tallyRamp: 'libs/released/src/ramps',

@@ -37,7 +37,7 @@ it.each(readdirSync(RELEASES).filter((release) => existsSync(listOf(release))))(
     );
 
     expect(Object.keys(released).length).toBeGreaterThan(500);
-    expect(lost).toEqual(['libs/compliance/src/ramp-meter.js: sumOfRamps']);
+    expect(lost).toEqual([]);
   },
 );
 

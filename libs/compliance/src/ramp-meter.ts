@@ -73,7 +73,7 @@ export class RampMeter implements RuleMeter {
 }
 
 /** A zone that has long had no telemetry counts as its PMU sees it, as it does for the dispatcher. */
-function sumOf(moves: readonly Move[]): Move {
+export function sumOf(moves: readonly Move[]): Move {
   const sum: Move = { outputKw: 0, pvKw: 0, source: 'telemetry', doubtKw: 0, disputed: false };
   for (const move of moves) {
     sum.outputKw += move.outputKw;

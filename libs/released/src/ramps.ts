@@ -1,10 +1,15 @@
 /** Version 0.2 judged only moves over a minute, and called them ramps. */
 import { minuteRule } from '@sunkeel/contracts';
 import { RuleJudge } from '@sunkeel/rules';
+import { sumOf } from '../../compliance/src/ramp-meter.js';
 import { type Verdict, verdictOf } from '../../compliance/src/rule-meter.js';
 import type { RuleWatch } from '../../compliance/src/subject-judge.js';
 import { type Tally, tallyVerdicts } from '../../compliance/src/tally.js';
 import type { Move } from '../../compliance/src/zone-trail.js';
+
+export function sumOfRamps(ramps: readonly (Move | null)[]): Move | null {
+  return ramps.every((ramp) => ramp !== null) ? sumOf(ramps) : null;
+}
 
 export function breaksLimit(ramp: Move, limitKw: number): boolean {
   return verdictOn(ramp, limitKw).broken;
