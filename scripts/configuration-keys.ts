@@ -98,8 +98,9 @@ class Page {
       const name = (kind.properties![tag] as Schema).const;
       const own = entriesOf(kind).filter(([key]) => ![tag, ...common.flat()].includes(key));
       const heading = `### ${this.prefix}\`${path}\` with \`${tag}: ${name}\``;
-      this.addSection({ ...kind, properties: Object.fromEntries(own) }, path, heading);
-      return linkTo(heading, `\`${name}\``);
+      const link = this.addSection({ ...kind, properties: Object.fromEntries(own) }, path, heading);
+      // Kinds with the same keys share a section.
+      return link.replace(/^\[.*\]\(/, `[\`${name}\`](`);
     });
     const choice = { title: links.join(', '), description: tagSchema.description };
     return { ...kinds[0], properties: { [tag]: choice, ...Object.fromEntries(common) } };

@@ -97,10 +97,13 @@ export class GatewayService implements OnModuleInit, OnApplicationBootstrap, OnM
   async rampOut(): Promise<void> {
     this.agent.rampOut();
     if (this.agent.rampedOut) return;
-    this.log.info('ramping the battery out before the shutdown; signal again to skip that', {
-      der: this.der,
-      setpointKw: this.last?.setpointKw,
-    });
+    this.log.info(
+      `ramping ${this.config.batteryKw > 0 ? 'the battery' : 'the limit on the PV'} out before the shutdown; signal again to skip that`,
+      {
+        der: this.der,
+        setpointKw: this.last?.setpointKw,
+      },
+    );
     await new Promise<void>((resolve) => (this.onRampedOut = resolve));
   }
 

@@ -25,7 +25,6 @@ export class DerController {
   private readonly parts: Parts;
   private limiter: PvLimiter | null;
   private readonly held = new HeldSetpoint();
-  private pvOrder = NO_PV_ORDER;
   private previous: ControlInput | null = null;
 
   constructor(der: DerConfig, options: ControllerOptions = {}) {
@@ -133,12 +132,16 @@ export class DerController {
     if (order.reaches) bounds.guard.plan(order.outputKw!);
     else if (state.pv.kw !== null) bounds.guard.planForced(state.forecastKw + batteryKw);
 
-    this.pvOrder = limiter ? orderPv(parts, input, limiter, order, batteryKw) : NO_PV_ORDER;
-    const { limitedBy, rule } = (state.pv.heldBack && this.pvOrder.bound) || order;
+    // The limit must be down before a battery that is out of reach stops taking the surplus.
+    const lapses = limiter && drives && held.lapsesWithin(limiter.delayCycles + 1, reversionCycles);
+    const pvOrder = limiter
+      ? orderPv(parts, input, limiter, order, lapses ? Math.max(batteryKw, 0) : batteryKw)
+      : NO_PV_ORDER;
+    const { limitedBy, rule } = (state.pv.heldBack && pvOrder.bound) || order;
     const curtailedKw = state.pv.kw === null ? null : limiter ? state.heldBack.kw : 0;
     return {
       batteryKw: order.batteryKw,
-      pvLimitKw: this.pvOrder.limitKw,
+      pvLimitKw: pvOrder.limitKw,
       limitedBy,
       rule,
       curtailedKw,
@@ -147,12 +150,15 @@ export class DerController {
 
   private estimate(input: ControlInput, missed: boolean): void {
     const { limiter } = this;
-    const { state, bounds, wish } = this.parts;
+    const { der, state, bounds, wish } = this.parts;
     const { pv, battery } = state;
     const ceilingNowKw = limiter?.ceilingKw(0) ?? Infinity;
     state.read(input, ceilingNowKw, this.held.kw !== null);
     if (!missed) state.readLoad(input.exportKw, ceilingNowKw);
     if (pv.kw === null) return;
+    // A gateway that was away has left the PV at the limit that needs no load, where it may still be.
+    if (pv.afresh && Math.abs(pv.kw - (bounds.safeOutputKw ?? Infinity)) <= AT_LIMIT * der.pvKw)
+      limiter?.startAt(pv.kw);
     if (pv.measured) limiter?.measure(pv.kw, pv.heldBack);
     if (limiter) state.heldBack.next(pv.kw, pv.heldBack && limiter.follows);
     const ceilingKw = limiter?.ceilingKw(state.settings.delayCycles) ?? Infinity;

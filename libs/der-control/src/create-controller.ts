@@ -1,7 +1,7 @@
 import type { z } from 'zod';
-import { derSchema, parseStrictly } from '@sunkeel/contracts';
+import { derSchema, InputError, parseStrictly } from '@sunkeel/contracts';
 import { DerController } from './controller.js';
-import type { ControlInput, ControlOutput } from './cycle.js';
+import { CONTROL_MODES, type ControlInput, type ControlOutput } from './cycle.js';
 
 /** A DER as it is written in the site file. */
 export type Der = z.input<typeof derSchema>;
@@ -13,5 +13,12 @@ export interface Controller {
 
 /** The controller that the gateway, studies and shadow run. It throws if the DER is not valid. */
 export function createController(der: Der): Controller {
-  return new DerController(parseStrictly(derSchema, der, 'The DER'));
+  const controller = new DerController(parseStrictly(derSchema, der, 'The DER'));
+  return {
+    step(input) {
+      if (input.mode === undefined || CONTROL_MODES.includes(input.mode))
+        return controller.step(input);
+      throw new InputError(`The mode "${input.mode}" is not one of ${CONTROL_MODES.join(', ')}.`);
+    },
+  };
 }

@@ -19,7 +19,8 @@ export interface Readings {
  * - `stop` holds the battery at 0 kW, and limits the PV only for export rules.
  * - `watch` asks for nothing. It follows the plant, so that driving can resume without a jump.
  */
-export type ControlMode = 'drive' | 'ramp-out' | 'shut-down' | 'rest' | 'stop' | 'watch';
+export const CONTROL_MODES = ['drive', 'ramp-out', 'shut-down', 'rest', 'stop', 'watch'] as const;
+export type ControlMode = (typeof CONTROL_MODES)[number];
 
 export interface ControlInput extends Readings {
   /** What the battery should give when no rule needs it. Negative charges it from the PV. */

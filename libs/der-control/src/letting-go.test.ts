@@ -141,7 +141,27 @@ describe('curtailed power', () => {
   });
 
   it('is unknown, and not 0, where PV has never shown more than its limit', () => {
-    const { orders } = play([...steady(29, 3), ...steady(180, 20)], { der });
+    const { orders } = play(steady(180, 20), { der, firstLimitKw: 30 });
     expect(orders.at(-1)).toMatchObject({ rule: 'cap', curtailedKw: null });
+  });
+});
+
+describe('under a cap, with a battery that stores the surplus,', () => {
+  const der = capped({ batteryKwh: 200 });
+
+  it('a gateway that finds PV at the safe limit lets it up no faster than the battery follows', () => {
+    const { exported, pv } = play(steady(180, 200), { der, loadKw: () => 10, firstLimitKw: 30 });
+    expect(most(exported)).toBeLessThanOrEqual(32);
+    expect(pv.at(-1)).toBeCloseTo(180, 0);
+  });
+
+  it('the limit is down by the time that a battery out of reach drops its set-point', () => {
+    const input: Script['input'] = (k, _input, controller) => {
+      if (k === 0) controller.configure(derOf(der), { reversionSeconds: 10 });
+      return k >= 100 && { drivable: false, batteryKw: null, soc: null };
+    };
+    const { orders } = play(steady(180, 120), { der, loadKw: () => 10, input });
+    expect(orders[104].pvLimitKw).toBeGreaterThan(170);
+    expect(orders[107].pvLimitKw).toBeLessThan(45);
   });
 });

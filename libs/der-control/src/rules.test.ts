@@ -331,3 +331,10 @@ describe('for any rules and plant', () => {
     );
   });
 });
+
+it('refuses a mode that it does not know, and does not drive the battery in its place', () => {
+  const controller = createController({ id: 'd', pvKw: 10 });
+  expect(() => controller.step({ pvKw: 5, mode: 'shadow' as never })).toThrow(
+    '"shadow" is not one of drive',
+  );
+});

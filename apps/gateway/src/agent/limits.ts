@@ -1,15 +1,13 @@
 import { isDeepStrictEqual } from 'node:util';
 import {
   type DerConfig,
+  GATEWAY_RULE_PREFIX,
   type Limits,
   minuteRule,
   RAMP_LIMIT_RULE,
   rulesIn,
 } from '@sunkeel/contracts';
 import { inKw, type Rule } from '@sunkeel/rules';
-
-/** A gateway reports its own rules under this prefix, so that they cannot pass for the centre's. */
-const OWN = 'gateway.';
 
 /** What a gateway's own file, or its copy of the site file, says beside the centre. */
 export interface OwnSettings {
@@ -42,7 +40,7 @@ export function appliedLimits(centre: Limits, own: OwnSettings): Limits {
     .filter((rule) => !always.some((kept) => isDeepStrictEqual(kept, rule)))
     // Where the limit per minute is the only rule, the stricter of the two has been taken already.
     .filter(({ id }) => id !== RAMP_LIMIT_RULE || centre.rules || centre.limitAt)
-    .map((rule) => ({ ...rule, id: OWN + rule.id }));
+    .map((rule) => ({ ...rule, id: GATEWAY_RULE_PREFIX + rule.id }));
   const response = { ...own.limits.response, ...centre.response, ...own.der?.response };
   // A copy of the site file keeps its curtailment only for rules that the centre does not have.
   const copied = added.length > 0 ? own.limits.curtailment : undefined;

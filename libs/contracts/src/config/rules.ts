@@ -13,6 +13,8 @@ import { idSchema } from '../primitives.js';
 export const RAMP_LIMIT_RULE = 'ramp-limit';
 /** The rule that `ownRampLimitPercentPerMinute` stands for. */
 export const OWN_RAMP_LIMIT_RULE = 'own-ramp-limit';
+/** A gateway reports its own rules under this prefix, so that they cannot pass for the centre's. */
+export const GATEWAY_RULE_PREFIX = 'gateway.';
 export const DEFAULT_RAMP_LIMIT_PERCENT = 10;
 const MOST_RULES = 16;
 
@@ -25,6 +27,8 @@ export const writtenRulesSchema = z
       const problem = (message: string): void =>
         context.addIssue({ code: 'custom', path: [n, 'id'], message });
       if (rules.findIndex((rule) => rule.id === id) < n) problem(`another rule has the id "${id}"`);
+      if (id.startsWith(GATEWAY_RULE_PREFIX))
+        problem(`must not start with "${GATEWAY_RULE_PREFIX}"`);
       if (id === RAMP_LIMIT_RULE || id === OWN_RAMP_LIMIT_RULE) {
         problem(`"${id}" is the id of the rule that a limit per minute stands for`);
       }

@@ -23,6 +23,7 @@ export function withinLimits(
   device?: DeviceLimits | null,
 ): Setpoint {
   const setpoint = { batteryKw, limitedBy };
+  if (batteryKw === 0) return setpoint;
   const fullKw = der.batteryKwh * SECONDS_PER_HOUR;
   cut(setpoint, der.batteryKw, 'power');
   if (batteryKw > 0) {

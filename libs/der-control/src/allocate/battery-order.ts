@@ -102,12 +102,14 @@ function keepRules({ der, state, bounds, load, wish }: Parts, input: ControlInpu
   );
   if (keepsReserve(input)) reserve.narrow(band);
 
-  const leastKw = -Math.min(chargingKw(der, soc, device), Math.max(forecastKw, 0));
-  const baseKw = clamp(
-    input.baseKw || reserve.givingBackKw,
-    leastKw,
-    dischargingKw(der, soc, device),
-  );
+  const askedKw = input.baseKw || reserve.givingBackKw;
+  const baseKw =
+    askedKw &&
+    clamp(
+      askedKw,
+      -Math.min(chargingKw(der, soc, device), Math.max(forecastKw, 0)),
+      dischargingKw(der, soc, device),
+    );
   const wishKw = wish.next(input, forecastKw, baseKw, battery.kw, bounds);
   const outputKw = band.nearest(wishKw);
   const bound = band.binding(wishKw) ?? (input.target && wishKw !== forecastKw ? TARGET : null);

@@ -19,6 +19,11 @@ export class HeldSetpoint {
     this.kw = setpointKw ?? (this.unwrittenCycles < reversionCycles ? this.beforeKw : null);
   }
 
+  /** Whether the battery will drop its set-point within this many cycles, as nothing renews it. */
+  lapsesWithin(cycles: number, reversionCycles: number): boolean {
+    return this.unwrittenCycles > 0 && this.unwrittenCycles + cycles >= reversionCycles;
+  }
+
   drop(): void {
     this.kw = this.beforeKw = null;
   }

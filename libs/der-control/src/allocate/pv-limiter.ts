@@ -51,6 +51,12 @@ export class PvLimiter {
     }
   }
 
+  /** Takes the PV to stand at a limit of this power, as it may after a restart or a lost link. */
+  startAt(pvKw: number): void {
+    this.ceilingsKw.fill((this.latestKw = pvKw));
+    this.follows = true;
+  }
+
   /** Call it once a cycle. Gives the limit that holds the PV to this power when it acts, or null. */
   limitTo(pvKw: number): number | null {
     const { ceilingsKw, lagShare, ratingKw } = this;

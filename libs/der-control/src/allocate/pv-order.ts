@@ -10,6 +10,9 @@ import {
 } from './battery-order.js';
 import type { PvLimiter } from './pv-limiter.js';
 
+/** Of the PV rating, a second: a battery that is to take what a rising limit lets through can follow this. */
+const FASTEST_RELEASE = 0.03;
+
 export interface PvOrder {
   /** Null for no limit. */
   limitKw: number | null;
@@ -22,7 +25,7 @@ export const NO_PV_ORDER: PvOrder = { limitKw: null, bound: null };
 /**
  * Limits the PV for what the battery cannot take. A limit acts later than the battery, so it always
  * stands just above what the rules and the battery allow, and not only once it is needed.
- * `plannedKw` is the battery's power when this cycle's set-point acts.
+ * `plannedKw` is the battery's power when the limit acts.
  */
 export function orderPv(
   { der, state, bounds, load }: Parts,
@@ -48,7 +51,10 @@ export function orderPv(
   const ownKw = ceiling.highKw + roomKw;
   const targetKw = (mode === 'drive' ? target?.pvLimitKw : undefined) ?? Infinity;
   // With no PV reading, nothing says how large a step a higher limit would let through.
-  const gentleKw = blind ? limiter.latestKw + bounds.runDownKw : Infinity;
+  const blindKw = blind ? limiter.latestKw + bounds.runDownKw : Infinity;
+  const riseKw = FASTEST_RELEASE * der.pvKw * state.settings.cycleSeconds;
+  const mayBeHeld = state.pv.heldBack || (state.pv.afresh && limiter.ceilingKw(0) < Infinity);
+  const gentleKw = helps && mayBeHeld ? limiter.latestKw + riseKw : blindKw;
   return {
     limitKw: limiter.limitTo(Math.min(ownKw, targetKw, gentleKw)),
     bound: targetKw < ownKw ? TARGET : ceiling.highBy,

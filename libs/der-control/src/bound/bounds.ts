@@ -81,13 +81,14 @@ export class Bounds {
       batteryErrorKw,
     };
     const { guard, exportCap, settings } = this;
-    guard.narrow(band, outlook);
+    guard.keepToMeasured(band, outlook);
     exportCap?.narrowByMargin(
       band,
       loadKw,
       settings.efficiency,
       guard.margin.forWeatherKw(outlook),
     );
+    guard.keepToPlans(band, outlook);
     return band;
   }
 

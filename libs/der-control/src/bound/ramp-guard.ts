@@ -119,14 +119,24 @@ export class RampGuard {
 
   /** Narrows the band to the next outputs that the rules allow. */
   narrow(band: Band, outlook: Outlook): void {
+    this.keepToMeasured(band, outlook);
+    this.keepToPlans(band, outlook);
+  }
+
+  /** The first half of `narrow`: what the rules themselves ask. */
+  keepToMeasured(band: Band, outlook: Outlook): void {
     const { guards, latestKw } = this;
     if (this.overruled) for (const guard of guards) this.recall(guard);
     this.overruled = false;
     for (let n = 0; n < guards.length; n++) {
       guards[n].keepToMeasured(band, this.unmeasured + 1, latestKw, outlook, this.rough);
     }
-    for (let n = 0; n < guards.length; n++)
-      guards[n].keepToPlans(band, latestKw, outlook.pvChangeKw);
+  }
+
+  /** The second half: what keeps the output calm. */
+  keepToPlans(band: Band, { pvChangeKw }: Outlook): void {
+    const { guards, latestKw } = this;
+    for (let n = 0; n < guards.length; n++) guards[n].keepToPlans(band, latestKw, pvChangeKw);
   }
 
   /** Says that no limit on the PV keeps the ramp rules in this cycle. The next one starts from its output. */

@@ -1,5 +1,5 @@
 import { type BatteryResponse, isPlausibleKw } from '@sunkeel/contracts';
-import { BatteryModel } from './battery-model.js';
+import { BatteryModel, NEGLIGIBLE_KW } from './battery-model.js';
 import { isKnown, Sensor } from './sensor.js';
 import type { ReadingSettings } from './settings.js';
 
@@ -59,7 +59,9 @@ export class BatteryEstimate {
   private believes(readingKw: number | null | undefined, driven: boolean): boolean {
     const { model, sensor, ratingKw } = this;
     const { expectedKw } = model;
-    this.movingKw = Math.max(this.movingKw * this.settling, Math.abs(expectedKw - this.expectedKw));
+    // Arithmetic on a value that has faded to next to nothing is very slow.
+    const movingKw = this.movingKw > NEGLIGIBLE_KW ? this.movingKw * this.settling : 0;
+    this.movingKw = Math.max(movingKw, Math.abs(expectedKw - this.expectedKw));
     this.expectedKw = expectedKw;
     const plausible = isKnown(readingKw) && isPlausibleKw(readingKw, ratingKw);
     const news = sensor.isNews(plausible ? readingKw : null);

@@ -10,7 +10,7 @@ const GAIN_RANGE = 0.1;
 /** Of the rating: smaller powers say little about the gain. */
 const TELLING_POWER = 0.01;
 /** Half a watt. */
-const NEGLIGIBLE_KW = 0.0005;
+export const NEGLIGIBLE_KW = 0.0005;
 
 /** What the battery will give for the set-points written so far. It learns the gain as it goes. */
 export class BatteryModel {
@@ -76,7 +76,7 @@ export class BatteryModel {
 
   write(setpointKw: number): void {
     this.beforeWriteKw = this.latestKw;
-    this.laggedKw.copyWithin(0, 1);
+    for (let k = 1; k < this.laggedKw.length; k++) this.laggedKw[k - 1] = this.laggedKw[k];
     this.rewrite(setpointKw);
   }
 

@@ -59,7 +59,8 @@ export class PlantEstimate {
 
   /** A change of the output smaller than this may be noise. */
   get noiseBandKw(): number {
-    const [pvKw, batteryKw] = [this.pv.noiseBandKw, this.battery.model.noise.bandKw];
+    const pvKw = this.pv.noiseBandKw;
+    const batteryKw = this.battery.model.noise.bandKw;
     return Math.sqrt(pvKw * pvKw + batteryKw * batteryKw);
   }
 

@@ -13,6 +13,8 @@ export interface Script {
   loadKw?: (second: number) => number;
   /** The limit that the PV inverter makes of one that is written. */
   limitKw?: (writtenKw: number) => number;
+  /** A limit that stands on the PV inverter at the start. */
+  firstLimitKw?: number;
   /** The share of the sun that the PV inverter passes on. */
   running?: (second: number) => number;
   /** Changes a second's input, after the plant has filled in its true readings. */
@@ -42,10 +44,15 @@ export function play(sunKw: number[], script: Script = {}) {
   const orders: ControlOutput[] = [];
   const bad: string[] = [];
   const read = (kw: number) => Math.round((2000 * kw) / der.pvKw) * (der.pvKw / 2000);
-  let [offeredKw, capKw, batteryKw, soc] = [sunKw[0], der.pvKw, 0, script.soc ?? 0.5];
+  let [offeredKw, capKw, batteryKw, soc] = [
+    sunKw[0],
+    script.firstLimitKw ?? der.pvKw,
+    0,
+    script.soc ?? 0.5,
+  ];
   for (const [k, kw] of sunKw.entries()) {
     offeredKw += (1 - Math.exp(-1 / 5)) * (kw - offeredKw);
-    const writtenKw = orders[k - 2]?.pvLimitKw ?? der.pvKw;
+    const writtenKw = (k < 2 ? script.firstLimitKw : orders[k - 2].pvLimitKw) ?? der.pvKw;
     capKw += (1 - Math.exp(-1)) * ((script.limitKw?.(writtenKw) ?? writtenKw) - capKw);
     const pvKw = Math.min(offeredKw * (script.running?.(k) ?? 1), capKw);
     batteryKw += (1 - Math.exp(-2)) * ((orders[k - 1]?.batteryKw ?? 0) - batteryKw);
