@@ -194,8 +194,9 @@ test('an inverter that drops the writes, or takes them and gives full power, has
 });
 
 describe('several devices', () => {
+  /** In the dark, so that no inverter has an output to keep. */
   async function three() {
-    const plant = newPlant();
+    const plant = newPlant({ pvKw: 0 });
     const pvs = [10, 30, 60].map((ratedKw) => new LimitedPv(plant, { ratedKw }));
     const { at } = await serve({ 1: pvs[0], 2: pvs[1], 3: pvs[2] });
     const inverters = [1, 2, 3].map((unitId) => ({ ...at, unitId, role: 'pv' }));

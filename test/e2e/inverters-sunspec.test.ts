@@ -123,6 +123,8 @@ describe('readings as they are found', () => {
 describe('a reversed battery', () => {
   test.each(['paper', 'adaptive'])('is held at 0 kW under the policy %s', async (policy) => {
     const { second, play, device } = await smoothing({ reversed: true }, {}, { policy });
+    // A jump right after the first reading could mean that the first was wild.
+    await second();
     await second(3);
     const telemetry = await play(30);
     for (const each of telemetry.slice(8)) {
