@@ -52,6 +52,8 @@ export class DerController {
 
   /** Whether this way of letting go has come so far that ending it would make no step in the output. */
   isAtEndOf(mode: 'ramp-out' | 'shut-down'): boolean {
+    // A controller that only watches has nothing to let go of, whatever the PV looks like.
+    if (!this.previous || this.previous.mode === 'watch') return true;
     const { pv } = this.state;
     const safeKw = mode === 'shut-down' ? this.safePvLimitKw : null;
     if (this.batteryWorks) return false;

@@ -165,3 +165,13 @@ describe('under a cap, with a battery that stores the surplus,', () => {
     expect(orders[107].pvLimitKw).toBeLessThan(45);
   });
 });
+
+it('has nothing to let go of while it watches, even if PV stands at the safe limit', () => {
+  const ends: boolean[] = [];
+  const input: Script['input'] = (_k, _input, controller) => {
+    ends.push(controller.isAtEndOf('ramp-out'));
+    return { mode: 'watch' };
+  };
+  play(steady(30, 10), { der: capped(), input });
+  expect(ends).not.toContain(false);
+});
