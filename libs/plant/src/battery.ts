@@ -1,4 +1,4 @@
-import type { BatteryResponse, DerConfig } from '@sunkeel/contracts';
+import { type BatteryResponse, clamp, type DerConfig } from '@sunkeel/contracts';
 import { lagged } from './lag.js';
 import { IDEAL_PLANT } from './settings.js';
 
@@ -21,7 +21,7 @@ export class InverterResponse {
   aimKw(setpointKw: number): number {
     const { ratingKw, response } = this;
     const askedKw = response.gain * (this.waitingKw[0] ?? setpointKw);
-    const ratedKw = Math.min(Math.max(askedKw, -ratingKw), ratingKw);
+    const ratedKw = clamp(askedKw, -ratingKw, ratingKw);
     return lagged(this.powerKw, ratedKw, response.lagSeconds);
   }
 
@@ -63,7 +63,7 @@ export class Battery {
     const fullKw = batteryKwh * SECONDS_PER_HOUR;
     const mostKw = Math.max(this.charge - minSoc, 0) * fullKw * batteryEfficiency;
     const leastKw = (-Math.max(maxSoc - this.charge, 0) * fullKw) / batteryEfficiency;
-    return Math.min(Math.max(this.inverter.aimKw(setpointKw), leastKw), mostKw) + 0; // never −0
+    return clamp(this.inverter.aimKw(setpointKw), leastKw, mostKw) + 0; // never −0
   }
 
   /** Plays the second in which this set-point is written, and returns the power given. */

@@ -8,7 +8,7 @@ const PV_LAG = { seconds: 5, atKw: 200 };
 
 /** From irradiance in W/m², clipped to the rating. */
 export function pvPowerKw(der: DerConfig, irradiance: number): number {
-  return der.pvKw * Math.min(Math.max(irradiance / RATED_IRRADIANCE, 0), 1);
+  return der.pvKw * clamp(irradiance / RATED_IRRADIANCE, 0, 1);
 }
 
 export function pvLagSeconds(der: DerConfig, plant: PlantSettings): number {
